@@ -1,0 +1,134 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+/// Turns movement in front of a webcam into sound: height is pitch, left and right are heard
+/// between the ears, motion is amplitude and rhythm, luminance is brightness.
+#[derive(Parser)]
+#[command(name = "kinetone", version, after_help = "With no command, kinetone runs `live`.")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub live: Live,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Hear a camera, a video or the demo as it happens
+    Live(Live),
+    /// Write the sound of a video or a track file
+    Render(Render),
+    /// Write what moves in a video as a track file
+    Track(Track),
+    /// List cameras, sound devices and MIDI ports
+    Devices(Format),
+    /// Print the settings in force, as TOML that --preset reads back
+    Settings(Shared),
+}
+
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct Format {
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// What every command that has settings takes.
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct Shared {
+    /// A built-in or saved preset, or a TOML file
+    #[arg(long, value_name = "NAME|FILE")]
+    pub preset: Option<String>,
+    /// Change one setting; `kinetone settings` lists them
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    #[command(flatten)]
+    pub format: Format,
+}
+
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct Live {
+    /// camera, camera:INDEX, camera:NAME, demo or a video file. Given twice, two are joined side by side
+    #[arg(long, value_name = "SOURCE")]
+    pub source: Vec<PathBuf>,
+    /// The sound device, by any part of its name
+    #[arg(long, value_name = "DEVICE")]
+    pub output: Option<String>,
+    /// Record the sound, with its track (.csv) and settings (.toml) beside it
+    #[arg(long, value_name = "OUT.wav")]
+    pub record: Option<PathBuf>,
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub duration: Option<f64>,
+    /// Show status in the terminal instead of a window
+    #[arg(long)]
+    pub no_window: bool,
+    /// Fill the screen with the picture and hide the controls
+    #[arg(long, conflicts_with = "no_window")]
+    pub fullscreen: bool,
+    /// Send each mover as OSC over UDP
+    #[arg(long, value_name = "HOST:PORT")]
+    pub osc: Option<String>,
+    /// Send each mover as TUIO 1.1 over UDP
+    #[arg(long, value_name = "HOST:PORT")]
+    pub tuio: Option<String>,
+    /// Send each mover as MIDI to this port, by any part of its name; "virtual" makes a new port
+    #[arg(long, value_name = "PORT")]
+    pub midi: Option<String>,
+    /// Write frame counts and timings as JSON
+    #[arg(long, value_name = "OUT.json")]
+    pub stats: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+pub struct Render {
+    /// A video, a track file, or "demo"
+    #[arg(value_name = "VIDEO|TRACK.csv")]
+    pub input: PathBuf,
+    /// The sound. A name that ends in .mid gets MIDI instead
+    #[arg(short, long, value_name = "OUT.wav", required_unless_present_any = ["video", "midi"])]
+    pub output: Option<PathBuf>,
+    /// Also write the track
+    #[arg(long, value_name = "OUT.csv")]
+    pub track: Option<PathBuf>,
+    /// Also write the notes as a MIDI file
+    #[arg(long, value_name = "OUT.mid")]
+    pub midi: Option<PathBuf>,
+    #[command(flatten)]
+    pub extras: Extras,
+}
+
+#[derive(Args)]
+pub struct Track {
+    /// A video, or "demo"
+    #[arg(value_name = "VIDEO")]
+    pub input: PathBuf,
+    /// The track
+    #[arg(short, long, value_name = "OUT.csv")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub extras: Extras,
+}
+
+/// What `render` and `track` have in common.
+#[derive(Args)]
+pub struct Extras {
+    /// Also write the video, with the track drawn over it and the sound attached
+    #[arg(long, value_name = "OUT.mp4")]
+    pub video: Option<PathBuf>,
+    /// Write frame counts and timings as JSON
+    #[arg(long, value_name = "OUT.json")]
+    pub stats: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+fn seconds(text: &str) -> Result<f64, String> {
+    let seconds = crate::text::number(text).filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
+    seconds.ok_or_else(|| "it must be a number of seconds above 0, and at most 1000000000".into())
+}

@@ -1,0 +1,130 @@
+//! `live`.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, ensure};
+use crossbeam_channel::{RecvTimeoutError, bounded};
+use serde_json::json;
+
+use super::arguments::Live;
+use super::{exit_status, print, wrong_call};
+use crate::engine::Patch;
+use crate::live::{Controls, Outcome, Plan, Session, Source, terminal};
+use crate::send::{Listener, MidiPort, Osc, Tuio};
+use crate::settings::Settings;
+use crate::stats::Stats;
+use crate::store::{ConfigFolder, Output};
+use crate::{console, say};
+
+/// A window that is stuck in presenting is given this long to close after the session has ended.
+const WINDOW_CLOSING: Duration = Duration::from_secs(2);
+
+/// What shows a session until it ends.
+type Front = Box<dyn FnOnce(&mut Controls) -> Result<()>>;
+
+pub fn run(arguments: &Live) -> Result<()> {
+    let sources = sources(arguments).map_err(wrong_call)?;
+    let settings = settings_over(arguments, Settings::default())?;
+    let files: Vec<&Path> = sources
+        .iter()
+        .filter_map(|source| if let Source::File(path) = source { Some(path.as_path()) } else { None })
+        .collect();
+    let recorded = ["wav", "csv", "toml"].map(|extension| {
+        arguments.record.as_ref().map(|path| path.with_extension(extension)).filter(|path| !path.exists())
+    });
+    let outputs: Vec<Option<&Path>> = recorded.iter().chain([&arguments.stats]).map(Option::as_deref).collect();
+    arguments.shared.check_outputs(&settings, &outputs, &files)?;
+    let mut patch = Patch::new(&settings)?;
+    let stats_output = arguments.stats.as_deref().map(Output::create).transpose()?;
+    let listeners = listeners(arguments)?;
+
+    let window = (!arguments.no_window).then(|| window(arguments.fullscreen));
+    if let Some(Ok(_)) = window {
+        patch = remembered(arguments).unwrap_or(patch);
+    }
+    let stats = Arc::new(Stats::default());
+    let plan = Plan { patch, sources, record: arguments.record.clone(), duration_s: arguments.duration, listeners };
+    let (mut controls, wait) = Session::start(plan, &stats)?.split();
+
+    let (json, (front_closed, front_open)) = (arguments.shared.format.json, bounded::<()>(0));
+    let ending = thread::spawn(move || {
+        let result = conclude(wait(), &stats, stats_output, json);
+        if front_open.recv_timeout(WINDOW_CLOSING) == Err(RecvTimeoutError::Timeout) {
+            console::release();
+            std::process::exit(exit_status(result).into());
+        }
+        result
+    });
+    if let Some(Err(error)) = window.map(|window| window.and_then(|show| show(&mut controls))) {
+        say(&format!("{error:#}; carrying on without a window"));
+    }
+    controls.there_is_no_window();
+    terminal::run(&mut controls);
+    drop(front_closed);
+    ending.join().unwrap_or_else(|_| Err(anyhow!("the session failed")))
+}
+
+#[cfg(feature = "window")]
+fn window(fullscreen: bool) -> Result<Front> {
+    let display = crate::window::Display::connect()?;
+    Ok(Box::new(move |controls| crate::window::show_session(display, controls, fullscreen)))
+}
+
+#[cfg(not(feature = "window"))]
+fn window(_: bool) -> Result<Front> {
+    Err(anyhow!("this build has no window"))
+}
+
+fn sources(arguments: &Live) -> Result<Vec<Source>> {
+    let sources: Vec<Source> = arguments.source.iter().map(|text| Source::parse(text)).collect();
+    ensure!(sources.len() <= 2, "--source can be given twice at most");
+    ensure!(
+        !matches!(&sources[..], [Source::Camera(a), Source::Camera(b)] if a == b),
+        "the two --source name the same camera; `kinetone devices` lists them"
+    );
+    Ok(if sources.is_empty() { vec![Source::Auto] } else { sources })
+}
+
+fn settings_over(arguments: &Live, base: Settings) -> Result<Settings> {
+    let mut settings = arguments.shared.over(base)?;
+    if let Some(device) = &arguments.output {
+        settings.output.device.clone_from(device);
+    }
+    Ok(settings)
+}
+
+/// A set-up that no longer works, perhaps because a file has moved, must not keep the program from starting.
+fn remembered(arguments: &Live) -> Option<Arc<Patch>> {
+    let config = ConfigFolder::of_user();
+    let recalled = config.recall().and_then(|base| Patch::new(&base).map(|_| base)).inspect_err(|error| {
+        let kept = config.set_aside().map_or(String::new(), |path| format!(" and is kept as {}", path.display()));
+        say(&format!("the last set-up cannot be used{kept}: {error:#}"));
+    });
+    Patch::new(&settings_over(arguments, recalled.ok()?).ok()?).ok()
+}
+
+fn listeners(arguments: &Live) -> Result<Vec<Box<dyn Listener>>> {
+    let mut listeners: Vec<Box<dyn Listener>> = Vec::new();
+    if let Some(address) = &arguments.osc {
+        listeners.push(Box::new(Osc::to(address).map_err(wrong_call)?));
+    }
+    if let Some(address) = &arguments.tuio {
+        listeners.push(Box::new(Tuio::to(address).map_err(wrong_call)?));
+    }
+    if let Some(name) = &arguments.midi {
+        listeners.push(Box::new(MidiPort::open(name)?));
+    }
+    Ok(listeners)
+}
+
+fn conclude(outcome: Outcome, stats: &Stats, stats_output: Option<Output>, json: bool) -> Result<()> {
+    let written = stats_output.map_or(Ok(()), |output| output.commit_text(&format!("{:#}\n", stats.to_json())));
+    if json {
+        let files: Vec<String> = outcome.recordings.iter().map(|path| path.display().to_string()).collect();
+        print(format!("{:#}", json!({ "files": files, "stats": stats.to_json() })))?;
+    }
+    outcome.result.and(written)
+}

@@ -1,0 +1,54 @@
+//! Standard error, shared between messages and a line of status.
+
+use std::io::{IsTerminal, Write, stderr, stdin};
+
+use crossterm::terminal;
+
+/// Back to the start of the line, and clear it.
+const WIPE: &str = "\r\x1b[2K";
+
+fn is_raw() -> bool {
+    terminal::is_raw_mode_enabled().unwrap_or(false)
+}
+
+/// A message. Unlike `eprintln!`, it does not panic when the terminal has gone.
+pub fn say(message: &str) {
+    let line = if is_raw() { format!("{WIPE}kinetone: {message}\r\n") } else { format!("kinetone: {message}\n") };
+    let _ = stderr().write_all(line.as_bytes());
+}
+
+/// Replaces the line of status. It needs the [`Keyboard`].
+pub fn show_status(line: &str) {
+    let columns =
+        terminal::size().ok().map(|(columns, _)| usize::from(columns)).filter(|&columns| columns > 0).unwrap_or(80);
+    let line: String = line.chars().filter(|c| !c.is_control()).take(columns - 1).collect();
+    let _ = stderr().write_all(format!("{WIPE}{line}").as_bytes());
+}
+
+/// While it lives, keys arrive one by one and are not echoed.
+pub struct Keyboard(());
+
+impl Keyboard {
+    /// `None` unless somebody is at a terminal. A job in the background would be stopped for touching it.
+    pub fn take() -> Option<Self> {
+        #[cfg(unix)]
+        if rustix::termios::tcgetpgrp(stdin()).ok() != Some(rustix::process::getpgrp()) {
+            return None;
+        }
+        (stdin().is_terminal() && stderr().is_terminal() && terminal::enable_raw_mode().is_ok()).then(|| Self(()))
+    }
+}
+
+impl Drop for Keyboard {
+    fn drop(&mut self) {
+        release();
+    }
+}
+
+/// Leaves the terminal as it was found.
+pub fn release() {
+    if is_raw() {
+        let _ = stderr().write_all(WIPE.as_bytes());
+        let _ = terminal::disable_raw_mode();
+    }
+}

@@ -1,0 +1,31 @@
+//! Kinetone turns movement in front of a webcam into sound.
+//!
+//! It is a program: its commands, settings and files are its interface, and the README leads to
+//! them. This library holds the code for the binary and the benchmarks, and offers no Rust API.
+
+mod cli;
+mod console;
+mod engine;
+mod interrupt;
+mod live;
+mod mapping;
+mod offline;
+mod send;
+mod settings;
+mod source;
+mod space;
+mod speakers;
+mod stats;
+mod store;
+mod synth;
+mod text;
+mod units;
+mod view;
+mod vision;
+#[cfg(feature = "window")]
+mod window;
+
+#[doc(hidden)]
+pub use cli::run;
+
+use console::say;

@@ -1,0 +1,286 @@
+//! The capture thread of one source: it grabs, decodes and runs vision, and finds a lost camera again.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+
+use super::conductor::Event;
+use super::status::Board;
+use crate::settings::{self, Tracking};
+use crate::source::camera::{self, Camera, FrameClock, Stream, Wanted};
+use crate::source::{self, Demo, Frame, MjpegDecoder, Video};
+use crate::stats::Stats;
+use crate::view;
+use crate::vision::{Movers, Tracker};
+
+const RETRY_EVERY: Duration = Duration::from_millis(500);
+const PATIENCE: Duration = Duration::from_millis(200);
+/// A camera that gives no usable frame for this long is closed and opened again.
+const STALLED_AFTER: Duration = Duration::from_secs(3);
+/// The time that automatic exposure is given before it is locked.
+const EXPOSURE_SETTLES: Duration = Duration::from_secs(2);
+/// A frame of a file that is this late is dropped, but never so many that nothing is heard.
+const STALE: Duration = Duration::from_millis(100);
+const PREVIEW_WIDTH: usize = 960;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    /// Nothing was asked for: the camera that `camera.device` prefers, any other, or else the demo.
+    Auto,
+    Camera(Wanted),
+    Demo,
+    File(PathBuf),
+}
+
+impl Source {
+    pub fn parse(text: &Path) -> Self {
+        match text.to_str() {
+            Some("demo") => Self::Demo,
+            Some("camera") => Self::Camera(Wanted::First),
+            Some(name) if name.starts_with("camera:") => Self::Camera(Wanted::parse(&name["camera:".len()..])),
+            Some(node) if node.strip_prefix("/dev/video").is_some_and(|index| index.parse::<u32>().is_ok()) => {
+                Self::Camera(Wanted::parse(&node["/dev/video".len()..]))
+            }
+            _ => Self::File(text.into()),
+        }
+    }
+}
+
+/// From the conductor to an eye. The eye ends when there can be no more.
+pub enum Order {
+    Configure(Box<(Tracking, settings::Camera)>),
+    Switch(Source),
+}
+
+/// From an eye to the conductor.
+pub enum Sight {
+    Movers(Movers, Instant),
+    /// What it shows now, if anything, and what is wrong, if anything.
+    State {
+        showing: String,
+        is_demo: bool,
+        fault: Option<String>,
+    },
+    Notice(String),
+    /// A file has ended.
+    Ended(Result<()>),
+}
+
+/// Why looking was broken off.
+enum Interruption {
+    Switch(Source),
+    Quit,
+}
+
+type Flow<T = ()> = Result<T, Interruption>;
+
+pub struct Eye {
+    pub number: usize,
+    pub epoch: Instant,
+    pub orders: Receiver<Order>,
+    pub events: Sender<Event>,
+    pub board: Arc<Board>,
+    pub stats: Arc<Stats>,
+    pub tracking: Tracking,
+    pub camera: settings::Camera,
+    pub tracker: Tracker,
+    pub from_camera: bool,
+}
+
+impl Eye {
+    /// `opened` is the source's video if it is a file, which is opened early so that a bad one fails at once.
+    pub fn run(mut self, mut source: Source, mut opened: Option<Box<dyn Video>>) {
+        loop {
+            let result = match &source {
+                Source::Auto => self.watch_camera(None),
+                Source::Camera(wanted) => self.watch_camera(Some(wanted)),
+                Source::Demo => self.play_demo(None, &mut || false),
+                Source::File(path) => self.play_file(path, opened.take()),
+            };
+            match result {
+                Err(Interruption::Switch(next)) => source = next,
+                _ => return,
+            }
+        }
+    }
+
+    fn tell(&self, sight: Sight) {
+        let _ = self.events.send(Event::Sight(self.number, sight));
+    }
+
+    /// Takes orders until `deadline`. Returns whether the camera's own settings have changed.
+    fn wait_until(&mut self, deadline: Instant) -> Flow<bool> {
+        let mut changed = false;
+        loop {
+            match self.orders.recv_deadline(deadline) {
+                Ok(Order::Configure(settings)) => {
+                    let (tracking, camera) = *settings;
+                    changed |= (&camera.mode, camera.lock_exposure, camera.driver)
+                        != (&self.camera.mode, self.camera.lock_exposure, self.camera.driver);
+                    (self.tracking, self.camera) = (tracking, camera);
+                    self.tracker.configure(&self.tracking, self.from_camera);
+                }
+                Ok(Order::Switch(source)) => return Err(Interruption::Switch(source)),
+                Err(RecvTimeoutError::Timeout) => return Ok(changed),
+                Err(RecvTimeoutError::Disconnected) => return Err(Interruption::Quit),
+            }
+        }
+    }
+
+    fn begin(&mut self, showing: String, from_camera: bool, is_demo: bool, fault: Option<String>) {
+        self.from_camera = from_camera;
+        self.tracker.configure(&self.tracking, from_camera);
+        self.tracker.forget();
+        self.board.pictures[self.number].set(None);
+        self.tell(Sight::State { showing, is_demo, fault });
+    }
+
+    fn see(&mut self, frame: &Frame, received: Instant) {
+        let start = Instant::now();
+        let movers = self.tracker.track(frame);
+        self.stats.vision.add(start.elapsed());
+        self.stats.frames.add(1);
+        self.tell(Sight::Movers(movers, received));
+        // The picture comes second: the sound does not wait for it.
+        if self.board.watcher.get().is_some() {
+            let shrink = frame.luma.width.max(frame.luma.height).div_ceil(PREVIEW_WIDTH);
+            let [width, height] = [frame.luma.width, frame.luma.height].map(|side| side.div_ceil(shrink) as u32);
+            let mut picture = frame.to_rgba(width, height, self.tracker.mirrors());
+            view::tint_moving(&mut picture, &self.tracker.moving());
+            self.board.pictures[self.number].set(Some(picture));
+            self.board.wake_watcher();
+        }
+    }
+
+    fn play_file(&mut self, path: &Path, opened: Option<Box<dyn Video>>) -> Flow {
+        self.begin(path.file_name().unwrap_or_default().to_string_lossy().into(), false, false, None);
+        let ended = match opened.map_or_else(|| source::open_video(path), Ok) {
+            Ok(mut video) => self.play(video.as_mut(), &mut || false)?,
+            Err(error) => Err(error),
+        };
+        self.tell(Sight::Ended(ended));
+        Ok(())
+    }
+
+    fn play_demo(&mut self, fault: Option<String>, enough: &mut dyn FnMut() -> bool) -> Flow {
+        let mut demo = Demo::new(None);
+        self.begin("Demo".into(), false, true, fault);
+        self.play(&mut demo, enough).map(drop)
+    }
+
+    /// In real time, until it ends or it is `enough`.
+    fn play(&mut self, video: &mut dyn Video, enough: &mut dyn FnMut() -> bool) -> Flow<Result<()>> {
+        let (mut start, mut last_seen, mut end) = (None, Instant::now(), Instant::now());
+        let interval = Duration::from_secs_f64(video.frames_per_s().recip().min(1.0));
+        while !enough() {
+            let frame = match video.next_frame() {
+                Ok(Some(frame)) => frame,
+                Ok(None) => break,
+                Err(error) => return Ok(Err(error)),
+            };
+            let due = *start.get_or_insert_with(Instant::now) + Duration::from_secs_f64(frame.time_s);
+            self.wait_until(due)?;
+            end = due + interval;
+            if due.elapsed() > STALE && last_seen.elapsed() < STALE {
+                self.stats.frames_dropped.add(1);
+                continue;
+            }
+            self.see(&Frame { time_s: (due - self.epoch).as_secs_f64(), ..frame }, Instant::now());
+            last_seen = Instant::now();
+        }
+        video.warning().into_iter().for_each(|warning| self.tell(Sight::Notice(warning)));
+        self.wait_until(end).map(|_| Ok(()))
+    }
+
+    fn watch_camera(&mut self, asked: Option<&Wanted>) -> Flow {
+        let (mut known, mut told) = (None::<Camera>, None);
+        loop {
+            let cameras = camera::list();
+            let preferred = Wanted::parse(&self.camera.device);
+            let found = asked.map_or_else(
+                || preferred.find(&cameras, known.as_ref()).or_else(|_| Wanted::First.find(&cameras, known.as_ref())),
+                |wanted| wanted.find(&cameras, known.as_ref()),
+            );
+            if asked.is_none() && cameras.is_empty() && known.is_none() && self.camera.demo {
+                let mut next_look = Instant::now();
+                let mut camera_appeared = || {
+                    let due = Instant::now() > next_look;
+                    next_look += if due { 2 * RETRY_EVERY } else { Duration::ZERO };
+                    due && !camera::list().is_empty()
+                };
+                self.play_demo(
+                    Some("there is no camera, so this is the demo. Plug one in and it takes over".into()),
+                    &mut camera_appeared,
+                )?;
+                continue;
+            }
+            let fault = match found.and_then(|camera| Ok((camera, camera.open(&self.camera)?))) {
+                Ok((camera, (mut stream, mode))) => {
+                    (known, told) = (Some(camera.clone()), None);
+                    self.begin(format!("{}, {mode}", camera.name), true, false, None);
+                    let ended = self.stream(stream.as_mut());
+                    let _ = camera::guarded(|| Ok(drop(stream)));
+                    match ended? {
+                        Ok(()) => continue,
+                        Err(error) => format!("{camera} has stopped: {}. Check its cable", camera::advice(&error)),
+                    }
+                }
+                Err(error) => format!("{error:#}"),
+            };
+            // A camera that has just been lost fails in several ways in turn, and one message is enough.
+            if told.is_none() || (known.is_none() && told.as_ref() != Some(&fault)) {
+                self.begin(String::new(), true, false, Some(format!("{fault}. Waiting for the camera")));
+                told = Some(fault);
+            }
+            if self.wait_until(Instant::now() + RETRY_EVERY)? {
+                told = None;
+            }
+        }
+    }
+
+    /// Until the camera fails, or has to be opened again with other settings.
+    fn stream(&mut self, stream: &mut dyn Stream) -> Flow<Result<()>> {
+        let (mut clock, mut jpeg) = (FrameClock::default(), MjpegDecoder::default());
+        let (opened, mut last_good, mut bad_frame) = (Instant::now(), Instant::now(), None);
+        let mut to_lock = self.camera.lock_exposure;
+        let mut step = |eye: &mut Self| -> Result<()> {
+            if let Some(raw) = stream.newest(PATIENCE)? {
+                eye.stats.frames_dropped.add(raw.dropped);
+                match raw.frame(
+                    &mut jpeg,
+                    clock.time_s(raw.stamp, raw.received.saturating_duration_since(eye.epoch).as_secs_f64()),
+                ) {
+                    Ok(frame) => {
+                        eye.see(&frame, raw.received);
+                        last_good = Instant::now();
+                    }
+                    Err(error) => {
+                        eye.stats.frames_dropped.add(1);
+                        if bad_frame.replace(format!("{error:#}")).is_none() {
+                            eye.tell(Sight::Notice(format!("{error:#}; such frames are skipped")));
+                        }
+                    }
+                }
+            }
+            if last_good.elapsed() > STALLED_AFTER {
+                bail!("it sends no usable pictures");
+            }
+            if to_lock && opened.elapsed() > EXPOSURE_SETTLES {
+                to_lock = false;
+                stream.lock_exposure().unwrap_or_else(|error| {
+                    eye.tell(Sight::Notice(format!("the camera's exposure cannot be locked: {error:#}")))
+                });
+            }
+            Ok(())
+        };
+        while !self.wait_until(Instant::now())? {
+            if let Err(error) = camera::guarded(|| step(self)) {
+                return Ok(Err(error));
+            }
+        }
+        Ok(Ok(()))
+    }
+}

@@ -1,0 +1,5 @@
+//! The `kinetone` program.
+
+fn main() -> std::process::ExitCode {
+    kinetone::run()
+}

@@ -1,0 +1,44 @@
+//! What the mapping asks of one voice.
+
+use crate::settings::MAX_HARMONICS;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cue {
+    /// The mover's id. A voice stays with it.
+    pub id: u32,
+    /// 0 at the lowest note, 1 at the highest, before it is rounded to a rung.
+    pub height: f32,
+    /// Which note of the ladder, from 0. Fractional only on a continuous one.
+    pub rung: f32,
+    /// MIDI, possibly fractional.
+    pub note: f32,
+    /// 0 to 1. At 0 the voice ends.
+    pub amplitude: f32,
+    pub pluck_period_s: f32,
+    pub spectrum: Spectrum,
+    pub place: Place,
+}
+
+/// The gains of a voice's parts at an amplitude of 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Spectrum {
+    pub harmonics: [f32; MAX_HARMONICS],
+    pub string_fundamental: f32,
+    pub string_overtones: f32,
+}
+
+impl Spectrum {
+    /// Beauchamp's brightness of the tone: its centroid, in harmonics. `None` when the tone is off.
+    pub fn brightness(&self) -> Option<f32> {
+        let total: f32 = self.harmonics.iter().sum();
+        let moment: f32 = self.harmonics.iter().zip(1u8..).map(|(gain, k)| gain * f32::from(k)).sum();
+        (total > 0.0).then(|| moment / total)
+    }
+}
+
+/// Where a sound is. Azimuth is 0 ahead and positive to the right; elevation is positive upwards.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Place {
+    pub azimuth_deg: f32,
+    pub elevation_deg: f32,
+}

@@ -1,0 +1,161 @@
+//! Settings: declared once in [`schema`], read from presets and `--set`, written as commented TOML.
+
+mod declare;
+pub mod presets;
+mod schema;
+mod values;
+
+use std::fmt::Write;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use toml::Value;
+
+pub use declare::Setting;
+pub use schema::*;
+pub use values::*;
+
+use crate::text::{self, document};
+
+impl Setting {
+    pub fn find(key: &str) -> Result<&'static Self> {
+        SETTINGS.iter().find(|setting| setting.key == text::fold(key)).with_context(|| {
+            let nearest = text::nearest(key, SETTINGS.iter().map(|setting| setting.key));
+            format!("there is no setting {}; the nearest is {nearest}", text::quoted(key))
+        })
+    }
+}
+
+impl Settings {
+    pub fn set(&mut self, key: &str, value: &Value) -> Result<()> {
+        let setting = Setting::find(key)?;
+        (setting.set)(self, value).context(setting.key)
+    }
+
+    /// Applies one `KEY=VALUE` of the command line.
+    pub fn assign(&mut self, assignment: &str) -> Result<()> {
+        let (key, value) =
+            assignment.split_once('=').with_context(|| format!("{} is not KEY=VALUE", text::quoted(assignment)))?;
+        self.set(key, &beside(Path::new("."), &text::fold(key), document::typed_value(value)))
+    }
+
+    /// Lays a TOML document over these settings. Files that it names are looked for in `folder`.
+    pub fn apply(&mut self, toml: &str, folder: Option<&Path>) -> Result<()> {
+        for document::Entry { key, value, line } in document::entries(toml)? {
+            let value = match folder {
+                Some(folder) => beside(folder, &key, value),
+                None => value,
+            };
+            self.set(&key, &value).with_context(|| format!("line {line}"))?;
+        }
+        Ok(())
+    }
+
+    pub fn apply_file(&mut self, path: &Path) -> Result<()> {
+        self.apply(&text::read(path)?, path.parent()).with_context(|| path.display().to_string())
+    }
+
+    /// What no single setting's range can tell.
+    pub fn check(&self) -> Result<()> {
+        let Pitch { low, high, .. } = self.pitch;
+        ensure!(low < high, "pitch.low ({low}) must be below pitch.high ({high})");
+        Ok(())
+    }
+
+    pub fn to_toml(&self) -> String {
+        let mut toml = String::from("# Kinetone settings. Load them with --preset; any line may be left out.\n");
+        for section in SETTINGS.chunk_by(|a, b| a.path().0 == b.path().0) {
+            let _ = write!(toml, "\n[{}]\n", section[0].path().0);
+            for setting in section {
+                let (help, values) = (setting.help(), setting.kind.describe());
+                let _ = write!(toml, "# {help}\n# Values: {values}\n{} = {}\n", setting.path().1, setting.value(self));
+            }
+        }
+        toml
+    }
+
+    pub fn to_table(&self) -> toml::Table {
+        let section = |settings: &[Setting]| {
+            let values: toml::Table = settings.iter().map(|s| (s.path().1.to_owned(), s.value(self))).collect();
+            (settings[0].path().0.to_owned(), Value::Table(values))
+        };
+        SETTINGS.chunk_by(|a, b| a.path().0 == b.path().0).map(section).collect()
+    }
+}
+
+/// Makes a file's name absolute, so that saved settings still find it from another folder.
+/// A bare word is left alone, since it may be the name of something built in.
+fn beside(folder: &Path, key: &str, value: Value) -> Value {
+    let name = value.as_str().map(str::trim).filter(|name| FILE_KEYS.contains(&key) && name.contains(['.', '/', '\\']));
+    let found = name.and_then(|name| {
+        [name.to_owned(), name.replace('\\', "/")].map(|n| folder.join(n)).into_iter().find(|p| p.exists())
+    });
+    found.and_then(|path| std::path::absolute(path).ok()?.to_str().map(Value::from)).unwrap_or(value)
+}
+
+#[cfg(test)]
+impl Settings {
+    /// A built-in preset with some `KEY=VALUE` on top.
+    pub fn of(preset: &str, assignments: &[&str]) -> Self {
+        let mut settings = Self::default();
+        presets::apply_built_in(&mut settings, preset).unwrap();
+        assignments.iter().for_each(|assignment| settings.assign(assignment).unwrap());
+        settings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_settings_come_back_from_their_toml() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..20 {
+            let mut settings = Settings::of(
+                "default",
+                &[
+                    "voices.timbre=1,0.25,3",
+                    "tracking.ignore=[[0,0,0.1,0.2],[0.5,0.5,1,1]]",
+                    "camera.device=a \"b\" \\ #c",
+                ],
+            );
+            for setting in SETTINGS {
+                let value = match setting.kind {
+                    Kind::Number(min, max) => (min + (max - min) * random.f64()).into(),
+                    Kind::Whole(min, max) => random.i64(min as i64..=max as i64).into(),
+                    Kind::Switch => random.bool().into(),
+                    Kind::Choice(names) => names[random.usize(..names.len())].into(),
+                    Kind::Other(_) => continue,
+                };
+                settings.set(setting.key, &value).unwrap();
+            }
+            let mut read = Settings::default();
+            read.apply(&settings.to_toml(), None).unwrap();
+            assert_eq!(read, settings);
+        }
+    }
+
+    #[test]
+    fn a_wrong_setting_names_its_cause() {
+        for (assignment, message) in [
+            ("pitch.scael=minor", "the nearest is pitch.scale"),
+            ("tracking.max_objects=17", "17 is not a whole number from 1 to 16"),
+            ("voices.pluck=nan", "is not a number from 0 to 1"),
+            ("voices.timbre=[0, 1]", "first amplitude"),
+            ("space.level=loud", "is not one of sine"),
+            ("tracking.region=0.5,0,0.2,1", "a width and a height"),
+            ("mirror", "is not KEY=VALUE"),
+        ] {
+            let error = format!("{:#}", Settings::default().assign(assignment).unwrap_err());
+            assert!(error.contains(message), "{error}");
+        }
+    }
+
+    #[test]
+    fn the_lists_of_keys_name_real_settings() {
+        for key in SET_UP_KEYS.iter().chain(FILE_KEYS) {
+            assert!(Setting::find(key).is_ok(), "{key}");
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! The presets that are built in.
+
+use anyhow::{Context, Result};
+
+use super::{SET_UP_KEYS, Setting, Settings};
+use crate::text;
+
+pub const BUILT_IN: &[(&str, &str)] = &[
+    ("default", include_str!("../../assets/presets/default.toml")),
+    ("classic", include_str!("../../assets/presets/classic.toml")),
+    ("theremin", include_str!("../../assets/presets/theremin.toml")),
+    ("installation", include_str!("../../assets/presets/installation.toml")),
+];
+
+/// A built-in preset sounds the same whatever came before it, but keeps the room's set-up.
+pub fn apply_built_in(settings: &mut Settings, name: &str) -> Result<()> {
+    let toml = text::look_up(name, BUILT_IN).with_context(|| format!("there is no preset {}", text::quoted(name)))?;
+    let mut fresh = Settings::default();
+    for key in SET_UP_KEYS {
+        fresh.set(key, &Setting::find(key)?.value(settings))?;
+    }
+    fresh.apply(toml, None)?;
+    *settings = fresh;
+    Ok(())
+}
+
+/// The built-in preset that these settings are, if they are one.
+pub fn name_of(settings: &Settings) -> Option<&'static str> {
+    BUILT_IN.iter().map(|(name, _)| *name).find(|name| {
+        let mut preset = settings.clone();
+        apply_built_in(&mut preset, name).is_ok() && preset == *settings
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_preset_replaces_the_sound_and_keeps_the_room() {
+        for (name, _) in BUILT_IN {
+            let mut settings = Settings::of("theremin", &["tracking.region=0,0,0.5,1", "voices.timbre=1,1"]);
+            apply_built_in(&mut settings, name).unwrap();
+            assert_eq!(settings, Settings::of(name, &["tracking.region=0,0,0.5,1"]));
+            settings.check().unwrap();
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Every setting, declared once: its help, type, default, label and range.
+
+use super::Kind::{Number, Other, Switch, Whole};
+use super::declare::{Setting, settings};
+use super::values::{Area, SettingValue, Timbre, choice};
+
+choice!(Balance { Even = "even", Classic = "classic" });
+choice!(LevelLaw { Sine = "sine", None = "none" });
+choice!(CameraDriver { Auto = "auto", Nokhwa = "nokhwa" });
+choice!(SampleFormat { Int16 = "16", Int24 = "24", Float32 = "32" });
+choice!(MidiMode { Mpe = "mpe", Single = "single" });
+
+settings! {
+    tracking: Tracking {
+        /// How many movers are heard at once. When there are more, the strongest are.
+        max_objects: u32 = 4, "Movers", Whole(1.0, 16.0);
+        /// Higher hears fainter and smaller movement; lower suits a restless background.
+        sensitivity: f32 = 0.5, "Sensitivity", Number(0.0, 1.0);
+        /// Swap left and right. "auto" mirrors a camera and leaves a file as it is.
+        mirror: Option<bool> = None, "Mirror", super::Kind::Choice(&["auto", "true", "false"]);
+        /// The region of interest: movement outside it is not heard.
+        region: Area = Area::WHOLE, "Region of interest", Area::KIND;
+        /// Areas in which movement is not heard, such as a screen or a window.
+        ignore: Vec<Area> = Vec::new(), "Ignored areas", Other("a list of up to 32 [left, top, right, bottom]");
+    }
+    pitch: Pitch {
+        /// The notes that height chooses from. "continuous" glides like a theremin.
+        scale: String = "major".into(), "Scale", Other("a built-in scale, a Scala or note-list file, or \"continuous\"");
+        /// The MIDI note on which the scale starts. 60 is middle C.
+        root: u32 = 60, "Key", Whole(0.0, 127.0);
+        /// The MIDI note at the bottom of the picture.
+        low: u32 = 36, "Lowest note", Whole(21.0, 108.0);
+        /// The MIDI note at the top of the picture.
+        high: u32 = 84, "Highest note", Whole(21.0, 108.0);
+        /// How far past the border of two notes a mover must go to change note, in steps.
+        hysteresis: f32 = 0.25, "Hold on to a note", Number(0.0, 0.5);
+    }
+    voices: Voices {
+        /// Level of the sustained tone.
+        additive: f32 = 1.0, "Tone", Number(0.0, 1.0);
+        /// Level of the plucked string.
+        pluck: f32 = 0.7, "String", Number(0.0, 1.0);
+        /// The tone's harmonics.
+        timbre: Timbre = Timbre::clarinet(), "Timbre", Timbre::KIND;
+        /// "even" keeps loudness steady over pitch and luminance. "classic" scales the harmonics by luminance and no more.
+        balance: Balance = Balance::Even, "Balance", Balance::KIND;
+        /// Milliseconds between plucks at the least motion.
+        pluck_slow_ms: f32 = 220.0, "Slowest plucks (ms)", Number(20.0, 2000.0);
+        /// Milliseconds between plucks at the most motion.
+        pluck_fast_ms: f32 = 20.0, "Fastest plucks (ms)", Number(20.0, 2000.0);
+    }
+    smoothing: Smoothing {
+        /// Milliseconds in which a voice starts.
+        attack_ms: f32 = 8.0, "Start (ms)", Number(2.0, 2000.0);
+        /// Milliseconds in which amplitude, luminance and position follow the mover.
+        ramp_ms: f32 = 45.0, "Follow (ms)", Number(5.0, 2000.0);
+        /// Milliseconds in which a voice fades.
+        release_ms: f32 = 220.0, "Fade (ms)", Number(5.0, 5000.0);
+        /// Milliseconds in which the pitch reaches a new note.
+        glide_ms: f32 = 5.0, "Glide (ms)", Number(3.0, 2000.0);
+        /// Height follows in a ramp too, so that a leap runs through the notes between.
+        height: bool = false, "Run through notes", Switch;
+    }
+    space: Space {
+        /// How direction sets the level at each ear.
+        level: LevelLaw = LevelLaw::Sine, "Level between the ears", LevelLaw::KIND;
+        /// Panning stops at this many decibels between the ears. 120 lets one ear fall silent.
+        max_level_db: f32 = 20.0, "Widest panning (dB)", Number(0.0, 120.0);
+        /// Delay the far ear.
+        delay: bool = true, "Time between the ears", Switch;
+        /// The listener's head radius in metres.
+        head_radius: f32 = 0.0875, "Head radius (m)", Number(0.04, 0.2);
+        /// Metres a second.
+        speed_of_sound: f32 = 343.0, "Speed of sound (m/s)", Number(300.0, 400.0);
+    }
+    output: Output {
+        /// Decibels added ahead of the limiter, whose ceiling is -1 dBFS.
+        volume_db: f32 = 0.0, "Volume (dB)", Number(-60.0, 18.0);
+        /// Seconds in which the speakers fade in at the start. Recordings do not fade.
+        fade_in_s: f32 = 0.2, "Fade in (s)", Number(0.0, 30.0);
+        /// The sound device, by any part of its name. Empty is the system's default.
+        device: String = String::new(), "Sound device", Other("a name");
+        /// Frames in the sound device's buffer at the start. It grows after underruns.
+        buffer: u32 = 512, "Buffer (frames)", Whole(64.0, 8192.0);
+        /// Sample rate of written sound in hertz. A live recording has the device's rate.
+        rate: u32 = 48_000, "Sample rate (Hz)", Whole(8000.0, 192_000.0);
+        /// Bits a sample in WAV files. 32 is floating point.
+        bits: SampleFormat = SampleFormat::Int24, "Bits a sample", SampleFormat::KIND;
+    }
+    camera: Camera {
+        /// The camera to prefer when no --source is given, by any part of its name.
+        device: String = String::new(), "Camera", Other("a name");
+        /// "auto" is the fastest mode of about 640x480 or more. `kinetone devices` lists the modes.
+        mode: String = "auto".into(), "Camera mode", Other("\"auto\", or any parts of a mode such as \"1280x720 30fps MJPEG\"");
+        /// Hold the exposure once it has settled, so that it does not hunt or slow the camera down.
+        lock_exposure: bool = false, "Lock exposure", Switch;
+        /// On Linux "auto" streams through V4L2, which can recover a stalled camera. Other systems always use nokhwa.
+        driver: CameraDriver = CameraDriver::Auto, "Camera driver", CameraDriver::KIND;
+        /// Play the demo while there is no camera, when no --source is given.
+        demo: bool = true, "Demo without a camera", Switch;
+    }
+    midi: Midi {
+        /// "mpe" gives each mover a channel from 2 to 16. "single" sends whole notes on one channel.
+        mode: MidiMode = MidiMode::Mpe, "MIDI mode", MidiMode::KIND;
+        /// The channel in "single" mode.
+        channel: u32 = 1, "MIDI channel", Whole(1.0, 16.0);
+        /// Semitones of a full pitch bend in "mpe" mode.
+        bend_range: u32 = 48, "Bend range", Whole(1.0, 96.0);
+    }
+}
+
+/// Settings that belong to the room and its devices, which a built-in preset leaves as they are.
+pub const SET_UP_KEYS: &[&str] = &[
+    "camera.device",
+    "camera.mode",
+    "camera.lock_exposure",
+    "camera.driver",
+    "output.device",
+    "output.buffer",
+    "tracking.mirror",
+    "tracking.sensitivity",
+    "tracking.region",
+    "tracking.ignore",
+];
+
+/// Settings that may name a file, which is looked for beside the preset that names it.
+pub const FILE_KEYS: &[&str] = &["pitch.scale"];

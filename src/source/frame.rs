@@ -1,0 +1,131 @@
+//! A picture as it lies in a camera's or a decoder's buffer, borrowed and not converted.
+
+use anyhow::{Result, ensure};
+use image::RgbaImage;
+
+/// The longest side of a picture, in pixels.
+pub const MAX_SIDE: usize = 16_384;
+
+/// One component of a picture. It may be interleaved with the others, and its rows may be padded.
+#[derive(Clone, Copy)]
+pub struct Plane<'a> {
+    bytes: &'a [u8],
+    pub width: usize,
+    pub height: usize,
+    stride: usize,
+    /// Bytes from one sample to the next.
+    pub step: usize,
+}
+
+impl<'a> Plane<'a> {
+    pub fn new(bytes: &'a [u8], (width, height): (usize, usize), stride: usize, step: usize) -> Result<Self> {
+        check_size(width, height)?;
+        let row = (width - 1) * step + 1;
+        let needed = (height - 1) * stride + row;
+        ensure!(
+            stride >= row && bytes.len() >= needed,
+            "{} bytes are too few for {width}x{height} samples",
+            bytes.len()
+        );
+        Ok(Self { bytes, width, height, stride, step })
+    }
+
+    pub fn packed(bytes: &'a [u8], size: (usize, usize)) -> Result<Self> {
+        Self::new(bytes, size, size.0, 1)
+    }
+
+    /// From the row's first sample to its last.
+    #[inline]
+    pub fn row(&self, y: usize) -> &'a [u8] {
+        &self.bytes[y * self.stride..][..(self.width - 1) * self.step + 1]
+    }
+}
+
+pub fn check_size(width: usize, height: usize) -> Result<()> {
+    let fits = |side| (1..=MAX_SIDE).contains(&side);
+    ensure!(
+        fits(width) && fits(height),
+        "a picture of {width}x{height} is outside the limit of 1 to {MAX_SIDE} pixels a side"
+    );
+    Ok(())
+}
+
+/// Which bytes stand for black and white.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Range {
+    Full,
+    /// 16 to 235.
+    Limited,
+}
+
+impl Range {
+    /// `(black, scale)`: subtracting the first and multiplying by the second gives 0 to 255.
+    pub fn luma(self) -> (f32, f32) {
+        if self == Self::Full { (0.0, 1.0) } else { (16.0, 255.0 / 219.0) }
+    }
+
+    /// The same for chroma, which becomes -128 to 128.
+    pub fn chroma(self) -> (f32, f32) {
+        (128.0, if self == Self::Full { 1.0 } else { 255.0 / 224.0 })
+    }
+}
+
+/// A Y'CbCr picture.
+#[derive(Clone, Copy)]
+pub struct Frame<'a> {
+    pub time_s: f64,
+    pub luma: Plane<'a>,
+    /// Cb and Cr, at luma's resolution or a lower one.
+    pub chroma: Option<[Plane<'a>; 2]>,
+    pub range: Range,
+    /// A pixel's width over its height.
+    pub pixel_aspect: f32,
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(time_s: f64, luma: Plane<'a>, chroma: Option<[Plane<'a>; 2]>, range: Range) -> Self {
+        Self { time_s, luma, chroma, range, pixel_aspect: 1.0 }
+    }
+
+    pub fn aspect(&self) -> f32 {
+        self.pixel_aspect * self.luma.width as f32 / self.luma.height as f32
+    }
+
+    /// The picture for people to look at, resized to its nearest pixels.
+    pub fn to_rgba(self, width: u32, height: u32, mirror: bool) -> RgbaImage {
+        let nearest = |at: u32, from: u32, to: usize| (2 * at as usize + 1) * to / (2 * from as usize);
+        let columns = |plane: &Plane| -> Vec<usize> {
+            (0..width)
+                .map(|x| nearest(if mirror { width - 1 - x } else { x }, width, plane.width) * plane.step)
+                .collect()
+        };
+        let (luma_columns, chroma_columns) = (columns(&self.luma), columns(&self.chroma.map_or(self.luma, |c| c[0])));
+        let ((black, scale), (grey, chroma_scale)) = (self.range.luma(), self.range.chroma());
+        let mut image = RgbaImage::new(width, height);
+        for (y, row) in (0..).zip(image.chunks_exact_mut(4 * width as usize)) {
+            let luma = self.luma.row(nearest(y, height, self.luma.height));
+            let chroma = self.chroma.map(|planes| planes.map(|plane| plane.row(nearest(y, height, plane.height))));
+            for ((pixel, &at), &chroma_at) in row.chunks_exact_mut(4).zip(&luma_columns).zip(&chroma_columns) {
+                let [cb, cr] =
+                    chroma.map_or([0.0; 2], |rows| rows.map(|row| (f32::from(row[chroma_at]) - grey) * chroma_scale));
+                let [r, g, b] = to_rgb([(f32::from(luma[at]) - black) * scale, cb, cr]);
+                pixel.copy_from_slice(&[r, g, b, 255]);
+            }
+        }
+        image
+    }
+}
+
+/// BT.601, with luma from 0 to 255 and chroma about 0.
+#[inline]
+pub fn to_rgb([y, cb, cr]: [f32; 3]) -> [u8; 3] {
+    [y + 1.402 * cr, y - 0.344_136 * cb - 0.714_136 * cr, y + 1.772 * cb].map(|value| (value + 0.5) as u8)
+}
+
+/// The inverse of [`to_rgb`].
+#[inline]
+pub fn from_rgb(rgb: [u8; 3]) -> [f32; 3] {
+    let [r, g, b] = rgb.map(f32::from);
+    let y = 0.299 * r + 0.587 * g + 0.114 * b;
+    [y, (b - y) / 1.772, (r - y) / 1.402]
+}

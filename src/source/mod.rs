@@ -1,0 +1,54 @@
+//! Where frames come from: cameras, video files and the demo.
+
+pub mod camera;
+pub mod canvas;
+mod demo;
+pub mod ffmpeg;
+mod frame;
+mod mjpeg;
+mod y4m_file;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+pub use demo::Demo;
+pub use frame::{Frame, Plane, Range, from_rgb};
+pub use mjpeg::MjpegDecoder;
+
+/// Frames that can be read as fast as they are wanted. Their times start at 0 and rise.
+pub trait Video: Send {
+    /// `None` at the end. A video that is cut short or damaged ends in an error.
+    fn next_frame(&mut self) -> Result<Option<Frame<'_>>>;
+
+    /// As far as it is known beforehand.
+    fn duration_s(&self) -> Option<f64>;
+
+    /// The nominal rate. Frames' own times are what counts.
+    fn frames_per_s(&self) -> f64;
+
+    /// A fault that was passed over.
+    fn warning(&self) -> Option<String> {
+        None
+    }
+}
+
+/// Y4M is read directly, and anything else through ffmpeg.
+pub fn open_video(path: &Path) -> Result<Box<dyn Video>> {
+    let open = || -> Result<Box<dyn Video>> {
+        let mut file = BufReader::new(File::open(path)?);
+        let metadata = file.get_ref().metadata()?;
+        ensure!(!metadata.is_dir(), "it is a folder");
+        let start = file.fill_buf()?;
+        ensure!(!start.is_empty(), "the file is empty");
+        if start.starts_with(b"YUV4MPEG2")
+            && let Some(video) = y4m_file::Y4mFile::new(file, metadata.len(), path)?
+        {
+            return Ok(Box::new(video));
+        }
+        Ok(Box::new(ffmpeg::Decoder::open(path)?))
+    };
+    open().with_context(|| format!("cannot read {}", path.display()))
+}

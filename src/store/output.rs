@@ -1,0 +1,112 @@
+//! An output file that appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use tempfile::NamedTempFile;
+
+use super::wav;
+
+/// It is written under another name, and is removed if it is dropped before [`Output::commit`].
+pub struct Output {
+    draft: NamedTempFile,
+    path: PathBuf,
+    /// A pipe or a device, which must be written to rather than replaced.
+    special: bool,
+}
+
+impl Output {
+    pub fn create(path: &Path) -> Result<Self> {
+        let create = || -> Result<Self> {
+            ensure!(!path.is_dir(), "it is a folder");
+            ensure!(!is_part_of_recording(path), "it is part of a recording, and those are never overwritten");
+            let special = path.exists() && !path.is_file();
+            // A link is written through.
+            let path = if special { path.to_owned() } else { resolved(path) };
+            let folder = path.parent().filter(|_| !special).map_or_else(std::env::temp_dir, Path::to_owned);
+            ensure!(folder.is_dir(), "there is no folder {}", folder.display());
+            // ffmpeg goes by the extension.
+            let suffix =
+                path.extension().map_or(String::new(), |extension| format!(".{}", extension.to_string_lossy()));
+            let mut builder = tempfile::Builder::new();
+            builder.prefix(".kinetone-").suffix(&suffix);
+            let draft =
+                builder.make_in(folder, |draft| File::options().read(true).write(true).create_new(true).open(draft))?;
+            Ok(Self { draft, path, special })
+        };
+        create().with_context(|| cannot_write(path))
+    }
+
+    pub fn file(&self) -> Result<File> {
+        self.draft.as_file().try_clone().with_context(|| self.fault())
+    }
+
+    pub fn draft_path(&self) -> &Path {
+        self.draft.path()
+    }
+
+    /// The start of a message about this file.
+    pub fn fault(&self) -> String {
+        cannot_write(&self.path)
+    }
+
+    pub fn commit(mut self) -> Result<()> {
+        let fault = self.fault();
+        if self.special {
+            self.draft.rewind()?;
+            return File::create(&self.path)
+                .and_then(|mut out| io::copy(&mut self.draft, &mut out))
+                .map(drop)
+                .context(fault);
+        }
+        self.draft.persist(&self.path).map(drop).map_err(|failed| failed.error).context(fault)
+    }
+
+    pub fn commit_text(mut self, text: &str) -> Result<()> {
+        self.draft
+            .as_file_mut()
+            .write_all(text.as_bytes())
+            .and_then(|()| self.draft.as_file().sync_data())
+            .with_context(|| self.fault())?;
+        self.commit()
+    }
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
+
+fn is_part_of_recording(path: &Path) -> bool {
+    let beside = path.extension().is_some_and(|extension| extension == "csv" || extension == "toml");
+    path.is_file() && wav::is_recording(&if beside { path.with_extension("wav") } else { path.to_owned() })
+}
+
+/// The path without links or `..`, even if the file itself does not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let by_folder = || Some(fs::canonicalize(absolute.parent()?).ok()?.join(absolute.file_name()?));
+    fs::canonicalize(path).ok().or_else(by_folder).unwrap_or_else(|| absolute.clone())
+}
+
+/// Refuses an output that is an input or another output, under whatever name.
+pub fn check_distinct(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
+    let same = |a: &Path, b: &Path| match a.exists() {
+        true => a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false),
+        false => resolved(a) == resolved(b),
+    };
+    for (at, output) in outputs.iter().enumerate() {
+        ensure!(
+            !inputs.iter().any(|input| input.exists() && same(output, input)),
+            "{}: it is also an input",
+            cannot_write(output)
+        );
+        ensure!(
+            !outputs[..at].iter().any(|other| same(output, other)),
+            "{}: two outputs have that name",
+            cannot_write(output)
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,47 @@
+//! How a voice is wired.
+//!
+//! ```text
+//! phase ------------- additive --------------------------------------+
+//! hz, phase, pluck -- string --+-- band-pass at the fundamental x gain + -- out
+//!                              +-- high-pass under the 2nd      x gain +
+//! ```
+
+use fundsp::prelude32::{An, AudioUnit, U2, U3, bandpass, dc, highpass, mul, multipass, pass, sink};
+
+use super::additive::{Additive, Gains};
+use super::string::PluckedString;
+
+/// The graph's input channels.
+pub mod input {
+    pub const TONE_PHASE: usize = 0;
+    pub const STRING_HZ: usize = 1;
+    pub const STRING_PHASE: usize = 2;
+    pub const PLUCK: usize = 3;
+    pub const FILTER_HZ: usize = 4;
+    pub const FUNDAMENTAL_GAIN: usize = 5;
+    pub const OVERTONE_GAIN: usize = 6;
+    pub const COUNT: usize = 7;
+}
+
+/// Two band-passes of this Q leave the second harmonic 26 dB down, and still ring briefly at 65 Hz.
+const BAND_Q: f32 = 3.0;
+pub const HIGH_PASS_HARMONIC: f32 = 1.8;
+/// A little resonance keeps the second harmonic at its own level.
+const HIGH_PASS_Q: f32 = 0.9;
+
+pub fn voice(rate_hz: f32, seed: u64, gains: Gains) -> Box<dyn AudioUnit> {
+    // Each filter takes (sound, hz) and is used twice, for a fourth-order slope.
+    let band = || (multipass::<U2>() | dc(BAND_Q)) >> bandpass();
+    let high = || (pass() | mul(HIGH_PASS_HARMONIC) | dc(HIGH_PASS_Q)) >> highpass();
+    let hz = || sink() | pass();
+    // fundsp's band-pass has a gain of Q at its centre.
+    let fundamental = ((band() ^ hz()) >> band()) * BAND_Q.powi(-2);
+    let overtones = (high() ^ hz()) >> high();
+    let parts = ((fundamental ^ overtones) * multipass::<U2>()) >> (pass() + pass());
+    let string = (An(PluckedString::new(rate_hz, seed)) | multipass::<U3>()) >> parts;
+
+    let mut graph = Box::new(An(Additive::new(gains)) + string);
+    graph.set_sample_rate(f64::from(rate_hz));
+    graph.allocate();
+    graph
+}

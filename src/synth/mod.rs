@@ -1,0 +1,15 @@
+//! From a cue to one channel of sound: a fundsp graph of an additive tone and a plucked string.
+
+mod additive;
+mod graph;
+mod ramp;
+mod string;
+mod voice;
+
+pub use ramp::{Ramp, across_block};
+pub use voice::Voice;
+
+/// Sound is always made in blocks of this many frames, so that it cannot depend on the callback's size.
+pub const BLOCK_FRAMES: usize = fundsp::MAX_BUFFER_SIZE;
+
+pub type Block = [f32; BLOCK_FRAMES];

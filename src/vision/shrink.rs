@@ -1,0 +1,126 @@
+//! The only pass over the full frame: each cell becomes the mean of its pixels.
+
+use multiversion::multiversion;
+
+use super::grid::Grid;
+use crate::source::{Frame, Plane};
+
+/// A frame on the grid. Luma runs from 0 to 255, and chroma lies about 0.
+pub struct Small {
+    pub grid: Grid,
+    /// Y', Cb, Cr.
+    pub planes: [Vec<f32>; 3],
+    /// Whether the frame had any colour.
+    pub coloured: bool,
+    column_sums: Vec<u16>,
+}
+
+impl Small {
+    pub fn new(grid: Grid) -> Self {
+        Self {
+            grid,
+            planes: std::array::from_fn(|_| vec![0.0; grid.cells()]),
+            coloured: false,
+            column_sums: Vec::new(),
+        }
+    }
+
+    pub fn read(&mut self, frame: &Frame) {
+        let [luma, chroma @ ..] = &mut self.planes;
+        shrink(&frame.luma, &frame.luma, self.grid, frame.range.luma(), &mut self.column_sums, luma);
+        for (at, cells) in chroma.iter_mut().enumerate() {
+            match frame.chroma {
+                Some(planes) => {
+                    shrink(&planes[at], &frame.luma, self.grid, frame.range.chroma(), &mut self.column_sums, cells)
+                }
+                None => cells.fill(0.0),
+            }
+        }
+        self.coloured = chroma.iter().any(|cells| cells.iter().any(|&cell| cell != 0.0));
+    }
+}
+
+/// `plane` is `full` itself, or a chroma plane with fewer samples.
+fn shrink(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), sums: &mut Vec<u16>, cells: &mut [f32]) {
+    let (across, down) = (full.width.div_ceil(plane.width), full.height.div_ceil(plane.height));
+    let (columns, rows) = ((grid.factor / across).max(1), (grid.factor / down).max(1));
+    let starts: Vec<usize> = (0..grid.width).map(|x| x * grid.factor / across * plane.step).collect();
+    let (zero, scale) = (zero * (columns * rows) as f32, scale / (columns * rows) as f32);
+    sums.resize(plane.row(0).len(), 0);
+    for (y, cells) in cells.chunks_exact_mut(grid.width).enumerate() {
+        let first = y * grid.factor / down;
+        sum_rows(plane, first..first + rows, sums);
+        // With its length known, each sum is unrolled. These are the sizes up to 1080p.
+        macro_rules! across {
+            ($($known:literal)*) => {
+                match (columns, plane.step) {
+                    $(($known, 1) => sum_columns(sums, &starts, $known, 1, cells),
+                    ($known, 2) => sum_columns(sums, &starts, $known, 2, cells),
+                    ($known, step) => sum_columns(sums, &starts, $known, step, cells),)*
+                    (columns, step) => sum_columns(sums, &starts, columns, step, cells),
+                }
+            };
+        }
+        across!(1 2 3 4 5 6 7 8 9 10);
+        cells.iter_mut().for_each(|cell| *cell = (*cell - zero) * scale);
+    }
+}
+
+/// Interleaved components are summed along with ours, which is faster than picking ours out.
+/// The largest picture has 112 rows to a cell, so the sums fit in 16 bits.
+#[multiversion(targets("x86_64+avx2"))]
+fn sum_rows(plane: &Plane, mut rows: std::ops::Range<usize>, sums: &mut [u16]) {
+    sums.fill(0);
+    // Several rows at a time keep more reads from memory in flight.
+    while rows.len() >= 4 {
+        let [a, b, c, d] = std::array::from_fn(|row| plane.row(rows.start + row));
+        for ((((sum, &a), &b), &c), &d) in sums.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+            *sum = sum.wrapping_add(u16::from(a) + u16::from(b) + u16::from(c) + u16::from(d));
+        }
+        rows.start += 4;
+    }
+    for row in rows {
+        sums.iter_mut().zip(plane.row(row)).for_each(|(sum, &byte)| *sum = sum.wrapping_add(u16::from(byte)));
+    }
+}
+
+#[inline(always)]
+fn sum_columns(sums: &[u16], starts: &[usize], columns: usize, step: usize, cells: &mut [f32]) {
+    for (cell, &start) in cells.iter_mut().zip(starts) {
+        let run = &sums[start..][..(columns - 1) * step + 1];
+        *cell = (0..columns).map(|column| i32::from(run[column * step])).sum::<i32>() as f32;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::Range;
+
+    #[test]
+    fn cells_are_plain_means_for_any_size_padding_and_interleaving() {
+        let mut random = fastrand::Rng::with_seed(6);
+        for _ in 0..30 {
+            let (width, height, step) = (random.usize(1..2000), random.usize(1..1100), random.usize(1..=3));
+            let stride = width * step + random.usize(..9);
+            let mut bytes = vec![0; stride * height];
+            random.fill(&mut bytes);
+            let luma = Plane::new(&bytes, (width, height), stride, step).unwrap();
+            let half = Plane::new(&bytes, (width.div_ceil(2), height.div_ceil(2)), stride, step).unwrap();
+            let grid = Grid::for_picture(width, height);
+            let mut small = Small::new(grid);
+            small.read(&Frame::new(0.0, luma, Some([half; 2]), Range::Limited));
+            for at in (0..grid.cells()).step_by(37).chain([grid.cells() - 1]) {
+                let mean = |shift: u32| {
+                    let side = (grid.factor >> shift).max(1);
+                    let (left, top) =
+                        ((at % grid.width * grid.factor) >> shift, (at / grid.width * grid.factor) >> shift);
+                    let pixel = |i: usize| f32::from(bytes[(top + i / side) * stride + (left + i % side) * step]);
+                    (0..side * side).map(pixel).sum::<f32>() / (side * side) as f32
+                };
+                assert!((small.planes[0][at] - (mean(0) - 16.0) * 255.0 / 219.0).abs() < 0.01);
+                assert!((small.planes[2][at] - (mean(1) - 128.0) * 255.0 / 224.0).abs() < 0.01);
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The drawing surface, through pixels. It holds the picture, and egui is painted over it.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow};
+use egui::{Rect, TextureId, pos2};
+use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
+use image::{GenericImage, ImageBuffer, Rgba, RgbaImage};
+use pixels::{Pixels, PixelsBuilder, SurfaceTexture, wgpu};
+use winit::window::Window;
+
+pub struct Surface {
+    pixels: Pixels<'static>,
+    painter: Renderer,
+    picture: TextureId,
+    size: [u32; 2],
+}
+
+impl Surface {
+    pub fn new(window: &Arc<Window>) -> Result<Self> {
+        let size = [window.inner_size().width.max(1), window.inner_size().height.max(1)];
+        // egui blends in gamma space, and takes textures that are not marked as sRGB.
+        let builder = PixelsBuilder::new(1, 1, SurfaceTexture::new(size[0], size[1], window.clone()))
+            .texture_format(wgpu::TextureFormat::Rgba8Unorm);
+        let pixels =
+            builder.surface_texture_format(wgpu::TextureFormat::Bgra8Unorm).build().map_err(|error| match error {
+                pixels::Error::AdapterNotFound | pixels::Error::CreateSurface(_) => anyhow!(
+                    "there is no graphics driver to draw the window with (on Linux, install mesa-vulkan-drivers)"
+                ),
+                other => anyhow!("the window cannot be drawn: {other}"),
+            })?;
+        let mut painter = Renderer::new(
+            pixels.device(),
+            pixels.surface_texture_format(),
+            RendererOptions { dithering: false, ..RendererOptions::default() },
+        );
+        let picture = painter.register_native_texture(
+            pixels.device(),
+            &pixels.texture().create_view(&Default::default()),
+            wgpu::FilterMode::Linear,
+        );
+        Ok(Self { pixels, painter, picture, size })
+    }
+
+    pub fn max_texture_side(&self) -> usize {
+        self.pixels.device().limits().max_texture_dimension_2d as usize
+    }
+
+    /// Puts the pictures side by side in the buffer. Gives its texture, and each one's part of it.
+    pub fn hold(&mut self, pictures: &[&RgbaImage]) -> Result<(TextureId, Vec<Rect>)> {
+        let width = pictures.iter().map(|picture| picture.width()).sum::<u32>().max(1);
+        let height = pictures.iter().map(|picture| picture.height()).max().unwrap_or(1);
+        if !pictures.is_empty() && (width, height) != (self.pixels.texture().width(), self.pixels.texture().height()) {
+            self.pixels.resize_buffer(width, height)?;
+            let view = self.pixels.texture().create_view(&Default::default());
+            self.painter.update_egui_texture_from_wgpu_texture(
+                self.pixels.device(),
+                &view,
+                wgpu::FilterMode::Linear,
+                self.picture,
+            );
+        }
+        let mut buffer = ImageBuffer::<Rgba<u8>, _>::from_raw(width, height, self.pixels.frame_mut())
+            .context("the picture's buffer is too small")?;
+        let (mut left, mut parts) = (0, Vec::new());
+        for &picture in pictures {
+            buffer.copy_from(picture, left, 0)?;
+            let corner = |x: u32, y: u32| pos2(x as f32 / width as f32, y as f32 / height as f32);
+            parts.push(Rect::from_min_max(corner(left, 0), corner(left + picture.width(), picture.height())));
+            left += picture.width();
+        }
+        Ok((self.picture, parts))
+    }
+
+    pub fn present(&mut self, context: &egui::Context, output: egui::FullOutput, size: [u32; 2]) -> Result<()> {
+        if std::mem::replace(&mut self.size, size) != size {
+            self.pixels.resize_surface(size[0], size[1]).context("the window is too large to draw")?;
+        }
+        let Self { pixels, painter, .. } = self;
+        output
+            .textures_delta
+            .set
+            .iter()
+            .for_each(|(id, delta)| painter.update_texture(pixels.device(), pixels.queue(), *id, delta));
+        let shapes = context.tessellate(output.shapes, output.pixels_per_point);
+        let screen = ScreenDescriptor { size_in_pixels: size, pixels_per_point: output.pixels_per_point };
+        let rendered = pixels.render_with(|encoder, view, gpu| {
+            painter.update_buffers(&gpu.device, &gpu.queue, encoder, &shapes, &screen);
+            let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store };
+            let target = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops };
+            let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                color_attachments: &[Some(target)],
+                ..Default::default()
+            });
+            painter.render(&mut pass.forget_lifetime(), &shapes, &screen);
+            Ok(())
+        });
+        output.textures_delta.free.iter().for_each(|id| painter.free_texture(id));
+        rendered.context("the window cannot be drawn")
+    }
+}
