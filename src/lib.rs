@@ -3,6 +3,8 @@
 //! It is a program: its commands, settings and files are its interface, and the README leads to
 //! them. This library holds the code for the binary and the benchmarks, and offers no Rust API.
 
+#[doc(hidden)]
+pub mod bench;
 mod cli;
 mod console;
 mod engine;
@@ -18,6 +20,8 @@ mod speakers;
 mod stats;
 mod store;
 mod synth;
+#[cfg(test)]
+mod testing;
 mod text;
 mod units;
 mod view;

@@ -79,8 +79,8 @@ pub struct Conductor {
     sources: Vec<SourceState>,
     /// The recording that `--record` has made ready, until the session begins.
     prepared: Option<(Recording<File>, PathBuf)>,
-    /// Positions in the sound: where the session began, where it is to end, where the recording began.
-    began: Option<u64>,
+    began: bool,
+    /// Positions in the sound: where the session is to end, and where the recording began.
     end: Option<u64>,
     recording_began: u64,
     /// Those that the recorder has not closed yet.
@@ -100,7 +100,7 @@ impl Conductor {
             plan,
             crew,
             prepared,
-            began: None,
+            began: false,
             end: None,
             recording_began: 0,
             open_recordings: 0,
@@ -199,7 +199,7 @@ impl Conductor {
     }
 
     fn perform(&mut self, movers: Movers, received: Option<Instant>) {
-        if self.began.is_none() {
+        if !self.began {
             self.begin(movers.time_s);
         }
         let cues = self.mapper.map(&movers);
@@ -216,19 +216,23 @@ impl Conductor {
         }
     }
 
+    /// `--duration` and `--record` count from here.
     fn begin(&mut self, time_s: f64) {
-        self.began = Some(self.crew.desk.position());
-        self.end = self.plan.duration_s.map(|duration_s| self.position_after(duration_s));
+        self.crew.desk.set_tapped(self.prepared.is_some());
+        let position = self.crew.desk.position();
+        self.began = true;
+        self.end = self
+            .plan
+            .duration_s
+            .map(|duration_s| position + (duration_s * f64::from(self.crew.desk.rate_hz)).round() as u64);
         if let Some((recording, path)) = self.prepared.take() {
-            if let Some(asked) = self.plan.record.as_ref().filter(|asked| asked.file_stem() != path.file_stem()) {
+            if let Some(asked) =
+                self.plan.record.as_ref().filter(|asked| !path.to_string_lossy().starts_with(&*asked.to_string_lossy()))
+            {
                 say(&format!("{} or its .csv or .toml already exists, and is left as it is", asked.display()));
             }
-            self.start_recording(recording, path, time_s);
+            self.start_recording(recording, path, position, time_s);
         }
-    }
-
-    fn position_after(&self, seconds: f64) -> u64 {
-        self.crew.desk.position() + (seconds * f64::from(self.crew.desk.rate_hz)).round() as u64
     }
 
     /// What has to happen when nothing else does.
@@ -244,13 +248,15 @@ impl Conductor {
         let no_sound =
             self.status.faults.contains_key(&Subject::Sound) && self.status.patch.settings().output.device.is_empty();
         let no_output = self.unwatched && no_sound && self.plan.listeners.is_empty() && self.plan.record.is_none();
-        if no_output && self.began.is_some() && now_s < FIRST_FRAME_S && self.sources.iter().all(|state| state.is_demo)
-        {
-            let duration_s = self.plan.duration_s.unwrap_or(Demo::CLIP_S);
+        if no_output && self.began && now_s < FIRST_FRAME_S && self.sources.iter().all(|state| state.is_demo) {
+            let duration_s = *self.plan.duration_s.get_or_insert(Demo::CLIP_S);
             say(&format!("with no window and no sound, {duration_s} seconds of the demo go to a file"));
-            self.end = Some(self.position_after(duration_s));
-            self.record_to(Path::new("kinetone-demo.wav"));
-            self.plan.record = Some(PathBuf::new());
+            let wanted = self.plan.record.insert("kinetone-demo.wav".into());
+            match Recording::create(wanted, self.crew.desk.rate_hz, self.status.patch.settings()) {
+                Ok(prepared) => self.prepared = Some(prepared),
+                Err(error) => (self.outcome.result, self.quitting) = (Err(error), true),
+            }
+            self.begin(self.now_s());
         }
     }
 
@@ -277,16 +283,18 @@ impl Conductor {
 
     fn record_to(&mut self, wanted: &Path) {
         match Recording::create(wanted, self.crew.desk.rate_hz, self.status.patch.settings()) {
-            Ok((recording, path)) => self.start_recording(recording, path, self.now_s()),
+            Ok((recording, path)) => {
+                self.crew.desk.set_tapped(true);
+                self.start_recording(recording, path, self.crew.desk.position(), self.now_s());
+            }
             Err(error) => {
                 self.closed(Closed { path: PathBuf::new(), frames: 0, missing_frames: 0, result: Err(error) })
             }
         }
     }
 
-    fn start_recording(&mut self, recording: Recording<File>, path: PathBuf, time_s: f64) {
-        self.crew.desk.set_tapped(true);
-        self.recording_began = self.crew.desk.position();
+    fn start_recording(&mut self, recording: Recording<File>, path: PathBuf, position: u64, time_s: f64) {
+        self.recording_began = position;
         let mut take = Take::new(recording, self.recording_began, time_s, self.crew.desk.lead_s());
         take.end = self.end.unwrap_or(u64::MAX);
         let _ = self.crew.recorder.send(Job::Begin(Box::new(take), path.clone()));
@@ -335,16 +343,14 @@ impl Conductor {
 
     /// `mended` is said when a fault has gone.
     fn set_fault(&mut self, subject: Subject, fault: Option<String>, mended: &str) {
+        let before = match &fault {
+            Some(fault) => self.status.faults.insert(subject, fault.clone()),
+            None => self.status.faults.remove(&subject),
+        };
         match fault {
-            Some(fault) => {
-                if self.status.faults.insert(subject, fault.clone()).as_ref() != Some(&fault) {
-                    say(&fault);
-                }
-            }
-            None if self.status.faults.remove(&subject).is_some() => {
-                self.tell(mended.into());
-            }
-            None => {}
+            _ if before == fault => {}
+            Some(fault) => say(&fault),
+            None => self.tell(mended.into()),
         }
     }
 
@@ -372,7 +378,7 @@ impl Conductor {
                 .unwrap_or("the source is silent");
             self.fail_with(Err(anyhow!("no picture came before the end: {cause}")));
         }
-        if self.began.is_none() {
+        if !self.began {
             self.begin(self.now_s());
         }
         self.crew.desk.set_muted(true);

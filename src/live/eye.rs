@@ -222,7 +222,7 @@ impl Eye {
                     (known, told) = (Some(camera.clone()), None);
                     self.begin(format!("{}, {mode}", camera.name), true, false, None);
                     let ended = self.stream(stream.as_mut());
-                    let _ = camera::guarded(|| Ok(drop(stream)));
+                    camera::close(stream);
                     match ended? {
                         Ok(()) => continue,
                         Err(error) => format!("{camera} has stopped: {}. Check its cable", camera::advice(&error)),

@@ -25,6 +25,8 @@ pub struct Spectrum {
     pub harmonics: [f32; MAX_HARMONICS],
     pub string_fundamental: f32,
     pub string_overtones: f32,
+    /// A pluck has little above this.
+    pub pluck_softness_hz: f32,
 }
 
 impl Spectrum {

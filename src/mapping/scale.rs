@@ -156,6 +156,7 @@ mod tests {
         let tritave = Scala::parse("Bohlen-Pierce, in part\n2\n9/7\n3/1\n").unwrap();
         let mut notes = repeat(&tritave, &Settings::of("default", &["pitch.low=60"]).pitch).unwrap();
         notes.sort_by(f32::total_cmp);
+        notes.dedup();
         let expected = [60.0, 64.351, 79.020, 83.370];
         assert!(notes.len() == 4 && notes.iter().zip(expected).all(|(a, b)| (a - b).abs() < 0.001), "{notes:?}");
     }

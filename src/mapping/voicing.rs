@@ -41,6 +41,7 @@ impl Voicing {
                 gain * self.tone_gain * if k == 0 { 1.0 } else { overtones * self.timbre[k] }
             }),
             string_fundamental: gain * self.string_gain,
+            pluck_softness_hz: if self.balance == Balance::Classic { f32::INFINITY } else { 1500.0 * 6f32.powf(luma) },
             string_overtones: gain * self.string_gain * overtones,
         }
     }

@@ -166,7 +166,8 @@ mod tests {
             let mut messages = Vec::new();
             for _ in 0..200 {
                 let list: Vec<Mover> = (0..16)
-                    .filter_map(|id| (random.f32() < 0.9).then(|| Mover { id, ..Mover::at(0.5, random.f32()) }))
+                    .map(|id| Mover { id, ..Mover::at(0.5, random.f32()) })
+                    .filter(|mover| mover.y < 0.9)
                     .collect();
                 let movers = Movers::of(0.0, &list);
                 messages.extend(performer.frame(&movers, mapper.map(&movers), &mapping));

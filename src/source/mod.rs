@@ -6,6 +6,7 @@ mod demo;
 pub mod ffmpeg;
 mod frame;
 mod mjpeg;
+pub mod scenes;
 mod y4m_file;
 
 use std::fs::File;

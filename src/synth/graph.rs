@@ -17,10 +17,11 @@ pub mod input {
     pub const STRING_HZ: usize = 1;
     pub const STRING_PHASE: usize = 2;
     pub const PLUCK: usize = 3;
-    pub const FILTER_HZ: usize = 4;
-    pub const FUNDAMENTAL_GAIN: usize = 5;
-    pub const OVERTONE_GAIN: usize = 6;
-    pub const COUNT: usize = 7;
+    pub const PLUCK_SOFTNESS_HZ: usize = 4;
+    pub const FILTER_HZ: usize = 5;
+    pub const FUNDAMENTAL_GAIN: usize = 6;
+    pub const OVERTONE_GAIN: usize = 7;
+    pub const COUNT: usize = 8;
 }
 
 /// Two band-passes of this Q leave the second harmonic 26 dB down, and still ring briefly at 65 Hz.

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use fundsp::prelude32::{AudioNode, Frame, U1, U3};
+use fundsp::prelude32::{AudioNode, Frame, U1, U4};
 use realfft::num_complex::Complex32;
 
 const BURST_S: f32 = 0.008;
@@ -40,7 +40,8 @@ impl Tuning {
     }
 }
 
-/// Inputs: frequency in hertz, the tone's phase in turns, and 1 on the frame of a pluck. Output: the string.
+/// Inputs: frequency in hertz, the tone's phase in turns, 1 on the frame of a pluck, and the
+/// frequency above which a pluck is soft. Output: the string.
 #[derive(Clone)]
 pub struct PluckedString {
     rate_hz: f32,
@@ -86,7 +87,7 @@ impl PluckedString {
     /// Noise alone would give the fundamental a random size and phase at each pluck: loudness would
     /// no longer tell motion, the pitch would blur, and the string could cancel the tone. So a pluck
     /// also tops the fundamental up to an amplitude of 1, in step with the tone.
-    fn pluck(&mut self, phase_turns: f32) {
+    fn pluck(&mut self, phase_turns: f32, softness_hz: f32) {
         let period = (self.rate_hz / self.tuning.hz).clamp(2.0, self.rate_hz / LOWEST_HZ);
         let (now, turn) = (Complex32::cis(-TAU * phase_turns), Complex32::cis(TAU / period));
 
@@ -96,10 +97,15 @@ impl PluckedString {
         let size = period * (3.0 / self.burst.len() as f32).sqrt();
         let smoothing = 1.0 - (-TAU * BURST_CORNER / period).exp();
         let (mut noise, mut held, mut phasor) = (0.0, Complex32::ZERO, now);
-        let length = self.burst.len() as f32;
+        let (length, softening, mut softened) =
+            (self.burst.len() as f32, 1.0 - (-TAU * softness_hz / self.rate_hz).exp(), [0.0; 3]);
         for (i, sample) in self.burst.iter_mut().enumerate() {
             noise += smoothing * (size * (random.f32() - 0.5) - noise);
-            *sample = noise * (8.0 * (1.0 - i as f32 / length)).min(1.0);
+            let soft = softened.iter_mut().fold(noise, |input, state| {
+                *state += softening * (input - *state);
+                *state
+            });
+            *sample = soft * (8.0 * (1.0 - i as f32 / length)).min(1.0);
             held += phasor * *sample;
             phasor *= turn.conj();
         }
@@ -122,7 +128,7 @@ impl PluckedString {
 
 impl AudioNode for PluckedString {
     const ID: u64 = 0x4b54_0002;
-    type Inputs = U3;
+    type Inputs = U4;
     type Outputs = U1;
 
     fn reset(&mut self) {
@@ -133,13 +139,13 @@ impl AudioNode for PluckedString {
     }
 
     #[inline]
-    fn tick(&mut self, input: &Frame<f32, U3>) -> Frame<f32, U1> {
+    fn tick(&mut self, input: &Frame<f32, U4>) -> Frame<f32, U1> {
         if input[0] != self.tuning.hz && self.retuning <= 0.0 {
             self.previous = std::mem::replace(&mut self.tuning, Tuning::new(input[0], self.rate_hz));
             self.retuning = if self.previous.hz > 0.0 { 1.0 } else { 0.0 };
         }
         if input[2] > 0.0 {
-            self.pluck(input[1]);
+            self.pluck(input[1], input[3]);
         }
         let mut sample = self.returning(&self.tuning);
         if self.retuning > 0.0 {

@@ -95,6 +95,7 @@ impl Voice {
             self.note.aim([cue.note], self.frames(smoothing.glide_ms));
             self.parts.hurry(self.frames(smoothing.glide_ms.max(NOTE_GAINS_MS)));
         }
+        self.write(input::PLUCK_SOFTNESS_HZ, &[cue.spectrum.pluck_softness_hz; BLOCK_FRAMES]);
         self.pluck_period_frames = cue.pluck_period_s * self.rate_hz;
     }
 

@@ -30,9 +30,8 @@ impl Conditions {
     pub fn update(&mut self, now: &Detail, before: &Detail, settled: &[Vec<f32>; 3], elapsed_s: f32) {
         // Clipped cells show neither noise nor a change of light.
         let cells = || (0..now.luma.len()).step_by(SAMPLE_STEP).filter(|&at| (2.0..253.0).contains(&now.luma[at]));
-        for channel in 0..now.channels {
-            let deviations =
-                cells().map(|at| (now.planes[channel][at] - settled[channel][at]).abs() / now.per_level[at]);
+        for (channel, settled) in settled.iter().enumerate().take(now.channels) {
+            let deviations = cells().map(|at| (now.planes[channel][at] - settled[at]).abs() / now.per_level[at]);
             let measured = self.quantile(deviations, QUIET_SHARE).unwrap_or(0.0) / QUIET_SIGMAS;
             let noise = &mut self.noise_levels[channel];
             // It rises at once, for a key frame or a jump in the sensor's gain.

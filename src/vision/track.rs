@@ -123,7 +123,7 @@ impl Track {
             self.still_s = 0.0;
             self.moves = self.moves.saturating_add(1);
         }
-        self.drift = self.drift + flow.shift * trust;
+        self.drift = self.drift + flow.shift * (trust * trust);
         self.reach = self.reach.max(self.drift.length());
         self.vigour = self.vigour.max((self.mass * self.salience).sqrt() * self.speed);
     }

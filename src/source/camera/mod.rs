@@ -127,6 +127,10 @@ pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(anyhow!("its driver failed")))
 }
 
+pub fn close(stream: Box<dyn Stream>) {
+    let _ = catch_unwind(AssertUnwindSafe(|| drop(stream)));
+}
+
 /// Says what to do about the faults that a user can mend.
 pub fn advice(error: &anyhow::Error) -> String {
     const PERMISSION: &str = if cfg!(target_os = "macos") {

@@ -1,0 +1,24 @@
+//! The hot paths, one at a time.
+
+use criterion::Criterion;
+use kinetone::bench::{Sound, Vision};
+
+fn main() {
+    let mut criterion = Criterion::default().sample_size(20).configure_from_args();
+    for (name, width, height) in [("1080p", 1920, 1080), ("480p", 640, 480)] {
+        let mut vision = Vision::new(width, height);
+        assert_eq!((0..30).map(|_| vision.track_frame().unwrap()).last(), Some(2));
+        criterion
+            .bench_function(&format!("vision/{name}/track a frame"), |bencher| bencher.iter(|| vision.track_frame()));
+        criterion.bench_function(&format!("vision/{name}/read a frame once"), |bencher| {
+            bencher.iter(|| vision.read_frame())
+        });
+    }
+    for movers in [1, 16] {
+        let mut sound = Sound::new(movers, &[]).unwrap();
+        criterion.bench_function(&format!("sound/a second of {movers} movers"), |bencher| {
+            bencher.iter(|| sound.play_a_second())
+        });
+    }
+    criterion.final_summary();
+}

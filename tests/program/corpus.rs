@@ -1,0 +1,104 @@
+//! Other people's videos and scales, and the scorer's own scenes.
+
+use serde_json::Value;
+
+use crate::harness::{Folder, corpus, corpus_files};
+
+fn score(folder: &Folder, video: &str, truth: &str, movers: u32) -> Value {
+    let score = folder.json(&format!(
+        "$K track '{video}' -o t.csv --set tracking.max_objects={movers}; \"$RIGS/score-track\" t.csv '{truth}'"
+    ));
+    println!("{video}: {score}");
+    score
+}
+
+fn figure(score: &Value, key: &str) -> f64 {
+    score[key].as_f64().unwrap()
+}
+
+#[test]
+#[ignore = "needs numpy"]
+fn synthetic_scenes_meet_their_targets() {
+    for options in ["--seed 1", "--seed 2 --size 320x240 --fps 15", "--seed 3 --size 640x360 --fps 60"] {
+        let folder = Folder::new();
+        folder.run(&format!("\"$RIGS/make-scenes\" . {options}"));
+        let scenes: Vec<String> =
+            folder.files().iter().filter_map(|name| Some(name.strip_suffix(".y4m")?.to_owned())).collect();
+        assert_eq!(scenes.len(), 15);
+        for scene in scenes {
+            let score = score(&folder, &format!("{scene}.y4m"), &format!("{scene}.truth.csv"), 4);
+            if scene.starts_with("still") {
+                assert!(folder.movers("t.csv").is_empty(), "{scene} {options}");
+                continue;
+            }
+            let (f1, error) = (
+                if scene == "crossing" { 0.95 } else { 0.98 },
+                if ["flat", "slow", "repeats"].contains(&scene.as_str()) { 2.0 } else { 0.5 },
+            );
+            let met = figure(&score, "f1") >= f1
+                && figure(&score, "error") <= error
+                && figure(&score, "luma_error") <= 0.05
+                && score["switches"] == 0;
+            assert!(met, "{scene} {options}: {score}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn real_clips_meet_their_targets() {
+    let folder = Folder::new();
+    let walkers = score(&folder, &corpus("video/pets09_s2l1.avi"), &corpus("video/pets09_s2l1.truth.csv"), 16);
+    assert!(figure(&walkers, "f1") >= 0.87 && figure(&walkers, "switches") < 100.0);
+    assert!(
+        figure(&score(&folder, &corpus("video/cdnet_office.mp4"), &corpus("video/cdnet_office.truth.csv"), 1), "f1")
+            >= 0.95
+    );
+    folder.run(&format!("$K track '{}' -o still.csv", corpus("video/still_office.mp4")));
+    assert!(folder.movers("still.csv").is_empty());
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn two_hands_are_two_voices() {
+    let folder = Folder::new();
+    for clip in ["video/kth_handwaving.avi", "video/webcam_signing.mkv"] {
+        let frames =
+            folder.json(&format!("$K track '{}' -o t.csv --json", corpus(clip)))["frames"].as_u64().unwrap() as usize;
+        let pairs =
+            folder.movers("t.csv").chunk_by(|a, b| a["frame"] == b["frame"]).filter(|movers| movers.len() == 2).count();
+        assert!(pairs * 10 > frames * 7, "{clip}: {pairs} of {frames}");
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn every_scale_loads_but_the_two_broken_ones() {
+    let folder = Folder::new();
+    folder.write("sweep.csv", "time,x,y\n0,0.5,1\n0.5,0.5,0\n");
+    for path in corpus_files("scales") {
+        let arguments = format!("render sweep.csv -o a.wav --set 'pitch.scale={}'", path.display());
+        match path.file_name().unwrap().to_str().unwrap() {
+            "sparschuh-stanhope.scl" => folder.refuses(&arguments, 1, "line 12: \"697//441\" is not a pitch"),
+            "xxx.scl" => folder.refuses(&arguments, 1, "it has no pitches"),
+            name => {
+                folder.run(&format!("$K {arguments}"));
+                assert!(folder.wav("a.wav")[0].rms() > 0.01, "{name}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn every_webcam_frame_decodes_as_ffmpeg_decodes_it() {
+    let folder = Folder::new();
+    for path in corpus_files("mjpeg") {
+        let ours = kinetone::bench::decode_mjpeg(&std::fs::read(&path).unwrap()).unwrap();
+        folder.run(&format!("ffmpeg -v error -y -i '{}' -pix_fmt rgba theirs.png", path.display()));
+        let theirs = image::open(folder.path("theirs.png")).unwrap().into_rgba8();
+        let difference =
+            ours.iter().zip(theirs.iter()).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / theirs.len() as f64;
+        assert!(ours.dimensions() == theirs.dimensions() && difference < 2.0, "{}: {difference}", path.display());
+    }
+}

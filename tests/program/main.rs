@@ -1,0 +1,16 @@
+//! The real program, run as a user runs it. The tests that need the corpus or a virtual device are
+//! ignored, and say so, unless `.ci/run` or `--ignored` asks for them.
+
+mod bad_input;
+mod cameras;
+mod corpus;
+mod harness;
+mod live;
+#[path = "../support/measure.rs"]
+mod measure;
+mod receivers;
+mod render;
+mod samples;
+mod speakers;
+#[cfg(feature = "window")]
+mod window;

@@ -1,0 +1,67 @@
+//! A real sound server, whose output is recorded.
+
+use crate::harness::Folder;
+
+const SPEAKERS: &str = "\"$RIGS/with-speakers\"";
+
+#[test]
+#[ignore = "needs PulseAudio"]
+fn the_speakers_play_what_is_recorded_without_a_gap() {
+    // A busy machine can starve the server itself. The program must then count what it could not prevent.
+    let clean = (0..3).any(|_| {
+        let folder = Folder::new();
+        let result = folder.json(&format!("{SPEAKERS} heard.wav -- $K --source demo --no-window --duration 5 --record s.wav --set output.bits=32 --json"));
+        assert!(result["stats"]["latency_ms"]["p50"].is_f64() && result["stats"]["device_latency_ms"].is_f64());
+        assert_eq!(folder.whole_recording("s", 0.3), 5.0);
+        // Once it has faded in, the two are the same sample for sample.
+        let (heard, recorded) = (folder.wav("heard.wav").remove(0), folder.wav("s.wav")[0].between(0.8, 4.9));
+        heard.samples.windows(recorded.samples.len()).any(|window| window == recorded.samples)
+    });
+    assert!(clean);
+}
+
+#[test]
+#[ignore = "needs PulseAudio"]
+fn one_speaker_gets_both_ears_and_eight_get_two() {
+    let folder = Folder::new();
+    for count in [1, 8] {
+        folder.run(&format!(
+            "{SPEAKERS} --channels {count} heard.wav -- $K --source demo --no-window --duration 1 --output null"
+        ));
+        let sounding: Vec<bool> = folder.wav("heard.wav").iter().map(|channel| channel.peak() > 0.01).collect();
+        assert_eq!(sounding, (0..count).map(|channel| channel < 2).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+#[ignore = "needs PulseAudio"]
+fn a_server_that_dies_or_hangs_leaves_the_recording_whole_and_in_time() {
+    for signal in ["KILL", "STOP"] {
+        let folder = Folder::new();
+        let script = format!(
+            "(sleep 2; kill -{signal} $SPEAKERS_SERVER_PID) & $K --source demo --no-window --duration 6 --record s.wav 2>log; kill -CONT $SPEAKERS_SERVER_PID || :"
+        );
+        folder.write("inside", script);
+        folder.run(&format!("{SPEAKERS} --timeout 60 heard.wav -- bash -e inside"));
+        assert_eq!(folder.whole_recording("s", 0.3), 6.0);
+        assert!(
+            folder.text("log").contains("has stopped") && folder.text("log").lines().count() == 3,
+            "{}",
+            folder.text("log")
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs PulseAudio"]
+fn a_device_that_comes_late_or_comes_back_is_taken_up() {
+    let folder = Folder::new();
+    // The program's socket is a link, which is pointed at one server and then at the next.
+    folder.write("serve", "ln -sf \"${PULSE_SERVER#unix:}\" socket; until [ $(grep -c 'playing on' log) -ge $1 ]; do sleep 0.1; done; sleep 1");
+    folder.run(&format!(
+        "PULSE_SERVER=unix:$PWD/socket $K --source demo --no-window --record s.wav 2>log & trap 'kill $!; wait' EXIT; sleep 1
+        for turn in 1 2; do {SPEAKERS} --timeout 60 heard$turn.wav -- bash serve $turn; done"
+    ));
+    folder.whole_recording("s", 0.3);
+    assert!(["heard1.wav", "heard2.wav"].iter().all(|name| folder.wav(name)[0].peak() > 0.05));
+}

@@ -1,0 +1,35 @@
+"""Readers that share no code with Kinetone. Each prints what it has read as JSON.
+
+receive.py osc COMMAND...   runs COMMAND with {} replaced by an address, and prints the packets sent there
+receive.py midi FILE
+"""
+import json
+import socket
+import subprocess
+import sys
+
+import mido
+from pythonosc.osc_packet import OscPacket
+
+
+def osc(command: list[str]) -> list[object]:
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as port:
+        port.bind(("127.0.0.1", 0))
+        port.settimeout(0.2)
+        address = f"127.0.0.1:{port.getsockname()[1]}"
+        sender = subprocess.Popen([word.replace("{}", address) for word in command])
+        packets: list[object] = []
+        while True:
+            try:
+                messages = OscPacket(port.recv(65536)).messages
+                packets.append([[timed.message.address, *timed.message.params] for timed in messages])
+            except TimeoutError:
+                if sender.poll() is not None:
+                    return packets
+
+
+def midi(path: str) -> list[object]:
+    return [message.dict() for message in mido.MidiFile(path) if not message.is_meta]
+
+
+print(json.dumps(osc(sys.argv[2:]) if sys.argv[1] == "osc" else midi(sys.argv[2])))
