@@ -39,6 +39,14 @@ pub fn rounded(value: f64, places: i32) -> f64 {
     (value * scale).round() / scale + 0.0
 }
 
+/// The value that this share of the values lies below, interpolated. `None` if there are none.
+pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    let rank = share * values.len().checked_sub(1)? as f64;
+    Some(values[rank as usize] + rank.fract() * (values[rank.ceil() as usize] - values[rank as usize]))
+}
+
 /// `m:ss`, or `h:mm:ss` from an hour on.
 pub fn clock_text(seconds: f64) -> String {
     let whole = seconds as u64;

@@ -79,8 +79,8 @@ pub fn soak(hours: u32, mut each_hour: impl FnMut(SoakHour)) -> Result<()> {
     let (mut renderer, mut desk, mut tap) = Renderer::new(RATE_HZ, &patch);
     let (mut room, mut tracker, mut mapper) =
         (Room::new(80, 60, 1), Tracker::new(&settings.tracking, true), Mapper::new(patch.mapping.clone()));
-    let mut take = Take::new(Recording::new(Void, Void, RATE_HZ, &settings)?, 0, 0.0, 0.0);
-    desk.set_tapped(true);
+    let mut take = Take::new(Recording::new(Void, Void, RATE_HZ, &settings)?, 0..u64::MAX, 0.0, 0.0);
+    desk.start_tap();
     for hour in 0..hours {
         let (blocks, vision, mut worst_step_s, mut movers_seen) =
             (Histogram::default(), Histogram::default(), 0.0f64, 0);

@@ -23,6 +23,8 @@ pub enum Command {
     Render(Render),
     /// Write what moves in a video as a track file
     Track(Track),
+    /// Measure the movements in tracks, as an HTML page
+    Report(Report),
     /// List cameras, sound devices and MIDI ports
     Devices(Format),
     /// Print the settings in force, as TOML that --preset reads back
@@ -42,6 +44,9 @@ pub struct Shared {
     /// A built-in or saved preset, or a TOML file
     #[arg(long, value_name = "NAME|FILE")]
     pub preset: Option<String>,
+    /// A person's saved range and settings, laid over the preset. A new name starts a new profile
+    #[arg(long, value_name = "NAME")]
+    pub profile: Option<String>,
     /// Change one setting; `kinetone settings` lists them
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
@@ -69,6 +74,12 @@ pub struct Live {
     /// Fill the screen with the picture and hide the controls
     #[arg(long, conflicts_with = "no_window")]
     pub fullscreen: bool,
+    /// Do an exercise, and record it: reach, trace, melody or a TOML file
+    #[arg(long, value_name = "NAME|FILE")]
+    pub exercise: Option<String>,
+    /// First fit the range to eight seconds of movement
+    #[arg(long)]
+    pub fit: bool,
     /// Send each mover as OSC over UDP
     #[arg(long, value_name = "HOST:PORT")]
     pub osc: Option<String>,
@@ -118,12 +129,27 @@ pub struct Track {
 /// What `render` and `track` have in common.
 #[derive(Args)]
 pub struct Extras {
+    /// Judge the movement as an exercise. Its events are written beside the track
+    #[arg(long, value_name = "NAME|FILE")]
+    pub exercise: Option<String>,
     /// Also write the video, with the track drawn over it and the sound attached
     #[arg(long, value_name = "OUT.mp4")]
     pub video: Option<PathBuf>,
     /// Write frame counts and timings as JSON
     #[arg(long, value_name = "OUT.json")]
     pub stats: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// Several give the trend, in this order
+    #[arg(value_name = "TRACK.csv", required = true)]
+    pub tracks: Vec<PathBuf>,
+    /// The page, beside the last track unless it is named. A name that ends in .csv gets the table of movements
+    #[arg(short, long, value_name = "OUT.html")]
+    pub output: Option<PathBuf>,
     #[command(flatten)]
     pub shared: Shared,
 }

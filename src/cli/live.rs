@@ -39,14 +39,23 @@ pub fn run(arguments: &Live) -> Result<()> {
     arguments.shared.check_outputs(&settings, &outputs, &files)?;
     let mut patch = Patch::new(&settings)?;
     let stats_output = arguments.stats.as_deref().map(Output::create).transpose()?;
+    let exercise = arguments.exercise.as_deref().map(crate::rehab::Exercise::load).transpose()?;
     let listeners = listeners(arguments)?;
 
-    let window = (!arguments.no_window).then(|| window(arguments.fullscreen));
+    let window = (!arguments.no_window).then(|| window(arguments));
     if let Some(Ok(_)) = window {
         patch = remembered(arguments).unwrap_or(patch);
     }
     let stats = Arc::new(Stats::default());
-    let plan = Plan { patch, sources, record: arguments.record.clone(), duration_s: arguments.duration, listeners };
+    let plan = Plan {
+        patch,
+        sources,
+        record: arguments.record.clone(),
+        duration_s: arguments.duration,
+        listeners,
+        fit: arguments.fit,
+        exercise,
+    };
     let (mut controls, wait) = Session::start(plan, &stats)?.split();
 
     let (json, (front_closed, front_open)) = (arguments.shared.format.json, bounded::<()>(0));
@@ -68,13 +77,15 @@ pub fn run(arguments: &Live) -> Result<()> {
 }
 
 #[cfg(feature = "window")]
-fn window(fullscreen: bool) -> Result<Front> {
+fn window(arguments: &Live) -> Result<Front> {
+    let (fullscreen, rehab) =
+        (arguments.fullscreen, arguments.exercise.is_some() || arguments.fit || arguments.shared.profile.is_some());
     let display = crate::window::Display::connect()?;
-    Ok(Box::new(move |controls| crate::window::show_session(display, controls, fullscreen)))
+    Ok(Box::new(move |controls| crate::window::show_session(display, controls, fullscreen, rehab)))
 }
 
 #[cfg(not(feature = "window"))]
-fn window(_: bool) -> Result<Front> {
+fn window(_: &Live) -> Result<Front> {
     Err(anyhow!("this build has no window"))
 }
 

@@ -4,6 +4,7 @@ mod arguments;
 mod devices;
 mod live;
 mod render;
+mod report;
 mod setup;
 
 use std::fmt;
@@ -49,6 +50,7 @@ fn dispatch(Cli { command, live }: Cli) -> Result<()> {
         Command::Devices(format) => devices::run(&format),
         Command::Render(arguments) => render::render(&arguments),
         Command::Track(arguments) => render::track(&arguments),
+        Command::Report(arguments) => report::run(&arguments),
         Command::Settings(arguments) => setup::print_settings(&arguments),
     }
 }
@@ -58,6 +60,15 @@ fn exit_status(result: Result<()>) -> u8 {
     let Err(error) = result else { return 0 };
     crate::say(&format!("{error:#}"));
     if error.is::<WrongCall>() { 2 } else { 1 }
+}
+
+/// Writes a page, or a table if the name ends in .csv, and says so.
+fn write_result(path: Option<&std::path::Path>, text: impl FnOnce(bool) -> Result<String>) -> Result<()> {
+    let Some(path) = path else { return Ok(()) };
+    crate::store::Output::create(path)?
+        .commit_text(&text(path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")))?)?;
+    crate::say(&format!("wrote {}", path.display()));
+    Ok(())
 }
 
 /// A result, on standard output. A reader that has gone, as `head` does, is no fault.

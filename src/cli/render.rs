@@ -38,7 +38,13 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
     let (patch, input, stats) = (Patch::new(&settings)?, Input::open(input, &settings.tracking)?, Stats::default());
     let stats_output = extras.stats.as_deref().map(Output::create).transpose()?;
 
-    let summary = offline::run(input, &patch, &outputs, &stats)?;
+    let summary = offline::run(
+        input,
+        &patch,
+        extras.exercise.as_deref().map(crate::rehab::Exercise::load).transpose()?,
+        &outputs,
+        &stats,
+    )?;
     stats_output.map(|output| output.commit_text(&format!("{:#}\n", stats.to_json()))).transpose()?;
     summary.warning.inspect(|warning| say(warning));
     let files: Vec<String> = paths.iter().flatten().map(|path| path.display().to_string()).collect();

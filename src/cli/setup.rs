@@ -12,7 +12,7 @@ use crate::store::{self, ConfigFolder, Shelf};
 use crate::text;
 
 impl Shared {
-    /// Lays the preset over `settings`, and then each `--set`.
+    /// Lays the preset over `settings`, then the profile, and then each `--set`.
     pub(super) fn over(&self, mut settings: Settings) -> Result<Settings> {
         match (&self.preset, self.preset_file()) {
             (_, Some(path)) => settings.apply_file(&path)?,
@@ -25,6 +25,10 @@ impl Shared {
             }
             (Some(name), None) => presets::apply_built_in(&mut settings, name)?,
             (None, None) => {}
+        }
+        if let Some(name) = &self.profile {
+            settings.session.name = name.trim().into();
+            ConfigFolder::of_user().find(Shelf::Profiles, name).map(|path| settings.apply_file(&path)).transpose()?;
         }
         for assignment in &self.set {
             settings.assign(assignment).map_err(wrong_call)?;

@@ -11,15 +11,16 @@ use crossbeam_channel::{Receiver, Sender};
 
 use super::eye::{Order, Sight};
 use super::field::Field;
-use super::recorder::{Closed, Job};
+use super::recorder::{Closed, Job, Tape};
 use super::status::{Board, Status, Subject};
-use super::{Outcome, Plan, Source, Take};
+use super::{Outcome, Plan, Source};
 use crate::engine::Patch;
-use crate::mapping::Mapper;
+use crate::rehab::{Coach, Exercise, Happening};
+use crate::settings::Area;
 use crate::source::Demo;
 use crate::speakers::{Desk, Report, Speakers};
-use crate::store::{self, Recording};
-use crate::units::{approach, clock_text};
+use crate::store::{self, ConfigFolder, Recording, Shelf};
+use crate::units::approach;
 use crate::vision::Movers;
 use crate::{interrupt, say, view};
 
@@ -42,7 +43,11 @@ pub enum Event {
     Command(Command),
 }
 
+#[cfg_attr(not(feature = "window"), allow(dead_code))]
 pub enum Command {
+    Fit,
+    Exercise(Exercise),
+    StopExercise,
     ToggleMute,
     ToggleRecording,
     Switch(usize, Source),
@@ -74,27 +79,31 @@ pub struct Conductor {
     plan: Plan,
     crew: Crew,
     status: Status,
-    mapper: Mapper,
+    coach: Coach,
     field: Field,
     sources: Vec<SourceState>,
     /// The recording that `--record` has made ready, until the session begins.
     prepared: Option<(Recording<File>, PathBuf)>,
     began: bool,
-    /// Positions in the sound: where the session is to end, and where the recording began.
+    /// The position in the sound at which the session is to end.
     end: Option<u64>,
-    recording_began: u64,
-    /// Those that the recorder has not closed yet.
-    open_recordings: usize,
+    tape: Tape,
+    exercise_recording: Option<PathBuf>,
+    exercise_owns_recording: bool,
     unwatched: bool,
     quitting: bool,
     outcome: Outcome,
 }
 
 impl Conductor {
-    pub fn new(plan: Plan, prepared: Option<(Recording<File>, PathBuf)>, crew: Crew) -> Self {
+    pub fn new(mut plan: Plan, prepared: Option<(Recording<File>, PathBuf)>, crew: Crew) -> Self {
+        let mut coach = Coach::new(plan.patch.mapping.clone());
+        plan.fit.then(|| coach.start_fit());
+        plan.exercise.take().into_iter().for_each(|exercise| coach.start_exercise(exercise));
         Self {
             status: (*crew.board.status.get()).clone(),
-            mapper: Mapper::new(plan.patch.mapping.clone()),
+            coach,
+            tape: Tape::new(crew.recorder.clone()),
             field: Field::new(plan.sources.len()),
             sources: vec![SourceState { overdue_s: FIRST_FRAME_S, ..SourceState::default() }; plan.sources.len()],
             plan,
@@ -102,8 +111,8 @@ impl Conductor {
             prepared,
             began: false,
             end: None,
-            recording_began: 0,
-            open_recordings: 0,
+            exercise_recording: None,
+            exercise_owns_recording: false,
             unwatched: false,
             quitting: false,
             outcome: Outcome { recordings: Vec::new(), result: Ok(()) },
@@ -151,20 +160,22 @@ impl Conductor {
             }
             Event::Patch(Ok(patch)) => self.change_patch(patch),
             Event::Patch(Err(error)) => {
-                self.status.refusals += 1;
+                self.status.overrules += 1;
                 self.tell(format!("{error:#}"));
             }
-            Event::Closed(closed) => {
-                self.open_recordings -= 1;
-                self.closed(closed);
-            }
+            Event::Closed(closed) => self.closed(closed),
             Event::Command(Command::ToggleMute) => {
                 self.status.muted = !self.status.muted;
                 self.crew.desk.set_muted(self.status.muted);
             }
-            Event::Command(Command::ToggleRecording) if self.status.recording.is_some() => self.end_recording(),
-            Event::Command(Command::ToggleRecording) => self.record_to(&store::new_recording_path("kinetone")),
+            Event::Command(Command::ToggleRecording) if self.tape.is_recording() => self.tape.stop(&self.crew.desk),
+            Event::Command(Command::ToggleRecording) => {
+                self.record_to(&store::new_recording_path("kinetone"), self.now_s())
+            }
             Event::Command(Command::Switch(source, to)) => drop(self.crew.eyes[source].0.send(Order::Switch(to))),
+            Event::Command(Command::Fit) => self.coach.start_fit(),
+            Event::Command(Command::Exercise(exercise)) => self.coach.start_exercise(exercise),
+            Event::Command(Command::StopExercise) => self.coach.stop(),
             Event::Command(Command::Tell(news)) => self.tell(news),
             Event::Command(Command::Unwatched) => self.unwatched = true,
             Event::Command(Command::Quit) => self.quitting = true,
@@ -202,24 +213,60 @@ impl Conductor {
         if !self.began {
             self.begin(movers.time_s);
         }
-        let cues = self.mapper.map(&movers);
-        self.crew.desk.play(&self.status.patch, cues, received);
-        self.plan.listeners.iter_mut().for_each(|listener| listener.frame(&movers, cues, &self.status.patch.mapping));
-        view::update_markers(&mut self.status.markers, &movers, cues);
-        let (cues, reshaped) =
-            (cues.to_vec(), std::mem::replace(&mut self.status.aspect, movers.aspect) != movers.aspect);
-        if self.status.recording.is_some() {
-            let _ = self.crew.recorder.send(Job::Frame(movers, cues, self.crew.desk.lead_s()));
-        }
-        if reshaped {
+        let mut beat = self.coach.step(movers);
+        self.crew.desk.play(&self.status.patch, &beat.sounds, received);
+        self.plan
+            .listeners
+            .iter_mut()
+            .for_each(|listener| listener.frame(&beat.movers, &beat.cues, &self.status.patch.mapping));
+        view::update_markers(&mut self.status.markers, &beat.movers, &beat.cues);
+        self.status.guidance = self.coach.guidance().cloned();
+        if std::mem::replace(&mut self.status.aspect, beat.movers.aspect) != beat.movers.aspect {
             self.configure_eyes();
         }
+        let happened = |happening| {
+            beat.events.iter().find(|event| event.happening == happening).map(|event| event.exercise.clone())
+        };
+        let (started, ended, person) =
+            (happened(Happening::Start), happened(Happening::End), self.status.patch.settings().session.name.clone());
+        if let Some(title) = started {
+            // An exercise is always recorded. Unless a recording was running anyway, it ends with the exercise.
+            self.exercise_owns_recording = !self.tape.is_recording();
+            if self.exercise_owns_recording {
+                self.record_to(&store::new_recording_path(format!("{person} {title}").trim()), beat.movers.time_s);
+            }
+            (self.exercise_recording, self.status.last_exercise) =
+                (self.tape.progress(&self.crew.desk).map(|(path, _)| path), None);
+        }
+        beat.fitted.take().into_iter().for_each(|fitted| self.fitted(fitted));
+        self.tape.add(beat, &self.crew.desk, person);
+        if ended.is_some() {
+            self.quitting |= self.unwatched && self.plan.duration_s.is_none();
+            if self.exercise_owns_recording {
+                self.tape.stop(&self.crew.desk);
+            }
+        }
+    }
+
+    /// The new range takes effect, and is saved if the person has a name.
+    fn fitted(&mut self, fitted: Result<Area>) {
+        let mut settings = self.status.patch.settings().clone();
+        let name = settings.session.name.clone();
+        let saved = fitted.and_then(|range| {
+            settings.mapping.range = range;
+            self.change_patch(self.status.patch.with_range(range));
+            self.status.overrules += 1;
+            if name.is_empty() { Ok(()) } else { ConfigFolder::of_user().save(Shelf::Profiles, &name, &settings) }
+        });
+        self.tell(saved.map_or_else(
+            |error| format!("{error:#}"),
+            |()| "the range is fitted, and now spans the whole scale".into(),
+        ));
     }
 
     /// `--duration` and `--record` count from here.
     fn begin(&mut self, time_s: f64) {
-        self.crew.desk.set_tapped(self.prepared.is_some());
-        let position = self.crew.desk.position();
+        let position = if self.prepared.is_some() { self.crew.desk.start_tap() } else { self.crew.desk.position() };
         self.began = true;
         self.end = self
             .plan
@@ -231,7 +278,7 @@ impl Conductor {
             {
                 say(&format!("{} or its .csv or .toml already exists, and is left as it is", asked.display()));
             }
-            self.start_recording(recording, path, position, time_s);
+            self.start_recording((recording, path), position, time_s);
         }
     }
 
@@ -247,7 +294,11 @@ impl Conductor {
         }
         let no_sound =
             self.status.faults.contains_key(&Subject::Sound) && self.status.patch.settings().output.device.is_empty();
-        let no_output = self.unwatched && no_sound && self.plan.listeners.is_empty() && self.plan.record.is_none();
+        let no_output = self.unwatched
+            && no_sound
+            && self.plan.listeners.is_empty()
+            && self.plan.record.is_none()
+            && !self.coach.is_busy();
         if no_output && self.began && now_s < FIRST_FRAME_S && self.sources.iter().all(|state| state.is_demo) {
             let duration_s = *self.plan.duration_s.get_or_insert(Demo::CLIP_S);
             say(&format!("with no window and no sound, {duration_s} seconds of the demo go to a file"));
@@ -265,7 +316,7 @@ impl Conductor {
         if (&old.device, old.buffer) != (&new.device, new.buffer) {
             self.crew.speakers.choose(&new.device, new.buffer);
         }
-        self.mapper.set_mapping(patch.mapping.clone());
+        self.coach.set_mapping(patch.mapping.clone());
         self.status.patch = patch;
         self.configure_eyes();
     }
@@ -281,54 +332,33 @@ impl Conductor {
         }
     }
 
-    fn record_to(&mut self, wanted: &Path) {
+    fn record_to(&mut self, wanted: &Path, time_s: f64) {
         match Recording::create(wanted, self.crew.desk.rate_hz, self.status.patch.settings()) {
-            Ok((recording, path)) => {
-                self.crew.desk.set_tapped(true);
-                self.start_recording(recording, path, self.crew.desk.position(), self.now_s());
-            }
-            Err(error) => {
-                self.closed(Closed { path: PathBuf::new(), frames: 0, missing_frames: 0, result: Err(error) })
-            }
+            Ok(prepared) => self.start_recording(prepared, self.crew.desk.start_tap(), time_s),
+            Err(error) => self.recording_failed(&error),
         }
     }
 
-    fn start_recording(&mut self, recording: Recording<File>, path: PathBuf, position: u64, time_s: f64) {
-        self.recording_began = position;
-        let mut take = Take::new(recording, self.recording_began, time_s, self.crew.desk.lead_s());
-        take.end = self.end.unwrap_or(u64::MAX);
-        let _ = self.crew.recorder.send(Job::Begin(Box::new(take), path.clone()));
-        self.open_recordings += 1;
-        self.set_fault(Subject::Recording, None, "recording again");
-        self.tell(format!("recording to {}", path.display()));
-        self.status.recording = Some((path, 0.0));
+    fn start_recording(&mut self, prepared: (Recording<File>, PathBuf), position: u64, time_s: f64) {
+        self.status.faults.remove(&Subject::Recording);
+        self.tell(format!("recording to {}", prepared.1.display()));
+        self.tape.start(prepared, position..self.end.unwrap_or(u64::MAX), time_s, &self.crew.desk);
     }
 
-    fn end_recording(&mut self) {
-        if self.status.recording.take().is_some() {
-            let _ = self.crew.recorder.send(Job::End(self.crew.desk.position()));
-            self.crew.desk.set_tapped(false);
-        }
+    fn recording_failed(&mut self, error: &anyhow::Error) {
+        self.set_fault(Subject::Recording, Some(format!("{error:#}")), "");
+        self.fail_with(Err(anyhow!("a recording is incomplete")));
     }
 
-    fn closed(&mut self, Closed { path, frames, missing_frames, result }: Closed) {
-        if self.status.recording.as_ref().is_some_and(|(current, _)| *current == path) {
-            self.end_recording();
+    fn closed(&mut self, Closed { path, news }: Closed) {
+        self.tape.closed(&path, &self.crew.desk);
+        self.status.last_exercise =
+            self.exercise_recording.take_if(|recording| *recording == path).or(self.status.last_exercise.take());
+        self.outcome.recordings.push(path);
+        match news {
+            Ok(news) => self.tell(news),
+            Err(error) => self.recording_failed(&error),
         }
-        let seconds = |frames: u64| frames as f64 / f64::from(self.crew.desk.rate_hz);
-        match result {
-            Ok(()) if missing_frames > 0 => self.tell(format!(
-                "saved {}, with {:.1} s of silence where the disk was too slow",
-                path.display(),
-                seconds(missing_frames)
-            )),
-            Ok(()) => self.tell(format!("saved {} ({})", path.display(), clock_text(seconds(frames) + 0.5))),
-            Err(error) => {
-                self.set_fault(Subject::Recording, Some(format!("{error:#}")), "");
-                self.fail_with(Err(anyhow!("a recording is incomplete")));
-            }
-        }
-        self.outcome.recordings.extend(Some(path).filter(|path| path.exists()));
     }
 
     /// The first failure is the session's.
@@ -361,9 +391,7 @@ impl Conductor {
             .iter_mut()
             .zip(desk.take_peaks())
             .for_each(|(level, peak)| *level = peak.max(if *level < 1e-5 { 0.0 } else { *level * kept }));
-        if let Some((_, seconds)) = &mut self.status.recording {
-            *seconds = (desk.position() - self.recording_began) as f64 / f64::from(desk.rate_hz);
-        }
+        self.status.recording = self.tape.progress(desk);
         self.crew.board.status.set(self.status.clone());
     }
 
@@ -382,14 +410,18 @@ impl Conductor {
             self.begin(self.now_s());
         }
         self.crew.desk.set_muted(true);
-        self.end_recording();
+        if self.coach.is_busy() {
+            self.coach.stop();
+            self.perform(Movers { aspect: self.status.aspect, ..Movers::none(self.now_s()) }, None);
+        }
+        self.tape.stop(&self.crew.desk);
         // Everybody leaves, so that no receiver is left with a note or a cursor.
         let nobody = Movers::none(self.now_s());
         self.plan.listeners.drain(..).for_each(|mut listener| listener.frame(&nobody, &[], &self.status.patch.mapping));
 
         let (closing, eyes): (_, Vec<JoinHandle<()>>) =
             (Instant::now(), self.crew.eyes.drain(..).map(|(_, eye)| eye).collect());
-        while self.open_recordings > 0
+        while self.tape.is_closing()
             && let Ok(event) = events.recv()
         {
             if let Event::Closed(_) = event {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crossbeam_channel::Sender;
 
 use super::conductor::{Command, Event};
-use super::{Board, Source, Status};
+use super::{Board, Status};
 use crate::mapping::scale;
 use crate::settings::{Settings, presets};
 
@@ -47,7 +47,7 @@ pub struct Controls {
     /// The settings as they are wanted. Change them, then call [`Controls::apply`].
     pub settings: Settings,
     sent: Settings,
-    refusals: u64,
+    overrules: u64,
     pub board: Arc<Board>,
     events: Sender<Event>,
     patcher: Sender<Settings>,
@@ -55,13 +55,13 @@ pub struct Controls {
 
 impl Controls {
     pub(super) fn new(settings: Settings, board: Arc<Board>, events: Sender<Event>, patcher: Sender<Settings>) -> Self {
-        Self { sent: settings.clone(), settings, refusals: 0, board, events, patcher }
+        Self { sent: settings.clone(), settings, overrules: 0, board, events, patcher }
     }
 
-    /// Settings that the session has refused go back to those in force.
+    /// When the session has had the last word, the settings become those in force.
     pub fn status(&mut self) -> Arc<Status> {
         let status = self.board.status.get();
-        if std::mem::replace(&mut self.refusals, status.refusals) != status.refusals {
+        if std::mem::replace(&mut self.overrules, status.overrules) != status.overrules {
             self.settings = status.patch.settings().clone();
             self.sent = self.settings.clone();
         }
@@ -87,8 +87,23 @@ impl Controls {
     }
 
     #[cfg(feature = "window")]
-    pub fn switch(&self, source: usize, to: Source) {
+    pub fn switch(&self, source: usize, to: super::Source) {
         self.send(Command::Switch(source, to));
+    }
+
+    #[cfg(feature = "window")]
+    pub fn fit_range(&self) {
+        self.send(Command::Fit);
+    }
+
+    #[cfg(feature = "window")]
+    pub fn start_exercise(&self, exercise: crate::rehab::Exercise) {
+        self.send(Command::Exercise(exercise));
+    }
+
+    #[cfg(feature = "window")]
+    pub fn stop_exercise(&self) {
+        self.send(Command::StopExercise);
     }
 
     pub fn there_is_no_window(&self) {

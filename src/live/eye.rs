@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::conductor::Event;
-use super::status::Board;
+use super::status::{Board, Picture};
 use crate::settings::{self, Tracking};
 use crate::source::camera::{self, Camera, FrameClock, Stream, Wanted};
 use crate::source::{self, Demo, Frame, MjpegDecoder, Video};
@@ -148,9 +148,10 @@ impl Eye {
         if self.board.watcher.get().is_some() {
             let shrink = frame.luma.width.max(frame.luma.height).div_ceil(PREVIEW_WIDTH);
             let [width, height] = [frame.luma.width, frame.luma.height].map(|side| side.div_ceil(shrink) as u32);
-            let mut picture = frame.to_rgba(width, height, self.tracker.mirrors());
-            view::tint_moving(&mut picture, &self.tracker.moving());
-            self.board.pictures[self.number].set(Some(picture));
+            let plain = frame.to_rgba(width, height, self.tracker.mirrors());
+            let mut tinted = plain.clone();
+            view::tint_moving(&mut tinted, &self.tracker.moving());
+            self.board.pictures[self.number].set(Some(Picture { plain, tinted }));
             self.board.wake_watcher();
         }
     }

@@ -28,6 +28,10 @@ pub struct Plan {
     pub record: Option<PathBuf>,
     pub duration_s: Option<f64>,
     pub listeners: Vec<Box<dyn Listener>>,
+    /// Begin by fitting the range.
+    pub fit: bool,
+    /// Without a window or a duration, the session ends with it.
+    pub exercise: Option<crate::rehab::Exercise>,
 }
 
 pub struct Outcome {
@@ -80,7 +84,7 @@ impl Session {
             eyes.push((to_eye, spawn("eye", move || eye.run(source, video))?));
         }
         let ((recorder, jobs), to_conductor) = (unbounded(), events.clone());
-        spawn("recorder", move || recorder::run(&jobs, tap, &to_conductor))?;
+        spawn("recorder", move || recorder::run(&jobs, tap, rate_hz, &to_conductor))?;
         let ((to_patcher, changes), to_conductor) = (unbounded(), events.clone());
         spawn("patcher", move || build_patches(&changes, &to_conductor))?;
 

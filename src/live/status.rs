@@ -22,8 +22,11 @@ pub enum Subject {
 #[derive(Clone)]
 pub struct Status {
     pub patch: Arc<Patch>,
-    /// How many changes of settings have been refused.
-    pub refusals: u64,
+    /// How often the session has refused a change of settings, or has made one itself.
+    pub overrules: u64,
+    pub guidance: Option<crate::rehab::Guidance>,
+    /// The recording of the last exercise, once it is closed.
+    pub last_exercise: Option<PathBuf>,
     pub markers: Vec<Marker>,
     pub aspect: f32,
     /// What each source is showing, and its left and right edge in the joined picture.
@@ -45,7 +48,9 @@ impl Status {
     pub fn new(patch: Arc<Patch>, sources: usize) -> Self {
         Self {
             patch,
-            refusals: 0,
+            overrules: 0,
+            guidance: None,
+            last_exercise: None,
             markers: Vec::new(),
             aspect: Movers::USUAL_ASPECT,
             sources: vec![(String::new(), [0.0, 1.0]); sources],
@@ -77,11 +82,18 @@ impl<T> Latest<T> {
     }
 }
 
+#[cfg_attr(not(feature = "window"), allow(dead_code))]
+pub struct Picture {
+    pub plain: RgbaImage,
+    /// Where it moves.
+    pub tinted: RgbaImage,
+}
+
 /// Where a session posts its status and pictures.
 pub struct Board {
     pub status: Latest<Status>,
     /// One for each source. They are made only once there is a watcher, and are never stored.
-    pub pictures: Vec<Latest<Option<RgbaImage>>>,
+    pub pictures: Vec<Latest<Option<Picture>>>,
     /// Called whenever there is something new to see.
     pub watcher: OnceLock<Box<dyn Fn() + Send + Sync>>,
 }

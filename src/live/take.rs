@@ -29,8 +29,8 @@ pub struct Take<M: Medium> {
 }
 
 impl<M: Medium> Take<M> {
-    pub fn new(recording: Recording<M>, start: u64, start_s: f64, start_lead_s: f64) -> Self {
-        Self { recording, start, end: u64::MAX, start_s, start_lead_s, correction_s: 0.0, last_s: None }
+    pub fn new(recording: Recording<M>, span: std::ops::Range<u64>, start_s: f64, start_lead_s: f64) -> Self {
+        Self { recording, start: span.start, end: span.end, start_s, start_lead_s, correction_s: 0.0, last_s: None }
     }
 
     /// Writes the sound that is waiting, and leaves any that comes after the end for the next take.

@@ -6,6 +6,8 @@ use crate::settings::MAX_HARMONICS;
 pub struct Cue {
     /// The mover's id. A voice stays with it.
     pub id: u32,
+    /// Its place in the picture, after the tremor filter.
+    pub steadied: [f32; 2],
     /// 0 at the lowest note, 1 at the highest, before it is rounded to a rung.
     pub height: f32,
     /// Which note of the ladder, from 0. Fractional only on a continuous one.

@@ -4,6 +4,7 @@
 mod cue;
 mod scala;
 pub mod scale;
+mod steady;
 mod voicing;
 
 use std::sync::Arc;
@@ -12,13 +13,15 @@ use anyhow::Result;
 
 pub use cue::{Cue, Place, Spectrum};
 pub use scale::Ladder;
+use steady::Steady;
 use voicing::Voicing;
 
 use crate::settings::Settings;
 use crate::units::lerp;
-use crate::vision::{Mover, Movers};
+use crate::vision::{Mover, Movers, motion_of_speed, speed_of_motion};
 
 /// The rules of one set of settings. Building it may read a file, so it is built once and shared.
+#[derive(Clone)]
 pub struct Mapping {
     pub settings: Settings,
     pub ladder: Ladder,
@@ -32,34 +35,53 @@ impl Mapping {
         Ok(Arc::new(Self { settings: settings.clone(), voicing: Voicing::new(settings), ladder }))
     }
 
-    /// `held_rung` is the rung that this mover was last on.
-    fn cue(&self, mover: &Mover, held_rung: Option<f32>) -> Cue {
-        let Settings { pitch, voices, .. } = &self.settings;
-        let height = 1.0 - mover.y;
-        let rung = self.ladder.rung(height, held_rung, pitch.hysteresis);
+    /// `place` is the mover's in the picture, steadied. `held_rung` is the rung that it was last on.
+    fn cue(&self, mover: &Mover, place: [f32; 2], held_rung: Option<f32>) -> Cue {
+        let Settings { mapping, pitch, voices, .. } = &self.settings;
+        let [x, y] = mapping.range.shares(place);
+        let rung = self.ladder.rung(1.0 - y, held_rung, pitch.hysteresis);
         let note = self.ladder.note(rung);
+        // Crossing a small range is as loud as crossing the whole picture in the same time.
+        let size = mapping.range.width().max(mapping.range.height());
+        let motion = if size < 1.0 { motion_of_speed(speed_of_motion(mover.motion) / size) } else { mover.motion };
         Cue {
             id: mover.id,
-            height,
+            steadied: place,
+            height: 1.0 - y,
             rung,
             note,
-            amplitude: mover.motion,
-            pluck_period_s: lerp(voices.pluck_slow_ms, voices.pluck_fast_ms, mover.motion) / 1000.0,
+            amplitude: motion,
+            pluck_period_s: lerp(voices.pluck_slow_ms, voices.pluck_fast_ms, motion) / 1000.0,
             spectrum: self.voicing.spectrum(note, mover.luma),
-            place: Place { azimuth_deg: (mover.x - 0.5) * 180.0, elevation_deg: (0.5 - mover.y) * 180.0 },
+            place: Place { azimuth_deg: (x - 0.5) * 180.0, elevation_deg: (0.5 - y) * 180.0 },
         }
+    }
+
+    /// A bright voice that is no mover's, at these shares of the range, on their note or on another.
+    pub fn signal(&self, id: u32, shares: [f32; 2], note: Option<f32>, amplitude: f32) -> Cue {
+        let mover = Mover { id, x: 0.0, y: 0.0, w: 0.0, h: 0.0, motion: 0.0, luma: 1.0 };
+        let cue = Cue { amplitude, ..self.cue(&mover, self.settings.mapping.range.place(shares), None) };
+        note.map_or(cue, |note| Cue {
+            note,
+            height: self.ladder.height_of(note),
+            spectrum: self.voicing.spectrum(note, 1.0),
+            ..cue
+        })
     }
 }
 
-/// Applies a mapping to one frame after another, remembering which note each mover is on.
+/// Applies a mapping to one frame after another, remembering where each mover was and which note it is on.
 pub struct Mapper {
     mapping: Arc<Mapping>,
     cues: Vec<Cue>,
+    /// One for each cue.
+    filters: Vec<Steady>,
+    time_s: f64,
 }
 
 impl Mapper {
     pub fn new(mapping: Arc<Mapping>) -> Self {
-        Self { mapping, cues: Vec::new() }
+        Self { mapping, cues: Vec::new(), filters: Vec::new(), time_s: 0.0 }
     }
 
     pub fn set_mapping(&mut self, mapping: Arc<Mapping>) {
@@ -71,8 +93,17 @@ impl Mapper {
 
     /// One cue for each mover, in the movers' order.
     pub fn map(&mut self, movers: &Movers) -> &[Cue] {
-        let held = |id| self.cues.iter().find(|cue| cue.id == id).map(|cue| cue.rung);
-        self.cues = movers.list.iter().map(|mover| self.mapping.cue(mover, held(mover.id))).collect();
+        let elapsed_s = (movers.time_s - std::mem::replace(&mut self.time_s, movers.time_s)) as f32;
+        let steady_hz = self.mapping.settings.mapping.steady_hz;
+        let map = |mover: &Mover| {
+            let (last, place) =
+                (self.cues.iter().zip(&self.filters).find(|(cue, _)| cue.id == mover.id), [mover.x, mover.y]);
+            let filter = last
+                .filter(|_| steady_hz > 0.0)
+                .map_or(Steady::at(place), |(_, filter)| filter.next(place, elapsed_s, steady_hz));
+            (self.mapping.cue(mover, filter.place, last.map(|(cue, _)| cue.rung)), filter)
+        };
+        (self.cues, self.filters) = movers.list.iter().map(map).unzip();
         &self.cues
     }
 }

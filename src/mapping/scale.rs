@@ -80,6 +80,16 @@ impl Ladder {
         }
     }
 
+    /// The height of the rung that is nearest to this note.
+    pub fn height_of(&self, note: f32) -> f32 {
+        if self.continuous {
+            return ((note - self.notes[0]) / (self.notes[1] - self.notes[0])).clamp(0.0, 1.0);
+        }
+        let nearest = (0..self.notes.len())
+            .min_by(|&a, &b| (self.notes[a] - note).abs().total_cmp(&(self.notes[b] - note).abs()));
+        nearest.unwrap_or(0) as f32 / (self.notes.len() - 1).max(1) as f32
+    }
+
     pub fn note(&self, rung: f32) -> f32 {
         if self.continuous { lerp(self.notes[0], self.notes[1], rung) } else { self.notes[rung as usize] }
     }

@@ -10,6 +10,7 @@ const STRING_GAIN: f32 = 0.16;
 /// The share of the overtones that the darkest mover keeps, so that a laptop can play its low notes.
 const DARKEST: f32 = 0.2;
 
+#[derive(Clone)]
 pub struct Voicing {
     balance: Balance,
     timbre: [f32; MAX_HARMONICS],
@@ -42,7 +43,10 @@ impl Voicing {
             }),
             string_fundamental: gain * self.string_gain,
             pluck_softness_hz: if self.balance == Balance::Classic { f32::INFINITY } else { 1500.0 * 6f32.powf(luma) },
-            string_overtones: gain * self.string_gain * overtones,
+            string_overtones: gain
+                * self.string_gain
+                * overtones
+                * if self.balance == Balance::Classic { 1.0 } else { overtones },
         }
     }
 }

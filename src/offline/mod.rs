@@ -15,10 +15,10 @@ pub use sound::SoundWriter;
 
 use crate::engine::Patch;
 use crate::interrupt;
-use crate::mapping::Mapper;
+use crate::rehab::{Beat, Coach, Exercise};
 use crate::send::{Listener, MidiFile};
 use crate::stats::Stats;
-use crate::store::{Output, TrackWriter};
+use crate::store::{EVENTS_HEADER, Output, TrackWriter, event_line, events_path};
 use film::Film;
 use progress::Progress;
 
@@ -38,7 +38,13 @@ pub struct Summary {
     pub warning: Option<String>,
 }
 
-pub fn run(mut input: Input, patch: &Arc<Patch>, outputs: &Outputs, stats: &Stats) -> Result<Summary> {
+pub fn run(
+    mut input: Input,
+    patch: &Arc<Patch>,
+    exercise: Option<Exercise>,
+    outputs: &Outputs,
+    stats: &Stats,
+) -> Result<Summary> {
     ensure!(
         outputs.video.is_none() || input.frames_per_s().is_some(),
         "--video needs a video to draw on, and a track file has no picture"
@@ -59,13 +65,20 @@ pub fn run(mut input: Input, patch: &Arc<Patch>, outputs: &Outputs, stats: &Stat
     let mut sound = sound_output.as_ref().map(|output| SoundWriter::new(output, patch)).transpose()?;
     let track_fault = || track_output.as_ref().map(Output::fault).unwrap_or_default();
 
-    let (mut mapper, progress) = (Mapper::new(patch.mapping.clone()), Progress::new());
+    let events_output =
+        outputs.track.filter(|_| exercise.is_some()).map(|track| Output::create(&events_path(track))).transpose()?;
+
+    let (mut coach, progress, mut event_lines) =
+        (Coach::new(patch.mapping.clone()), Progress::new(), EVENTS_HEADER.to_owned());
+    exercise.into_iter().for_each(|exercise| coach.start_exercise(exercise));
     let (mut last_s, mut step_s, mut most_movers) = (None, input.frames_per_s().map_or(1.0 / 30.0, f64::recip), 0);
     while let Some((movers, picture)) = input.next(film.is_some(), stats)? {
         interrupt::check()?;
-        let cues = mapper.map(&movers);
+        let Beat { movers, cues, sounds, events, .. } = coach.step(movers);
+        let cues = &cues;
+        event_lines.extend(events.iter().map(|event| event_line(movers.time_s, &patch.settings().session.name, event)));
         if let Some(sound) = &mut sound {
-            sound.cue_at(movers.time_s, cues)?;
+            sound.cue_at(movers.time_s, &sounds)?;
         }
         if let Some(track) = &mut track {
             track.write(&movers, cues).with_context(track_fault)?;
@@ -95,5 +108,6 @@ pub fn run(mut input: Input, patch: &Arc<Patch>, outputs: &Outputs, stats: &Stat
         .into_iter()
         .flatten()
         .try_for_each(Output::commit)?;
+    events_output.map(|output| output.commit_text(&event_lines)).transpose()?;
     Ok(Summary { duration_s, most_movers, warning: input.warning() })
 }

@@ -55,6 +55,16 @@ impl Settings {
         self.apply(&text::read(path)?, path.parent()).with_context(|| path.display().to_string())
     }
 
+    /// Without what belongs to a named person, for the next one must not inherit that.
+    #[cfg(feature = "window")]
+    pub fn without_person(&self) -> Self {
+        let mut settings = self.clone();
+        if !std::mem::take(&mut settings.session.name).is_empty() {
+            (settings.mapping.range, settings.tracking.colour) = (Area::WHOLE, None);
+        }
+        settings
+    }
+
     /// What no single setting's range can tell.
     pub fn check(&self) -> Result<()> {
         let Pitch { low, high, .. } = self.pitch;

@@ -4,6 +4,7 @@ use super::Kind::{Number, Other, Switch, Whole};
 use super::declare::{Setting, settings};
 use super::values::{Area, SettingValue, Timbre, choice};
 
+choice!(TrackedPoint { Centre = "centre", Tip = "tip" });
 choice!(Balance { Even = "even", Classic = "classic" });
 choice!(LevelLaw { Sine = "sine", None = "none" });
 choice!(CameraDriver { Auto = "auto", Nokhwa = "nokhwa" });
@@ -22,6 +23,16 @@ settings! {
         region: Area = Area::WHOLE, "Region of interest", Area::KIND;
         /// Areas in which movement is not heard, such as a screen or a window.
         ignore: Vec<Area> = Vec::new(), "Ignored areas", Other("a list of up to 32 [left, top, right, bottom]");
+        /// Which point of a mover is followed. "tip" is the hand at the end of an arm.
+        point: TrackedPoint = TrackedPoint::Centre, "Follow", TrackedPoint::KIND;
+        /// Follow the one thing of this colour, even while it rests, instead of whatever moves.
+        colour: Option<[u8; 3]> = None, "Colour", Other("\"#rrggbb\", or \"\" for none");
+    }
+    mapping: Reach {
+        /// The part of the picture that spans the whole scale and the whole stereo field.
+        range: Area = Area::WHOLE, "Range", Area::KIND;
+        /// Filter out tremor above this many hertz while the hand is slow. 0 is no filter. The track keeps the true path.
+        steady_hz: f32 = 0.0, "Steady (Hz)", Number(0.0, 10.0);
     }
     pitch: Pitch {
         /// The notes that height chooses from. "continuous" glides like a theremin.
@@ -99,6 +110,10 @@ settings! {
         /// Play the demo while there is no camera, when no --source is given.
         demo: bool = true, "Demo without a camera", Switch;
     }
+    session: Person {
+        /// Whose session it is, for the profile, the exercise's events and the report.
+        name: String = String::new(), "Name", Other("any text");
+    }
     midi: Midi {
         /// "mpe" gives each mover a channel from 2 to 16. "single" sends whole notes on one channel.
         mode: MidiMode = MidiMode::Mpe, "MIDI mode", MidiMode::KIND;
@@ -109,7 +124,7 @@ settings! {
     }
 }
 
-/// Settings that belong to the room and its devices, which a built-in preset leaves as they are.
+/// Settings that belong to the room, its devices and the person, which a built-in preset leaves as they are.
 pub const SET_UP_KEYS: &[&str] = &[
     "camera.device",
     "camera.mode",
@@ -121,6 +136,9 @@ pub const SET_UP_KEYS: &[&str] = &[
     "tracking.sensitivity",
     "tracking.region",
     "tracking.ignore",
+    "tracking.colour",
+    "mapping.range",
+    "session.name",
 ];
 
 /// Settings that may name a file, which is looked for beside the preset that names it.

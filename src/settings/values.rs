@@ -97,6 +97,26 @@ impl SettingValue for Option<bool> {
     }
 }
 
+/// A colour, if there is one.
+impl SettingValue for Option<[u8; 3]> {
+    fn read(value: &Value, kind: Kind) -> Result<Self> {
+        let text = text_of(value)?;
+        if ["", "none"].contains(&fold(&text).as_str()) {
+            return Ok(None);
+        }
+        let digits = Some(text.trim_start_matches('#'))
+            .filter(|digits| digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
+        let [_, r, g, b] =
+            u32::from_str_radix(digits.with_context(|| format!("{} is not {}", shown(value), kind.describe()))?, 16)?
+                .to_be_bytes();
+        Ok(Some([r, g, b]))
+    }
+
+    fn write(&self) -> Value {
+        self.map_or(String::new(), |[r, g, b]| format!("#{r:02x}{g:02x}{b:02x}")).into()
+    }
+}
+
 /// Declares an enum whose variants a setting names.
 macro_rules! choice {
     ($(#[$meta:meta])* $type:ident { $($(#[$variant_meta:meta])* $variant:ident = $name:literal),+ $(,)? }) => {
@@ -147,6 +167,16 @@ impl Area {
 
     pub fn height(self) -> f32 {
         self.bottom - self.top
+    }
+
+    /// The place in the picture that lies at these shares of the area.
+    pub fn place(self, [x, y]: [f32; 2]) -> [f32; 2] {
+        [self.left + x * self.width(), self.top + y * self.height()]
+    }
+
+    /// The inverse. A place outside is taken to the nearest edge.
+    pub fn shares(self, [x, y]: [f32; 2]) -> [f32; 2] {
+        [(x - self.left) / self.width(), (y - self.top) / self.height()].map(|share| share.clamp(0.0, 1.0))
     }
 
     pub fn contains(self, x: f32, y: f32) -> bool {

@@ -1,7 +1,7 @@
 //! What runs in the audio callback, and the desk from which other threads reach it. It has never heard of cpal.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::time::Instant;
 
@@ -65,8 +65,18 @@ impl Desk {
         self.gauges.muted.store(muted, Relaxed);
     }
 
-    pub fn set_tapped(&self, tapped: bool) {
-        self.gauges.tapped.store(tapped, Relaxed);
+    /// Sound goes to the recorder from the position that this returns.
+    pub fn start_tap(&self) -> u64 {
+        self.gauges.tapped.store(true, SeqCst);
+        // The block that is being rendered just now may have missed it.
+        self.gauges.position.load(SeqCst) + BLOCK_FRAMES as u64
+    }
+
+    /// It has gone there up to the position that this returns.
+    pub fn stop_tap(&self) -> u64 {
+        let position = self.gauges.position.load(SeqCst);
+        self.gauges.tapped.store(false, SeqCst);
+        position
     }
 
     /// Frames rendered so far.
@@ -177,7 +187,7 @@ impl Renderer {
             self.unheard = score.received.or(self.unheard);
         }
         self.engine.render(&score.patch, out);
-        if self.gauges.tapped.load(Relaxed) {
+        if self.gauges.tapped.load(SeqCst) {
             let mut chunk = Chunk { position: self.position, length: out.len(), frames: [[0.0; 2]; BLOCK_FRAMES] };
             chunk.frames[..out.len()].copy_from_slice(out);
             // If the ring is full, the recorder sees the hole by the next chunk's position.
@@ -187,6 +197,6 @@ impl Renderer {
             peak.fetch_max(out.iter().map(|frame| frame[ear].abs().to_bits()).max().unwrap_or(0), Relaxed);
         }
         self.position += out.len() as u64;
-        self.gauges.position.store(self.position, Relaxed);
+        self.gauges.position.store(self.position, SeqCst);
     }
 }

@@ -52,7 +52,7 @@ fn any_device_plays_the_right_pitch_and_spare_channels_are_silent() {
         [(16_000, 16_000, 1), (192_000, 192_000, 8), (48_000, 44_100, 2), (192_000, 16_000, 2), (16_000, 192_000, 1)]
     {
         let (renderer, desk, _tap) = playing(session_hz);
-        desk.set_tapped(true);
+        desk.start_tap();
         let sound = heard(renderer, count, device_hz, 441);
         let steady = sound[0].between(0.4, 1.0);
         assert!(
@@ -81,7 +81,7 @@ fn mono_is_the_mean_of_the_ears_for_any_callback_size() {
 fn mute_silences_the_speakers_and_not_the_recording() {
     let (renderer, desk, mut tap) = playing(48_000);
     desk.set_muted(true);
-    desk.set_tapped(true);
+    desk.start_tap();
     assert_eq!(heard(renderer, 2, 48_000, 512)[1].peak(), 0.0);
     let recorded: Vec<[f32; 2]> =
         std::iter::from_fn(|| tap.pop().ok()).flat_map(|chunk| chunk.frames().to_vec()).collect();

@@ -13,6 +13,8 @@ const MAX_NAME_CHARS: usize = 60;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shelf {
     Presets,
+    /// One for each person.
+    Profiles,
 }
 
 #[derive(Clone)]
@@ -42,13 +44,19 @@ impl ConfigFolder {
         fs::rename(self.last_set_up(), &kept).ok().map(|()| kept)
     }
 
+    /// What belongs to a named person goes to their profile instead.
+    #[cfg(feature = "window")]
     pub fn remember(&self, settings: &Settings) -> Result<()> {
-        write(self.last_set_up(), settings)
+        if !settings.session.name.is_empty() {
+            self.save(Shelf::Profiles, &settings.session.name, settings)?;
+        }
+        write(self.last_set_up(), &settings.without_person())
     }
 
     fn shelf(&self, shelf: Shelf) -> PathBuf {
         self.0.join(match shelf {
             Shelf::Presets => "presets",
+            Shelf::Profiles => "profiles",
         })
     }
 
@@ -91,6 +99,32 @@ pub fn new_recording_path(title: &str) -> PathBuf {
         file_stem(title),
         jiff::Zoned::now().strftime("%Y-%m-%d-%H%M%S")
     ))
+}
+
+/// The tracks of the latest recordings that had the same title as this one, oldest first.
+#[cfg(feature = "window")]
+pub fn earlier_sessions(track: &std::path::Path) -> Vec<PathBuf> {
+    const MOST: usize = 11;
+    const ENDING: usize = "2026-01-01-000000.csv".len();
+    let title = |path: &std::path::Path| {
+        path.file_name()
+            .and_then(|name| name.to_str())
+            .and_then(|name| Some(name.get(..name.len().checked_sub(ENDING)?)?.to_lowercase()))
+    };
+    let files = std::path::absolute(track)
+        .ok()
+        .and_then(|track| fs::read_dir(track.parent()?).ok())
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|file| file.path());
+    let mut tracks: Vec<PathBuf> = files
+        .filter(|path| {
+            path.extension() == track.extension() && title(path) == title(track) && path.file_name() < track.file_name()
+        })
+        .collect();
+    tracks.sort();
+    tracks.split_off(tracks.len().saturating_sub(MOST))
 }
 
 /// Any name as one safe part of a path. What some file system forbids is written as `%XX`.

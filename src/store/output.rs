@@ -80,7 +80,10 @@ fn cannot_write(path: &Path) -> String {
 
 fn is_part_of_recording(path: &Path) -> bool {
     let beside = path.extension().is_some_and(|extension| extension == "csv" || extension == "toml");
-    path.is_file() && wav::is_recording(&if beside { path.with_extension("wav") } else { path.to_owned() })
+    let bare = path.with_extension("");
+    let sound = if bare.extension().is_some_and(|extension| extension == "events") { &bare } else { path }
+        .with_extension("wav");
+    path.is_file() && wav::is_recording(if beside { &sound } else { path })
 }
 
 /// The path without links or `..`, even if the file itself does not exist yet.

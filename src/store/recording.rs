@@ -74,6 +74,9 @@ fn claim(wanted: &Path) -> Result<(PathBuf, [File; 3])> {
         name.push(if number == 1 { ".".into() } else { format!("-{number}.") });
         name.push(wav_extension.unwrap_or("wav".as_ref()));
         let paths = companions(&wanted.with_file_name(name));
+        if super::events_path(&paths[0]).symlink_metadata().is_ok() {
+            continue;
+        }
         match paths.each_ref().map(File::create_new) {
             [Ok(wav), Ok(track), Ok(toml)] => return Ok((paths[0].clone(), [wav, track, toml])),
             attempts => {

@@ -30,6 +30,31 @@ pub fn entries(text: &str) -> Result<Vec<Entry>> {
     Ok(entries)
 }
 
+/// Reads a document that has only these `keys`, giving each to `set`.
+pub fn read_keys(text: &str, keys: &[&str], mut set: impl FnMut(&str, &Value) -> Result<()>) -> Result<()> {
+    for Entry { key, value, line } in entries(text)? {
+        ensure!(
+            keys.contains(&key.as_str()),
+            "line {line}: there is no key {}; the nearest is {}",
+            quoted(&key),
+            super::nearest(&key, keys.iter().copied())
+        );
+        set(&key, &value).with_context(|| format!("line {line}: {key}"))?;
+    }
+    Ok(())
+}
+
+/// Parses the built-in text of this name, or else the file. `what` is its kind, for a message.
+pub fn load<T>(name: &str, what: &str, built_in: &[(&str, &str)], parse: impl Fn(&str) -> Result<T>) -> Result<T> {
+    match super::look_up(name, built_in) {
+        Some(text) => parse(text),
+        None if std::path::Path::new(name).exists() => {
+            parse(&super::read(name.as_ref())?).with_context(|| name.to_owned())
+        }
+        None => bail!("there is no {what} or file {}; the built-in ones are {}", quoted(name), super::names(built_in)),
+    }
+}
+
 fn flatten(text: &str, prefix: &str, places: &DeTable, values: &toml::Table, entries: &mut Vec<Entry>) {
     for (name, place) in places {
         let key = format!("{prefix}{}", fold(name.get_ref()));

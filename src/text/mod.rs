@@ -1,5 +1,6 @@
 //! The one way of reading text that people edit, however their editor or spreadsheet saved it.
 
+pub mod cells;
 mod decode;
 pub mod document;
 pub mod table;

@@ -32,7 +32,7 @@ impl Marker {
     }
 
     pub fn place(&self) -> [f32; 2] {
-        [self.mover.x, self.mover.y]
+        self.cue.steadied
     }
 
     pub fn label(&self) -> String {
@@ -61,7 +61,7 @@ pub fn update_markers(markers: &mut Vec<Marker>, movers: &Movers, cues: &[Cue]) 
         let marker = &mut markers[at];
         (marker.mover, marker.cue) = (mover, cue);
         marker.trail.retain(|point| movers.time_s - point.0 < TRAIL_S);
-        marker.trail.push_back((movers.time_s, [mover.x, mover.y]));
+        marker.trail.push_back((movers.time_s, cue.steadied));
     }
 }
 
@@ -82,7 +82,13 @@ pub fn bands(mapping: &Mapping) -> Vec<Band> {
     } else {
         ladder.notes().into()
     };
-    let y = |rung: f32| (1.0 - rung / (notes.len() as f32 - 1.0).max(0.001)).clamp(0.0, 1.0);
+    let y = |rung: f32| {
+        mapping
+            .settings
+            .mapping
+            .range
+            .place([0.0, (1.0 - rung / (notes.len() as f32 - 1.0).max(0.001)).clamp(0.0, 1.0)])[1]
+    };
     let band = |(rung, &note): (usize, &f32)| Band {
         top: y(rung as f32 + 0.5),
         bottom: y(rung as f32 - 0.5),

@@ -28,6 +28,7 @@ pub struct Pair<'a> {
     pub gain: f32,
     /// Of the silhouette.
     pub contrast: &'a [f32],
+    pub find_tips: bool,
 }
 
 impl Pair<'_> {

@@ -43,12 +43,18 @@ impl Movers {
     }
 }
 
+/// In picture widths a second.
+const KNEE: f32 = 0.1;
+const FASTEST: f32 = 3.6;
+
 /// Logarithmic, so that a patient's slow reach and a dancer's swing both have room: 0.02 picture
 /// widths a second give 0.05, half a width gives 0.5, and 3.6 widths give 1.
 pub fn motion_of_speed(widths_per_s: f32) -> f32 {
-    const KNEE: f32 = 0.1;
-    const FASTEST: f32 = 3.6;
     ((widths_per_s / KNEE).ln_1p() / (FASTEST / KNEE).ln_1p()).min(1.0)
+}
+
+pub fn speed_of_motion(motion: f32) -> f32 {
+    KNEE * (motion * (FASTEST / KNEE).ln_1p()).exp_m1()
 }
 
 #[cfg(test)]

@@ -2,8 +2,12 @@
 
 use multiversion::multiversion;
 
-use super::grid::Grid;
+use super::Mover;
+use super::grid::{Bounds, Grid, Point};
 use crate::source::{Frame, Plane};
+
+/// The side of the patch that gives a mover's luminance: 20 pixels of 640x480.
+const PATCH_SHARE: f32 = 20.0 / 480.0;
 
 /// A frame on the grid. Luma runs from 0 to 255, and chroma lies about 0.
 pub struct Small {
@@ -22,6 +26,28 @@ impl Small {
             planes: std::array::from_fn(|_| vec![0.0; grid.cells()]),
             coloured: false,
             column_sums: Vec::new(),
+        }
+    }
+
+    /// The mover that is here, in fractions of the picture and with its luminance.
+    pub fn mover(&self, id: u32, centre: Point, size: Point, motion: f32) -> Mover {
+        let (extent, unit) = (self.grid.extent, Point { x: 1.0, y: 1.0 });
+        let patch = Bounds::around(centre, unit * (PATCH_SHARE * extent.x.min(extent.y)).max(1.0));
+        let mut sum = 0.0;
+        for y in patch.min.y.floor() as i32..patch.max.y.ceil() as i32 {
+            for x in patch.min.x.floor() as i32..patch.max.x.ceil() as i32 {
+                let cell = Point { x: x as f32 + 0.5, y: y as f32 + 0.5 };
+                sum += patch.overlap(Bounds::around(cell, unit)) * self.planes[0][self.grid.index(cell)];
+            }
+        }
+        Mover {
+            id,
+            x: centre.x / extent.x,
+            y: centre.y / extent.y,
+            w: size.x / extent.x,
+            h: size.y / extent.y,
+            motion,
+            luma: sum / (255.0 * patch.area()),
         }
     }
 

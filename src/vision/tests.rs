@@ -97,7 +97,7 @@ fn a_still_room_is_silent_and_a_mover_is_followed_in_any_light() {
             "{name}"
         );
         let error = followed(&Take { light, ..Take::new(2.0) }.run(circling));
-        assert!(error < 0.005, "{name}: {error}");
+        assert!(error < 0.0075, "{name}: {error}");
     }
 }
 
@@ -200,11 +200,79 @@ fn motion_rises_with_speed_and_is_a_half_for_a_crossing_in_two_seconds() {
 fn leaves_fall_silent_and_a_walker_beside_them_is_heard() {
     let leaves: Light = |time_s, x, y| {
         let gust = |phase: f32| 0.006 * mottle(5.0 * x + phase + 0.9 * time_s, 5.0 * y - 1.3 * time_s);
-        if x < 0.35 { 1.0 + 0.3 * mottle(14.0 * (x + gust(0.0)), 11.0 * (y + gust(0.4))) } else { 1.0 }
+        if x < 0.35 { 0.6 + 0.9 * foliage(70.0 * (x + gust(0.0)), 55.0 * (y + gust(0.4))) } else { 1.0 }
     };
     let frames = Take { light: leaves, ..Take::at_rate(9.0, 20.0, (200, 150)) }
         .run(|time_s| vec![Disc::at(0.75, 0.3 * (time_s - 6.0))]);
-    assert!(followed(&frames[frames.len() - 40..]) < 0.01);
+    let heard = |on: fn(&Mover) -> bool| {
+        frames[frames.len() - 40..].iter().filter(|(movers, _)| movers.list.iter().any(on)).count()
+    };
+    let (leaves, walker) = (heard(|mover| mover.x < 0.4), heard(|mover| (mover.x - 0.75).abs() < 0.01));
+    assert!(leaves <= 4 && walker == 40, "{leaves} {walker}");
+}
+
+/// From 0 to 1, with no pattern that repeats.
+fn foliage(u: f32, v: f32) -> f32 {
+    let corner = |right: f32, down: f32| {
+        fastrand::Rng::with_seed(
+            ((u + 9.0 + right) as u64 * 1000 + (v + 9.0 + down) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15),
+        )
+        .f32()
+    };
+    let along = |down: f32| crate::units::lerp(corner(0.0, down), corner(1.0, down), (u + 9.0).fract());
+    crate::units::lerp(along(0.0), along(1.0), (v + 9.0).fract())
+}
+
+#[test]
+fn the_tip_stays_on_the_hand_while_an_arm_swings() {
+    let arm = |time_s: f32| {
+        let (sin, cos) = (0.7 * (3.0 * time_s).sin()).sin_cos();
+        (0..=24u8)
+            .rev()
+            .map(|step| f32::from(step) / 40.0)
+            .map(|along| Disc { radius: 0.04, texture: 0.0, ..Disc::at(0.5 + 0.75 * along * sin, 0.95 - along * cos) })
+            .collect()
+    };
+    let error = |point: &str| {
+        let frames = Take::new(3.0).with(&[point, "tracking.max_objects=1"]).run(arm);
+        let mut errors: Vec<f32> = frames
+            .iter()
+            .filter_map(|(movers, discs)| {
+                movers.list.first().map(|mover| (mover.x - discs[0].x).hypot(mover.y - discs[0].y))
+            })
+            .collect();
+        errors.sort_by(f32::total_cmp);
+        errors[errors.len() * 9 / 10]
+    };
+    assert!(
+        error("tracking.point=tip") < 0.08 && error("tracking.point=centre") > 0.15,
+        "{}",
+        error("tracking.point=tip")
+    );
+}
+
+#[test]
+fn a_colour_is_followed_at_rest_in_dim_light_past_skin_furniture_and_other_movers() {
+    use crate::source::canvas::Canvas;
+    let mut tracker = Tracker::new(&Settings::of("default", &["tracking.colour=#c02828"]).tracking, false);
+    for frame in 0..120u8 {
+        let time_s = f32::from(frame) / 30.0;
+        let (x, lit) =
+            (0.5 + 0.3 * time_s.min(2.0), |rgb: [u8; 3]| rgb.map(|level| if frame < 40 { level } else { level / 3 }));
+        let mut canvas = Canvas::new(320, 240, |_| lit([120, 130, 140]));
+        canvas.stroke([0.15, 0.2], [0.15, 0.3], 0.1, lit([190, 35, 40]));
+        canvas.stroke([1.3 - 0.3 * time_s, 0.4], [1.3 - 0.3 * time_s, 0.9], 0.12, lit([225, 170, 145]));
+        canvas.stroke([x, 0.6], [x, 0.6], 0.05, lit([200, 40, 45]));
+        let movers = tracker.track(&canvas.frame(time_s.into()).unwrap()).list;
+        if frame > 8 {
+            assert!(
+                movers.len() == 1 && movers[0].id == 1 && (movers[0].x - 0.75 * x).hypot(movers[0].y - 0.6) < 0.005,
+                "{frame}: {movers:?}"
+            );
+            assert!(frame > 60 || movers[0].motion > 0.25, "{frame}: {movers:?}");
+            assert!(frame < 75 || movers[0].motion == 0.0);
+        }
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use super::blobs::Blob;
 use super::flow::Pair;
 use super::grid::{Bounds, Point};
+use super::tip::Tip;
 use crate::units::{approach, lerp};
 
 /// `reach` is how far it has gone in about this long.
@@ -26,6 +27,7 @@ pub struct Track {
     /// The same, but it stays put while the track is sought.
     pub last_seen_at: Point,
     pub size: Point,
+    pub tip: Tip,
     /// Cells a second.
     pub velocity: Point,
     /// Cells a second, turning and wriggling included.
@@ -116,6 +118,10 @@ impl Track {
         self.speed = lerp(self.speed, rigid_speed.max(0.7 * flow.stir / elapsed_s), within(0.05));
         self.salience = lerp(self.salience, blob.mean(|spot| spot.salience), within(0.15));
 
+        match pair.find_tips {
+            true => self.tip.update(blob, self.position, self.velocity, pair, elapsed_s),
+            false => self.tip = Tip::default(),
+        }
         self.age(elapsed_s);
         (self.unseen_s, self.last_seen_at) = (0.0, self.position);
         if blob.is_fresh() {

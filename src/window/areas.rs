@@ -12,6 +12,9 @@ const KEY_STEP: f32 = 0.02;
 pub enum Purpose {
     Region,
     Ignore,
+    Range,
+    /// Not an area, but the colour at one point.
+    Colour,
 }
 
 /// An area that is being drawn, in fractions of the picture.
@@ -27,10 +30,20 @@ impl Sketch {
         Self { purpose, area: Rect::from_min_max(pos2(0.3, 0.3), pos2(0.7, 0.7)), frames: 0 }
     }
 
+    /// A button that begins such a sketch, or cancels it.
+    pub fn button(ui: &mut Ui, label: &str, purpose: Purpose, sketch: &mut Option<Self>) {
+        let active = sketch.as_ref().is_some_and(|sketch| sketch.purpose == purpose);
+        if super::widgets::button(ui, egui::Button::new(label).selected(active)) {
+            *sketch = (!active).then(|| Self::new(purpose));
+        }
+    }
+
     pub fn hint(&self) -> String {
         let what = match self.purpose {
             Purpose::Region => "the area to listen to",
             Purpose::Ignore => "an area to ignore",
+            Purpose::Range => "the area that the person can reach",
+            Purpose::Colour => return "Click on the glove or the ball. Or move the ring there with the arrows and press Enter. Esc cancels".into(),
         };
         format!(
             "Drag over {what}. Or move it with the arrows, size it with Shift and the arrows, and press Enter. Esc cancels"
@@ -38,7 +51,13 @@ impl Sketch {
     }
 
     /// Returns whether it is finished. `picture` is the response of the picture, which senses drags.
-    pub fn edit(&mut self, ui: &Ui, picture: &Response, settings: &mut Settings) -> bool {
+    pub fn edit(
+        &mut self,
+        ui: &Ui,
+        picture: &Response,
+        settings: &mut Settings,
+        colour_at: impl Fn(Pos2) -> Option<[u8; 3]>,
+    ) -> bool {
         // The arrows would otherwise work the panel.
         ui.memory_mut(|memory| memory.focused().into_iter().for_each(|id| memory.surrender_focus(id)));
         self.frames += 1;
@@ -47,6 +66,16 @@ impl Sketch {
             let step = vec2(axis(Key::ArrowLeft, Key::ArrowRight), axis(Key::ArrowUp, Key::ArrowDown));
             (input.pointer.press_origin(), input.modifiers.shift, step, input.key_pressed(Key::Enter))
         });
+        if self.purpose == Purpose::Colour {
+            let pointed = picture.interact_pointer_pos().map(|point| to_share(picture.rect, point));
+            let point = pointed.unwrap_or(self.area.center() + step).clamp(Pos2::ZERO, pos2(1.0, 1.0));
+            self.area = Rect::from_pos(point);
+            ui.painter().circle_stroke(picture.rect.lerp_inside(point.to_vec2()), 9.0, Stroke::new(2.0, theme::ACCENT));
+            let picked =
+                colour_at(point).filter(|_| picture.clicked() || picture.drag_stopped() || (enter && self.frames > 2));
+            settings.tracking.colour = picked.or(settings.tracking.colour);
+            return picked.is_some();
+        }
         if let Some((from, to)) = origin.zip(picture.interact_pointer_pos()).filter(|_| picture.dragged()) {
             self.area = Rect::from_two_pos(to_share(picture.rect, from), to_share(picture.rect, to));
         }
@@ -68,6 +97,7 @@ impl Sketch {
         let finished = picture.drag_stopped() || (enter && self.frames > 2);
         match self.purpose {
             _ if !finished => {}
+            Purpose::Range | Purpose::Colour => settings.mapping.range = area,
             Purpose::Region => settings.tracking.region = area,
             Purpose::Ignore => {
                 settings.tracking.ignore.extend((settings.tracking.ignore.len() < MAX_IGNORED_AREAS).then_some(area))

@@ -2,12 +2,16 @@
 
 mod areas;
 mod panel;
+mod rehab;
 mod session;
 mod shell;
 mod stage;
 mod surface;
+mod targets;
 mod theme;
 mod widgets;
+#[cfg(target_os = "linux")]
+mod x11;
 
 pub use session::show_session;
 pub use shell::Display;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use egui::{Button, CollapsingHeader, RichText, ScrollArea, TextEdit, Ui, vec2};
 
 use super::areas::{Purpose, Sketch};
+use super::rehab::RehabPage;
 use super::theme;
 use super::widgets::{Form, button, choice, follow_focus, row, section};
 use crate::live::{Action, Controls, Source, Status};
@@ -44,20 +45,36 @@ pub struct Panel {
     config: ConfigFolder,
     devices: Devices,
     name_to_save: String,
+    rehab: RehabPage,
+    on_rehab_page: bool,
     pub sketch: Option<Sketch>,
 }
 
 impl Panel {
-    pub fn new(config: ConfigFolder) -> Self {
+    pub fn new(config: ConfigFolder, on_rehab_page: bool) -> Self {
         let mut devices = Devices::default();
         devices.fresh();
-        Self { config, devices, name_to_save: String::new(), sketch: None }
+        Self { config, devices, name_to_save: String::new(), rehab: RehabPage::default(), on_rehab_page, sketch: None }
     }
 
     /// Returns what the buttons ask for.
     pub fn draw(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) -> Option<Action> {
         let action = transport(ui, status);
+        ui.add_space(4.0);
+        ui.columns(2, |tabs| {
+            for (tab, (title, rehab)) in tabs.iter_mut().zip([("Play", false), ("Rehabilitation", true)]) {
+                if tab
+                    .add_sized([tab.available_width(), 25.0], Button::selectable(self.on_rehab_page == rehab, title))
+                    .clicked()
+                {
+                    (self.on_rehab_page, self.rehab.just_opened) = (rehab, true);
+                }
+            }
+        });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            if self.on_rehab_page {
+                return self.rehab.draw(ui, controls, status, &self.config, &mut self.sketch);
+            }
             section(ui, "Set-up");
             self.sources(ui, controls, status);
             self.preset(ui, controls);
@@ -137,12 +154,8 @@ impl Panel {
     fn areas(&mut self, ui: &mut Ui, form: &mut Form) {
         let tracking = &mut form.settings.tracking;
         ui.horizontal(|ui| {
-            for (label, purpose) in [("Draw region", Purpose::Region), ("Ignore area", Purpose::Ignore)] {
-                let active = self.sketch.as_ref().is_some_and(|sketch| sketch.purpose == purpose);
-                if button(ui, Button::new(label).selected(active)) {
-                    self.sketch = (!active).then(|| Sketch::new(purpose));
-                }
-            }
+            Sketch::button(ui, "Draw region", Purpose::Region, &mut self.sketch);
+            Sketch::button(ui, "Ignore area", Purpose::Ignore, &mut self.sketch);
             ui.add_enabled_ui(tracking.region != Area::WHOLE || !tracking.ignore.is_empty(), |ui| {
                 if button(ui, Button::new("Clear")) {
                     (tracking.region, tracking.ignore) = (Area::WHOLE, Vec::new());
@@ -166,7 +179,7 @@ impl Panel {
                 Some(_) => format!("{name} is a built-in preset; choose another name"),
                 None => self
                     .config
-                    .save(Shelf::Presets, name, form.settings)
+                    .save(Shelf::Presets, name, &form.settings.without_person())
                     .map_or_else(|error| format!("{error:#}"), |()| format!("saved as the preset {name}")),
             });
         }

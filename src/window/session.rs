@@ -19,11 +19,17 @@ const NEWS_SHOWN_FOR: Duration = Duration::from_secs(5);
 /// The set-up is remembered when it has been left alone for this long.
 const REMEMBER_AFTER: Duration = Duration::from_secs(1);
 
-pub fn show_session(display: Display, controls: &mut Controls, full_screen: bool) -> Result<()> {
+pub fn show_session(display: Display, controls: &mut Controls, full_screen: bool, on_rehab_page: bool) -> Result<()> {
     let _ = controls.board.watcher.set(Box::new(display.waker()));
     let config = ConfigFolder::of_user();
-    let mut screen =
-        SessionScreen { controls, panel: Panel::new(config.clone()), config, full_screen, help: false, changed: None };
+    let mut screen = SessionScreen {
+        controls,
+        panel: Panel::new(config.clone(), on_rehab_page),
+        config,
+        full_screen,
+        help: false,
+        changed: None,
+    };
     let result = display.run(&mut screen);
     screen.remember(Duration::ZERO);
     result
@@ -107,6 +113,7 @@ impl SessionScreen<'_> {
                     Key::F1 => self.act(Action::Help),
                     Key::F11 => self.act(Action::FullScreen),
                     Key::Escape if self.panel.sketch.is_some() => self.panel.sketch = None,
+                    Key::Escape if self.controls.status().guidance.is_some() => self.controls.stop_exercise(),
                     Key::Escape if !self.help => self.full_screen = false,
                     _ => {}
                 },
@@ -136,8 +143,15 @@ impl SessionScreen<'_> {
         );
         let picture = ui.interact(rect, ui.id().with("picture"), Sense::CLICK | Sense::DRAG);
         stage::draw_pictures(ui.painter(), rect, &self.controls.board, status, surface);
+        status.guidance.as_ref().inspect(|guidance| super::targets::draw(ui.painter(), rect, guidance));
         stage::draw_sound(ui.painter(), rect, status);
-        if self.panel.sketch.as_mut().is_some_and(|sketch| sketch.edit(ui, &picture, &mut self.controls.settings)) {
+        let colour_at = |point| stage::colour_at(&self.controls.board, status, point);
+        if self
+            .panel
+            .sketch
+            .as_mut()
+            .is_some_and(|sketch| sketch.edit(ui, &picture, &mut self.controls.settings, colour_at))
+        {
             self.panel.sketch = None;
         }
         if self.full_screen {

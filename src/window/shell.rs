@@ -49,6 +49,8 @@ pub struct Display {
 impl Display {
     pub fn connect() -> Result<Self> {
         let events = EventLoop::with_user_event().build().map_err(|_| anyhow!("there is no display"))?;
+        #[cfg(target_os = "linux")]
+        super::x11::survive_the_server();
         Ok(Self { events, woken: Arc::default() })
     }
 

@@ -22,7 +22,7 @@ pub fn draw_pictures(painter: &Painter, rect: Rect, board: &Board, status: &Stat
     let present: Vec<_> = latest
         .iter()
         .zip(&status.sources)
-        .filter_map(|(picture, source)| Some(((**picture).as_ref()?, source.1)))
+        .filter_map(|(picture, source)| Some((&(**picture).as_ref()?.tinted, source.1)))
         .collect();
     let Ok((texture, parts)) = surface.hold(&present.iter().map(|(picture, _)| *picture).collect::<Vec<_>>()) else {
         return;
@@ -32,6 +32,20 @@ pub fn draw_pictures(painter: &Painter, rect: Rect, board: &Board, status: &Stat
         // A little dimmed, so that what is drawn over it stands out.
         painter.image(texture, place, part, Color32::from_gray(222));
     }
+}
+
+/// The mean colour around this point of the joined picture.
+pub fn colour_at(board: &Board, status: &Status, point: Pos2) -> Option<[u8; 3]> {
+    let (picture, (_, [left, right])) =
+        board.pictures.iter().zip(&status.sources).find(|(_, (_, span))| point.x <= span[1])?;
+    let picture = picture.get();
+    let plain = &(*picture).as_ref()?.plain;
+    let [x, y] = [(point.x - left) / (right - left) * plain.width() as f32, point.y * plain.height() as f32]
+        .map(|at| (at - 2.0) as u32);
+    let patch = image::imageops::crop_imm(plain, x.min(plain.width() - 1), y.min(plain.height() - 1), 5, 5).to_image();
+    Some([0, 1, 2].map(|channel| {
+        (patch.pixels().map(|pixel| usize::from(pixel.0[channel])).sum::<usize>() / patch.pixels().len()) as u8
+    }))
 }
 
 pub fn draw_sound(painter: &Painter, rect: Rect, status: &Status) {
@@ -49,7 +63,16 @@ fn colour(marker: &Marker) -> Color32 {
 fn draw_bands(painter: &Painter, rect: Rect, status: &Status) {
     const GUTTER: f32 = 40.0;
     let bands = view::bands(&status.patch.mapping);
-    let height = rect.height() / bands.len() as f32;
+    let range = status.patch.settings().mapping.range;
+    let height = rect.height() * range.height() / bands.len() as f32;
+    if range != crate::settings::Area::WHOLE {
+        painter.rect_stroke(
+            areas::on_screen(rect, range),
+            4.0,
+            Stroke::new(1.5, theme::ACCENT),
+            egui::StrokeKind::Outside,
+        );
+    }
     painter.rect_filled(rect.with_max_x(rect.left() + GUTTER), 0.0, Color32::from_black_alpha(110));
     for (rung, band) in bands.iter().enumerate() {
         let strip = Rect::from_min_max(rect.lerp_inside(vec2(0.0, band.top)), rect.lerp_inside(vec2(1.0, band.bottom)));

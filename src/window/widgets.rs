@@ -60,13 +60,16 @@ pub fn choice(
             let options = options();
             let entries: Vec<Response> =
                 options.iter().map(|option| ui.selectable_label(option == current, option)).collect();
-            // The keyboard goes into the list as it opens, and the arrows move from there.
-            if !entries.iter().any(Response::has_focus) {
-                entries
-                    .get(options.iter().position(|option| option == current).unwrap_or(0))
-                    .inspect(|entry| entry.request_focus());
+            // The keyboard goes into the list as it opens. Left to itself, an arrow would find the control under the list.
+            ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
+            let presses = |key| ui.input(|input| input.num_presses(key));
+            let focused = entries.iter().position(Response::has_focus);
+            let at = focused.or(options.iter().position(|option| option == current)).unwrap_or(0);
+            let next = (at + presses(egui::Key::ArrowDown)).saturating_sub(presses(egui::Key::ArrowUp));
+            if let Some(entry) = entries.get(next).filter(|_| Some(next) != focused) {
+                entry.request_focus();
+                entry.scroll_to_me(None);
             }
-            entries.iter().for_each(follow_focus);
             chosen = entries.iter().position(Response::clicked).map(|at| (at, options[at].clone()));
             if chosen.is_some() {
                 ui.close();

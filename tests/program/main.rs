@@ -9,6 +9,7 @@ mod live;
 #[path = "../support/measure.rs"]
 mod measure;
 mod receivers;
+mod rehab;
 mod render;
 mod samples;
 mod speakers;

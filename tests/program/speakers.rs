@@ -15,7 +15,7 @@ fn the_speakers_play_what_is_recorded_without_a_gap() {
         assert_eq!(folder.whole_recording("s", 0.3), 5.0);
         // Once it has faded in, the two are the same sample for sample.
         let (heard, recorded) = (folder.wav("heard.wav").remove(0), folder.wav("s.wav")[0].between(0.8, 4.9));
-        heard.samples.windows(recorded.samples.len()).any(|window| window == recorded.samples)
+        heard.samples.windows(recorded.samples.len()).any(|window| window.iter().zip(&recorded.samples).all(|(a, b)| (a - b).abs() < 1e-6))
     });
     assert!(clean);
 }
@@ -59,7 +59,7 @@ fn a_device_that_comes_late_or_comes_back_is_taken_up() {
     // The program's socket is a link, which is pointed at one server and then at the next.
     folder.write("serve", "ln -sf \"${PULSE_SERVER#unix:}\" socket; until [ $(grep -c 'playing on' log) -ge $1 ]; do sleep 0.1; done; sleep 1");
     folder.run(&format!(
-        "PULSE_SERVER=unix:$PWD/socket $K --source demo --no-window --record s.wav 2>log & trap 'kill $!; wait' EXIT; sleep 1
+        "head -c 256 /dev/zero >cookie; PULSE_COOKIE=cookie PULSE_SERVER=unix:$PWD/socket $K --source demo --no-window --record s.wav 2>log & trap 'kill $!; wait' EXIT; sleep 1
         for turn in 1 2; do {SPEAKERS} --timeout 60 heard$turn.wav -- bash serve $turn; done"
     ));
     folder.whole_recording("s", 0.3);

@@ -89,7 +89,7 @@ fn it_shows_the_movers_and_full_screen_hides_the_panel() {
 #[ignore = "needs Xvfb"]
 fn a_scale_chosen_in_the_panel_is_recorded_and_remembered_by_the_window_alone() {
     let desktop = Desktop::open(folder_with_third(), "$K --source third.y4m");
-    desktop.click(1160, 251);
+    desktop.click(1160, 286);
     desktop.keys("Down Down Return");
     desktop.click(1030, 68);
     desktop.wait_for("recording to");

@@ -1,0 +1,47 @@
+//! Fitting the range: the area that a person covers in a few seconds.
+
+use anyhow::{Result, ensure};
+
+use crate::settings::Area;
+use crate::units::rounded;
+use crate::vision::Mover;
+
+pub const FIT_S: f64 = 8.0;
+const FEWEST_PLACES: usize = 10;
+/// This share of the places is left out at each side: slips of the tracker, and the last painful inch.
+const OUTLIERS: f32 = 0.03;
+/// A movement along one line still gets this much room across it, so that it does not magnify noise.
+const LEAST_SIDE: f32 = 0.03;
+const LEAST_PROPORTION: f32 = 0.3;
+
+#[derive(Default)]
+pub struct Fit {
+    places: [Vec<f32>; 2],
+}
+
+impl Fit {
+    pub fn add(&mut self, hand: &Mover) {
+        if hand.motion > 0.0 {
+            self.places
+                .iter_mut()
+                .zip([hand.x, hand.y])
+                .for_each(|(places, at)| places.insert(places.partition_point(|&other| other < at), at));
+        }
+    }
+
+    pub fn area(&self) -> Result<Area> {
+        ensure!(
+            self.places[0].len() >= FEWEST_PLACES,
+            "too little movement was seen to fit the range. Check that the hand is in the picture, and try again"
+        );
+        let left_out = (self.places[0].len() as f32 * OUTLIERS) as usize;
+        let spans = self.places.each_ref().map(|places| (places[left_out], places[places.len() - 1 - left_out]));
+        let least = spans.iter().fold(LEAST_SIDE, |least, (low, high)| least.max(LEAST_PROPORTION * (high - low)));
+        let [[left, right], [top, bottom]] = spans.map(|(low, high)| {
+            let half = 0.5 * (high - low).max(least);
+            let middle = (0.5 * (low + high)).clamp(half, 1.0 - half);
+            [middle - half, middle + half].map(|edge| rounded(edge.into(), 3) as f32)
+        });
+        Ok(Area { left, top, right, bottom })
+    }
+}

@@ -1,0 +1,198 @@
+//! Exercises, the fitted range and the report.
+
+use std::f64::consts::TAU;
+
+use serde_json::Value;
+
+use crate::harness::{Folder, corpus, number};
+use crate::measure::hz_of;
+
+/// Rests at each place in turn, and takes half a second to go on to the next. Each stay begins `period_s` after the last.
+fn visiting(places: &[[f64; 2]], period_s: f64) -> impl Fn(f64) -> [f64; 2] {
+    move |time_s| {
+        let (leg, t) = (((time_s / period_s) as usize).min(places.len() - 1), (2.0 * (time_s % period_s)).min(1.0));
+        let (from, to) = (places[leg.saturating_sub(1)], places[leg]);
+        let share =
+            if time_s >= period_s * places.len() as f64 { 1.0 } else { t.powi(3) * (10.0 - 15.0 * t + 6.0 * t * t) };
+        [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share)
+    }
+}
+
+/// Runs the exercise on the film, and gives the session of its report.
+fn session(folder: &Folder, exercise: &str) -> Value {
+    folder.json(&format!(
+        "$K render hand.y4m --preset rehab --exercise {exercise} -o s.wav --track s.csv; $K report s.csv --json"
+    ))["sessions"][0]
+        .clone()
+}
+
+/// The targets are hit when the script enters them, plus the time that they must be held.
+fn assert_times_match(
+    session: &Value,
+    script: impl Fn(f64) -> [f64; 2],
+    targets: &[[f64; 2]],
+    radius: f64,
+    hold_s: f64,
+) {
+    assert_eq!(session["targets_hit"], targets.len());
+    for (target, [x, y]) in session["targets"].as_array().unwrap().iter().zip(targets) {
+        let inside =
+            |time_s: &f64| ((script(*time_s)[0] - x) * 4.0 / 3.0).hypot(script(*time_s)[1] - y) < radius * 7.0 / 6.0;
+        let shown_s = target["shown"].as_f64().unwrap();
+        let expected_s = (0..).map(|ms| shown_s + f64::from(ms) / 1000.0).find(inside).unwrap() + hold_s - shown_s;
+        assert!((target["time_to_target"].as_f64().unwrap() - expected_s).abs() < 0.12, "{target} for {expected_s}");
+    }
+}
+
+#[test]
+fn a_scripted_hand_completes_the_reach() {
+    let targets = [
+        [0.5, 0.5],
+        [0.5, 0.15],
+        [0.5, 0.5],
+        [0.85, 0.5],
+        [0.5, 0.5],
+        [0.15, 0.5],
+        [0.5, 0.5],
+        [0.8, 0.2],
+        [0.5, 0.85],
+        [0.2, 0.2],
+    ];
+    let (folder, places) = (Folder::new(), [&[[0.5, 0.9]], &targets[..]].concat());
+    folder.film("hand.y4m", 18.0, visiting(&places, 1.6));
+    let session = session(&folder, "reach");
+    assert_times_match(&session, visiting(&places, 1.6), &targets, 0.11, 0.5);
+    assert_eq!(session["movements"].as_array().unwrap().len(), 10);
+    assert!(
+        folder.movers("s.csv").iter().any(|row| row["motion"] == "0" && row["id"] == "1"),
+        "a resting hand stays in the track"
+    );
+    // Before the hand moves, all that is heard is the beacon, on the first target's note.
+    assert!((folder.wav("s.wav")[0].between(0.0, 1.5).strongest_hz(200.0, 600.0) / hz_of(67.0) - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn a_scripted_hand_plays_the_melody() {
+    let rungs = [0, 0, 4, 4, 5, 5, 4, 3, 3, 2, 2, 1, 1, 0];
+    let targets: Vec<[f64; 2]> = rungs
+        .into_iter()
+        .zip([0.3, 0.7].into_iter().cycle())
+        .map(|(rung, x)| [x, 1.0 - f64::from(rung) / 7.0])
+        .collect();
+    let places: Vec<[f64; 2]> = [[0.5, 0.5]].iter().chain(&targets).map(|&[x, y]| [x, y.min(0.94)]).collect();
+    let folder = Folder::new();
+    folder.film("hand.y4m", 21.5, visiting(&places, 1.4));
+    assert_times_match(&session(&folder, "melody"), visiting(&places, 1.4), &targets, 0.1, 0.25);
+}
+
+#[test]
+fn a_scripted_hand_traces_the_circle_and_strays_once() {
+    let folder = Folder::new();
+    folder.film("hand.y4m", 14.0, |time_s| {
+        // At five seconds it stops going round, for a trip to the middle and back.
+        let (turns, inward) = (
+            (time_s - (time_s - 5.0).clamp(0.0, 2.0) - 0.3) / 5.4,
+            (0.25 * TAU * (time_s - 5.0).clamp(0.0, 2.0)).sin(),
+        );
+        [0.5 - 0.33 * (1.0 - inward) * (TAU * turns).sin(), 0.5 + 0.33 * (1.0 - inward) * (TAU * turns).cos()]
+    });
+    let (session, events) = (session(&folder, "trace"), folder.csv("s.events.csv"));
+    assert_eq!((&session["targets_hit"], events.last().unwrap()["event"].as_str()), (&25.into(), "end"));
+    assert_eq!(events.iter().filter(|event| event["event"] == "stray").count(), 1);
+    assert!((session["time_astray"].as_f64().unwrap() - 1.6).abs() < 0.2, "{}", session["time_astray"]);
+}
+
+#[test]
+fn after_a_fit_a_tenth_of_the_picture_plays_the_whole_scale() {
+    let folder = Folder::new();
+    folder.film("hand.y4m", 12.5, |time_s| [0.3, 0.6 + 0.05 * (0.25 * TAU * time_s).sin()]);
+    folder.run("$K --source hand.y4m --no-window --preset rehab --profile 'A. B' --fit --record s.wav");
+    let mut notes: Vec<i32> = folder
+        .movers("s.csv")
+        .iter()
+        .filter(|row| number(row, "time") > 8.3)
+        .map(|row| number(row, "note") as i32)
+        .collect();
+    notes.sort_unstable();
+    notes.dedup();
+    assert_eq!(notes, [60, 62, 64, 65, 67, 69, 71, 72]);
+    let range = folder.json("$K settings --profile 'a. b' --json")["mapping"]["range"].clone();
+    assert!(
+        (range[1].as_f64().unwrap() - 0.55).abs() < 0.015 && (range[3].as_f64().unwrap() - 0.65).abs() < 0.015,
+        "{range}"
+    );
+}
+
+#[test]
+fn a_live_exercise_is_saved_and_a_name_stays_text() {
+    let folder = Folder::new();
+    folder.write("one.toml", "title = \"=One\"\ntargets = [[0.7, 0.5]]\n");
+    folder.film("hand.y4m", 20.0, visiting(&[[0.3, 0.5], [0.7, 0.5]], 0.5));
+    folder.run("$K --source hand.y4m --no-window --exercise one.toml --record s.wav --set 'session.name=<b>=1+1'; $K report s*.csv s.csv -o r.html; $K report s.csv -o r.csv");
+    assert!(folder.wav("s.wav")[0].duration_s() < 10.0, "the session ends with the exercise");
+    let events = folder.csv("s.events.csv");
+    assert_eq!(
+        events.iter().map(|event| event["event"].as_str()).collect::<Vec<_>>(),
+        ["start", "target", "hit", "end"]
+    );
+    assert_eq!((events[0]["exercise"].as_str(), folder.csv("r.csv")[0]["person"].as_str()), ("'=One", "<b>=1+1"));
+    let page = folder.text("r.html");
+    assert!(
+        page.contains("&lt;b&gt;=1+1")
+            && page.contains("Trend")
+            && page.contains("1 of 1")
+            && !page.contains("<b>")
+            && !page.contains("http")
+    );
+    assert_eq!(page.matches("not a medical device").count(), 1);
+    folder.refuses("--exercise raech", 1, "the built-in ones are reach, trace, melody");
+}
+
+#[test]
+fn a_track_with_no_movement_gets_a_report_that_says_so() {
+    let folder = Folder::new();
+    for rows in ["0,0.5,0.5\n", "0,,\n1,,\n", "0,0.5,0.5\n5,0.5,0.5\n"] {
+        folder.write("still.csv", format!("time,x,y\n{rows}"));
+        assert_eq!(
+            folder.json("$K report still.csv; $K report still.csv --json")["sessions"][0]["movements"],
+            serde_json::json!([])
+        );
+        assert!(folder.text("still.html").contains("No movement was found"));
+    }
+}
+
+/// The labels are model-labelled: the middle of the pixels that are almost purely red, at full size and full light.
+#[test]
+#[ignore = "needs the corpus"]
+fn the_dancers_red_glove_is_followed_in_full_and_in_dim_light() {
+    let (folder, clip, (width, height)) = (Folder::new(), corpus("video/dancer.avi"), (518, 496));
+    folder.run(&format!("ffmpeg -v error -i '{clip}' -vsync passthrough -pix_fmt rgb24 -f rawvideo rgb"));
+    let label = |picture: &[u8]| {
+        let red = picture.as_chunks().0.iter().enumerate().filter(|(_, [r, g, b])| *r > 45 && *g < r / 5 && *b < r / 2);
+        let (xs, ys): (Vec<f64>, Vec<f64>) =
+            red.map(|(at, _)| ((at % width) as f64 / width as f64, (at / width) as f64 / height as f64)).unzip();
+        (xs.len() >= 40).then(|| [xs, ys].map(crate::measure::median))
+    };
+    let labels: Vec<Option<[f64; 2]>> = folder.bytes("rgb").chunks(3 * width * height).map(label).collect();
+    let apart = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
+    let moving: Vec<(usize, [f64; 2])> = (5..labels.len())
+        .filter_map(|frame| {
+            Some((frame, labels[frame].filter(|&now| labels[frame - 5].is_some_and(|then| apart(now, then) > 0.005))?))
+        })
+        .collect();
+    assert!(moving.len() > 500);
+    for (light, colour) in [(1.0, "#5a0008"), (1.0, "#d02030"), (0.4, "#5a0008"), (0.4, "#ff0000")] {
+        let dim = format!("colorchannelmixer=rr={light}:gg={light}:bb={light}");
+        folder.run(&format!("ffmpeg -v error -y -i '{clip}' -an -vsync passthrough -vf {dim} -pix_fmt yuv420p d.y4m; $K track d.y4m -o t.csv --set 'tracking.colour={colour}'"));
+        let rows = folder.csv("t.csv");
+        let near = moving
+            .iter()
+            .filter(|(frame, place)| {
+                rows[*frame].contains_key("x")
+                    && apart([number(&rows[*frame], "x"), number(&rows[*frame], "y")], *place) < 0.03
+            })
+            .count();
+        println!("{colour} at {light} of the light: {near} of {}", moving.len());
+        assert!(near * 100 >= moving.len() * 95);
+    }
+}
