@@ -20,5 +20,13 @@ fn main() {
             bencher.iter(|| sound.play_a_second())
         });
     }
+    if let Ok(sofa) = std::env::var("KINETONE_SOFA") {
+        let mut sound = Sound::new(16, &["space.level=hrtf", &format!("space.sofa={sofa}")]).unwrap();
+        criterion.bench_function("sound/a second of 16 movers with measured responses", |bencher| {
+            bencher.iter(|| sound.play_a_second())
+        });
+    } else {
+        println!("set KINETONE_SOFA to a SOFA file to time measured responses too");
+    }
     criterion.final_summary();
 }

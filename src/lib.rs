@@ -3,18 +3,23 @@
 //! It is a program: its commands, settings and files are its interface, and the README leads to
 //! them. This library holds the code for the binary and the benchmarks, and offers no Rust API.
 
+mod audio_file;
 #[doc(hidden)]
 pub mod bench;
 mod cli;
 mod console;
+mod dsp;
 mod engine;
+mod guard;
 mod interrupt;
+mod listen;
 mod live;
 mod mapping;
 mod offline;
 mod page;
 mod rehab;
 mod report;
+mod sample;
 mod send;
 mod settings;
 mod source;

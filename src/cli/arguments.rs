@@ -25,6 +25,10 @@ pub enum Command {
     Track(Track),
     /// Measure the movements in tracks, as an HTML page
     Report(Report),
+    /// Play or write one sound from one direction
+    Place(Place),
+    /// Practise hearing the sound, take a listening test, or summarise results
+    Listen(Listen),
     /// List cameras, sound devices and MIDI ports
     Devices(Format),
     /// Print the settings in force, as TOML that --preset reads back
@@ -150,6 +154,53 @@ pub struct Report {
     /// The page, beside the last track unless it is named. A name that ends in .csv gets the table of movements
     #[arg(short, long, value_name = "OUT.html")]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Place {
+    /// 0 is ahead, and positive is to the right
+    #[arg(long, value_name = "DEG")]
+    pub azimuth: f32,
+    /// Positive is upwards
+    #[arg(long, value_name = "DEG")]
+    pub elevation: f32,
+    /// Heard as space.distance says [default: 1.6]
+    #[arg(long, value_name = "METRES")]
+    pub distance: Option<f32>,
+    /// A sound of up to ten minutes, placed once at its own level. Without it, the voices sound for a second
+    #[arg(long, value_name = "FILE|ping|noise")]
+    pub stimulus: Option<String>,
+    /// Write it instead of playing it
+    #[arg(short, long, value_name = "OUT.wav")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+#[command(after_help = format!("The built-in protocols are {}.", crate::text::names(crate::listen::protocol::BUILT_IN)))]
+pub struct Listen {
+    /// "explore", a protocol's name or TOML file, or results files to summarise
+    #[arg(value_name = "explore|PROTOCOL|FILE", required = true)]
+    pub what: Vec<String>,
+    /// Who is listening [default: anonymous]
+    #[arg(long, value_name = "NAME")]
+    pub listener: Option<String>,
+    /// Fixes the order of the trials
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u32>,
+    /// Ask in lines of text, and read the answers from standard input
+    #[arg(long)]
+    pub no_window: bool,
+    /// The results, which an interrupted test goes on from [default: PROTOCOL-LISTENER.csv]. For a summary, its HTML page
+    #[arg(short, long, value_name = "RESULTS.csv")]
+    pub output: Option<PathBuf>,
+    /// Print a built-in protocol, to copy and change
+    #[arg(long)]
+    pub print: bool,
     #[command(flatten)]
     pub shared: Shared,
 }

@@ -2,7 +2,9 @@
 
 mod arguments;
 mod devices;
+mod listen;
 mod live;
+mod place;
 mod render;
 mod report;
 mod setup;
@@ -51,6 +53,8 @@ fn dispatch(Cli { command, live }: Cli) -> Result<()> {
         Command::Render(arguments) => render::render(&arguments),
         Command::Track(arguments) => render::track(&arguments),
         Command::Report(arguments) => report::run(&arguments),
+        Command::Place(arguments) => place::run(&arguments),
+        Command::Listen(arguments) => listen::run(&arguments),
         Command::Settings(arguments) => setup::print_settings(&arguments),
     }
 }

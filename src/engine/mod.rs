@@ -1,11 +1,15 @@
 //! The one engine behind live sound and files: a voice and a spatialiser for each mover, then a limiter.
 //! After it is built it never allocates, frees or locks.
 
+mod clips;
 mod limiter;
 mod patch;
 #[cfg(test)]
 mod tests;
 
+#[cfg(test)]
+pub use clips::place_once;
+pub use clips::{perform, place_sound};
 pub use patch::Patch;
 
 use crate::mapping::Cue;
@@ -82,7 +86,7 @@ impl Engine {
             let slot = &mut self.slots[at];
             if own.is_none() {
                 slot.id = cue.id;
-                slot.spatialiser.start(cue.place, &settings.space);
+                slot.spatialiser.start(cue.place, &patch.models);
             }
             slot.voice.follow(cue, &settings.smoothing);
             slot.spatialiser.move_to(cue.place, settings.smoothing.ramp_ms);
@@ -126,12 +130,16 @@ impl Engine {
         for slot in self.slots.iter_mut().filter(|slot| slot.is_busy()) {
             let mut sound = [0.0; BLOCK_FRAMES];
             if slot.voice.is_sounding() {
-                slot.voice.render(&patch.mapping, &mut sound);
+                slot.voice.render(
+                    &patch.mapping,
+                    patch.bank.as_ref().map(|(bank, serial)| (&**bank, *serial)),
+                    &mut sound,
+                );
                 slot.tail_frames = slot.spatialiser.tail_frames();
             } else {
                 slot.tail_frames = slot.tail_frames.saturating_sub(BLOCK_FRAMES);
             }
-            slot.spatialiser.add(&sound, &patch.settings().space, &mut mix);
+            slot.spatialiser.add(&sound, &patch.models, &mut mix);
         }
         self.block = self.limiter.limit(mix);
         self.given_frames = 0;

@@ -185,10 +185,27 @@ fn the_limiter_holds_its_ceiling_and_keeps_the_level_difference() {
 
 /// Movers that come, go and leap at random, with a change of preset now and then.
 fn riot(seed: u64, rate_hz: u32, callback_frames: usize) -> Vec<SoundFrame> {
-    let presets = crate::settings::presets::BUILT_IN
-        .iter()
-        .map(|(name, _)| Settings::of(name, &["pitch.low=21", "pitch.high=108"]));
-    let patches: Vec<_> = presets.map(|settings| Patch::new(&settings).unwrap()).collect();
+    let presets = crate::settings::presets::BUILT_IN.iter().map(|(name, _)| {
+        Settings::of(
+            name,
+            &[
+                if *name == "navigation" { "pitch.low=65" } else { "pitch.low=21" },
+                if *name == "navigation" { "pitch.high=72" } else { "pitch.high=108" },
+            ],
+        )
+    });
+    let everything =
+        ["space.level=head-shadow", "space.elevation=pinna", "space.distance=near-field", "space.floor_echo=5"];
+    let presets = presets.chain([Settings::of("default", &everything)]);
+    let patches: Vec<_> = presets
+        .map(|settings| {
+            Patch::new(&Settings {
+                output: crate::settings::Output { rate: rate_hz, ..settings.output.clone() },
+                ..settings
+            })
+            .unwrap()
+        })
+        .collect();
     let (mut random, mut engine, mut sound) =
         (fastrand::Rng::with_seed(seed), Engine::new(rate_hz), vec![[0.0; 2]; 30_000]);
     for (frame, out) in sound.chunks_mut(750).enumerate() {

@@ -46,13 +46,14 @@ pub struct Session {
 
 impl Session {
     /// Whatever is wrong with a file or the recording's name is found before anything starts.
-    pub fn start(plan: Plan, stats: &Arc<Stats>) -> Result<Self> {
+    pub fn start(mut plan: Plan, stats: &Arc<Stats>) -> Result<Self> {
         let settings = plan.patch.settings().clone();
         let open = |source: &Source| {
             if let Source::File(path) = source { source::open_video(path).map(Some) } else { Ok(None) }
         };
         let videos = plan.sources.iter().map(open).collect::<Result<Vec<_>>>()?;
         let rate_hz = System::rate_hz(&settings.output.device).unwrap_or(settings.output.rate);
+        plan.patch = plan.patch.at_rate(rate_hz)?;
         let recording = plan.record.as_ref().map(|path| Recording::create(path, rate_hz, &settings)).transpose()?;
 
         let (epoch, (events, inbox)) = (Instant::now(), unbounded());
@@ -86,7 +87,8 @@ impl Session {
         let ((recorder, jobs), to_conductor) = (unbounded(), events.clone());
         spawn("recorder", move || recorder::run(&jobs, tap, rate_hz, &to_conductor))?;
         let ((to_patcher, changes), to_conductor) = (unbounded(), events.clone());
-        spawn("patcher", move || build_patches(&changes, &to_conductor))?;
+        let patch = plan.patch.clone();
+        spawn("patcher", move || build_patches(patch, &changes, &to_conductor))?;
 
         let conductor =
             Conductor::new(plan, recording, Crew { epoch, board: board.clone(), desk, speakers, eyes, recorder });
@@ -106,8 +108,9 @@ fn spawn<T: Send + 'static>(name: &str, work: impl FnOnce() -> T + Send + 'stati
 }
 
 /// A patch may take a while to build, so a slider that is being dragged only has its newest value built.
-fn build_patches(changes: &Receiver<Settings>, events: &Sender<Event>) {
+fn build_patches(mut last: Arc<Patch>, changes: &Receiver<Settings>, events: &Sender<Event>) {
     for settings in changes {
-        let _ = events.send(Event::Patch(Patch::new(&changes.try_iter().last().unwrap_or(settings))));
+        let patch = last.changed_to(&changes.try_iter().last().unwrap_or(settings));
+        let _ = events.send(Event::Patch(patch.inspect(|patch| last = patch.clone())));
     }
 }

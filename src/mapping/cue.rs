@@ -27,6 +27,7 @@ pub struct Spectrum {
     pub harmonics: [f32; MAX_HARMONICS],
     pub string_fundamental: f32,
     pub string_overtones: f32,
+    pub sample: f32,
     /// A pluck has little above this.
     pub pluck_softness_hz: f32,
 }
@@ -41,8 +42,31 @@ impl Spectrum {
 }
 
 /// Where a sound is. Azimuth is 0 ahead and positive to the right; elevation is positive upwards.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
     pub azimuth_deg: f32,
     pub elevation_deg: f32,
+    pub distance_m: f32,
+}
+
+impl Place {
+    /// At this distance a sound has its own level.
+    pub const USUAL_DISTANCE_M: f32 = 1.6;
+
+    /// From a user's numbers.
+    pub fn checked(azimuth_deg: f32, elevation_deg: f32, distance_m: f32) -> anyhow::Result<Self> {
+        anyhow::ensure!(azimuth_deg.abs() <= 3600.0, "the azimuth must be from -3600 to 3600 degrees");
+        anyhow::ensure!(elevation_deg.abs() <= 90.0, "the elevation must be from -90 to 90 degrees");
+        anyhow::ensure!(
+            distance_m > 0.0 && distance_m <= 1000.0,
+            "the distance must be above 0 and at most 1000 metres"
+        );
+        Ok(Self { azimuth_deg, elevation_deg, distance_m })
+    }
+}
+
+impl Default for Place {
+    fn default() -> Self {
+        Self { azimuth_deg: 0.0, elevation_deg: 0.0, distance_m: Self::USUAL_DISTANCE_M }
+    }
 }

@@ -16,9 +16,12 @@ pub use scale::Ladder;
 use steady::Steady;
 use voicing::Voicing;
 
-use crate::settings::Settings;
+use crate::settings::{DistanceModel, ElevationModel, Settings};
 use crate::units::lerp;
 use crate::vision::{Mover, Movers, motion_of_speed, speed_of_motion};
+
+/// However large or small a mover looks.
+const MOVER_DISTANCES_M: (f32, f32) = (0.15, 10.0);
 
 /// The rules of one set of settings. Building it may read a file, so it is built once and shared.
 #[derive(Clone)]
@@ -36,37 +39,53 @@ impl Mapping {
     }
 
     /// `place` is the mover's in the picture, steadied. `held_rung` is the rung that it was last on.
-    fn cue(&self, mover: &Mover, place: [f32; 2], held_rung: Option<f32>) -> Cue {
-        let Settings { mapping, pitch, voices, .. } = &self.settings;
+    fn cue(&self, mover: &Mover, aspect: f32, place: [f32; 2], held_rung: Option<f32>) -> Cue {
+        let Settings { mapping, pitch, voices, space, .. } = &self.settings;
         let [x, y] = mapping.range.shares(place);
-        let rung = self.ladder.rung(1.0 - y, held_rung, pitch.hysteresis);
+        let height = if space.elevation == ElevationModel::Pitch { 1.0 - y } else { 0.5 };
+        let rung = self.ladder.rung(height, held_rung, pitch.hysteresis);
         let note = self.ladder.note(rung);
         // Crossing a small range is as loud as crossing the whole picture in the same time.
         let size = mapping.range.width().max(mapping.range.height());
         let motion = if size < 1.0 { motion_of_speed(speed_of_motion(mover.motion) / size) } else { mover.motion };
+        let (azimuth_deg, step) = ((x - 0.5) * space.azimuth_span, space.azimuth_step as f32);
+        let apparent_m = space.size_at_1m / (mover.w * aspect * mover.h).sqrt();
         Cue {
             id: mover.id,
             steadied: place,
-            height: 1.0 - y,
+            height,
             rung,
             note,
             amplitude: motion,
             pluck_period_s: lerp(voices.pluck_slow_ms, voices.pluck_fast_ms, motion) / 1000.0,
             spectrum: self.voicing.spectrum(note, mover.luma),
-            place: Place { azimuth_deg: (x - 0.5) * 180.0, elevation_deg: (0.5 - y) * 180.0 },
+            place: Place {
+                azimuth_deg: if step > 0.0 { step * (azimuth_deg / step).round() } else { azimuth_deg },
+                elevation_deg: (0.5 - y) * space.elevation_span,
+                distance_m: if space.distance == DistanceModel::None {
+                    Place::USUAL_DISTANCE_M
+                } else {
+                    apparent_m.clamp(MOVER_DISTANCES_M.0, MOVER_DISTANCES_M.1)
+                },
+            },
         }
     }
 
-    /// A bright voice that is no mover's, at these shares of the range, on their note or on another.
-    pub fn signal(&self, id: u32, shares: [f32; 2], note: Option<f32>, amplitude: f32) -> Cue {
-        let mover = Mover { id, x: 0.0, y: 0.0, w: 0.0, h: 0.0, motion: 0.0, luma: 1.0 };
-        let cue = Cue { amplitude, ..self.cue(&mover, self.settings.mapping.range.place(shares), None) };
+    /// A voice that is no mover's, at these shares of the range, on their note or on another.
+    pub fn signal(&self, id: u32, shares: [f32; 2], note: Option<f32>, luma: f32, amplitude: f32) -> Cue {
+        let mover = Mover { id, x: 0.0, y: 0.0, w: 0.0, h: 0.0, motion: amplitude, luma };
+        let cue = self.cue(&mover, 1.0, self.settings.mapping.range.place(shares), None);
+        let cue = Cue { amplitude, place: Place { distance_m: Place::USUAL_DISTANCE_M, ..cue.place }, ..cue };
         note.map_or(cue, |note| Cue {
             note,
             height: self.ladder.height_of(note),
-            spectrum: self.voicing.spectrum(note, 1.0),
+            spectrum: self.voicing.spectrum(note, luma),
             ..cue
         })
+    }
+
+    pub fn note_at(&self, elevation_deg: f32) -> f32 {
+        self.signal(0, [0.5, 0.5 - elevation_deg / self.settings.space.elevation_span], None, 0.0, 0.0).note
     }
 }
 
@@ -101,7 +120,7 @@ impl Mapper {
             let filter = last
                 .filter(|_| steady_hz > 0.0)
                 .map_or(Steady::at(place), |(_, filter)| filter.next(place, elapsed_s, steady_hz));
-            (self.mapping.cue(mover, filter.place, last.map(|(cue, _)| cue.rung)), filter)
+            (self.mapping.cue(mover, movers.aspect, filter.place, last.map(|(cue, _)| cue.rung)), filter)
         };
         (self.cues, self.filters) = movers.list.iter().map(map).unzip();
         &self.cues

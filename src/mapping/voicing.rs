@@ -16,6 +16,7 @@ pub struct Voicing {
     timbre: [f32; MAX_HARMONICS],
     tone_gain: f32,
     string_gain: f32,
+    sample_gain: f32,
 }
 
 impl Voicing {
@@ -28,6 +29,7 @@ impl Voicing {
             balance: voices.balance,
             timbre,
             tone_gain: TONE_GAIN * volume * voices.additive / mid_grey,
+            sample_gain: volume * voices.sample,
             string_gain: STRING_GAIN * volume * voices.pluck,
         }
     }
@@ -41,6 +43,7 @@ impl Voicing {
             harmonics: std::array::from_fn(|k| {
                 gain * self.tone_gain * if k == 0 { 1.0 } else { overtones * self.timbre[k] }
             }),
+            sample: self.sample_gain,
             string_fundamental: gain * self.string_gain,
             pluck_softness_hz: if self.balance == Balance::Classic { f32::INFINITY } else { 1500.0 * 6f32.powf(luma) },
             string_overtones: gain

@@ -164,8 +164,9 @@ impl Run {
             cues.iter_mut().for_each(|cue| cue.amplitude *= 0.3);
             let low = frame.mapping.ladder.notes()[0] - 12.0;
             cues.extend(
-                [(1, low), (2, low + 1.0)]
-                    .map(|(voice, note)| frame.mapping.signal(BEACON_ID - 8 - voice, [0.5, 0.5], Some(note), 0.22)),
+                [(1, low), (2, low + 1.0)].map(|(voice, note)| {
+                    frame.mapping.signal(BEACON_ID - 8 - voice, [0.5, 0.5], Some(note), 1.0, 0.22)
+                }),
             );
         }
         if let Some(&target) = self.shown_s.and(self.targets.get(self.current)) {
@@ -181,6 +182,7 @@ impl Run {
                     BEACON_ID,
                     target,
                     None,
+                    1.0,
                     if calling && self.inside_since_s.is_none() { 0.4 } else { 0.25 },
                 ));
             }
@@ -190,10 +192,10 @@ impl Run {
             let steps = if self.exercise.kind == Kind::Melody { &[0.0; 3] } else { &REWARD };
             let (step, own) = (
                 ((frame.time_s - hit_s) / REWARD_STEP_S) as usize,
-                frame.mapping.signal(0, self.targets[at], None, 0.0),
+                frame.mapping.signal(0, self.targets[at], None, 1.0, 0.0),
             );
             cues.extend(steps.get(step).map(|&up| {
-                frame.mapping.signal(REWARD_IDS + (up / 6.0) as u32, self.targets[at], Some(own.note + up), 0.6)
+                frame.mapping.signal(REWARD_IDS + (up / 6.0) as u32, self.targets[at], Some(own.note + up), 1.0, 0.6)
             }));
         }
     }

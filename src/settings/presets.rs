@@ -9,6 +9,7 @@ pub const BUILT_IN: &[(&str, &str)] = &[
     ("default", include_str!("../../assets/presets/default.toml")),
     ("classic", include_str!("../../assets/presets/classic.toml")),
     ("theremin", include_str!("../../assets/presets/theremin.toml")),
+    ("navigation", include_str!("../../assets/presets/navigation.toml")),
     ("rehab", include_str!("../../assets/presets/rehab.toml")),
     ("installation", include_str!("../../assets/presets/installation.toml")),
 ];

@@ -6,7 +6,9 @@ use super::values::{Area, SettingValue, Timbre, choice};
 
 choice!(TrackedPoint { Centre = "centre", Tip = "tip" });
 choice!(Balance { Even = "even", Classic = "classic" });
-choice!(LevelLaw { Sine = "sine", None = "none" });
+choice!(LevelLaw { Sine = "sine", Linear = "linear", Tangent = "tangent", HeadShadow = "head-shadow", Hrtf = "hrtf", None = "none" });
+choice!(ElevationModel { Pitch = "pitch", Pinna = "pinna", None = "none" });
+choice!(DistanceModel { None = "none", Level = "level", NearField = "near-field", Sphere = "sphere" });
 choice!(CameraDriver { Auto = "auto", Nokhwa = "nokhwa" });
 choice!(SampleFormat { Int16 = "16", Int24 = "24", Float32 = "32" });
 choice!(MidiMode { Mpe = "mpe", Single = "single" });
@@ -51,6 +53,8 @@ settings! {
         additive: f32 = 1.0, "Tone", Number(0.0, 1.0);
         /// Level of the plucked string.
         pluck: f32 = 0.7, "String", Number(0.0, 1.0);
+        /// Level of the sample voice, which plays sample.sound.
+        sample: f32 = 0.0, "Sample", Number(0.0, 1.0);
         /// The tone's harmonics.
         timbre: Timbre = Timbre::clarinet(), "Timbre", Timbre::KIND;
         /// "even" keeps loudness steady over pitch and luminance. "classic" scales the harmonics by luminance and no more.
@@ -59,6 +63,18 @@ settings! {
         pluck_slow_ms: f32 = 220.0, "Slowest plucks (ms)", Number(20.0, 2000.0);
         /// Milliseconds between plucks at the most motion.
         pluck_fast_ms: f32 = 20.0, "Fastest plucks (ms)", Number(20.0, 2000.0);
+    }
+    sample: Sample {
+        /// The sample voice's sound, which loops while a mover moves. A file may last 20 seconds.
+        sound: String = "ping".into(), "Sound", Other("ping, noise, or a WAV, FLAC, MP3, Ogg Vorbis or AIFF file");
+        /// Shift its fundamental onto each note. Otherwise it is heard as it is at the middle of the picture.
+        in_tune: bool = false, "In tune", Switch;
+        /// The centre of a band-pass that shapes it first, in hertz. 0 is no filter.
+        band_centre_hz: f32 = 0.0, "Band centre (Hz)", Number(0.0, 20_000.0);
+        /// The band's width in hertz.
+        band_width_hz: f32 = 1000.0, "Band width (Hz)", Number(10.0, 20_000.0);
+        /// The order of each of the band's edges. An odd one is rounded up.
+        band_order: u32 = 4, "Band order", Whole(1.0, 12.0);
     }
     smoothing: Smoothing {
         /// Milliseconds in which a voice starts.
@@ -75,12 +91,32 @@ settings! {
     space: Space {
         /// How direction sets the level at each ear.
         level: LevelLaw = LevelLaw::Sine, "Level between the ears", LevelLaw::KIND;
+        /// How height is heard. With "pinna" or "none" every mover has the middle note.
+        elevation: ElevationModel = ElevationModel::Pitch, "Height", ElevationModel::KIND;
+        /// How distance is heard. A mover is nearer the larger it looks. "sphere" is exact for a fixed source, and is "near-field" for a moving one.
+        distance: DistanceModel = DistanceModel::None, "Distance", DistanceModel::KIND;
+        /// Nearer is louder. Without this, only the near field's filter tells distance.
+        distance_level: bool = true, "Nearer is louder", Switch;
+        /// The measured responses for a level of "hrtf".
+        sofa: String = String::new(), "SOFA file", Other("a path");
+        /// One reflection after this many milliseconds helps the sound to leave the head. 0 is none.
+        floor_echo: f32 = 0.0, "Floor echo (ms)", Number(0.0, 5.0);
         /// Panning stops at this many decibels between the ears. 120 lets one ear fall silent.
         max_level_db: f32 = 20.0, "Widest panning (dB)", Number(0.0, 120.0);
         /// Delay the far ear.
         delay: bool = true, "Time between the ears", Switch;
         /// The listener's head radius in metres.
         head_radius: f32 = 0.0875, "Head radius (m)", Number(0.04, 0.2);
+        /// The listener's head in centimetres. If it is given, the radius is worked out from it.
+        head_size: Option<[f32; 3]> = None, "Head size (cm)", Other("[width, height, depth], each 5 to 40, or []");
+        /// Degrees from the left edge of the range to the right.
+        azimuth_span: f32 = 180.0, "Azimuth span", Number(0.0, 360.0);
+        /// Degrees from the bottom of the range to the top.
+        elevation_span: f32 = 180.0, "Elevation span", Number(2.0, 180.0);
+        /// A mover's azimuth goes in steps of this many degrees. 0 is smooth.
+        azimuth_step: u32 = 0, "Azimuth step", Whole(0.0, 90.0);
+        /// A mover that looks this large, in picture heights, is a metre away.
+        size_at_1m: f32 = 0.2, "Size at a metre", Number(0.01, 2.0);
         /// Metres a second.
         speed_of_sound: f32 = 343.0, "Speed of sound (m/s)", Number(300.0, 400.0);
     }
@@ -124,6 +160,15 @@ settings! {
     }
 }
 
+impl Space {
+    /// By the regression of Algazi, Avendano and Duda (2001), if the head's size is given.
+    pub fn radius_m(&self) -> f32 {
+        self.head_size.map_or(self.head_radius, |[width, height, depth]| {
+            (0.51 * width / 2.0 + 0.019 * height / 2.0 + 0.18 * depth / 2.0 + 3.2) / 100.0
+        })
+    }
+}
+
 /// Settings that belong to the room, its devices and the person, which a built-in preset leaves as they are.
 pub const SET_UP_KEYS: &[&str] = &[
     "camera.device",
@@ -142,4 +187,4 @@ pub const SET_UP_KEYS: &[&str] = &[
 ];
 
 /// Settings that may name a file, which is looked for beside the preset that names it.
-pub const FILE_KEYS: &[&str] = &["pitch.scale"];
+pub const FILE_KEYS: &[&str] = &["pitch.scale", "sample.sound", "space.sofa"];

@@ -97,6 +97,22 @@ impl SettingValue for Option<bool> {
     }
 }
 
+/// A head's three measurements, if they are given.
+impl SettingValue for Option<[f32; 3]> {
+    fn read(value: &Value, kind: Kind) -> Result<Self> {
+        let sizes = list_of(value, 100)?
+            .iter()
+            .map(|size| f32::read(size, Kind::Number(5.0, 40.0)))
+            .collect::<Result<Vec<_>>>()?;
+        ensure!([0, 3].contains(&sizes.len()), "{} is not {}", shown(value), kind.describe());
+        Ok(sizes.try_into().ok())
+    }
+
+    fn write(&self) -> Value {
+        Value::Array(self.iter().flatten().map(f32::write).collect())
+    }
+}
+
 /// A colour, if there is one.
 impl SettingValue for Option<[u8; 3]> {
     fn read(value: &Value, kind: Kind) -> Result<Self> {

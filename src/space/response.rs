@@ -12,6 +12,17 @@ const KERNEL_FRAMES: usize = 8;
 /// Every response is this late, so that the interpolation has frames on both sides.
 pub const LEAD_FRAMES: usize = KERNEL_FRAMES / 2 - 1;
 
+/// A tail is cut off when it has fallen this far below the response's peak.
+const NEGLIGIBLE: f32 = 1e-5;
+
+/// `y[n] = now x[n] + last x[n - 1] + feedback y[n - 1]`
+#[derive(Clone, Copy)]
+pub struct Filter {
+    pub now: f32,
+    pub last: f32,
+    pub feedback: f32,
+}
+
 #[derive(Clone)]
 pub struct Response {
     taps: Vec<f32>,
@@ -51,10 +62,39 @@ impl Response {
         self.used = first..self.used.end.max(start + KERNEL_FRAMES);
     }
 
+    /// Puts a filter in series.
+    pub fn filter(&mut self, Filter { now, last, feedback }: Filter) {
+        let (mut input, mut output, mut peak) = (0.0, 0.0f32, 0.0f32);
+        for at in self.used.start..self.taps.len() {
+            if at > self.used.end && output.abs() <= NEGLIGIBLE * peak {
+                self.used.end = at;
+                return;
+            }
+            (input, output) = (self.taps[at], now * self.taps[at] + last * input + feedback * output);
+            (self.taps[at], peak) = (output, peak.max(output.abs()));
+        }
+        self.used.end = self.taps.len();
+    }
+
+    /// Puts another response in series. `scratch` has the same capacity as this.
+    pub fn convolve(&mut self, other: &[f32], scratch: &mut Self) {
+        scratch.clear();
+        for at in self.used.clone().filter(|&at| self.taps[at] != 0.0) {
+            add_scaled(&mut scratch.taps[at..], other, self.taps[at]);
+        }
+        scratch.used = self.used.start..(self.used.end + other.len()).min(self.taps.len());
+        std::mem::swap(self, scratch);
+    }
+
     /// Filters the last block of `history`, which reaches back at least as far as the response.
     pub fn apply(&self, history: &[f32]) -> Block {
         convolve(&self.taps[self.used.clone()], &history[..history.len() - self.used.start])
     }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn add_scaled(sums: &mut [f32], taps: &[f32], gain: f32) {
+    sums.iter_mut().zip(taps).for_each(|(sum, tap)| *sum += gain * tap);
 }
 
 #[multiversion(targets("x86_64+avx2"))]

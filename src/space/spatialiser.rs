@@ -1,24 +1,23 @@
 //! Places one moving source.
 
+use super::models::LONGEST_RESPONSE_S;
 use super::response::Response;
-use super::{Stereo, cues};
+use super::{Models, Stereo};
 use crate::mapping::Place;
-use crate::settings::Space;
 use crate::synth::{BLOCK_FRAMES, Block, Ramp, across_block};
 
-/// Longer than the time difference of the largest head.
-const LONGEST_RESPONSE_S: f32 = 0.002;
 /// A cross-fade is long enough to hide a change of model, and short enough to follow a fast hand.
 const FADE_S: f32 = 0.005;
 
 pub struct Spatialiser {
     rate_hz: f32,
-    place: Ramp<2>,
+    place: Ramp<3>,
     /// The input so far, newest last, in `history[..filled]`.
     history: Vec<f32>,
     filled: usize,
     responses: [Response; 2],
     fading: [Response; 2],
+    scratch: Response,
     fade_blocks: usize,
     fade_blocks_left: usize,
     /// The responses are of another place, or of other settings.
@@ -31,10 +30,11 @@ impl Spatialiser {
         let (reach, pair) = (response.capacity(), [response.clone(), response]);
         Self {
             rate_hz,
-            place: Ramp::at([0.0; 2]),
+            place: Ramp::at([0.0; 3]),
             history: vec![0.0; 2 * reach + 8 * BLOCK_FRAMES],
             filled: reach,
             responses: pair.clone(),
+            scratch: pair[0].clone(),
             fading: pair,
             fade_blocks: (FADE_S * rate_hz / BLOCK_FRAMES as f32).ceil() as usize,
             fade_blocks_left: 0,
@@ -43,15 +43,15 @@ impl Spatialiser {
     }
 
     /// Begins a new sound at `place`, with nothing left of the last one.
-    pub fn start(&mut self, place: Place, space: &Space) {
-        self.place = Ramp::at([place.azimuth_deg, place.elevation_deg]);
+    pub fn start(&mut self, place: Place, models: &Models) {
+        self.place = Ramp::at([place.azimuth_deg, place.elevation_deg, place.distance_m]);
         self.history.fill(0.0);
         self.fade_blocks_left = 0;
-        self.build(space);
+        self.build(models);
     }
 
     pub fn move_to(&mut self, place: Place, ms: f32) {
-        self.place.aim([place.azimuth_deg, place.elevation_deg], ms * self.rate_hz / 1000.0);
+        self.place.aim([place.azimuth_deg, place.elevation_deg, place.distance_m], ms * self.rate_hz / 1000.0);
     }
 
     pub fn settings_changed(&mut self) {
@@ -63,13 +63,9 @@ impl Spatialiser {
         self.responses.iter().map(Response::len).max().unwrap_or(0)
     }
 
-    fn build(&mut self, space: &Space) {
-        let [azimuth_deg, _] = self.place.value();
-        let (delays_s, gains) = (cues::delays_s(space, azimuth_deg), cues::gains(space, azimuth_deg));
-        for (ear, response) in self.responses.iter_mut().enumerate() {
-            response.clear();
-            response.add_echo(delays_s[ear] * self.rate_hz, gains[ear]);
-        }
+    fn build(&mut self, models: &Models) {
+        let [azimuth_deg, elevation_deg, distance_m] = self.place.value();
+        models.respond(Place { azimuth_deg, elevation_deg, distance_m }, &mut self.responses, &mut self.scratch);
         self.stale = false;
     }
 
@@ -84,12 +80,12 @@ impl Spatialiser {
     }
 
     /// Adds `input`, as the two ears hear it, to `mix`.
-    pub fn add(&mut self, input: &Block, space: &Space, mix: &mut Stereo) {
+    pub fn add(&mut self, input: &Block, models: &Models, mix: &mut Stereo) {
         self.remember(input);
         self.stale |= self.place.value() != self.place.step();
         if self.stale && self.fade_blocks_left == 0 {
             std::mem::swap(&mut self.responses, &mut self.fading);
-            self.build(space);
+            self.build(models);
             self.fade_blocks_left = self.fade_blocks;
         }
         let history = &self.history[..self.filled];

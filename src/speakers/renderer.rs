@@ -22,6 +22,8 @@ struct Score {
     cues: Vec<Cue>,
     /// When the frame behind these cues arrived.
     received: Option<Instant>,
+    /// A finished sound, and the one that it replaces, each with its number.
+    clips: [(u64, Arc<Vec<SoundFrame>>); 2],
 }
 
 /// A piece of sound on its way to a recording.
@@ -50,6 +52,7 @@ struct Gauges {
 }
 
 pub struct Desk {
+    score: Score,
     scores: triple_buffer::Input<Score>,
     gauges: Arc<Gauges>,
     pub rate_hz: u32,
@@ -57,7 +60,14 @@ pub struct Desk {
 
 impl Desk {
     pub fn play(&mut self, patch: &Arc<Patch>, cues: &[Cue], received: Option<Instant>) {
-        self.scores.write(Score { patch: patch.clone(), cues: cues.into(), received });
+        self.score = Score { patch: patch.clone(), cues: cues.into(), received, clips: self.score.clips.clone() };
+        self.scores.write(self.score.clone());
+    }
+
+    /// Once, from its start. A clip that is still playing fades at once.
+    pub fn play_clip(&mut self, clip: Arc<Vec<SoundFrame>>) {
+        self.score.clips = [(self.score.clips[0].0 + 1, clip), self.score.clips[0].clone()];
+        self.scores.write(self.score.clone());
     }
 
     /// Silences the speakers. A recording goes on as before.
@@ -109,15 +119,17 @@ pub struct Renderer {
     faded_in: bool,
     /// The arrival of a frame whose sound has not been handed to a device yet.
     unheard: Option<Instant>,
+    /// For the score's two clips: the number, the next frame and the gain.
+    clips: [(u64, usize, f32); 2],
 }
 
 impl Renderer {
     pub fn new(rate_hz: u32, patch: &Arc<Patch>) -> (Self, Desk, Consumer<Chunk>) {
-        let (input, scores) =
-            triple_buffer::triple_buffer(&Score { patch: patch.clone(), cues: Vec::new(), received: None });
+        let score = Score { patch: patch.clone(), cues: Vec::new(), received: None, clips: Default::default() };
+        let (input, scores) = triple_buffer::triple_buffer(&score);
         let (tap, tapped) = RingBuffer::new(TAP_S * rate_hz as usize / BLOCK_FRAMES);
         let gauges = Arc::new(Gauges::default());
-        let desk = Desk { scores: input, gauges: gauges.clone(), rate_hz };
+        let desk = Desk { score, scores: input, gauges: gauges.clone(), rate_hz };
         let engine = Engine::new(rate_hz);
         (
             Self {
@@ -131,6 +143,7 @@ impl Renderer {
                 gain: 0.0,
                 faded_in: false,
                 unheard: None,
+                clips: [(0, 0, 1.0); 2],
             },
             desk,
             tapped,
@@ -187,6 +200,17 @@ impl Renderer {
             self.unheard = score.received.or(self.unheard);
         }
         self.engine.render(&score.patch, out);
+        if self.clips[0].0 != score.clips[0].0 {
+            self.clips = [(score.clips[0].0, 0, 1.0), self.clips[0]];
+        }
+        for ((number, at, gain), ((wanted, clip), fall)) in
+            self.clips.iter_mut().zip(score.clips.iter().zip([0.0, 1.0 / (MUTE_S * self.rate_hz as f32)]))
+        {
+            for (out, frame) in out.iter_mut().zip(clip.get(*at..).filter(|_| number == wanted).unwrap_or_default()) {
+                (*at, *gain) = (*at + 1, (*gain - fall).max(0.0));
+                *out = [0, 1].map(|ear| (out[ear] + *gain * frame[ear]).clamp(-1.0, 1.0));
+            }
+        }
         if self.gauges.tapped.load(SeqCst) {
             let mut chunk = Chunk { position: self.position, length: out.len(), frames: [[0.0; 2]; BLOCK_FRAMES] };
             chunk.frames[..out.len()].copy_from_slice(out);

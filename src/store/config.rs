@@ -128,7 +128,7 @@ pub fn earlier_sessions(track: &std::path::Path) -> Vec<PathBuf> {
 }
 
 /// Any name as one safe part of a path. What some file system forbids is written as `%XX`.
-fn file_stem(name: &str) -> String {
+pub fn file_stem(name: &str) -> String {
     let last = name.len().saturating_sub(1);
     let escape = |(at, c): (usize, char)| match c.is_ascii_control()
         || "%/\\:*?\"<>|".contains(c)

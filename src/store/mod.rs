@@ -10,7 +10,7 @@ mod wav;
 
 #[cfg(feature = "window")]
 pub use config::earlier_sessions;
-pub use config::{ConfigFolder, Shelf, new_recording_path};
+pub use config::{ConfigFolder, Shelf, file_stem, new_recording_path};
 pub use events::{EVENTS_HEADER, event_line, events_path, read_events};
 pub use output::{Output, check_distinct};
 pub use recording::{Medium, Recording};

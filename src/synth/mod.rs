@@ -3,6 +3,7 @@
 mod additive;
 mod graph;
 mod ramp;
+mod sampler;
 mod string;
 mod voice;
 

@@ -6,8 +6,10 @@ use fundsp::prelude32::{AudioUnit, BufferVec, Shared};
 
 use super::additive::Gains;
 use super::graph::{self, HIGH_PASS_HARMONIC, input};
+use super::sampler::Sampler;
 use super::{BLOCK_FRAMES, Block, Ramp, across_block};
 use crate::mapping::{Cue, Mapping, Spectrum};
+use crate::sample::Bank;
 use crate::settings::{MAX_HARMONICS, Smoothing};
 use crate::units::midi_to_hz;
 
@@ -17,17 +19,19 @@ const FADE_SHARES: (f32, f32) = (0.42, 0.47);
 const NOTE_GAINS_MS: f32 = 10.0;
 const HURRIED_MS: f32 = 8.0;
 
-const PARTS: usize = MAX_HARMONICS + 2;
+const PARTS: usize = MAX_HARMONICS + 3;
 
 fn parts(spectrum: &Spectrum) -> [f32; PARTS] {
-    let string = [spectrum.string_fundamental, spectrum.string_overtones];
-    std::array::from_fn(|k| if k < MAX_HARMONICS { spectrum.harmonics[k] } else { string[k - MAX_HARMONICS] })
+    let others = [spectrum.string_fundamental, spectrum.string_overtones, spectrum.sample];
+    std::array::from_fn(|k| if k < MAX_HARMONICS { spectrum.harmonics[k] } else { others[k - MAX_HARMONICS] })
 }
 
 pub struct Voice {
     rate_hz: f32,
     graph: Box<dyn AudioUnit>,
     harmonic_gains: Gains,
+    sampler: Sampler,
+    sample_gain: f32,
     controls: BufferVec,
     output: BufferVec,
     amplitude: Ramp<1>,
@@ -51,6 +55,8 @@ impl Voice {
             rate_hz,
             graph: graph::voice(rate_hz, seed, harmonic_gains.clone()),
             harmonic_gains,
+            sampler: Sampler::new(),
+            sample_gain: 0.0,
             controls: BufferVec::new(input::COUNT),
             output: BufferVec::new(1),
             amplitude: Ramp::at([0.0]),
@@ -101,6 +107,7 @@ impl Voice {
 
     fn start(&mut self, cue: &Cue) {
         self.graph.reset();
+        (self.sampler, self.sample_gain) = (Sampler::new(), 0.0);
         self.parts = Ramp::at(parts(&cue.spectrum));
         self.height = Ramp::at([cue.height]);
         self.note = Ramp::at([cue.note]);
@@ -118,7 +125,7 @@ impl Voice {
         self.amplitude.hurry(self.frames(HURRIED_MS));
     }
 
-    pub fn render(&mut self, mapping: &Mapping, out: &mut Block) {
+    pub fn render(&mut self, mapping: &Mapping, bank: Option<(&Bank, u64)>, out: &mut Block) {
         let [height] = self.height.step();
         if mapping.settings.smoothing.height {
             let settings = &mapping.settings;
@@ -131,6 +138,17 @@ impl Voice {
         self.write_plucks();
         self.graph.process(BLOCK_FRAMES, &self.controls.buffer_ref(), &mut self.output.buffer_mut());
         out.copy_from_slice(self.output.channel_f32(0));
+
+        let gain = self.amplitude() * self.parts.value()[PARTS - 1];
+        let last_gain = std::mem::replace(&mut self.sample_gain, gain);
+        // A copy is chosen for the note at which a short glide will end, and played at that note.
+        let note = if mapping.ladder.is_continuous() { self.note.value() } else { self.note.target() };
+        if let Some(sample) = self.sampler.render(bank.filter(|_| gain + last_gain > 0.0), note[0]) {
+            out.iter_mut()
+                .zip(sample)
+                .zip(across_block(last_gain, gain))
+                .for_each(|((out, sample), gain)| *out += sample * gain);
+        }
     }
 
     fn write(&mut self, channel: usize, signal: &Block) {

@@ -1,6 +1,9 @@
 //! The window: the picture with what the sound is made of, and the control panel.
 
 mod areas;
+mod explorer;
+mod grid;
+mod pad;
 mod panel;
 mod rehab;
 mod session;
@@ -9,9 +12,12 @@ mod stage;
 mod surface;
 mod targets;
 mod theme;
+mod trials;
 mod widgets;
 #[cfg(target_os = "linux")]
 mod x11;
 
+pub use explorer::show_explorer;
 pub use session::show_session;
 pub use shell::Display;
+pub use trials::show_sitting;

@@ -191,6 +191,15 @@ impl Panel {
                 for setting in settings {
                     match setting.key {
                         "voices.timbre" => form.list(ui, setting.key, &Timbre::NAMED.map(|(name, _)| name)),
+                        "sample.sound" => {
+                            form.control(ui, setting.key);
+                            let about = status
+                                .patch
+                                .bank
+                                .as_ref()
+                                .map_or("Turn up Sample under Voices to hear it.", |(bank, _)| &bank.description);
+                            ui.label(RichText::new(about).small().color(theme::FAINT));
+                        }
                         "camera.mode" => {
                             let in_use = self
                                 .devices

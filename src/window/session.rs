@@ -122,12 +122,15 @@ impl SessionScreen<'_> {
         }
     }
 
-    /// A preset or a scale that has been dropped on the window.
+    /// A preset, a scale, a SOFA file or a sound that has been dropped on the window.
     fn take_file(&mut self, path: &std::path::Path) {
         let mut settings = self.controls.settings.clone();
-        let taken = match path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-            true => settings.apply_file(path),
-            false => settings.set("pitch.scale", &path.to_string_lossy().as_ref().into()),
+        let name = path.to_string_lossy().as_ref().into();
+        let taken = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "toml" => settings.apply_file(path),
+            "scl" | "txt" | "csv" => settings.set("pitch.scale", &name),
+            "sofa" => settings.set("space.sofa", &name).and_then(|()| settings.assign("space.level=hrtf")),
+            _ => settings.set("sample.sound", &name).and_then(|()| settings.assign("voices.sample=1")),
         };
         match taken {
             Ok(()) => self.controls.settings = settings,

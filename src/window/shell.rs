@@ -25,7 +25,9 @@ pub trait Screen {
     /// The window closes when this is true.
     fn is_over(&mut self) -> bool;
     fn close_requested(&mut self);
-    fn is_full_screen(&self) -> bool;
+    fn is_full_screen(&self) -> bool {
+        false
+    }
 }
 
 enum Wake {
@@ -74,8 +76,7 @@ impl Display {
             result: Ok(()),
         };
         // A graphics driver's faults arrive as panics, and must not take the sound with them.
-        let run = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.events.run_app(&mut shell)));
-        run.map_err(|_| anyhow!("the window failed"))?.context("the display was lost")?;
+        crate::guard::guarded("the window failed", || self.events.run_app(&mut shell).context("the display was lost"))?;
         shell.result
     }
 }

@@ -5,6 +5,7 @@ mod bad_input;
 mod cameras;
 mod corpus;
 mod harness;
+mod listening;
 mod live;
 #[path = "../support/measure.rs"]
 mod measure;
@@ -12,6 +13,7 @@ mod receivers;
 mod rehab;
 mod render;
 mod samples;
+mod spatial;
 mod speakers;
 #[cfg(feature = "window")]
 mod window;

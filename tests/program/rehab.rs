@@ -10,10 +10,10 @@ use crate::measure::hz_of;
 /// Rests at each place in turn, and takes half a second to go on to the next. Each stay begins `period_s` after the last.
 fn visiting(places: &[[f64; 2]], period_s: f64) -> impl Fn(f64) -> [f64; 2] {
     move |time_s| {
-        let (leg, t) = (((time_s / period_s) as usize).min(places.len() - 1), (2.0 * (time_s % period_s)).min(1.0));
-        let (from, to) = (places[leg.saturating_sub(1)], places[leg]);
-        let share =
-            if time_s >= period_s * places.len() as f64 { 1.0 } else { t.powi(3) * (10.0 - 15.0 * t + 6.0 * t * t) };
+        let leg = ((time_s / period_s) as usize).min(places.len() - 1);
+        let (from, to, t) =
+            (places[leg.saturating_sub(1)], places[leg], (2.0 * (time_s - period_s * leg as f64)).clamp(0.0, 1.0));
+        let share = t.powi(3) * (10.0 - 15.0 * t + 6.0 * t * t);
         [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share)
     }
 }

@@ -2,12 +2,14 @@
 
 receive.py osc COMMAND...   runs COMMAND with {} replaced by an address, and prints the packets sent there
 receive.py midi FILE
+receive.py sofa FILE AZIMUTH ELEVATION   the two responses at that direction, in the file's own degrees
 """
 import json
 import socket
 import subprocess
 import sys
 
+import h5py
 import mido
 from pythonosc.osc_packet import OscPacket
 
@@ -32,4 +34,11 @@ def midi(path: str) -> list[object]:
     return [message.dict() for message in mido.MidiFile(path) if not message.is_meta]
 
 
-print(json.dumps(osc(sys.argv[2:]) if sys.argv[1] == "osc" else midi(sys.argv[2])))
+def sofa(path: str, azimuth: str, elevation: str) -> list[object]:
+    with h5py.File(path) as file:
+        directions = [(round(a), round(e)) for a, e, _ in file["SourcePosition"][:]]
+        return list(file["Data.IR"][directions.index((int(azimuth), int(elevation)))].tolist())
+
+
+kind, *arguments = sys.argv[1:]
+print(json.dumps(osc(arguments) if kind == "osc" else midi(*arguments) if kind == "midi" else sofa(*arguments)))

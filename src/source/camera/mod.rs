@@ -9,7 +9,6 @@ mod raw;
 mod v4l2;
 
 use std::fmt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -124,11 +123,14 @@ impl Wanted {
 
 /// nokhwa and v4l panic on some drivers' answers, and when some cameras are closed.
 pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(anyhow!("its driver failed")))
+    crate::guard::guarded("its driver failed", work)
 }
 
 pub fn close(stream: Box<dyn Stream>) {
-    let _ = catch_unwind(AssertUnwindSafe(|| drop(stream)));
+    let _ = guarded(|| {
+        drop(stream);
+        Ok(())
+    });
 }
 
 /// Says what to do about the faults that a user can mend.

@@ -1,0 +1,162 @@
+//! Uncompressed WAV. No library reads all of RIFF, RIFX, RF64, B-format and files whose writer never came back to the header.
+
+use std::io::{Read, Seek, SeekFrom, Take};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::{Decoder, Layout};
+
+const PCM: u64 = 1;
+const FLOAT: u64 = 3;
+const EXTENSIBLE: u64 = 0xfffe;
+const READ_FRAMES: usize = 4096;
+
+pub struct Header {
+    rate_hz: u32,
+    channels: usize,
+    sample_bytes: usize,
+    float: bool,
+    big_endian: bool,
+    data_bytes: u64,
+}
+
+impl Header {
+    /// Leaves `file` at the first sample. `None` if it is not WAV, or is compressed.
+    pub fn read(file: &mut (impl Read + Seek)) -> Result<Option<Self>> {
+        let file_bytes = file.seek(SeekFrom::End(0))?;
+        ensure!(file_bytes > 0, "the file is empty");
+        file.rewind()?;
+        let start = take(file, 12)?;
+        if start.len() < 12 || &start[8..] != b"WAVE" {
+            return Ok(None);
+        }
+        let big_endian = start.starts_with(b"RIFX");
+        let number = |bytes: &[u8], at: usize, length: usize| {
+            let bytes = bytes.get(at..at + length).context("its WAV header is cut short")?;
+            let join = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
+            anyhow::Ok(if big_endian { bytes.iter().fold(0, join) } else { bytes.iter().rfold(0, join) })
+        };
+        let (mut format, mut wide_size) = (None, None);
+        let size = loop {
+            let chunk = take(file, 8)?;
+            let (size, body) = (number(&chunk, 4, 4)?, file.stream_position()?);
+            match &chunk[..4] {
+                b"data" => break size,
+                b"fmt " => format = Some(take(file, size.min(64))?),
+                b"ds64" => wide_size = Some(number(&take(file, 16)?, 8, 8)?),
+                _ => {}
+            }
+            file.seek(SeekFrom::Start(body + size + size % 2))?;
+        };
+        let format = format.context("its WAV header does not say what the samples are")?;
+        let tag = number(&format, 0, 2)?;
+        let tag = if tag == EXTENSIBLE { number(&format, 24, 4)? } else { tag };
+        let (channels, rate_hz, frame_bytes) =
+            (number(&format, 2, 2)? as usize, number(&format, 4, 4)? as u32, number(&format, 12, 2)? as usize);
+        let sample_bytes = frame_bytes.checked_div(channels).context("it has no channels")?;
+        match (tag, sample_bytes) {
+            (PCM, 1..=8) | (FLOAT, 4 | 8) if frame_bytes == channels * sample_bytes => {}
+            (PCM | FLOAT, _) => bail!("its WAV header is damaged: {frame_bytes} bytes cannot hold {channels} samples"),
+            _ => return Ok(None),
+        }
+        // A writer that was cut off, or that wrote to a pipe, leaves a size of zero or one that is too large.
+        let left = file_bytes - file.stream_position()?;
+        let stated = if size == u64::from(u32::MAX) { wide_size.unwrap_or(left) } else { size };
+        let data_bytes = if stated == 0 && number(&start, 4, 4)? + 8 != file_bytes { left } else { stated.min(left) };
+        Ok(Some(Self { rate_hz, channels, sample_bytes, float: tag == FLOAT, big_endian, data_bytes }))
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout {
+            rate_hz: self.rate_hz,
+            channels: self.channels,
+            frames: Some(self.data_bytes / (self.channels * self.sample_bytes) as u64),
+        }
+    }
+
+    pub fn decoder<R: Read>(self, file: R) -> Pcm<R> {
+        Pcm { data: file.take(self.data_bytes), header: self }
+    }
+}
+
+fn take(file: &mut impl Read, count: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(count as usize);
+    file.take(count).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+pub struct Pcm<R> {
+    header: Header,
+    data: Take<R>,
+}
+
+impl<R: Read> Decoder for Pcm<R> {
+    fn decode(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
+        let Header { channels, sample_bytes, float, big_endian, .. } = self.header;
+        let mut bytes = take(&mut self.data, (READ_FRAMES * channels * sample_bytes) as u64)?;
+        if big_endian {
+            bytes.chunks_exact_mut(sample_bytes).for_each(<[u8]>::reverse);
+        }
+        let whole = |top: [u8; 4]| i32::from_le_bytes(top) as f32 / 2_147_483_648.0;
+        match (float, sample_bytes) {
+            (true, 4) => samples.extend(bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes))),
+            (true, _) => samples.extend(bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes) as f32)),
+            (false, 1) => samples.extend(bytes.iter().map(|&byte| whole([0, 0, 0, byte ^ 0x80]))),
+            (false, 2) => samples.extend(bytes.as_chunks().0.iter().map(|&[a, b]| whole([0, 0, a, b]))),
+            (false, 3) => samples.extend(bytes.as_chunks().0.iter().map(|&[a, b, c]| whole([0, a, b, c]))),
+            (false, _) => samples
+                .extend(bytes.chunks_exact(sample_bytes).filter_map(|bytes| bytes.last_chunk().copied()).map(whole)),
+        }
+        Ok(!bytes.is_empty())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use super::*;
+
+    fn read(bytes: &[u8]) -> Result<Vec<f32>> {
+        let mut file = Cursor::new(bytes);
+        let (mut decoder, mut samples) = (Header::read(&mut file)?.context("not plain WAV")?.decoder(file), Vec::new());
+        while decoder.decode(&mut samples)? {}
+        Ok(samples)
+    }
+
+    fn written(bits_per_sample: u16) -> Vec<u8> {
+        let mut bytes = Cursor::new(Vec::new());
+        let mut writer = hound::WavWriter::new(
+            &mut bytes,
+            hound::WavSpec { channels: 3, sample_rate: 8000, bits_per_sample, sample_format: hound::SampleFormat::Int },
+        )
+        .unwrap();
+        [2, -1, 0].iter().for_each(|quarters| writer.write_sample(quarters << (bits_per_sample - 3)).unwrap());
+        writer.finalize().unwrap();
+        bytes.into_inner()
+    }
+
+    #[test]
+    fn every_depth_is_read_also_when_the_sizes_were_never_filled_in() {
+        for bits in [8, 16, 24, 32] {
+            let mut bytes = written(bits);
+            assert_eq!(read(&bytes).unwrap(), [0.5, -0.25, 0.0]);
+            let size_at = bytes.windows(4).position(|name| name == b"data").unwrap() + 4;
+            for unknown in [0, 0xff] {
+                [4, size_at].iter().for_each(|&at| bytes[at..at + 4].fill(unknown));
+                assert_eq!(read(&bytes).unwrap(), [0.5, -0.25, 0.0]);
+            }
+        }
+    }
+
+    #[test]
+    fn a_damaged_file_gives_no_more_samples_than_it_has_bytes() {
+        let mut random = fastrand::Rng::with_seed(13);
+        for _ in 0..5000 {
+            let mut bytes = written(24);
+            bytes.truncate(random.usize(40..100));
+            (0..2).for_each(|_| bytes[random.usize(..40)] = random.u8(..));
+            assert!(read(&bytes).map_or(true, |samples| samples.len() <= bytes.len()));
+        }
+    }
+}

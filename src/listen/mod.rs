@@ -1,0 +1,19 @@
+//! Listening tests. A protocol and a seed give a plan of trials, and one sitting runs any plan.
+
+mod plan;
+pub mod protocol;
+mod results;
+mod sitting;
+mod statistics;
+mod stimulus;
+mod summary;
+pub mod terminal;
+
+#[cfg(feature = "window")]
+pub use plan::shape_named;
+pub use plan::{Question, Step};
+pub use protocol::Protocol;
+pub use results::read_results;
+pub use sitting::{Sitting, Studio};
+pub use stimulus::Stimulus;
+pub use summary::Summary;

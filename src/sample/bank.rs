@@ -1,0 +1,65 @@
+//! The sample voice's sound, shifted once for each note.
+
+use anyhow::Result;
+
+use super::{Sound, shift};
+use crate::dsp::{in_parallel, rms};
+use crate::mapping::Ladder;
+use crate::settings;
+use crate::units::hz_to_midi;
+
+/// Each note holds a copy, so this bounds the memory at a few hundred megabytes.
+const LIMIT_S: u32 = 20;
+/// A denser scale gets a copy for each semitone, which is then played a little fast or slow.
+const MOST_COPIES: usize = 64;
+const WIDEST_SHIFT: f32 = 48.0;
+/// It loops, so its ends are faded.
+const SEAM_S: f32 = 0.004;
+/// As strong as the tone, unless its peaks would then be too high.
+const RMS: f32 = 0.17;
+const PEAK: f32 = 0.9;
+
+pub struct Bank {
+    pub description: String,
+    /// MIDI notes in rising order, each with its sound. All have one length.
+    copies: Vec<(f32, Vec<f32>)>,
+}
+
+impl Bank {
+    pub fn new(settings: &settings::Sample, ladder: &Ladder, rate_hz: u32) -> Result<Self> {
+        let sound = Sound::load(&settings.sound, settings, rate_hz, LIMIT_S)?;
+        let (own_note, rungs) = (sound.own_note(settings, ladder), ladder.notes());
+        let semitones = || (rungs[0].round() as u8..=rungs[rungs.len() - 1].round() as u8).map(f32::from).collect();
+        let notes: Vec<f32> =
+            if ladder.is_continuous() || rungs.len() > MOST_COPIES { semitones() } else { rungs.into() };
+        let peak = sound.samples.iter().fold(1e-6f32, |peak, sample| peak.max(sample.abs()));
+        let gain = (RMS / rms(&sound.samples).max(1e-6)).min(PEAK / peak);
+        let copy = |&note: &f32| {
+            let mut samples = shift(&sound.samples, (note - own_note).clamp(-WIDEST_SHIFT, WIDEST_SHIFT), rate_hz)?;
+            let (length, seam) = (samples.len(), SEAM_S * rate_hz as f32);
+            samples
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, sample)| *sample *= gain * (at.min(length - 1 - at) as f32 / seam).min(1.0));
+            Ok((note, samples))
+        };
+        let copies =
+            in_parallel(&notes, |notes| notes.iter().map(copy).collect()).into_iter().collect::<Result<_>>()?;
+        Ok(Self { description: sound.describe(), copies })
+    }
+
+    /// The nearest copy's own note, and its sound.
+    pub fn nearest(&self, note: f32) -> (f32, &[f32]) {
+        let copy = self.copies.iter().min_by(|a, b| (a.0 - note).abs().total_cmp(&(b.0 - note).abs()));
+        copy.map_or((note, &[0.0]), |(note, samples)| (*note, samples))
+    }
+}
+
+impl Sound {
+    /// The note on which it is heard unshifted: the one at the middle of the picture, or its own.
+    pub fn own_note(&self, settings: &settings::Sample, ladder: &Ladder) -> f32 {
+        self.fundamental_hz
+            .filter(|_| settings.in_tune)
+            .map_or_else(|| ladder.note(ladder.rung(0.5, None, 0.0)), hz_to_midi)
+    }
+}
