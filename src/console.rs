@@ -52,3 +52,10 @@ pub fn release() {
         let _ = terminal::disable_raw_mode();
     }
 }
+
+/// Runs `work` without the pages of complaints that ALSA prints when it finds no card.
+pub fn quietly<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_os = "linux")]
+    let _complaints = alsa::Output::local_error_handler();
+    work()
+}

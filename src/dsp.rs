@@ -14,6 +14,13 @@ pub fn hann(size: usize) -> Vec<f32> {
     (0..size).map(|at| 0.5 - 0.5 * (TAU * at as f32 / size as f32).cos()).collect()
 }
 
+/// Level, but for a raised-cosine ramp at each end.
+pub fn tukey(size: usize, ramp_frames: f32) -> Vec<f32> {
+    let ramp = ramp_frames.min(size as f32 / 2.0);
+    let share = |at: usize| (at.min(size - 1 - at) as f32 + 0.5) / ramp;
+    (0..size).map(share).map(|share| if share < 1.0 { 0.5 - 0.5 * (TAU / 2.0 * share).cos() } else { 1.0 }).collect()
+}
+
 /// A real FFT of one size, with its buffers. Neither direction scales.
 #[derive(Clone)]
 pub struct Fft {
@@ -78,16 +85,12 @@ pub fn rms(samples: &[f32]) -> f32 {
     (samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / samples.len().max(1) as f64).sqrt() as f32
 }
 
-/// The values that `work` gives for each of `items`, in their order, made on all cores.
-pub fn in_parallel<T: Sync, U: Send>(items: &[T], work: impl Fn(&[T]) -> Vec<U> + Sync) -> Vec<U> {
-    let share = items.len().div_ceil(std::thread::available_parallelism().map_or(1, usize::from)).max(1);
-    std::thread::scope(|scope| {
-        let workers: Vec<_> = items.chunks(share).map(|items| scope.spawn(|| work(items))).collect();
-        workers
-            .into_iter()
-            .flat_map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect()
-    })
+/// The variance of a constant is exactly 0.
+pub fn mean_and_variance(samples: &[f32]) -> (f64, f64) {
+    let (first, count) = (samples.first().copied().unwrap_or(0.0), samples.len().max(1) as f64);
+    let offsets = samples.iter().map(|&sample| f64::from(sample - first));
+    let (sum, squares) = offsets.fold((0.0, 0.0), |(sum, squares), offset| (sum + offset, squares + offset * offset));
+    (f64::from(first) + sum / count, (squares / count - (sum / count).powi(2)).max(0.0))
 }
 
 #[cfg(test)]

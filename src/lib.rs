@@ -3,20 +3,25 @@
 //! It is a program: its commands, settings and files are its interface, and the README leads to
 //! them. This library holds the code for the binary and the benchmarks, and offers no Rust API.
 
+mod acoustics;
+mod analysis;
 mod audio_file;
 #[doc(hidden)]
 pub mod bench;
 mod cli;
 mod console;
+mod cores;
 mod dsp;
 mod engine;
 mod guard;
 mod interrupt;
 mod listen;
 mod live;
+mod locate;
 mod mapping;
 mod offline;
 mod page;
+mod progress;
 mod rehab;
 mod report;
 mod sample;

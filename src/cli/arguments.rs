@@ -4,6 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::acoustics::Field;
+use crate::analysis::{LOUDEST_DB, SHORTEST_SEGMENT_S, USUAL_FULL_SCALE_DB};
+use crate::locate::Method;
+
 /// Turns movement in front of a webcam into sound: height is pitch, left and right are heard
 /// between the ears, motion is amplitude and rhythm, luminance is brightness.
 #[derive(Parser)]
@@ -29,10 +33,16 @@ pub enum Command {
     Place(Place),
     /// Practise hearing the sound, take a listening test, or summarise results
     Listen(Listen),
+    /// Measure how sounds feel: loudness, sharpness, roughness and more
+    Analyze(Analyze),
+    /// Find the direction of a sound in a recording from several microphones
+    Locate(Locate),
     /// List cameras, sound devices and MIDI ports
     Devices(Format),
     /// Print the settings in force, as TOML that --preset reads back
     Settings(Shared),
+    /// Write the man pages, and completions for bash, zsh and fish
+    Manual(Manual),
 }
 
 #[derive(Args, Clone, Default, PartialEq)]
@@ -60,7 +70,7 @@ pub struct Shared {
 
 #[derive(Args, Clone, Default, PartialEq)]
 pub struct Live {
-    /// camera, camera:INDEX, camera:NAME, demo or a video file. Given twice, two are joined side by side
+    /// camera, camera:INDEX, camera:NAME, demo, a video file, or microphones[:DEVICE] with --array. Given twice, two are joined side by side
     #[arg(long, value_name = "SOURCE")]
     pub source: Vec<PathBuf>,
     /// The sound device, by any part of its name
@@ -96,6 +106,8 @@ pub struct Live {
     /// Write frame counts and timings as JSON
     #[arg(long, value_name = "OUT.json")]
     pub stats: Option<PathBuf>,
+    #[command(flatten)]
+    pub microphones: Microphones,
     #[command(flatten)]
     pub shared: Shared,
 }
@@ -203,6 +215,83 @@ pub struct Listen {
     pub print: bool,
     #[command(flatten)]
     pub shared: Shared,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Analyze {
+    /// WAV, FLAC, MP3, Ogg Vorbis or AIFF. Several are ranked by pleasantness
+    #[arg(value_name = "SOUND", required = true)]
+    pub sounds: Vec<PathBuf>,
+    /// The recording's overall level, as a sound level meter read it
+    #[arg(long, value_name = "DB", value_parser = within(-60.0, LOUDEST_DB), conflicts_with = "full_scale")]
+    pub spl: Option<f64>,
+    /// The level of a full-scale sine, in dB SPL
+    #[arg(long, value_name = "DB", value_parser = within(-60.0, LOUDEST_DB), default_value_t = USUAL_FULL_SCALE_DB)]
+    pub full_scale: f64,
+    /// The sound field in which it was recorded
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    pub field: Field,
+    /// The length of each segment
+    #[arg(long, value_name = "SECONDS", value_parser = within(SHORTEST_SEGMENT_S, 86_400.0), default_value_t = 1.0)]
+    pub segment: f64,
+    /// Also write a page with plots. A name that ends in .csv gets the segments
+    #[arg(short, long, value_name = "OUT.html")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub format: Format,
+}
+
+/// What `locate` and `live` have in common.
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct Microphones {
+    /// pair:METRES, cross, circle, ambix, fuma, or a file with a line of x,y,z in metres for each channel
+    #[arg(long, value_name = "NAME|FILE")]
+    pub array: Option<String>,
+    /// How the direction is found [default: phat, or intensity for B-format]
+    #[arg(long, value_enum, ignore_case = true, requires = "array")]
+    pub method: Option<Method>,
+    /// Of the air, which sets the speed of sound [default: 20]
+    #[arg(long, value_name = "CELSIUS", value_parser = within(-100.0, 100.0), allow_negative_numbers = true, requires = "array")]
+    pub temperature: Option<f64>,
+    /// Metres a second, in place of --temperature
+    #[arg(long, value_name = "M/S", value_parser = within(100.0, 6000.0), conflicts_with = "temperature", requires = "array")]
+    pub speed_of_sound: Option<f64>,
+}
+
+#[derive(Args)]
+#[command(mut_arg("array", |array| array.required(true)))]
+pub struct Locate {
+    /// One file with a channel for each microphone, or a file for each
+    #[arg(value_name = "SOUND", required = true)]
+    pub sounds: Vec<PathBuf>,
+    #[command(flatten)]
+    pub microphones: Microphones,
+    /// The length of each segment
+    #[arg(long, value_name = "SECONDS", value_parser = within(0.05, 60.0), default_value_t = 0.25)]
+    pub segment: f64,
+    /// Also write the direction as a track file, which `render` plays
+    #[arg(long, value_name = "OUT.csv")]
+    pub track: Option<PathBuf>,
+    /// Also write a page with plots. A name that ends in .csv gets the segments
+    #[arg(short, long, value_name = "OUT.html")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+pub struct Manual {
+    /// It is made if it is not there
+    #[arg(value_name = "FOLDER")]
+    pub folder: PathBuf,
+}
+
+fn within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = crate::text::number(text).filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("it must be a number from {least} to {most}"))
+    }
 }
 
 fn seconds(text: &str) -> Result<f64, String> {

@@ -4,24 +4,26 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::arguments::Format;
-use super::print;
+use super::results::{print, print_json};
 use crate::send::midi_port_names;
 use crate::source::camera::{self, Camera, Mode};
-use crate::speakers::output_names;
+use crate::speakers::Side;
 
 pub fn run(format: &Format) -> Result<()> {
-    let (cameras, outputs, midi) = (camera::list(), output_names(), midi_port_names());
+    let (cameras, outputs, inputs, midi) =
+        (camera::list(), Side::Output.names(), Side::Input.names(), midi_port_names());
     if format.json {
         let modes = |camera: &Camera| camera.modes.iter().map(Mode::to_string).collect::<Vec<_>>();
         let cameras: Vec<_> = cameras
             .iter()
             .map(|camera| json!({ "index": camera.index, "name": camera.name, "modes": modes(camera) }))
             .collect();
-        return print(format!("{:#}", json!({ "cameras": cameras, "outputs": outputs, "midi": midi })));
+        return print_json(&json!({ "cameras": cameras, "outputs": outputs, "inputs": inputs, "midi": midi }));
     }
     let sections = [
         ("Cameras (--source)", cameras.iter().flat_map(describe).collect()),
         ("Sound devices (--output)", outputs),
+        ("Sound inputs (--source microphones:NAME)", inputs),
         ("MIDI ports (--midi)", midi),
     ];
     sections.iter().try_for_each(|(title, lines)| {

@@ -6,7 +6,8 @@ use anyhow::{Context, Result, anyhow, ensure};
 use serde_json::json;
 
 use super::arguments::Listen;
-use super::{print, write_result, wrong_call};
+use super::results::{Results, print, print_json};
+use super::wrong_call;
 use crate::listen::{Protocol, Sitting, Studio, Summary, protocol, read_results, terminal};
 use crate::settings::{Settings, presets};
 use crate::store::file_stem;
@@ -43,9 +44,9 @@ fn summarise(arguments: &Listen, files: &[&String]) -> Result<()> {
 }
 
 fn conclude(summaries: &[Summary], page: Option<&Path>, arguments: &Listen) -> Result<()> {
-    write_result(page, |_| Summary::to_html(summaries))?;
+    Results::create(page)?.write(|_| Summary::to_html(summaries))?;
     if arguments.shared.format.json {
-        return print(format!("{:#}", json!({ "summaries": summaries })));
+        return print_json(&json!({ "summaries": summaries }));
     }
     print(summaries.iter().map(Summary::to_text).collect::<Vec<_>>().join("\n\n"))
 }

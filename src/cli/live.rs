@@ -10,7 +10,8 @@ use crossbeam_channel::{RecvTimeoutError, bounded};
 use serde_json::json;
 
 use super::arguments::Live;
-use super::{exit_status, print, wrong_call};
+use super::results::print_json;
+use super::{exit_status, wrong_call};
 use crate::engine::Patch;
 use crate::live::{Controls, Outcome, Plan, Session, Source, terminal};
 use crate::send::{Listener, MidiPort, Osc, Tuio};
@@ -26,11 +27,12 @@ const WINDOW_CLOSING: Duration = Duration::from_secs(2);
 type Front = Box<dyn FnOnce(&mut Controls) -> Result<()>>;
 
 pub fn run(arguments: &Live) -> Result<()> {
-    let sources = sources(arguments).map_err(wrong_call)?;
+    let sources = sources(arguments)?;
     let settings = settings_over(arguments, Settings::default())?;
     let files: Vec<&Path> = sources
         .iter()
         .filter_map(|source| if let Source::File(path) = source { Some(path.as_path()) } else { None })
+        .chain(arguments.microphones.array.as_deref().map(Path::new))
         .collect();
     let recorded = ["wav", "csv", "toml"].map(|extension| {
         arguments.record.as_ref().map(|path| path.with_extension(extension)).filter(|path| !path.exists())
@@ -90,12 +92,27 @@ fn window(_: &Live) -> Result<Front> {
 }
 
 fn sources(arguments: &Live) -> Result<Vec<Source>> {
-    let sources: Vec<Source> = arguments.source.iter().map(|text| Source::parse(text)).collect();
-    ensure!(sources.len() <= 2, "--source can be given twice at most");
-    ensure!(
-        !matches!(&sources[..], [Source::Camera(a), Source::Camera(b)] if a == b),
-        "the two --source name the same camera; `kinetone devices` lists them"
-    );
+    let array = arguments.microphones.array.as_deref();
+    let source = |text: &Path| match text.to_str().and_then(|text| text.strip_prefix("microphones")) {
+        Some(device) if device.is_empty() || device.starts_with(':') => {
+            let array =
+                array.ok_or_else(|| wrong_call(anyhow!("microphones need --array, which says where they are")))?;
+            Ok(Source::Microphones(device.trim_start_matches(':').into(), arguments.microphones.set_up(array)?))
+        }
+        _ => Ok(Source::parse(text)),
+    };
+    let sources = arguments.source.iter().map(|text| source(text)).collect::<Result<Vec<_>>>()?;
+    let refusal = match &sources[..] {
+        [_, _, _, ..] => Some("--source can be given twice at most"),
+        [Source::Camera(a), Source::Camera(b)] if a == b => {
+            Some("the two --source name the same camera; `kinetone devices` lists them")
+        }
+        _ if array.is_some() && !sources.iter().any(|source| matches!(source, Source::Microphones(..))) => {
+            Some("--array goes with --source microphones")
+        }
+        _ => None,
+    };
+    ensure!(refusal.is_none(), wrong_call(anyhow!(refusal.unwrap_or_default())));
     Ok(if sources.is_empty() { vec![Source::Auto] } else { sources })
 }
 
@@ -135,7 +152,7 @@ fn conclude(outcome: Outcome, stats: &Stats, stats_output: Option<Output>, json:
     let written = stats_output.map_or(Ok(()), |output| output.commit_text(&format!("{:#}\n", stats.to_json())));
     if json {
         let files: Vec<String> = outcome.recordings.iter().map(|path| path.display().to_string()).collect();
-        print(format!("{:#}", json!({ "files": files, "stats": stats.to_json() })))?;
+        print_json(&json!({ "files": files, "stats": stats.to_json() }))?;
     }
     outcome.result.and(written)
 }

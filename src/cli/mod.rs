@@ -1,16 +1,19 @@
 //! The commands: they read the command line, call the rest, and print.
 
+mod analyze;
 mod arguments;
 mod devices;
 mod listen;
 mod live;
+mod locate;
+mod manual;
 mod place;
 mod render;
 mod report;
+mod results;
 mod setup;
 
 use std::fmt;
-use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -55,6 +58,9 @@ fn dispatch(Cli { command, live }: Cli) -> Result<()> {
         Command::Report(arguments) => report::run(&arguments),
         Command::Place(arguments) => place::run(&arguments),
         Command::Listen(arguments) => listen::run(&arguments),
+        Command::Analyze(arguments) => analyze::run(&arguments),
+        Command::Locate(arguments) => locate::run(&arguments),
+        Command::Manual(arguments) => manual::run(&arguments),
         Command::Settings(arguments) => setup::print_settings(&arguments),
     }
 }
@@ -64,23 +70,4 @@ fn exit_status(result: Result<()>) -> u8 {
     let Err(error) = result else { return 0 };
     crate::say(&format!("{error:#}"));
     if error.is::<WrongCall>() { 2 } else { 1 }
-}
-
-/// Writes a page, or a table if the name ends in .csv, and says so.
-fn write_result(path: Option<&std::path::Path>, text: impl FnOnce(bool) -> Result<String>) -> Result<()> {
-    let Some(path) = path else { return Ok(()) };
-    crate::store::Output::create(path)?
-        .commit_text(&text(path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")))?)?;
-    crate::say(&format!("wrote {}", path.display()));
-    Ok(())
-}
-
-/// A result, on standard output. A reader that has gone, as `head` does, is no fault.
-fn print(text: impl fmt::Display) -> Result<()> {
-    match writeln!(std::io::stdout(), "{text}") {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(anyhow::anyhow!("cannot print the result: {error}"))
-        }
-        _ => Ok(()),
-    }
 }

@@ -4,7 +4,8 @@ use anyhow::{Context, Result, bail};
 use serde_json::json;
 
 use super::arguments::Place;
-use super::{print, wrong_call};
+use super::results::print_json;
+use super::wrong_call;
 use crate::engine::{self, Patch};
 use crate::mapping::{self, Cue};
 use crate::sample::Sound;
@@ -69,7 +70,7 @@ pub fn run(arguments: &Place) -> Result<()> {
     }
     let about = sound.map(|sound| json!({ "sample_rate": sound.own_rate_hz, "fundamental": sound.fundamental_hz.map(|hz| rounded(hz.into(), 2)) }));
     if arguments.shared.format.json {
-        print(format!("{:#}", json!({ "duration": duration, "note": rounded(note.into(), 3), "stimulus": about })))
+        print_json(&json!({ "duration": duration, "note": rounded(note.into(), 3), "stimulus": about }))
     } else {
         Ok(())
     }

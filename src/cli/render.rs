@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::arguments::{Extras, Render, Track};
-use super::print;
+use super::results::print_json;
 use crate::engine::Patch;
 use crate::offline::{self, Input, Outputs};
 use crate::say;
@@ -50,10 +50,9 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
     let files: Vec<String> = paths.iter().flatten().map(|path| path.display().to_string()).collect();
     if extras.shared.format.json {
         let duration = rounded(summary.duration_s, 4);
-        return print(format!(
-            "{:#}",
-            json!({ "files": files, "duration": duration, "frames": stats.frames.get(), "movers": summary.most_movers })
-        ));
+        return print_json(
+            &json!({ "files": files, "duration": duration, "frames": stats.frames.get(), "movers": summary.most_movers }),
+        );
     }
     let silent = if summary.most_movers == 0 { "; nothing moved" } else { "" };
     say(&format!("wrote {} ({:.1} s{silent})", files.join(", "), summary.duration_s));

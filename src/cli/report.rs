@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::arguments::Report;
-use super::{print, write_result};
+use super::results::{Results, print_json};
 use crate::report::{self, Session};
 use crate::say;
 use crate::store::events_path;
@@ -19,16 +19,14 @@ pub fn run(arguments: &Report) -> Result<()> {
     let output =
         arguments.output.clone().or_else(|| tracks.last().filter(|_| !json).map(|track| track.with_extension("html")));
     arguments.shared.check_outputs(&settings, &[output.as_deref()], &tracks)?;
+    let results = Results::create(output.as_deref())?;
 
     let sessions = tracks.iter().map(|track| Session::read(track, &settings)).collect::<Result<Vec<_>>>()?;
-    sessions.iter().filter_map(|session| session.warning.as_deref()).for_each(say);
+    sessions.iter().flat_map(|session| &session.warnings).for_each(|warning| say(warning));
     sessions
         .iter()
         .filter(|session| session.movements.is_empty())
         .for_each(|session| say(&format!("no movement was found in {}", session.file)));
-    write_result(
-        output.as_deref(),
-        |as_csv| if as_csv { Ok(report::to_csv(&sessions)) } else { report::to_html(&sessions) },
-    )?;
-    if json { print(format!("{:#}", json!({ "sessions": sessions }))) } else { Ok(()) }
+    results.write(|as_csv| if as_csv { Ok(report::to_csv(&sessions)) } else { report::to_html(&sessions) })?;
+    if json { print_json(&json!({ "sessions": sessions })) } else { Ok(()) }
 }

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 
 use super::arguments::Shared;
-use super::{print, wrong_call};
+use super::results::{print, print_json};
+use super::wrong_call;
 use crate::engine::Patch;
 use crate::settings::{FILE_KEYS, Setting, Settings, presets};
 use crate::store::{self, ConfigFolder, Shelf};
@@ -62,9 +63,5 @@ pub fn print_settings(arguments: &Shared) -> Result<()> {
     let settings = arguments.settings()?;
     // What is printed is known to work.
     Patch::new(&settings)?;
-    if arguments.format.json {
-        print(serde_json::to_string_pretty(&settings.to_table())?)
-    } else {
-        print(settings.to_toml().trim_end())
-    }
+    if arguments.format.json { print_json(&settings.to_table()) } else { print(settings.to_toml().trim_end()) }
 }

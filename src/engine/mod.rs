@@ -5,6 +5,8 @@ mod clips;
 mod limiter;
 mod patch;
 #[cfg(test)]
+mod evenness;
+#[cfg(test)]
 mod tests;
 
 #[cfg(test)]

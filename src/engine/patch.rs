@@ -63,11 +63,13 @@ impl Patch {
             None => Some(Arc::new(Hrtf::load(space.sofa.as_ref(), rate_hz)?)),
         };
         let same_sound = earlier
-            .filter(|earlier| earlier.settings().sample == settings.sample && earlier.mapping.ladder == mapping.ladder);
+            .filter(|earlier| earlier.settings().sample == settings.sample && earlier.mapping.ladder == mapping.ladder)
+            .filter(|earlier| earlier.settings().voices.balance == settings.voices.balance);
         let bank = match same_sound.and_then(|earlier| earlier.bank.clone()) {
-            None if settings.voices.sample > 0.0 => {
-                Some((Arc::new(Bank::new(&settings.sample, &mapping.ladder, rate_hz)?), serial))
-            }
+            None if settings.voices.sample > 0.0 => Some((
+                Arc::new(Bank::new(&settings.sample, settings.voices.balance, &mapping.ladder, rate_hz)?),
+                serial,
+            )),
             bank => bank,
         };
         Ok(Arc::new(Self { mapping, models: Models::new(space, hrtf, rate_hz), bank, rate_hz, serial }))

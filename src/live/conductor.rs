@@ -404,7 +404,9 @@ impl Conductor {
                 .get(&Subject::Source(source))
                 .and_then(|fault| fault.split(". ").next())
                 .unwrap_or("the source is silent");
-            self.fail_with(Err(anyhow!("no picture came before the end: {cause}")));
+            let nothing =
+                if let Source::Microphones(..) = self.plan.sources[source] { "no sound" } else { "no picture" };
+            self.fail_with(Err(anyhow!("{nothing} came before the end: {cause}")));
         }
         if !self.began {
             self.begin(self.now_s());

@@ -9,6 +9,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::conductor::Event;
 use super::status::{Board, Picture};
+use crate::locate::SetUp;
 use crate::settings::{self, Tracking};
 use crate::source::camera::{self, Camera, FrameClock, Stream, Wanted};
 use crate::source::{self, Demo, Frame, MjpegDecoder, Video};
@@ -16,10 +17,10 @@ use crate::stats::Stats;
 use crate::view;
 use crate::vision::{Movers, Tracker};
 
-const RETRY_EVERY: Duration = Duration::from_millis(500);
-const PATIENCE: Duration = Duration::from_millis(200);
+pub(super) const RETRY_EVERY: Duration = Duration::from_millis(500);
+pub(super) const PATIENCE: Duration = Duration::from_millis(200);
 /// A camera that gives no usable frame for this long is closed and opened again.
-const STALLED_AFTER: Duration = Duration::from_secs(3);
+pub(super) const STALLED_AFTER: Duration = Duration::from_secs(3);
 /// The time that automatic exposure is given before it is locked.
 const EXPOSURE_SETTLES: Duration = Duration::from_secs(2);
 /// A frame of a file that is this late is dropped, but never so many that nothing is heard.
@@ -33,6 +34,8 @@ pub enum Source {
     Camera(Wanted),
     Demo,
     File(PathBuf),
+    /// A sound input by any part of its name, and the array that it is.
+    Microphones(String, SetUp),
 }
 
 impl Source {
@@ -70,12 +73,12 @@ pub enum Sight {
 }
 
 /// Why looking was broken off.
-enum Interruption {
+pub(super) enum Interruption {
     Switch(Source),
     Quit,
 }
 
-type Flow<T = ()> = Result<T, Interruption>;
+pub(super) type Flow<T = ()> = Result<T, Interruption>;
 
 pub struct Eye {
     pub number: usize,
@@ -99,6 +102,7 @@ impl Eye {
                 Source::Camera(wanted) => self.watch_camera(Some(wanted)),
                 Source::Demo => self.play_demo(None, &mut || false),
                 Source::File(path) => self.play_file(path, opened.take()),
+                Source::Microphones(device, set_up) => self.listen(device, set_up),
             };
             match result {
                 Err(Interruption::Switch(next)) => source = next,
@@ -107,12 +111,12 @@ impl Eye {
         }
     }
 
-    fn tell(&self, sight: Sight) {
+    pub(super) fn tell(&self, sight: Sight) {
         let _ = self.events.send(Event::Sight(self.number, sight));
     }
 
     /// Takes orders until `deadline`. Returns whether the camera's own settings have changed.
-    fn wait_until(&mut self, deadline: Instant) -> Flow<bool> {
+    pub(super) fn wait_until(&mut self, deadline: Instant) -> Flow<bool> {
         let mut changed = false;
         loop {
             match self.orders.recv_deadline(deadline) {
@@ -130,7 +134,7 @@ impl Eye {
         }
     }
 
-    fn begin(&mut self, showing: String, from_camera: bool, is_demo: bool, fault: Option<String>) {
+    pub(super) fn begin(&mut self, showing: String, from_camera: bool, is_demo: bool, fault: Option<String>) {
         self.from_camera = from_camera;
         self.tracker.configure(&self.tracking, from_camera);
         self.tracker.forget();

@@ -4,6 +4,7 @@
 
 mod conductor;
 mod controls;
+mod ear;
 mod eye;
 mod field;
 mod recorder;

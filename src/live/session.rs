@@ -16,7 +16,7 @@ use crate::engine::Patch;
 use crate::send::Listener;
 use crate::settings::Settings;
 use crate::source;
-use crate::speakers::{Renderer, Speakers, System};
+use crate::speakers::{Microphones, Renderer, Speakers, System};
 use crate::stats::Stats;
 use crate::store::Recording;
 use crate::vision::Tracker;
@@ -45,11 +45,13 @@ pub struct Session {
 }
 
 impl Session {
-    /// Whatever is wrong with a file or the recording's name is found before anything starts.
+    /// Whatever is wrong with a file, an array or the recording's name is found before anything starts.
     pub fn start(mut plan: Plan, stats: &Arc<Stats>) -> Result<Self> {
         let settings = plan.patch.settings().clone();
-        let open = |source: &Source| {
-            if let Source::File(path) = source { source::open_video(path).map(Some) } else { Ok(None) }
+        let open = |source: &Source| match source {
+            Source::File(path) => source::open_video(path).map(Some),
+            Source::Microphones(device, set_up) => Microphones::check(device, set_up.array.channels()).map(|()| None),
+            _ => Ok(None),
         };
         let videos = plan.sources.iter().map(open).collect::<Result<Vec<_>>>()?;
         let rate_hz = System::rate_hz(&settings.output.device).unwrap_or(settings.output.rate);

@@ -33,6 +33,11 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
+    /// The string's fundamental falls by 60 dB in this time, so that slow plucks are heard apart.
+    pub const RING_S: f32 = 0.7;
+    /// A pluck is noise that falls off above this harmonic, as a real one does.
+    pub const BURST_CORNER: f32 = 2.0;
+
     /// Beauchamp's brightness of the tone: its centroid, in harmonics. `None` when the tone is off.
     pub fn brightness(&self) -> Option<f32> {
         let total: f32 = self.harmonics.iter().sum();

@@ -2,6 +2,8 @@
 //! rhythm, luminance is brightness. The method is P. Erbes's (Czech Technical University, 2014).
 
 mod cue;
+mod even;
+mod palette;
 mod scala;
 pub mod scale;
 mod steady;
@@ -12,6 +14,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 pub use cue::{Cue, Place, Spectrum};
+pub use even::MIDDLE_DB;
 pub use scale::Ladder;
 use steady::Steady;
 use voicing::Voicing;
@@ -22,6 +25,8 @@ use crate::vision::{Mover, Movers, motion_of_speed, speed_of_motion};
 
 /// However large or small a mover looks.
 const MOVER_DISTANCES_M: (f32, f32) = (0.15, 10.0);
+/// Notes this many semitones apart beat against each other. Nearer ones are a unison.
+const CLASHING: std::ops::Range<f32> = 0.2..2.5;
 
 /// The rules of one set of settings. Building it may read a file, so it is built once and shared.
 #[derive(Clone)]
@@ -69,6 +74,16 @@ impl Mapping {
                 },
             },
         }
+    }
+
+    /// The cue's own note, or that of a rung beside it which does not clash with the `others`.
+    /// Of those, the `last` one that it played comes first, so that it does not flap.
+    fn clear_note(&self, cue: &Cue, others: &[f32], last: Option<f32>) -> f32 {
+        let is_clear = |note: &f32| others.iter().all(|other| !CLASHING.contains(&(note - other).abs()));
+        let beside = |step: isize| self.ladder.notes().get((cue.rung as usize).checked_add_signed(step)?).copied();
+        let mut neighbours: Vec<f32> = [beside(1), beside(-1)].into_iter().flatten().collect();
+        neighbours.sort_by_key(|&note| (Some(note) != last, others.contains(&note)));
+        [cue.note].into_iter().chain(neighbours).find(is_clear).unwrap_or(cue.note)
     }
 
     /// A voice that is no mover's, at these shares of the range, on their note or on another.
@@ -122,8 +137,27 @@ impl Mapper {
                 .map_or(Steady::at(place), |(_, filter)| filter.next(place, elapsed_s, steady_hz));
             (self.mapping.cue(mover, movers.aspect, filter.place, last.map(|(cue, _)| cue.rung)), filter)
         };
-        (self.cues, self.filters) = movers.list.iter().map(map).unzip();
+        let (mut cues, filters): (Vec<Cue>, _) = movers.list.iter().map(map).unzip();
+        if cues.len() > 1 && self.mapping.settings.pitch.avoid_clashes && !self.mapping.ladder.is_continuous() {
+            self.avoid_clashes(&mut cues, &movers.list);
+        }
+        (self.cues, self.filters) = (cues, filters);
         &self.cues
+    }
+
+    /// Later movers give way to earlier ones. A cue keeps its rung, so it returns to its own note when that is clear.
+    fn avoid_clashes(&self, cues: &mut [Cue], movers: &[Mover]) {
+        let mut heard: Vec<_> = cues.iter_mut().zip(movers).filter(|(cue, _)| cue.amplitude > 0.0).collect();
+        heard.sort_by_key(|(cue, _)| cue.id);
+        let mut notes = Vec::new();
+        for (cue, mover) in heard {
+            let last = self.cues.iter().find(|last| last.id == cue.id).map(|last| last.note);
+            let note = self.mapping.clear_note(cue, &notes, last);
+            if note != cue.note {
+                (cue.note, cue.spectrum) = (note, self.mapping.voicing.spectrum(note, mover.luma));
+            }
+            notes.push(note);
+        }
     }
 }
 
@@ -149,6 +183,21 @@ mod tests {
         let trembling = || (0..10).map(|frame| 1.0 - (14.4 + 0.25 * (frame % 2) as f32) / 28.0);
         assert_eq!(notes("default", trembling()), [60.0; 10]);
         assert_eq!(notes("classic", trembling())[..3], [60.0, 62.0, 60.0]);
+    }
+
+    #[test]
+    fn a_later_mover_steps_aside_from_a_clash_and_comes_back() {
+        let mut mapper = Mapper::new(Mapping::new(&Settings::default()).unwrap());
+        let mut notes = |rungs: [f32; 2]| {
+            let movers =
+                [(2, rungs[1]), (1, rungs[0])].map(|(id, rung)| Mover { id, ..Mover::at(0.5, 1.0 - rung / 28.0) });
+            let cues = mapper.map(&Movers::of(0.0, &movers));
+            [cues[1].note, cues[0].note]
+        };
+        assert_eq!(
+            [notes([14.0, 15.0]), notes([13.0, 15.0]), notes([15.0, 15.0])],
+            [[60.0, 64.0], [59.0, 62.0], [62.0, 62.0]]
+        );
     }
 
     #[test]

@@ -1,19 +1,26 @@
 //! How pitch and luminance set the gain of each harmonic and of the string.
 
 use super::Spectrum;
+use super::even::Even;
+use super::palette::{Plucks, Tone};
 use crate::settings::{Balance, MAX_HARMONICS, Settings};
-use crate::units::{db_to_gain, lerp, midi_to_hz};
+use crate::units::{db_to_gain, midi_to_hz};
 
-/// Puts one mid-grey mover with a motion of 0.5 at about -24 dBFS RMS in each ear.
-const TONE_GAIN: f32 = 0.19;
-const STRING_GAIN: f32 = 0.16;
-/// The share of the overtones that the darkest mover keeps, so that a laptop can play its low notes.
-const DARKEST: f32 = 0.2;
+/// Either pair puts one mid-grey mover with a motion of 0.5 at about -24 dBFS RMS in each ear.
+const CLASSIC_TONE_GAIN: f32 = 0.19;
+const CLASSIC_STRING_GAIN: f32 = 0.16;
+const EVEN_TONE_RMS: f32 = 0.125;
+const EVEN_STRING_RMS: f32 = 0.08;
+
+#[derive(Clone)]
+enum Rule {
+    Classic([f32; MAX_HARMONICS]),
+    Even(Even<Tone>, Even<Plucks>),
+}
 
 #[derive(Clone)]
 pub struct Voicing {
-    balance: Balance,
-    timbre: [f32; MAX_HARMONICS],
+    rule: Rule,
     tone_gain: f32,
     string_gain: f32,
     sample_gain: f32,
@@ -23,33 +30,42 @@ impl Voicing {
     pub fn new(settings: &Settings) -> Self {
         let (voices, volume) = (&settings.voices, db_to_gain(settings.output.volume_db));
         let timbre = voices.timbre.relative();
-        // Timbres are matched in power at mid-grey: the trumpet's overtones are six times its fundamental.
-        let mid_grey = timbre[1..].iter().fold(1.0, |power, gain| power + (0.5 * gain).powi(2)).sqrt();
-        Self {
-            balance: voices.balance,
-            timbre,
-            tone_gain: TONE_GAIN * volume * voices.additive / mid_grey,
-            sample_gain: volume * voices.sample,
-            string_gain: STRING_GAIN * volume * voices.pluck,
-        }
+        let (rule, tone_gain, string_gain) = match voices.balance {
+            Balance::Classic => {
+                // Timbres are matched in power at mid-grey: the trumpet's overtones are six times its fundamental.
+                let mid_grey = timbre[1..].iter().fold(1.0, |power, gain| power + (0.5 * gain).powi(2)).sqrt();
+                (Rule::Classic(timbre), CLASSIC_TONE_GAIN * volume * voices.additive / mid_grey, CLASSIC_STRING_GAIN)
+            }
+            Balance::Even => {
+                let plucks = Plucks { period_s: (voices.pluck_slow_ms + voices.pluck_fast_ms) / 2000.0 };
+                let rule = Rule::Even(Even::new(Tone(timbre)), Even::new(plucks));
+                (rule, EVEN_TONE_RMS * volume * voices.additive, EVEN_STRING_RMS * plucks.trim())
+            }
+        };
+        Self { rule, tone_gain, string_gain: string_gain * volume * voices.pluck, sample_gain: volume * voices.sample }
     }
 
     pub fn spectrum(&self, note: f32, luma: f32) -> Spectrum {
-        let (overtones, gain) = match self.balance {
-            Balance::Classic => (luma, 1.0),
-            Balance::Even => (lerp(DARKEST, 1.0, luma), (midi_to_hz(60.0) / midi_to_hz(note)).powf(0.3)),
-        };
-        Spectrum {
-            harmonics: std::array::from_fn(|k| {
-                gain * self.tone_gain * if k == 0 { 1.0 } else { overtones * self.timbre[k] }
-            }),
-            sample: self.sample_gain,
-            string_fundamental: gain * self.string_gain,
-            pluck_softness_hz: if self.balance == Balance::Classic { f32::INFINITY } else { 1500.0 * 6f32.powf(luma) },
-            string_overtones: gain
-                * self.string_gain
-                * overtones
-                * if self.balance == Balance::Classic { 1.0 } else { overtones },
+        match &self.rule {
+            Rule::Classic(timbre) => Spectrum {
+                harmonics: std::array::from_fn(|k| self.tone_gain * if k == 0 { 1.0 } else { luma * timbre[k] }),
+                string_fundamental: self.string_gain,
+                string_overtones: self.string_gain * luma,
+                pluck_softness_hz: f32::INFINITY,
+                sample: self.sample_gain,
+            },
+            Rule::Even(tone, string) => {
+                let (hz, (shade, gain)) = (midi_to_hz(note), tone.shade_and_gain(note, luma));
+                let (string_shade, string_gain) = string.shade_and_gain(note, luma);
+                let (overtones, pluck_softness_hz) = Plucks::colour(hz, string_shade);
+                Spectrum {
+                    harmonics: tone.palette.harmonics(hz, shade).map(|harmonic| self.tone_gain * gain * harmonic),
+                    string_fundamental: self.string_gain * string_gain,
+                    string_overtones: self.string_gain * string_gain * overtones,
+                    pluck_softness_hz,
+                    sample: self.sample_gain,
+                }
+            }
         }
     }
 }

@@ -2,7 +2,6 @@
 
 mod film;
 mod input;
-pub mod progress;
 mod sound;
 
 use std::path::Path;
@@ -15,12 +14,12 @@ pub use sound::SoundWriter;
 
 use crate::engine::Patch;
 use crate::interrupt;
+use crate::progress::Progress;
 use crate::rehab::{Beat, Coach, Exercise};
 use crate::send::{Listener, MidiFile};
 use crate::stats::Stats;
 use crate::store::{EVENTS_HEADER, Output, TrackWriter, event_line, events_path};
 use film::Film;
-use progress::Progress;
 
 /// What to write. Nothing appears under these names unless all of it succeeds.
 #[derive(Default)]

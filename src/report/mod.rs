@@ -1,5 +1,6 @@
 //! What a track says about movement: measures for each movement and each session, and the page that shows them.
 
+mod comfort;
 mod movements;
 mod pages;
 mod session;

@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 use anyhow::Result;
 
 use super::Session;
+use super::comfort::Comfort;
 use super::movements::Movement;
 use crate::page::{Mark, Page, Plot, figure, row};
 use crate::text::cells::{line, safe_text};
@@ -123,6 +124,8 @@ fn describe(page: &mut Page, session: &Session) -> Result<()> {
         .y_labels(|note| if note.fract() == 0.0 { note_name(note as f32) } else { String::new() });
     page.plots(&[pitch.with("", Mark::Dots(session.notes.clone()))])?;
 
+    session.comfort.iter().for_each(|measured| comfort(page, measured));
+
     let header = [
         "Movement",
         "Start (s)",
@@ -151,6 +154,24 @@ fn describe(page: &mut Page, session: &Session) -> Result<()> {
     });
     table(page, "Targets", row(["Target", "Shown at (s)", "Result", "Time to target (s)"]), targets.collect());
     Ok(())
+}
+
+fn comfort(page: &mut Page, comfort: &Comfort) {
+    page.subheading("Comfort of the sound");
+    page.tiles(&[
+        ("Loudness", format!("{:.1} sone", comfort.loudness)),
+        ("Sharpness", format!("{:.2} acum", comfort.sharpness)),
+        ("Roughness", format!("{:.2} asper", comfort.roughness)),
+        ("Fluctuation", format!("{:.2} vacil", comfort.fluctuation)),
+        ("Pleasantness", figure(comfort.pleasantness, 2)),
+    ]);
+    page.note(&format!(
+        "From {} of {}, as if full scale were {} dB SPL; the real volume is not known. Lower sharpness and roughness \
+         are easier to hear for long. To lower them, choose a lower range of notes or slower plucks.",
+        clock_text(comfort.duration + 0.5),
+        if comfort.recorded { "the recording" } else { "the track played again" },
+        comfort.full_scale_db
+    ));
 }
 
 fn table(page: &mut Page, title: &str, header: Vec<String>, rows: Vec<Vec<String>>) {

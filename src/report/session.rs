@@ -6,8 +6,9 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use serde::Serialize;
 
+use super::comfort::{Comfort, REPLAYED_S};
 use super::movements::{Movement, Stretch};
-use crate::mapping::{Mapper, Mapping};
+use crate::mapping::{Cue, Mapper, Mapping};
 use crate::rehab::{Event, Happening};
 use crate::settings::Settings;
 use crate::store::{TrackReader, events_path, read_events};
@@ -53,6 +54,8 @@ pub struct Session {
     pub time_to_target: Option<f64>,
     /// Seconds spent off a traced line.
     pub time_astray: f64,
+    /// `None` if nothing was heard.
+    pub comfort: Option<Comfort>,
     #[serde(skip)]
     pub aspect: f64,
     #[serde(skip)]
@@ -60,9 +63,9 @@ pub struct Session {
     /// Time and MIDI note, for each mover while it sounded.
     #[serde(skip)]
     pub notes: Vec<(f64, f64)>,
-    /// A companion file that could not be used.
+    /// Of companion files that could not be used.
     #[serde(skip)]
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Session {
@@ -74,13 +77,23 @@ impl Session {
         let own_path = Some(track.with_extension("toml")).filter(|path| path.exists());
         let own_mapping = own_path.map(|path| own.apply_file(&path).and_then(|()| Mapping::new(&own))).transpose();
         let own_mapping = own_mapping.unwrap_or_else(|error| {
-            session.warning.replace(format!("{error:#}; its pitch is shown for other settings")).and(None)
+            session.warnings.push(format!("{error:#}; its pitch is shown for other settings"));
+            None
         });
         session.person = [own.session.name, settings.session.name.clone()]
             .into_iter()
             .find(|name| !name.is_empty())
             .unwrap_or_default();
-        session.read_track(reader, Mapper::new(own_mapping.map_or_else(|| Mapping::new(settings), Ok)?))?;
+        let mapping = own_mapping.map_or_else(|| Mapping::new(settings), Ok)?;
+        let opening = session.read_track(reader, Mapper::new(mapping.clone()))?;
+        let recording = Some(track.with_extension("wav")).filter(|path| path.is_file());
+        let comfort = recording
+            .map_or_else(|| Comfort::of_cues(&opening, &mapping.settings), |path| Comfort::of_recording(&path));
+        crate::interrupt::check()?;
+        match comfort {
+            Ok(comfort) => session.comfort = comfort,
+            Err(error) => session.warnings.push(format!("{error:#}; the report says nothing of comfort")),
+        }
         if events_path(track).exists() {
             let (person, events) = read_events(&events_path(track))?;
             session.person = if person.is_empty() { session.person } else { person };
@@ -89,11 +102,17 @@ impl Session {
         Ok(session)
     }
 
-    fn read_track(&mut self, mut reader: TrackReader, mut mapper: Mapper) -> Result<()> {
+    /// Gives the cues of its first frames with any movement, for playing again.
+    fn read_track(&mut self, mut reader: TrackReader, mut mapper: Mapper) -> Result<Vec<(f64, Vec<Cue>)>> {
         let (mut paths, mut moving_s) = (BTreeMap::<u32, Vec<(f64, [f64; 2])>>::new(), 0.0);
-        let (mut last_s, mut rows) = (0.0, 0);
+        let (mut last_s, mut rows, mut opening) = (0.0, 0, Vec::<(f64, Vec<Cue>)>::new());
         while let Some(movers) = reader.next_frame()? {
-            for (mover, cue) in movers.list.iter().zip(mapper.map(&movers)) {
+            let cues = mapper.map(&movers);
+            let moves = || cues.iter().any(|cue| cue.amplitude > 0.0);
+            if opening.first().map_or_else(moves, |first| movers.time_s < first.0 + REPLAYED_S) {
+                opening.push((movers.time_s, cues.into()));
+            }
+            for (mover, cue) in movers.list.iter().zip(cues) {
                 let path = paths.entry(mover.id).or_default();
                 // A path from another tool may have few rows, and then there is no break between them.
                 let unbroken = |seen_s: f64| movers.time_s - seen_s < BREAK_S || (seen_s == last_s && reader.is_path);
@@ -126,7 +145,7 @@ impl Session {
         };
         self.reach_extent =
             if self.movements.is_empty() { Extent::default() } else { Extent { width: span(0), height: span(1) } };
-        Ok(())
+        Ok(opening)
     }
 
     fn add_stretch(&mut self, id: u32, path: &[(f64, [f64; 2])]) {

@@ -3,9 +3,11 @@
 use anyhow::Result;
 
 use super::{Sound, shift};
-use crate::dsp::{in_parallel, rms};
-use crate::mapping::Ladder;
-use crate::settings;
+use crate::acoustics::{Field, Loudness, Periodogram, intensity_of};
+use crate::cores::{cores, share_out};
+use crate::dsp::rms;
+use crate::mapping::{Ladder, MIDDLE_DB};
+use crate::settings::{self, Balance};
 use crate::units::hz_to_midi;
 
 /// Each note holds a copy, so this bounds the memory at a few hundred megabytes.
@@ -18,6 +20,8 @@ const SEAM_S: f32 = 0.004;
 /// As strong as the tone, unless its peaks would then be too high.
 const RMS: f32 = 0.17;
 const PEAK: f32 = 0.9;
+/// A copy that has been shifted out of hearing is raised by no more than this.
+const MOST_BOOST: f32 = 3.0;
 
 pub struct Bank {
     pub description: String,
@@ -26,7 +30,7 @@ pub struct Bank {
 }
 
 impl Bank {
-    pub fn new(settings: &settings::Sample, ladder: &Ladder, rate_hz: u32) -> Result<Self> {
+    pub fn new(settings: &settings::Sample, balance: Balance, ladder: &Ladder, rate_hz: u32) -> Result<Self> {
         let sound = Sound::load(&settings.sound, settings, rate_hz, LIMIT_S)?;
         let (own_note, rungs) = (sound.own_note(settings, ladder), ladder.notes());
         let semitones = || (rungs[0].round() as u8..=rungs[rungs.len() - 1].round() as u8).map(f32::from).collect();
@@ -34,8 +38,15 @@ impl Bank {
             if ladder.is_continuous() || rungs.len() > MOST_COPIES { semitones() } else { rungs.into() };
         let peak = sound.samples.iter().fold(1e-6f32, |peak, sample| peak.max(sample.abs()));
         let gain = (RMS / rms(&sound.samples).max(1e-6)).min(PEAK / peak);
-        let copy = |&note: &f32| {
+        let mut meters: Vec<Periodogram> = (0..cores()).map(|_| Periodogram::new(rate_hz)).collect();
+        let own = meters[0].bands(&sound.samples);
+        let scale = intensity_of(MIDDLE_DB) / own.total().max(1e-30);
+        let sone = Loudness::of(&(own * scale), Field::Free).sone;
+        let copy = |meter: &mut Periodogram, &note: &f32| {
             let mut samples = shift(&sound.samples, (note - own_note).clamp(-WIDEST_SHIFT, WIDEST_SHIFT), rate_hz)?;
+            let evened =
+                (balance == Balance::Even && sone > 0.0).then(|| Loudness::matched(&meter.bands(&samples), sone).0);
+            let gain = gain * evened.map_or(1.0, |factor| ((factor / scale).sqrt() as f32).min(MOST_BOOST));
             let (length, seam) = (samples.len(), SEAM_S * rate_hz as f32);
             samples
                 .iter_mut()
@@ -43,8 +54,7 @@ impl Bank {
                 .for_each(|(at, sample)| *sample *= gain * (at.min(length - 1 - at) as f32 / seam).min(1.0));
             Ok((note, samples))
         };
-        let copies =
-            in_parallel(&notes, |notes| notes.iter().map(copy).collect()).into_iter().collect::<Result<_>>()?;
+        let copies = share_out(&notes, &mut meters, copy).into_iter().collect::<Result<_>>()?;
         Ok(Self { description: sound.describe(), copies })
     }
 

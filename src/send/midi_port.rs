@@ -6,8 +6,8 @@ use midly::live::LiveEvent;
 
 use super::Listener;
 use super::midi::{Message, Performer};
+use crate::console::quietly;
 use crate::mapping::{Cue, Mapping};
-use crate::speakers::quietly;
 use crate::text;
 use crate::vision::Movers;
 

@@ -47,6 +47,8 @@ settings! {
         high: u32 = 84, "Highest note", Whole(21.0, 108.0);
         /// How far past the border of two notes a mover must go to change note, in steps.
         hysteresis: f32 = 0.25, "Hold on to a note", Number(0.0, 0.5);
+        /// A mover whose note would be a tone or less from an earlier mover's takes the next note instead.
+        avoid_clashes: bool = true, "Avoid clashes", Switch;
     }
     voices: Voices {
         /// Level of the sustained tone.
@@ -57,12 +59,12 @@ settings! {
         sample: f32 = 0.0, "Sample", Number(0.0, 1.0);
         /// The tone's harmonics.
         timbre: Timbre = Timbre::clarinet(), "Timbre", Timbre::KIND;
-        /// "even" keeps loudness steady over pitch and luminance. "classic" scales the harmonics by luminance and no more.
+        /// "even" keeps loudness steady over pitch and luminance, and spreads brightness evenly over luminance. "classic" scales the harmonics by luminance and no more.
         balance: Balance = Balance::Even, "Balance", Balance::KIND;
         /// Milliseconds between plucks at the least motion.
-        pluck_slow_ms: f32 = 220.0, "Slowest plucks (ms)", Number(20.0, 2000.0);
+        pluck_slow_ms: f32 = 320.0, "Slowest plucks (ms)", Number(20.0, 2000.0);
         /// Milliseconds between plucks at the most motion.
-        pluck_fast_ms: f32 = 20.0, "Fastest plucks (ms)", Number(20.0, 2000.0);
+        pluck_fast_ms: f32 = 70.0, "Fastest plucks (ms)", Number(20.0, 2000.0);
     }
     sample: Sample {
         /// The sample voice's sound, which loops while a mover moves. A file may last 20 seconds.
@@ -157,6 +159,12 @@ settings! {
         channel: u32 = 1, "MIDI channel", Whole(1.0, 16.0);
         /// Semitones of a full pitch bend in "mpe" mode.
         bend_range: u32 = 48, "Bend range", Whole(1.0, 96.0);
+    }
+}
+
+impl Tracking {
+    pub fn watches(&self, x: f32, y: f32) -> bool {
+        self.region.contains(x, y) && !self.ignore.iter().any(|area| area.contains(x, y))
     }
 }
 

@@ -5,7 +5,8 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::sofa::Sofa;
-use crate::dsp::{Resampling, in_parallel};
+use crate::cores::{cores, share_out};
+use crate::dsp::Resampling;
 use crate::mapping::Place;
 
 /// Of a response, with its delay. What comes later must be too faint to matter.
@@ -52,10 +53,8 @@ impl Hrtf {
             Ok(Measurement { direction: position.map(|axis| axis / distance_m), distance_m, ears: [ear(0)?, ear(1)?] })
         };
         let all: Vec<usize> = (0..sofa.positions.len()).collect();
-        let measured = in_parallel(&all, |some| match Resampling::new(ratio) {
-            Ok(mut resampling) => some.iter().map(|&at| measure(at, &mut resampling)).collect(),
-            Err(error) => vec![Err(error)],
-        });
+        let mut resamplers = (0..cores()).map(|_| Resampling::new(ratio)).collect::<Result<Vec<_>>>()?;
+        let measured = share_out(&all, &mut resamplers, |resampling, &at| measure(at, resampling));
         measured.into_iter().collect::<Result<_>>().map(Self)
     }
 

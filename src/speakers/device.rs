@@ -6,60 +6,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
+use cpal::traits::{DeviceTrait, StreamTrait};
 use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
 
 use super::feed::{Feed, Health};
+use super::finding::{Side, name_of};
 use super::supervisor::{Backend, Request};
-use crate::text;
+use crate::console::quietly;
 
-const OPENING: Duration = Duration::from_secs(3);
+pub(super) const OPENING: Duration = Duration::from_secs(3);
 const RATES_HZ: std::ops::RangeInclusive<u32> = 8000..=192_000;
-
-/// Runs `work` without the pages of complaints that ALSA prints when it finds no card.
-pub fn quietly<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_os = "linux")]
-    let _complaints = alsa::Output::local_error_handler();
-    work()
-}
-
-fn name_of(device: &Device) -> String {
-    device.description().map_or_else(|_| device.to_string(), |about| about.name().to_owned())
-}
-
-/// ALSA always lists a device that throws the sound away.
-fn outputs() -> Vec<Device> {
-    let found = cpal::default_host().output_devices().into_iter().flatten();
-    found.filter(|device| !device.id().is_ok_and(|id| id.id() == "null")).collect()
-}
-
-pub fn output_names() -> Vec<String> {
-    let mut names: Vec<String> = quietly(|| outputs().iter().map(name_of).collect());
-    names.dedup();
-    names
-}
-
-fn find(name: &str) -> Result<Device> {
-    if name.is_empty() || name.eq_ignore_ascii_case("default") {
-        let device = cpal::default_host().default_output_device();
-        return device.filter(|device| device.default_output_config().is_ok()).context("there is no sound device");
-    }
-    let (devices, part) = (outputs(), name.to_lowercase());
-    let has_part = |device: &&Device| {
-        format!("{} {}", name_of(device), device.id().map(|id| id.to_string()).unwrap_or_default())
-            .to_lowercase()
-            .contains(&part)
-    };
-    match devices.iter().find(|device| name_of(device) == name).or_else(|| devices.iter().find(has_part)) {
-        Some(device) => Ok(device.clone()),
-        None if devices.is_empty() => bail!("there is no sound device called {}, nor any other", text::quoted(name)),
-        None => bail!(
-            "there is no sound device called {}; there is {}",
-            text::quoted(name),
-            devices.iter().map(name_of).collect::<Vec<_>>().join(", ")
-        ),
-    }
-}
 
 /// The machine's own sound system.
 pub struct System;
@@ -68,7 +24,15 @@ impl System {
     /// The rate at which this device runs by itself, if it is there.
     pub fn rate_hz(name: &str) -> Option<u32> {
         quietly(|| {
-            Some(find(name).ok()?.default_output_config().ok()?.sample_rate().clamp(*RATES_HZ.start(), *RATES_HZ.end()))
+            Some(
+                Side::Output
+                    .find(name)
+                    .ok()?
+                    .default_output_config()
+                    .ok()?
+                    .sample_rate()
+                    .clamp(*RATES_HZ.start(), *RATES_HZ.end()),
+            )
         })
     }
 }
@@ -81,7 +45,7 @@ impl Backend for System {
         feed: &dyn Fn(usize, u32, u32) -> Feed,
     ) -> Result<(Box<dyn Any + Send>, String)> {
         quietly(|| {
-            let device = find(&request.name)?;
+            let device = Side::Output.find(&request.name)?;
             let name = name_of(&device);
             let stream = start(&device, request, health, feed)
                 .with_context(|| format!("the sound device {name} cannot be opened"))?;
@@ -135,12 +99,13 @@ fn build<T: SizedSample + FromSample<f32>>(
         let times = info.timestamp();
         feed.fill(out, Instant::now(), times.playback.checked_duration_since(times.callback), T::from_sample);
     };
-    let fault = move |error: cpal::Error| match error.kind() {
-        ErrorKind::StreamInvalidated | ErrorKind::DeviceNotAvailable | ErrorKind::HostUnavailable => {
-            health.over.store(true, Relaxed)
-        }
-        // An underrun that it reports is also a late callback, and is counted as that.
-        _ => health.errors.add(1),
+    // An underrun that it reports is also a late callback, and is counted as that.
+    let fault = move |error: cpal::Error| {
+        if is_fatal(&error) { health.over.store(true, Relaxed) } else { health.errors.add(1) }
     };
     Ok(device.build_output_stream(config, fill, fault, Some(OPENING))?)
+}
+
+pub(super) fn is_fatal(error: &cpal::Error) -> bool {
+    matches!(error.kind(), ErrorKind::StreamInvalidated | ErrorKind::DeviceNotAvailable | ErrorKind::HostUnavailable)
 }

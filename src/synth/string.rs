@@ -5,14 +5,12 @@ use std::f32::consts::TAU;
 use fundsp::prelude32::{AudioNode, Frame, U1, U4};
 use realfft::num_complex::Complex32;
 
+use crate::mapping::Spectrum;
+
 const BURST_S: f32 = 0.008;
-/// The fundamental falls by 60 dB in this time, so that slow plucks are heard apart.
-const RING_S: f32 = 0.7;
 /// A new length is cross-faded in. Sliding to it would chirp, and jumping would click.
 const RETUNE_S: f32 = 0.004;
 const LOWEST_HZ: f32 = 16.0;
-/// The burst is noise that falls off above this harmonic, as a real pluck does.
-const BURST_CORNER: f32 = 2.0;
 
 /// The loop's delay, low-pass and loss as one short filter.
 #[derive(Clone, Copy, Default)]
@@ -34,7 +32,7 @@ impl Tuning {
             d * (d - 1.0) * (d - 2.0) / 6.0,
             0.0,
         ];
-        let loss = 0.001f32.powf(1.0 / (hz * RING_S));
+        let loss = 0.001f32.powf(1.0 / (hz * Spectrum::RING_S));
         let taps = std::array::from_fn(|k| 0.5 * loss * (lagrange[k] + lagrange[(k + 4) % 5]));
         Self { hz, delay_frames: exact as usize - 1, taps }
     }
@@ -95,7 +93,7 @@ impl PluckedString {
         let mut random = fastrand::Rng::with_seed(self.plucks);
         // Uniform noise of this size gives each harmonic below the corner an amplitude near 1.
         let size = period * (3.0 / self.burst.len() as f32).sqrt();
-        let smoothing = 1.0 - (-TAU * BURST_CORNER / period).exp();
+        let smoothing = 1.0 - (-TAU * Spectrum::BURST_CORNER / period).exp();
         let (mut noise, mut held, mut phasor) = (0.0, Complex32::ZERO, now);
         let (length, softening, mut softened) =
             (self.burst.len() as f32, 1.0 - (-TAU * softness_hz / self.rate_hz).exp(), [0.0; 3]);

@@ -154,7 +154,7 @@ fn watched(grid: Grid, settings: &Tracking, mirror: bool) -> Vec<u8> {
         let (x, y) =
             (((at % grid.width) as f32 + 0.5) / grid.extent.x, ((at / grid.width) as f32 + 0.5) / grid.extent.y);
         let x = if mirror { 1.0 - x } else { x };
-        settings.region.contains(x, y) && !settings.ignore.iter().any(|area| area.contains(x, y))
+        settings.watches(x, y)
     };
     (0..grid.cells()).map(|at| u8::from(is_watched(at))).collect()
 }

@@ -16,7 +16,7 @@ const REMEMBERED_FOR_S: f32 = 120.0;
 const STILL_AFTER_S: f32 = 0.25;
 /// A track that has gone this far is going somewhere. In the most restless place it must go further to be heard.
 const TRAVEL_CELLS: f32 = 3.0;
-const FLUTTER_CELLS: f32 = 6.0;
+const FLUTTER_CELLS: f32 = 3.5;
 /// A track with less than this share of its neighbour's vigour is not heard.
 const DROWNED_SHARE: f32 = 0.28;
 /// It takes this many times more to win a voice than to keep one.

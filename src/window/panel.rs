@@ -13,7 +13,7 @@ use crate::live::{Action, Controls, Source, Status};
 use crate::mapping::scale;
 use crate::settings::{Area, SETTINGS, Timbre, presets};
 use crate::source::camera::{self, Camera, Wanted};
-use crate::speakers::output_names;
+use crate::speakers::Side;
 use crate::store::{ConfigFolder, Shelf};
 use crate::units::clock_text;
 
@@ -35,7 +35,7 @@ impl Devices {
         }
         if self.looking.is_none() && self.looked.is_none_or(|looked| looked.elapsed() > LOOK_EVERY) {
             (self.looking, self.looked) =
-                (Some(thread::spawn(|| (camera::list(), output_names()))), Some(Instant::now()));
+                (Some(thread::spawn(|| (camera::list(), Side::Output.names()))), Some(Instant::now()));
         }
         self
     }

@@ -153,6 +153,22 @@ impl Folder {
         measure::channels(&samples, spec.channels.into(), spec.sample_rate)
     }
 
+    /// A 48 kHz floating-point WAV file. `sample` is given the channel and the time.
+    pub fn sound(&self, name: &str, channels: u16, seconds: f64, mut sample: impl FnMut(u16, f64) -> f64) {
+        let spec = hound::WavSpec {
+            channels,
+            sample_rate: 48_000,
+            bits_per_sample: 32,
+            sample_format: hound::SampleFormat::Float,
+        };
+        let mut writer = hound::WavWriter::create(self.path(name), spec).unwrap();
+        for frame in 0..(48_000.0 * seconds).round() as u32 {
+            (0..channels)
+                .for_each(|channel| writer.write_sample(sample(channel, f64::from(frame) / 48_000.0) as f32).unwrap());
+        }
+        writer.finalize().unwrap();
+    }
+
     /// `name` may also be a whole path.
     pub fn csv(&self, name: &str) -> Vec<Row> {
         let rows = csv::Reader::from_path(self.path(name)).unwrap().into_deserialize::<Row>();

@@ -1,12 +1,14 @@
 //! The real program, run as a user runs it. The tests that need the corpus or a virtual device are
 //! ignored, and say so, unless `.ci/run` or `--ignored` asks for them.
 
+mod analyze;
 mod bad_input;
 mod cameras;
 mod corpus;
 mod harness;
 mod listening;
 mod live;
+mod locate;
 #[path = "../support/measure.rs"]
 mod measure;
 mod receivers;

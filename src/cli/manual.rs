@@ -1,0 +1,18 @@
+//! `manual`: the man pages and the shells' completions, from the command line's own grammar.
+
+use anyhow::{Context, Result};
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::arguments::{Cli, Manual};
+
+pub fn run(Manual { folder }: &Manual) -> Result<()> {
+    let write = || -> std::io::Result<()> {
+        std::fs::create_dir_all(folder)?;
+        clap_mangen::generate_to(Cli::command().disable_help_subcommand(true), folder)?;
+        [Shell::Bash, Shell::Zsh, Shell::Fish]
+            .into_iter()
+            .try_for_each(|shell| clap_complete::generate_to(shell, &mut Cli::command(), "kinetone", folder).map(drop))
+    };
+    write().with_context(|| format!("cannot write to {}", folder.display()))
+}
