@@ -53,7 +53,8 @@ pub fn measure(
         let end = dropped + held[0].len();
         let ready = |&piece: &usize| if ended { edge(piece) + rest <= end } else { edge(piece + 1) + context <= end };
         let span = |piece: usize| {
-            edge(piece) - dropped..if edge(piece + 1) + rest > end { end } else { edge(piece + 1) } - dropped
+            let stop = if edge(piece + 1) + rest > end { end } else { edge(piece + 1) };
+            edge(piece) - dropped..stop - dropped
         };
         let jobs: Vec<(usize, usize, Range<usize>)> = (next..)
             .take_while(ready)

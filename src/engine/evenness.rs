@@ -17,7 +17,10 @@ fn survey(preset: &str, assignments: &[&str], heights: &[f32]) -> Vec<[(f64, f64
     };
     let scale = intensity_of(65.0) / bands(0.5, 0.5).total();
     let heard = |bands: Bands| Loudness::of(&(bands * scale), Field::Free);
-    heights.iter().map(|&height| LUMAS.map(|luma| heard(bands(height, luma))).map(|heard| (heard.sone, heard.sharpness()))).collect()
+    heights
+        .iter()
+        .map(|&height| LUMAS.map(|luma| heard(bands(height, luma))).map(|heard| (heard.sone, heard.sharpness())))
+        .collect()
 }
 
 fn loudest_over_softest(survey: &[[(f64, f64); 5]]) -> f64 {

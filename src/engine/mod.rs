@@ -2,10 +2,10 @@
 //! After it is built it never allocates, frees or locks.
 
 mod clips;
-mod limiter;
-mod patch;
 #[cfg(test)]
 mod evenness;
+mod limiter;
+mod patch;
 #[cfg(test)]
 mod tests;
 

@@ -98,7 +98,7 @@ where
             room.fill_from_iter(samples.iter().map(|&sample| sample.to_sample::<f32>()));
         }
     };
-    let fault = move |error: cpal::Error| drop(lost.fetch_or(is_fatal(&error), Relaxed));
+    let fault = move |error: cpal::Error| _ = lost.fetch_or(is_fatal(&error), Relaxed);
     let stream = device.build_input_stream(config, take, fault, Some(OPENING))?;
     stream.play()?;
     Ok(stream)
