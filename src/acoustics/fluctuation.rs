@@ -6,8 +6,8 @@ use crate::dsp::tukey;
 
 pub const FRAME_S: f64 = 2.0;
 const RAMP_S: f32 = 0.05;
-/// Makes 1 kHz at 60 dB, fully modulated at 4 Hz, one vacil, which is the unit's definition.
-const SCALE: f32 = 0.249;
+/// Makes 1 kHz at 60 dB, fully modulated at 4 Hz, one vacil, which is the unit's definition. The authors' is 0.249.
+const SCALE: f32 = 0.239;
 const EXPONENT: f32 = 1.7;
 /// Deeper modulation than this adds less.
 const KNEE: f32 = 0.7;

@@ -6,8 +6,8 @@ use super::Curve;
 use super::envelopes::{Envelopes, Modulation, centre_bark};
 
 pub const FRAME_S: f64 = 0.2;
-/// Makes 1 kHz at 60 dB, fully modulated at 70 Hz, one asper, which is the unit's definition.
-const SCALE: f32 = 0.25;
+/// Makes 1 kHz at 60 dB, fully modulated at 70 Hz, one asper, which is the unit's definition. The authors' is 0.25.
+const SCALE: f32 = 0.1984;
 /// The outer and middle ear: Bark and dB.
 const EAR: Curve = Curve(
     &[

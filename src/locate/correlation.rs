@@ -26,6 +26,8 @@ struct Sums {
     /// For each pair: the cross-spectrum, and the same with each frame's magnitudes made 1.
     cross: Vec<Vec<Complex32>>,
     phases: Vec<Vec<Complex32>>,
+    /// For each pair: the cross-spectrum's magnitude.
+    magnitudes: Vec<Vec<f32>>,
     /// For each microphone.
     powers: Vec<Vec<f32>>,
 }
@@ -36,17 +38,15 @@ impl Sums {
         let own = self.cross.iter_mut().chain(&mut self.phases).flatten();
         own.zip(other.cross.iter().chain(&other.phases).flatten())
             .for_each(|(own, other)| *own += (other - *own) * share);
-        self.powers
-            .iter_mut()
-            .flatten()
-            .zip(other.powers.iter().flatten())
+        let own = self.powers.iter_mut().chain(&mut self.magnitudes).flatten();
+        own.zip(other.powers.iter().chain(&other.magnitudes).flatten())
             .for_each(|(own, other)| *own += (other - *own) * share);
         self.frames += (other.frames - self.frames) * share;
     }
 
     fn clear(&mut self) {
         self.cross.iter_mut().chain(&mut self.phases).for_each(|bins| bins.fill(Complex32::ZERO));
-        self.powers.iter_mut().for_each(|bins| bins.fill(0.0));
+        self.powers.iter_mut().chain(&mut self.magnitudes).for_each(|bins| bins.fill(0.0));
         self.frames = 0.0;
     }
 }
@@ -74,11 +74,14 @@ pub struct Correlation {
     steering: Steering,
     fft: Fft,
     points: usize,
+    /// Of one frame, for each microphone.
     whitened: Vec<Vec<Complex32>>,
+    sizes: Vec<Vec<f32>>,
     segment: Sums,
     whole: Sums,
     /// Of the segments in `whole`: the sum of their weights, and of the squares of those.
     weights: (f64, f64),
+    any_stood_out: bool,
 }
 
 impl Correlation {
@@ -92,7 +95,8 @@ impl Correlation {
         let empty = |count: usize| vec![vec![Complex32::ZERO; bins.len()]; count];
         let sums = Sums {
             frames: 0.0,
-            cross: empty(if set_up.method == Method::Phat { 0 } else { pairs.len() }),
+            cross: empty(pairs.len()),
+            magnitudes: vec![vec![0.0; bins.len()]; pairs.len()],
             phases: empty(pairs.len()),
             powers: vec![vec![0.0; bins.len()]; places.len()],
         };
@@ -105,14 +109,16 @@ impl Correlation {
             fft: Fft::new(points),
             points,
             whitened: empty(places.len()),
+            sizes: sums.powers.clone(),
             segment: sums.clone(),
             whole: sums,
             weights: (0.0, 0.0),
+            any_stood_out: false,
         }
     }
 
-    /// `sums` are the mean of this many segments' sums.
-    fn peak(&mut self, sums: &Sums, segments: f32) -> Peak {
+    /// `sums` are the mean of this many segments' sums. Also gives its standard deviations above chance.
+    fn peak(&mut self, sums: &Sums, segments: f32) -> (Peak, f64) {
         let frames = sums.frames * segments;
         for (at, pair) in self.pairs.iter_mut().enumerate() {
             let weighted = |bin: usize| match self.method {
@@ -127,7 +133,8 @@ impl Correlation {
                     let coherence = ((measured - chance) / (1.0 - chance)).clamp(0.0, MOST_COHERENCE);
                     cross / size * (coherence / (1.0 - coherence))
                 }
-                _ => sums.phases[at][bin],
+                // The two are summed apart, so that in each bin the loud frames count for most.
+                _ => sums.cross[at][bin] * (sums.magnitudes[at][bin] + 1e-30).recip(),
             };
             let bins =
                 std::iter::repeat_n(Complex32::ZERO, self.first_bin).chain((0..sums.phases[at].len()).map(weighted));
@@ -151,23 +158,31 @@ impl Correlation {
         let total: f64 = self.pairs.iter().zip(&sums.phases).map(agreement).sum();
         let confidence = (total / (terms * f64::from(sums.frames.max(1.0)))).clamp(0.0, 1.0);
         // A random phase's cosine has a variance of a half, and the window makes neighbouring bins count as about one.
-        Peak { direction, confidence, stands_out: confidence * (terms * f64::from(frames)).sqrt() > DEVIATIONS }
+        let deviations = confidence * (terms * f64::from(frames)).sqrt();
+        (Peak { direction, confidence, stands_out: deviations > DEVIATIONS }, deviations)
     }
 }
 
 impl Finder for Correlation {
     fn add(&mut self, spectra: &Spectra) {
-        for ((spectrum, whitened), powers) in spectra.iter().zip(&mut self.whitened).zip(&mut self.segment.powers) {
+        for (at, spectrum) in spectra.iter().enumerate() {
             let floor = FLOOR * (spectrum.iter().map(Complex32::norm_sqr).sum::<f32>() / spectrum.len() as f32).sqrt();
-            for ((bin, whitened), power) in spectrum.iter().zip(whitened).zip(powers) {
+            let (sizes, powers) = (&mut self.sizes[at], &mut self.segment.powers[at]);
+            for (((bin, whitened), size), power) in spectrum.iter().zip(&mut self.whitened[at]).zip(sizes).zip(powers) {
                 *power += bin.norm_sqr();
-                *whitened = bin * (bin.norm_sqr().sqrt() + floor + 1e-20).recip();
+                *size = bin.norm_sqr().sqrt() + floor + 1e-15;
+                *whitened = bin * size.recip();
             }
         }
-        for (sums, spectra) in [(&mut self.segment.phases, &self.whitened[..]), (&mut self.segment.cross, spectra)] {
-            for (sums, &Pair { microphones: (a, b), .. }) in sums.iter_mut().zip(&self.pairs) {
+        for (at, &Pair { microphones: (a, b), .. }) in self.pairs.iter().enumerate() {
+            let Sums { phases, cross, magnitudes, .. } = &mut self.segment;
+            for (sums, spectra) in [(&mut phases[at], &self.whitened[..]), (&mut cross[at], spectra)] {
                 sums.iter_mut().zip(spectra[a].iter().zip(&spectra[b])).for_each(|(sum, (a, b))| *sum += a * b.conj());
             }
+            magnitudes[at]
+                .iter_mut()
+                .zip(self.sizes[a].iter().zip(&self.sizes[b]))
+                .for_each(|(sum, (a, b))| *sum += a * b);
         }
         self.segment.frames += 1.0;
     }
@@ -175,8 +190,10 @@ impl Finder for Correlation {
     fn end_segment(&mut self) -> Peak {
         let segment = self.segment.clone();
         self.segment.clear();
-        let peak = self.peak(&segment, 1.0);
-        let weight = (peak.confidence + 1e-3) * if peak.stands_out { 1.0 } else { 0.1 };
+        let (peak, deviations) = self.peak(&segment, 1.0);
+        // A segment that holds only noise counts for little, so that a short sound is not lost in a long recording.
+        let weight = (deviations / DEVIATIONS).clamp(0.1, 1.0).powi(4);
+        self.any_stood_out |= peak.stands_out;
         self.weights = (self.weights.0 + weight, self.weights.1 + weight * weight);
         self.whole.blend(&segment, (weight / self.weights.0) as f32);
         peak
@@ -187,6 +204,7 @@ impl Finder for Correlation {
     }
 
     fn overall(&mut self) -> Peak {
-        self.peak(&self.whole.clone(), (self.weights.0.powi(2) / self.weights.1.max(1e-30)) as f32)
+        let (peak, _) = self.peak(&self.whole.clone(), (self.weights.0.powi(2) / self.weights.1.max(1e-30)) as f32);
+        Peak { stands_out: peak.stands_out || self.any_stood_out, ..peak }
     }
 }

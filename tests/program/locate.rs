@@ -6,7 +6,7 @@ use crate::measure::median;
 /// Noise that reaches each channel so many samples late, at each time. It is silent where there is no delay.
 fn noise(folder: &Folder, name: &str, channels: u16, seconds: f64, delay: impl Fn(u16, f64) -> Option<u64>) {
     folder.sound(name, channels, seconds, |channel, time_s| {
-        let seed = |delay| (1000 + (48_000.0 * time_s).round() as u64 - delay).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let seed = |delay: u64| (1000 + (48_000.0 * time_s).round() as u64 - delay).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         delay(channel, time_s).map_or(0.0, |delay| 0.2 * (fastrand::Rng::with_seed(seed(delay)).f64() - 0.5))
     });
 }
