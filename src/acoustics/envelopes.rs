@@ -145,8 +145,13 @@ impl Envelopes {
             channel.inverse.process_with_scratch(&mut channel.folded, &mut self.scratch);
             let spectrum = channel.forward.forward(channel.folded.iter().map(|value| value.norm_sqr().sqrt()));
             let mean = spectrum[0].re.max(f32::MIN_POSITIVE);
+            // A channel on a steep slope has lost the window's skirts, and with them some of its shape.
+            let shaped = spectrum.iter().zip(&self.window_shape).skip(1);
+            let (shared, own) = shaped
+                .fold((0.0, 1e-20), |sums, (bin, shape)| (sums.0 + (bin * shape.conj()).re, sums.1 + shape.norm_sqr()));
+            let kept = (shared / mean / own).clamp(0.0, 1.0);
             for (bin, out) in channel.envelope.iter_mut().enumerate() {
-                *out = (spectrum[bin] / mean - self.window_shape[bin]) * channel.filter[bin];
+                *out = (spectrum[bin] / mean - self.window_shape[bin] * kept) * channel.filter[bin];
             }
             sizes[at] = channel.envelope.iter().map(Complex32::norm_sqr).sum::<f32>().sqrt();
             found[at].depth = std::f32::consts::SQRT_2 * sizes[at];

@@ -12,7 +12,7 @@ const FRAMES: usize = 1 << 15;
 
 /// The noise of this seed, below `highest_hz`.
 fn noise(seed: u64, delay_frames: f64, highest_hz: f64) -> Vec<f32> {
-    let mut random = fastrand::Rng::with_seed(seed);
+    let mut random = fastrand::Rng::with_seed(seed).fork();
     let bins = (0..(highest_hz / f64::from(RATE_HZ) * FRAMES as f64) as u32).map(|bin| {
         Complex32::cis((TAU * (random.f64() - f64::from(bin) * delay_frames / FRAMES as f64)) as f32) * 3e-4
     });

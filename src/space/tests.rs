@@ -46,7 +46,7 @@ fn the_pan_laws_follow_their_formulas_and_fold_the_back_to_the_front() {
         );
         let [left, right] = responses(&["space.level=none", "space.head_radius=0.07"], place(azimuth, 0.0));
         assert!(
-            (left.lag_us(&right) - 1e6 * 0.07 * (front + front.sin()) / 343.0).abs() < 5.0
+            (left.delay_us(&right) - 1e6 * 0.07 * (front + front.sin()) / 343.0).abs() < 1.0
                 && left.gain_db(500.0).abs() < 0.01
         );
     }
@@ -56,7 +56,7 @@ fn the_pan_laws_follow_their_formulas_and_fold_the_back_to_the_front() {
 fn the_heads_measurements_give_its_radius() {
     let [left, right] = responses(&["space.head_size=15,22,19"], place(30.0, 0.0));
     let radius_m = (0.51 * 7.5 + 0.019 * 11.0 + 0.18 * 9.5 + 3.2) / 100.0;
-    assert!((left.lag_us(&right) - 1e6 * radius_m * (TAU / 12.0 + 0.5) / 343.0).abs() < 5.0);
+    assert!((left.delay_us(&right) - 1e6 * radius_m * (TAU / 12.0 + 0.5) / 343.0).abs() < 1.0);
 }
 
 #[test]

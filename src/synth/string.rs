@@ -11,6 +11,8 @@ const BURST_S: f32 = 0.008;
 /// A new length is cross-faded in. Sliding to it would chirp, and jumping would click.
 const RETUNE_S: f32 = 0.004;
 const LOWEST_HZ: f32 = 16.0;
+/// The fundamental rises in this many periods of the frequency above which the pluck is soft.
+const RISE_PERIODS: f32 = 2.0;
 
 /// The loop's delay, low-pass and loss as one short filter.
 #[derive(Clone, Copy, Default)]
@@ -38,6 +40,25 @@ impl Tuning {
     }
 }
 
+/// What a pluck has added to the fundamental starts at once in the loop. It is let out gradually, or a soft pluck would click.
+#[derive(Clone, Copy, Default)]
+struct Rise {
+    added: Complex32,
+    turn: Complex32,
+    /// The share that is still held back, and how much less that is at each frame.
+    held: f32,
+    step: f32,
+}
+
+impl Rise {
+    #[inline]
+    fn held_back(&mut self) -> f32 {
+        let sample = self.added.re * self.held * self.held * (3.0 - 2.0 * self.held);
+        (self.added, self.held) = (self.added * self.turn, self.held - self.step);
+        sample
+    }
+}
+
 /// Inputs: frequency in hertz, the tone's phase in turns, 1 on the frame of a pluck, and the
 /// frequency above which a pluck is soft. Output: the string.
 #[derive(Clone)]
@@ -52,6 +73,7 @@ pub struct PluckedString {
     retuning: f32,
     burst: Vec<f32>,
     burst_at: usize,
+    rise: Rise,
     /// A seed for the bursts' noise.
     plucks: u64,
 }
@@ -68,6 +90,7 @@ impl PluckedString {
             retuning: 0.0,
             burst_at: burst.len(),
             burst,
+            rise: Rise::default(),
             plucks: seed << 32,
         }
     }
@@ -115,6 +138,12 @@ impl PluckedString {
             held += phasor * self.line[self.index(ago)] * (period + 1.0 - ago as f32).min(1.0);
         }
         let lacking = -Complex32::I - held * (2.0 / period);
+        let (step, loop_gain) = (
+            softness_hz / (RISE_PERIODS * self.rate_hz),
+            self.tuning.taps.iter().sum::<f32>() * (TAU / 2.0 / period).cos(),
+        );
+        self.rise =
+            Rise { added: lacking * now.conj() * loop_gain, turn, held: if step < 1.0 { 1.0 } else { 0.0 }, step };
         phasor = now;
         for ago in 1..=period as usize + 4 {
             phasor *= turn;
@@ -133,6 +162,7 @@ impl AudioNode for PluckedString {
         self.line.fill(0.0);
         self.tuning = Tuning::default();
         self.retuning = 0.0;
+        self.rise = Rise::default();
         self.burst_at = self.burst.len();
     }
 
@@ -157,6 +187,6 @@ impl AudioNode for PluckedString {
         }
         self.line[self.write_at] = sample;
         self.write_at = (self.write_at + 1) & (self.line.len() - 1);
-        [sample].into()
+        [if self.rise.held > 0.0 { sample - self.rise.held_back() } else { sample }].into()
     }
 }

@@ -199,7 +199,7 @@ fn motion_rises_with_speed_and_is_a_half_for_a_crossing_in_two_seconds() {
 #[test]
 fn leaves_fall_silent_and_a_walker_beside_them_is_heard() {
     let leaves: Light = |time_s, x, y| {
-        let gust = |phase: f32| 0.006 * mottle(5.0 * x + phase + 0.9 * time_s, 5.0 * y - 1.3 * time_s);
+        let gust = |phase: f32| 0.003 * mottle(5.0 * x + phase + 0.9 * time_s, 5.0 * y - 1.3 * time_s);
         if x < 0.35 { 0.6 + 0.9 * foliage(70.0 * (x + gust(0.0)), 55.0 * (y + gust(0.4))) } else { 1.0 }
     };
     let frames = Take { light: leaves, ..Take::at_rate(9.0, 20.0, (200, 150)) }

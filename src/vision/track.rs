@@ -16,6 +16,8 @@ const VELOCITY_S: f32 = 0.14;
 const COASTING_S: f32 = 0.5;
 /// Below this many cells a second, what it has just uncovered still looks like a part of its silhouette.
 const CREEPING: f32 = 8.0;
+/// A blob with less than this share of its track's cells is only a part of it, and not its outline.
+const WHOLE_SHARE: f32 = 0.7;
 
 #[derive(Clone, Copy, Default)]
 pub struct Track {
@@ -88,6 +90,9 @@ impl Track {
         let early = 1.0 / (self.moves + 1) as f32;
         let within = |time_constant_s: f32| approach(elapsed_s, time_constant_s).max(early);
         let trust = ((flow.coherence - 0.15) / 0.35).clamp(0.0, 1.0);
+        // As a thing stops, the last of it to change is its leading edge, which must not draw the track forwards.
+        let share = (blob.mass() / (WHOLE_SHARE * self.mass)).min(1.0);
+        let whole = if blob.is_fresh() { share * share } else { share.powi(8) };
 
         let rigid_speed = if let Some(hidden) = hidden {
             // Its share of the blob lies away from the others, so believing it would make them bounce apart.
@@ -103,15 +108,15 @@ impl Track {
             // Where no shift fits, the thing is blurred or bends, and only the outline is left.
             let leap = if flow.stir > 0.9 && self.unseen_s == 0.0 { centre - self.position } else { flow.shift };
             let shift = leap.towards(flow.shift, trust);
-            let pull = if self.unseen_s > 0.0 { 1.0 } else { within(OUTLINE_S) };
+            let pull = if self.unseen_s > 0.0 { 1.0 } else { whole * within(OUTLINE_S) };
             self.position = (self.position + shift).towards(centre, pull);
             // What leaps by its own size can also turn sharply, so its velocity has to be fresh.
             self.velocity = self.velocity.towards(
                 shift * (1.0 / elapsed_s),
                 within(VELOCITY_S / (1.0 + 8.0 * shift.length() / self.size.length().max(1.0))),
             );
-            self.size = self.size.towards(blob.bounds.size(), within(0.12));
-            self.mass = lerp(self.mass, blob.mass(), within(0.15));
+            self.size = self.size.towards(blob.bounds.size(), whole * within(0.12));
+            self.mass = lerp(self.mass, blob.mass(), if blob.is_fresh() { 1.0 } else { whole } * within(0.15));
             (self.alone_s, self.sharing_s) = (self.alone_s + elapsed_s, 0.0);
             shift.length() / elapsed_s
         };
@@ -119,6 +124,7 @@ impl Track {
         self.salience = lerp(self.salience, blob.mean(|spot| spot.salience), within(0.15));
 
         match pair.find_tips {
+            true if whole < 0.5 => {}
             true => self.tip.update(blob, self.position, self.velocity, pair, elapsed_s),
             false => self.tip = Tip::default(),
         }

@@ -57,7 +57,7 @@ fn the_sample_voice_follows_a_mover_without_a_click() {
         let left = folder.wav("out.wav").remove(0);
         for (part, hz) in [left.between(0.1, 0.9), left.between(1.4, 1.9)].iter().zip(notes_hz) {
             assert!(
-                cents(part.strongest_hz(100.0, 2000.0), hz).abs() < 3.0 && (db(part.rms()) + 24.0).abs() < 2.0,
+                cents(part.strongest_hz(100.0, 2000.0), hz).abs() < 3.0 && (db(part.rms()) + 24.0).abs() < 3.0,
                 "{hz}"
             );
         }

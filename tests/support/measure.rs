@@ -83,13 +83,20 @@ impl Signal {
 
     /// The gain at this frequency, if the signal is an impulse response.
     pub fn gain_db(&self, hz: f64) -> f64 {
-        db(self
-            .samples
+        db(self.response(hz).norm())
+    }
+
+    fn response(&self, hz: f64) -> Complex64 {
+        self.samples
             .iter()
             .enumerate()
             .map(|(at, &tap)| Complex64::cis(-TAU * hz * at as f64 / self.rate_hz) * f64::from(tap))
-            .sum::<Complex64>()
-            .norm())
+            .sum()
+    }
+
+    /// How much later this impulse response is than `other` at 100 Hz, where no filter bends the phase.
+    pub fn delay_us(&self, other: &Self) -> f64 {
+        1e6 * (other.response(100.0) / self.response(100.0)).arg() / (TAU * 100.0)
     }
 
     /// The spectrum of `samples`, padded to at least `factor` times their length, and the hertz between its bins.
