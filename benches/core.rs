@@ -1,7 +1,7 @@
 //! The hot paths, one at a time.
 
 use criterion::Criterion;
-use kinetone::bench::{Sound, Vision};
+use kinetone::bench::{Microphones, Sound, Vision, Webcam};
 
 fn main() {
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
@@ -14,6 +14,15 @@ fn main() {
             bencher.iter(|| vision.read_frame())
         });
     }
+    for (name, compressed) in [("YUYV", false), ("MJPEG", true)] {
+        let mut webcam = Webcam::new(compressed).unwrap();
+        assert_eq!((0..30).map(|_| webcam.track_frame().unwrap()).last(), Some(2));
+        criterion.bench_function(&format!("camera/{name}/decode and track a frame"), |bencher| {
+            bencher.iter(|| webcam.track_frame())
+        });
+    }
+    let mut microphones = Microphones::new().unwrap();
+    criterion.bench_function("locate/a second of 8 channels", |bencher| bencher.iter(|| microphones.locate_a_second()));
     for movers in [1, 16] {
         let mut sound = Sound::new(movers, &[]).unwrap();
         criterion.bench_function(&format!("sound/a second of {movers} movers"), |bencher| {

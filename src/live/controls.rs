@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crossbeam_channel::Sender;
 
-use super::conductor::{Command, Event};
+use super::event::{Command, Event};
 use super::{Board, Status};
 use crate::mapping::scale;
 use crate::settings::{Settings, presets};

@@ -2,9 +2,11 @@
 //! and the recorder writes them down, each on a thread of its own. A window or a terminal only
 //! watches and sends commands, so all of that goes on when it is blocked or absent.
 
+mod camera_watch;
 mod conductor;
 mod controls;
 mod ear;
+mod event;
 mod eye;
 mod field;
 mod recorder;

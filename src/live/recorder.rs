@@ -11,7 +11,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use rtrb::Consumer;
 
 use super::Take;
-use super::conductor::Event;
+use super::event::Event;
 use crate::rehab::Beat;
 use crate::speakers::{Chunk, Desk};
 use crate::store::{EVENTS_HEADER, Recording, event_line, events_path};

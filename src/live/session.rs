@@ -8,7 +8,8 @@ use std::time::Instant;
 use anyhow::{Result, anyhow};
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
-use super::conductor::{Conductor, Crew, Event};
+use super::conductor::{Conductor, Crew};
+use super::event::Event;
 use super::eye::Eye;
 use super::status::{Board, Status};
 use super::{Controls, Source, recorder};

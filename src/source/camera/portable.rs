@@ -50,6 +50,8 @@ pub fn open(index: u32, wanted_mode: &str) -> Result<(PortableStream, Mode)> {
                 let buffer = camera.frame()?;
                 let dropped = stale.try_recv().map_or(0, |old: Result<RawFrame>| 1 + old.map_or(0, |old| old.dropped));
                 let range = if mode.encoding == Encoding::Grey { Range::Full } else { Range::Limited };
+                // On macOS another program can change the size under us.
+                let mode = Mode { width: buffer.resolution().width(), height: buffer.resolution().height(), ..mode };
                 let (bytes, stamp) = (buffer.buffer().to_vec(), buffer.capture_timestamp());
                 let _ = sender.try_send(Ok(RawFrame {
                     bytes,
@@ -76,7 +78,10 @@ pub fn open(index: u32, wanted_mode: &str) -> Result<(PortableStream, Mode)> {
 fn start(index: u32, wanted_mode: &str) -> Result<(nokhwa::Camera, Mode)> {
     let open =
         |request| nokhwa::Camera::new(CameraIndex::Index(index), RequestedFormat::with_formats(request, &FORMATS));
-    let listed = open(RequestedFormatType::None)?.compatible_camera_formats()?;
+    let listed = match cfg!(target_os = "macos") {
+        true => formats_on_macos(open(RequestedFormatType::AbsoluteHighestFrameRate)?)?,
+        false => open(RequestedFormatType::None)?.compatible_camera_formats()?,
+    };
     let mode_of = |format: &CameraFormat| {
         let encoding = ENCODINGS[FORMATS.iter().position(|known| *known == format.format())?];
         Some(Mode { width: format.width(), height: format.height(), encoding, interval: (1, format.frame_rate()) })
@@ -86,6 +91,15 @@ fn start(index: u32, wanted_mode: &str) -> Result<(nokhwa::Camera, Mode)> {
     let mut camera = open(RequestedFormatType::Exact(*format))?;
     camera.open_stream()?;
     Ok((camera, mode))
+}
+
+/// nokhwa's AVFoundation back end lists the sizes of every format *but* the one asked about, and lists
+/// rates that it then refuses: only a size's highest is sure. The system converts any format to YUYV.
+fn formats_on_macos(mut camera: nokhwa::Camera) -> Result<Vec<CameraFormat>> {
+    let sizes = camera.compatible_list_by_resolution(FrameFormat::RAWBGR)?.into_iter();
+    Ok(sizes
+        .filter_map(|(size, rates)| Some(CameraFormat::new(size, FrameFormat::YUYV, rates.into_iter().max()?)))
+        .collect())
 }
 
 impl Stream for PortableStream {

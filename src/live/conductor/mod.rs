@@ -1,23 +1,26 @@
 //! The thread that owns a session's state. Everything reaches it as an event, and it waits for nothing else.
 
+mod ending;
+mod recordings;
+
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use crossbeam_channel::{Receiver, Sender};
 
+use super::event::{Command, Event};
 use super::eye::{Order, Sight};
 use super::field::Field;
-use super::recorder::{Closed, Job, Tape};
+use super::recorder::{Job, Tape};
 use super::status::{Board, Status, Subject};
-use super::{Outcome, Plan, Source};
+use super::{Outcome, Plan};
 use crate::engine::Patch;
-use crate::rehab::{Coach, Exercise, Happening};
+use crate::rehab::{Coach, Happening};
 use crate::settings::Area;
-use crate::source::Demo;
 use crate::speakers::{Desk, Report, Speakers};
 use crate::store::{self, ConfigFolder, Recording, Shelf};
 use crate::units::approach;
@@ -30,32 +33,6 @@ const OVERDUE_S: f64 = 0.35;
 /// A recording and `--duration` count from the first frame, unless it takes longer than this.
 const FIRST_FRAME_S: f64 = 10.0;
 const METER_FALL_S: f32 = 0.15;
-/// Time for the speakers to fade and play out what they hold.
-const LAST_SOUND: Duration = Duration::from_millis(80);
-/// Time for a camera to be given back as it was found.
-const CAMERA_CLOSING: Duration = Duration::from_millis(400);
-
-pub enum Event {
-    Sight(usize, Sight),
-    Sound(Report),
-    Patch(Result<Arc<Patch>>),
-    Closed(Closed),
-    Command(Command),
-}
-
-#[cfg_attr(not(feature = "window"), allow(dead_code))]
-pub enum Command {
-    Fit,
-    Exercise(Exercise),
-    StopExercise,
-    ToggleMute,
-    ToggleRecording,
-    Switch(usize, Source),
-    Tell(String),
-    /// There is no window after all.
-    Unwatched,
-    Quit,
-}
 
 pub struct Crew {
     pub epoch: Instant,
@@ -264,24 +241,6 @@ impl Conductor {
         ));
     }
 
-    /// `--duration` and `--record` count from here.
-    fn begin(&mut self, time_s: f64) {
-        let position = if self.prepared.is_some() { self.crew.desk.start_tap() } else { self.crew.desk.position() };
-        self.began = true;
-        self.end = self
-            .plan
-            .duration_s
-            .map(|duration_s| position + (duration_s * f64::from(self.crew.desk.rate_hz)).round() as u64);
-        if let Some((recording, path)) = self.prepared.take() {
-            if let Some(asked) =
-                self.plan.record.as_ref().filter(|asked| !path.to_string_lossy().starts_with(&*asked.to_string_lossy()))
-            {
-                say(&format!("{} or its .csv or .toml already exists, and is left as it is", asked.display()));
-            }
-            self.start_recording((recording, path), position, time_s);
-        }
-    }
-
     /// What has to happen when nothing else does.
     fn keep_watch(&mut self, now_s: f64) {
         for source in 0..self.sources.len() {
@@ -292,23 +251,7 @@ impl Conductor {
                 self.perform(joined, None);
             }
         }
-        let no_sound =
-            self.status.faults.contains_key(&Subject::Sound) && self.status.patch.settings().output.device.is_empty();
-        let no_output = self.unwatched
-            && no_sound
-            && self.plan.listeners.is_empty()
-            && self.plan.record.is_none()
-            && !self.coach.is_busy();
-        if no_output && self.began && now_s < FIRST_FRAME_S && self.sources.iter().all(|state| state.is_demo) {
-            let duration_s = *self.plan.duration_s.get_or_insert(Demo::CLIP_S);
-            say(&format!("with no window and no sound, {duration_s} seconds of the demo go to a file"));
-            let wanted = self.plan.record.insert("kinetone-demo.wav".into());
-            match Recording::create(wanted, self.crew.desk.rate_hz, self.status.patch.settings()) {
-                Ok(prepared) => self.prepared = Some(prepared),
-                Err(error) => (self.outcome.result, self.quitting) = (Err(error), true),
-            }
-            self.begin(self.now_s());
-        }
+        self.record_an_unheard_demo(now_s);
     }
 
     fn change_patch(&mut self, patch: Arc<Patch>) {
@@ -329,35 +272,6 @@ impl Conductor {
                 settings.camera.clone(),
             ))));
             self.status.sources[source].1 = self.field.span(source);
-        }
-    }
-
-    fn record_to(&mut self, wanted: &Path, time_s: f64) {
-        match Recording::create(wanted, self.crew.desk.rate_hz, self.status.patch.settings()) {
-            Ok(prepared) => self.start_recording(prepared, self.crew.desk.start_tap(), time_s),
-            Err(error) => self.recording_failed(&error),
-        }
-    }
-
-    fn start_recording(&mut self, prepared: (Recording<File>, PathBuf), position: u64, time_s: f64) {
-        self.status.faults.remove(&Subject::Recording);
-        self.tell(format!("recording to {}", prepared.1.display()));
-        self.tape.start(prepared, position..self.end.unwrap_or(u64::MAX), time_s, &self.crew.desk);
-    }
-
-    fn recording_failed(&mut self, error: &anyhow::Error) {
-        self.set_fault(Subject::Recording, Some(format!("{error:#}")), "");
-        self.fail_with(Err(anyhow!("a recording is incomplete")));
-    }
-
-    fn closed(&mut self, Closed { path, news }: Closed) {
-        self.tape.closed(&path, &self.crew.desk);
-        self.status.last_exercise =
-            self.exercise_recording.take_if(|recording| *recording == path).or(self.status.last_exercise.take());
-        self.outcome.recordings.push(path);
-        match news {
-            Ok(news) => self.tell(news),
-            Err(error) => self.recording_failed(&error),
         }
     }
 
@@ -393,51 +307,5 @@ impl Conductor {
             .for_each(|(level, peak)| *level = peak.max(if *level < 1e-5 { 0.0 } else { *level * kept }));
         self.status.recording = self.tape.progress(desk);
         self.crew.board.status.set(self.status.clone());
-    }
-
-    fn finish(mut self, events: &Receiver<Event>) -> Outcome {
-        let timed_out = !self.quitting && !interrupt::requested();
-        if let Some(source) = self.sources.iter().position(|state| state.last_frame_s.is_none()).filter(|_| timed_out) {
-            let cause = self
-                .status
-                .faults
-                .get(&Subject::Source(source))
-                .and_then(|fault| fault.split(". ").next())
-                .unwrap_or("the source is silent");
-            let nothing =
-                if let Source::Microphones(..) = self.plan.sources[source] { "no sound" } else { "no picture" };
-            self.fail_with(Err(anyhow!("{nothing} came before the end: {cause}")));
-        }
-        if !self.began {
-            self.begin(self.now_s());
-        }
-        self.crew.desk.set_muted(true);
-        if self.coach.is_busy() {
-            self.coach.stop();
-            self.perform(Movers { aspect: self.status.aspect, ..Movers::none(self.now_s()) }, None);
-        }
-        self.tape.stop(&self.crew.desk);
-        // Everybody leaves, so that no receiver is left with a note or a cursor.
-        let nobody = Movers::none(self.now_s());
-        self.plan.listeners.drain(..).for_each(|mut listener| listener.frame(&nobody, &[], &self.status.patch.mapping));
-
-        let (closing, eyes): (_, Vec<JoinHandle<()>>) =
-            (Instant::now(), self.crew.eyes.drain(..).map(|(_, eye)| eye).collect());
-        while self.tape.is_closing()
-            && let Ok(event) = events.recv()
-        {
-            if let Event::Closed(_) = event {
-                self.handle(event);
-            }
-        }
-        while closing.elapsed() < LAST_SOUND
-            || (closing.elapsed() < CAMERA_CLOSING && !eyes.iter().all(JoinHandle::is_finished))
-        {
-            thread::sleep(Duration::from_millis(10));
-        }
-        self.status.ended = true;
-        self.post(0.0);
-        self.crew.board.wake_watcher();
-        self.outcome
     }
 }
