@@ -2,6 +2,8 @@
 
 mod declare;
 pub mod presets;
+#[cfg(test)]
+mod reference;
 mod schema;
 mod values;
 

@@ -202,13 +202,15 @@ fn leaves_fall_silent_and_a_walker_beside_them_is_heard() {
         let gust = |phase: f32| 0.003 * mottle(5.0 * x + phase + 0.9 * time_s, 5.0 * y - 1.3 * time_s);
         if x < 0.35 { 0.6 + 0.9 * foliage(70.0 * (x + gust(0.0)), 55.0 * (y + gust(0.4))) } else { 1.0 }
     };
-    let frames = Take { light: leaves, ..Take::at_rate(9.0, 20.0, (200, 150)) }
-        .run(|time_s| vec![Disc::at(0.75, 0.3 * (time_s - 6.0))]);
-    let heard = |on: fn(&Mover) -> bool| {
-        frames[frames.len() - 40..].iter().filter(|(movers, _)| movers.list.iter().any(on)).count()
-    };
-    let (leaves, walker) = (heard(|mover| mover.x < 0.4), heard(|mover| (mover.x - 0.75).abs() < 0.01));
-    assert!(leaves <= 4 && walker == 40, "{leaves} {walker}");
+    for seed in 1..=3 {
+        let frames = Take { light: leaves, room: Room::new(200, 150, seed), ..Take::at_rate(9.0, 20.0, (200, 150)) }
+            .run(|time_s| vec![Disc::at(0.75, 0.3 * (time_s - 6.0))]);
+        let heard = |on: fn(&Mover) -> bool| {
+            frames[frames.len() - 40..].iter().filter(|(movers, _)| movers.list.iter().any(on)).count()
+        };
+        let (leaves, walker) = (heard(|mover| mover.x < 0.4), heard(|mover| (mover.x - 0.75).abs() < 0.01));
+        assert!(leaves <= 4 && walker == 40, "{leaves} {walker}");
+    }
 }
 
 /// From 0 to 1, with no pattern that repeats.

@@ -21,7 +21,8 @@ pub struct Tip {
 }
 
 impl Tip {
-    pub fn update(&mut self, blob: &Blob, position: Point, velocity: Point, pair: &Pair, elapsed_s: f32) {
+    /// `speed` is the limb's, in cells a second, turning included.
+    pub fn update(&mut self, blob: &Blob, position: Point, velocity: Point, speed: f32, pair: &Pair, elapsed_s: f32) {
         let (axis, elongation) = long_axis(blob);
         let along = |spot: &Spot| (spot.centre() - position).dot(axis);
         let (back, front): (Blob, Blob) = blob.spots.iter().copied().partition(|spot| along(spot) < 0.0);
@@ -32,8 +33,8 @@ impl Tip {
             let promise = |end: &Blob| {
                 let flow = pair.flow(&end.spots, &[velocity * elapsed_s, Point::default()]);
                 let (min, max) = (end.bounds.min, pair.grid.extent - end.bounds.max);
-                let speed = flow.shift.length().max(0.7 * flow.stir) / elapsed_s;
-                speed - if min.x.min(min.y).min(max.x).min(max.y) < 2.0 { 2.0 * velocity.length() } else { 0.0 }
+                let own_speed = flow.shift.length().max(0.7 * flow.stir) / elapsed_s;
+                own_speed - if min.x.min(min.y).min(max.x).min(max.y) < 2.0 { 2.0 * velocity.length() } else { 0.0 }
             };
             let vote = promise(&front) - promise(&back) + 0.2 * velocity.dot(axis);
             let kept = self.evidence.dot(axis) * (1.0 - approach(elapsed_s, MEMORY_S));
@@ -46,7 +47,9 @@ impl Tip {
                 end.spots.iter().copied().partition(|spot| side * along(spot) > furthest - stretch);
             wanted = (hand.centre(pair.grid, None) - position) * limb;
         }
-        self.offset = self.offset.towards(wanted, approach(elapsed_s, SMOOTHING_S));
+        // The tip cannot swing faster than its limb moves, whatever shape the blob takes.
+        let most = speed * elapsed_s / (wanted - self.offset).length().max(1e-6);
+        self.offset = self.offset.towards(wanted, approach(elapsed_s, SMOOTHING_S).min(most));
     }
 }
 

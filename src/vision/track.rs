@@ -16,6 +16,10 @@ const VELOCITY_S: f32 = 0.14;
 const COASTING_S: f32 = 0.5;
 /// Below this many cells a second, what it has just uncovered still looks like a part of its silhouette.
 const CREEPING: f32 = 8.0;
+/// Above this many cells a second, its outline is clean.
+const BRISK: f32 = 64.0;
+/// A track that was seen for this long without a change has stopped, rather than gone behind something.
+const STOPPED_AFTER_S: f32 = 0.1;
 /// A blob with less than this share of its track's cells is only a part of it, and not its outline.
 const WHOLE_SHARE: f32 = 0.7;
 
@@ -94,6 +98,9 @@ impl Track {
         let share = (blob.mass() / (WHOLE_SHARE * self.mass)).min(1.0);
         let whole = if blob.is_fresh() { share * share } else { share.powi(8) };
 
+        // In a fine texture a shift may hop by a whole grain, which is no travel.
+        let plausible = ((2.0 * self.speed * elapsed_s + 0.5) / flow.shift.length().max(1e-6)).min(1.0);
+
         let rigid_speed = if let Some(hidden) = hidden {
             // Its share of the blob lies away from the others, so believing it would make them bounce apart.
             let clear = (1.0 - 2.0 * hidden).max(0.0).powi(2);
@@ -108,7 +115,13 @@ impl Track {
             // Where no shift fits, the thing is blurred or bends, and only the outline is left.
             let leap = if flow.stir > 0.9 && self.unseen_s == 0.0 { centre - self.position } else { flow.shift };
             let shift = leap.towards(flow.shift, trust);
-            let pull = if self.unseen_s > 0.0 { 1.0 } else { whole * within(OUTLINE_S) };
+            // A slow thing's outline drags what it has uncovered, but a shift that fits drifts only with the distance gone.
+            let steady = trust * (1.0 - self.speed / BRISK).max(0.0).sqrt();
+            let by_distance = approach(shift.length(), self.size.length()).max(early);
+            let pull = match self.unseen_s > 0.0 && !self.has_stopped() {
+                true => 1.0,
+                false => whole * lerp(within(OUTLINE_S), by_distance, steady),
+            };
             self.position = (self.position + shift).towards(centre, pull);
             // What leaps by its own size can also turn sharply, so its velocity has to be fresh.
             self.velocity = self.velocity.towards(
@@ -124,8 +137,8 @@ impl Track {
         self.salience = lerp(self.salience, blob.mean(|spot| spot.salience), within(0.15));
 
         match pair.find_tips {
-            true if whole < 0.5 => {}
-            true => self.tip.update(blob, self.position, self.velocity, pair, elapsed_s),
+            true if whole < 1.0 || !blob.is_fresh() => {}
+            true => self.tip.update(blob, self.position, self.velocity, self.speed, pair, elapsed_s),
             false => self.tip = Tip::default(),
         }
         self.age(elapsed_s);
@@ -135,13 +148,31 @@ impl Track {
             self.still_s = 0.0;
             self.moves = self.moves.saturating_add(1);
         }
-        self.drift = self.drift + flow.shift * (trust * trust);
+        self.drift = self.drift + flow.shift * (trust * trust * plausible);
         self.reach = self.reach.max(self.drift.length());
         self.vigour = self.vigour.max((self.mass * self.salience).sqrt() * self.speed);
     }
 
+    fn has_stopped(&self) -> bool {
+        self.speed < 0.5 * CREEPING || self.still_s - self.unseen_s > STOPPED_AFTER_S
+    }
+
+    /// A thing that sets off slowly shows only its front and its back at first, so it starts from where it stopped.
+    pub fn set_off_from(&mut self, earlier: &Self) {
+        let stood = Bounds::around(earlier.last_seen_at, earlier.size + Point { x: 4.0, y: 4.0 });
+        let within = self.bounds().overlap(stood) > 0.8 * self.bounds().area();
+        let spans = (self.size.x / earlier.size.x).max(self.size.y / earlier.size.y) > 0.5;
+        if within && spans {
+            self.position = earlier.last_seen_at + self.drift;
+            (self.size, self.mass, self.tip, self.moves) = (earlier.size, earlier.mass, earlier.tip, earlier.moves);
+        }
+    }
+
     /// A frame without it. It may be behind something, so it is looked for where it was heading.
     pub fn coast(&mut self, elapsed_s: f32) {
+        if self.has_stopped() {
+            self.velocity = Point::default();
+        }
         self.position = self.position + self.velocity * elapsed_s;
         self.velocity = self.velocity * (1.0 - approach(elapsed_s, COASTING_S));
         self.age(elapsed_s);

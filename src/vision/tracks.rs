@@ -17,6 +17,8 @@ const STILL_AFTER_S: f32 = 0.25;
 /// A track that has gone this far is going somewhere. In the most restless place it must go further to be heard.
 const TRAVEL_CELLS: f32 = 3.0;
 const FLUTTER_CELLS: f32 = 3.5;
+/// What stands out by fewer thresholds than this may be a ripple that runs through leaves.
+const TRAVELLER_SALIENCE: f32 = 2.5;
 /// A track with less than this share of its neighbour's vigour is not heard.
 const DROWNED_SHARE: f32 = 0.28;
 /// It takes this many times more to win a voice than to keep one.
@@ -41,8 +43,9 @@ impl Tracks {
 
     /// Where things are that go somewhere, rather than flutter in place.
     pub fn travellers(&self) -> impl Iterator<Item = Bounds> {
-        let travellers =
-            self.active.iter().filter(|track| track.is_heard() && (track.is_rigid() || track.reach > TRAVEL_CELLS));
+        let goes =
+            |track: &Track| track.is_rigid() || (track.reach > TRAVEL_CELLS && track.salience > TRAVELLER_SALIENCE);
+        let travellers = self.active.iter().filter(move |track| track.is_heard() && goes(track));
         travellers.map(|track| Bounds::around(track.position, track.size * 1.3 + Point { x: 8.0, y: 8.0 }))
     }
 
@@ -119,6 +122,7 @@ impl Tracks {
                 let inherited = self.predecessor(&track).and_then(|earlier| earlier.id.take());
                 let (alone_s, reach) = earlier.map_or((0.0, 0.0), |earlier| (earlier.alone_s, earlier.reach));
                 let named = &mut self.active[at];
+                earlier.inspect(|earlier| named.set_off_from(earlier));
                 (named.id, named.alone_s, named.reach) =
                     (inherited.or_else(|| Some(new_id())), track.alone_s + alone_s, track.reach.max(reach));
             }
