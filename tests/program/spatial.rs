@@ -99,7 +99,7 @@ fn every_wav_of_the_corpus_reads_as_ffmpeg_reads_it() {
                 .parse::<usize>()
                 .unwrap()
         });
-        // Some are over full scale, so they are turned down to stay clear of the limiter.
+        // Some are over full scale, so they are turned down.
         folder.run(&format!(
             "$K place {PLAIN} --stimulus '{name}' -o out.wav --set output.rate={rate} --set output.volume_db=-60"
         ));
@@ -113,9 +113,11 @@ fn every_wav_of_the_corpus_reads_as_ffmpeg_reads_it() {
             folder.bytes("theirs").as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
         let ours = folder.wav("out.wav").remove(0).samples;
         let mono = theirs.chunks(channels).map(|frame| frame.iter().sum::<f32>() / channels as f32);
+        // One is so far over that the limiter still brings its peak down to the ceiling.
+        let gain = mono.clone().fold(1000.0, |gain: f32, sample| gain.max(sample.abs() / 0.8912));
         assert!(!theirs.is_empty() && ours.len() == theirs.len() / channels + 8, "{name}");
         assert!(
-            mono.zip(&ours[3..]).all(|(theirs, ours)| (theirs - 1000.0 * ours).abs() <= 1e-4 * theirs.abs().max(1e-4)),
+            mono.zip(&ours[3..]).all(|(theirs, ours)| (theirs - gain * ours).abs() <= 1e-4 * theirs.abs().max(1e-4)),
             "{name}"
         );
     }
@@ -125,8 +127,10 @@ fn every_wav_of_the_corpus_reads_as_ffmpeg_reads_it() {
 #[ignore = "needs the corpus and h5py"]
 fn measured_heads_give_back_their_own_responses() {
     let folder = Folder::new();
-    folder.run("ffmpeg -v error -f lavfi -i 'aevalsrc=eq(n\\,0)/8:s=44100:d=0.001' -c:a pcm_f32le impulse.wav");
-    for name in ["MIT_KEMAR_large_pinna.sofa", "LISTEN_1002_IRC_1002_C_HRIR.sofa"] {
+    for (name, own_rate) in [("MIT_KEMAR_large_pinna.sofa", 44_100), ("LISTEN_1002_IRC_1002_C_HRIR.sofa", 48_000)] {
+        folder.run(&format!(
+            "ffmpeg -v error -y -f lavfi -i 'aevalsrc=eq(n\\,0)/8:s={own_rate}:d=0.001' -c:a pcm_f32le impulse.wav"
+        ));
         let path = corpus(&format!("audio/{name}"));
         let measured = folder.json(&format!("python3 \"$PROJECT/tests/support/receive.py\" sofa '{path}' 300 30"));
         for rate in [44_100, 48_000] {
@@ -136,10 +140,10 @@ fn measured_heads_give_back_their_own_responses() {
             folder.run(&format!("$K place --azimuth 60 --elevation 30 --stimulus impulse.wav -o out.wav {options}; $K place --azimuth 90 --elevation 0 --stimulus noise -o side.wav {options}"));
             let side = folder.wav("side.wav");
             assert!(side[1].rms() > 2.0 * side[0].rms() && side[0].lag_us(&side[1]) > 400.0, "{name}");
-            for (ear, heard) in folder.wav("out.wav").iter().enumerate().filter(|_| rate == 44_100) {
+            for (ear, heard) in folder.wav("out.wav").iter().enumerate().filter(|_| rate == own_rate) {
                 let own = Signal {
                     samples: measured[ear].as_array().unwrap().iter().map(|tap| tap.as_f64().unwrap() as f32).collect(),
-                    rate_hz: 44_100.0,
+                    rate_hz: own_rate.into(),
                 };
                 assert!(
                     own.samples.iter().zip(&heard.samples[3..]).all(|(own, heard)| (own - 8.0 * heard).abs() < 1e-5),
