@@ -71,3 +71,23 @@ fn exit_status(result: Result<()>) -> u8 {
     crate::say(&format!("{error:#}"));
     if error.is::<WrongCall>() { 2 } else { 1 }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_command_in_the_manual_is_one_that_the_program_takes() {
+        let pages =
+            std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap().map(|page| page.unwrap().path());
+        let pages = pages.filter(|page| page.extension().is_some_and(|extension| extension == "md"));
+        let text: String = pages.map(|page| std::fs::read_to_string(page).unwrap()).collect();
+        let blocks = text.split("```sh").skip(1).filter_map(|rest| rest.split("```").next());
+        let commands: Vec<&str> = blocks.flat_map(str::lines).filter(|line| line.starts_with("kinetone")).collect();
+        assert!(commands.len() > 30);
+        for command in commands {
+            let parsed = Cli::try_parse_from(command.split_whitespace().take_while(|word| *word != ">"));
+            assert!(parsed.is_ok(), "{command}");
+        }
+    }
+}

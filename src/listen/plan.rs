@@ -112,6 +112,7 @@ pub enum Step {
     Example {
         text: String,
         stimulus: Stimulus,
+        #[cfg_attr(not(feature = "window"), allow(dead_code))]
         grey: Option<u8>,
     },
     Rest {

@@ -52,6 +52,7 @@ impl Studio {
         Ok(())
     }
 
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub fn grid(&self) -> [Question; 2] {
         plan::grid(&self.patch)
     }

@@ -130,7 +130,8 @@ fn parse(text: &str) -> Result<Vec<Vector>> {
             [Some(x), Some(y), Some(z)] if columns.is_some() || cells.len() == 3 => places.push(Vector([x, y, z])),
             _ if cells.is_empty() => {}
             // A title.
-            [None, ..] if places.is_empty() && line.chars().filter(|c| c.is_alphabetic()).count() > 2 => {}
+            [None, None, _] | [None, _, None]
+                if places.is_empty() && line.chars().filter(|c| c.is_alphabetic()).count() > 2 => {}
             _ => bail!("line {number}: {} is not three numbers x,y,z in metres", text::quoted(line)),
         }
     }
@@ -164,6 +165,7 @@ mod tests {
             assert_eq!(parse(text).unwrap(), [Vector([0.1, 0.0, 0.0]), Vector([-0.1, 0.25, 0.0])], "{text}");
         }
         assert!(parse("0,0,0\n0,1\n").unwrap_err().to_string().starts_with("line 2"));
+        assert!(parse("NaN,0,0\n0,1,0\n1,0,0\n").unwrap_err().to_string().starts_with("line 1"));
     }
 
     #[test]

@@ -49,6 +49,8 @@ pub struct Plucks {
 impl Plucks {
     const SOFTNESS_HZ: (f32, f32) = (450.0, 7000.0);
     const BRIGHTEST_OVERTONES: f32 = 0.9;
+    /// A lower string's overtones are so close that they beat within one critical band, so it keeps less of them.
+    const ROUGH_BELOW_HZ: f32 = 160.0;
     /// The string loses its highs a little faster at a lower rate, which this model leaves out.
     const USUAL_RATE_HZ: f32 = 48_000.0;
     const HIGHEST_HZ: f32 = 14_000.0;
@@ -62,7 +64,8 @@ impl Plucks {
     pub fn colour(hz: f32, shade: f32) -> (f32, f32) {
         let between = |dark: f32, bright: f32| dark * (bright / dark).powf(shade);
         let darkest = Self::BRIGHTEST_OVERTONES * (KEPT_BELOW_HZ / (2.0 * hz)).min(1.0).powi(2);
-        (between(darkest, Self::BRIGHTEST_OVERTONES), between(Self::SOFTNESS_HZ.0, Self::SOFTNESS_HZ.1))
+        let thinning = (hz / Self::ROUGH_BELOW_HZ).min(1.0).powf(1.5);
+        (thinning * between(darkest, Self::BRIGHTEST_OVERTONES), between(Self::SOFTNESS_HZ.0, Self::SOFTNESS_HZ.1))
     }
 }
 

@@ -27,6 +27,7 @@ pub struct Beat {
 
 /// What to show the person. Places are in the picture.
 #[derive(Clone, Default)]
+#[cfg_attr(not(feature = "window"), allow(dead_code))]
 pub struct Guidance {
     pub caption: String,
     /// The area covered so far, while the range is being fitted.

@@ -24,6 +24,7 @@ const PEAK: f32 = 0.9;
 const MOST_BOOST: f32 = 3.0;
 
 pub struct Bank {
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub description: String,
     /// MIDI notes in rising order, each with its sound. All have one length.
     copies: Vec<(f32, Vec<f32>)>,

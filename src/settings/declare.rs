@@ -9,6 +9,7 @@ use super::{Kind, Settings};
 pub struct Setting {
     pub key: &'static str,
     /// What the panel calls it.
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub label: &'static str,
     pub kind: Kind,
     pub(super) help_lines: &'static [&'static str],

@@ -31,6 +31,7 @@ impl Marker {
         PALETTE[self.colour % PALETTE.len()]
     }
 
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub fn place(&self) -> [f32; 2] {
         self.cue.steadied
     }
@@ -98,6 +99,7 @@ pub fn bands(mapping: &Mapping) -> Vec<Band> {
     notes.iter().enumerate().map(band).collect()
 }
 
+#[cfg_attr(not(feature = "window"), allow(dead_code))]
 pub fn nearest_band(bands: &[Band], note: f32) -> Option<usize> {
     let above = bands.partition_point(|band| band.note < note);
     (above.saturating_sub(1)..(above + 1).min(bands.len()))

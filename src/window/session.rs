@@ -176,7 +176,7 @@ impl SessionScreen<'_> {
     /// Faults at the top for as long as they last, and news at the bottom for a moment.
     fn draw_notices(&self, ui: &mut Ui, rect: Rect, status: &Status) {
         let notice = |text: &str, colour: Color32, at, anchor| {
-            let text = sentence(text) + ".";
+            let text = sentence(text.trim_end_matches('.')) + ".";
             let job =
                 LayoutJob::simple(text.clone(), FontId::proportional(15.0), colour, (rect.width() - 130.0).max(60.0));
             let plate = stage::plate(ui.painter(), rect, at, anchor, job);

@@ -97,10 +97,11 @@ fn live_microphones_drive_the_voices_and_the_recording() {
     folder.write(
         "inside",
         format!(
-            "pactl load-module module-null-sink sink_name=headphones >/dev/null
+            "pactl load-module module-null-sink sink_name=headphones norewinds=1 >/dev/null
         $K --source microphones --array circle --no-window --duration 1 2>refusal && exit 1
         $K --source microphones --array '{array}' --output headphones --no-window --duration 6 --record s.wav 2>log &
-        until grep -q 'recording to' log; do sleep 0.1; done; sleep 1; paplay room.wav; wait $!"
+        until grep -q 'recording to' log; do sleep 0.1; done; sleep 1
+        paplay --channel-map=front-left,front-right,rear-left,rear-right room.wav; wait $!"
         ),
     );
     folder.run("\"$RIGS/with-speakers\" --channels 4 --timeout 60 heard.wav -- bash -e inside");

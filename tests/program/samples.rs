@@ -1,11 +1,17 @@
 //! Files that a release has stored must open in every later one. Never change those in `tests/samples`; add to them.
 
-use crate::harness::{Folder, project};
+use crate::harness::{Folder, number, project};
+
+fn folder_of_samples() -> Folder {
+    let folder = Folder::new();
+    folder.run("cp \"$PROJECT\"/tests/samples/* .");
+    folder
+}
 
 #[test]
 fn a_recording_and_its_settings_still_play_and_are_still_protected() {
-    let folder = Folder::new();
-    folder.run("cp \"$PROJECT\"/tests/samples/recording.* .; $K render recording.csv --preset recording.toml -o again.wav --track again.csv");
+    let folder = folder_of_samples();
+    folder.run("$K render recording.csv --preset recording.toml -o again.wav --track again.csv");
     let (stored, again) = (folder.movers("recording.csv"), folder.movers("again.csv"));
     assert!(!stored.is_empty() && stored == again);
     assert!((folder.wav("again.wav")[0].duration_s() - folder.wav("recording.wav")[0].duration_s()).abs() < 0.1);
@@ -14,7 +20,7 @@ fn a_recording_and_its_settings_still_play_and_are_still_protected() {
 
 #[test]
 fn every_stored_setting_keeps_its_value() {
-    for name in ["recording.toml"] {
+    for name in ["recording.toml", "profile.toml"] {
         let path = project(&format!("tests/samples/{name}"));
         let stored =
             serde_json::to_value(toml::from_str::<toml::Table>(&std::fs::read_to_string(&path).unwrap()).unwrap())
@@ -28,4 +34,54 @@ fn every_stored_setting_keeps_its_value() {
                 .for_each(|(key, value)| assert_eq!(&read[section][key], value, "{section}.{key}"));
         }
     }
+}
+
+#[test]
+fn a_profile_is_still_found_under_its_name() {
+    let install = "mkdir -p config/kinetone/profiles; cp profile.toml config/kinetone/profiles/Sample.toml";
+    let settings = folder_of_samples().json(&format!("{install}; $K settings --profile sample --json"));
+    assert_eq!(settings["mapping"]["range"], serde_json::json!([0.285, 0.553, 0.315, 0.647]));
+}
+
+#[test]
+fn a_session_is_still_reported_and_its_exercise_still_runs() {
+    let folder = folder_of_samples();
+    let stored = &folder.json("$K report session.csv --json")["sessions"][0];
+    assert!(
+        stored["person"] == "Sample" && stored["targets_hit"] == 2 && stored["targets"][1]["time_to_target"] == 1.0
+    );
+    folder.run("$K render session.csv --preset rehab --exercise exercise.toml -o again.wav --track again.csv");
+    let hits = |name| {
+        let hits = folder.csv(name).into_iter().filter(|row| row["event"] == "hit");
+        hits.map(|row| ["exercise", "x", "y", "radius"].map(|column| row[column].clone())).collect::<Vec<_>>()
+    };
+    assert_eq!(hits("again.events.csv"), hits("session.events.csv"));
+}
+
+#[test]
+fn results_are_still_summarised_and_their_test_still_resumes_with_the_same_trials() {
+    let folder = folder_of_samples();
+    let summary = &folder.json("$K listen results.csv --json")["summaries"][0];
+    assert!(summary["trials"] == 4 && summary["scores"][0]["value"] == 48.75);
+    folder.run("head -n 2 results.csv >again.csv; yes '0 0' | $K listen protocol.toml --listener script --no-window -o again.csv");
+    let truths =
+        |name| folder.csv(name).iter().map(|row| [number(row, "truth"), number(row, "truth_2")]).collect::<Vec<_>>();
+    assert_eq!(truths("again.csv"), truths("results.csv"));
+}
+
+#[test]
+fn a_scale_and_an_array_still_mean_the_same() {
+    let folder = folder_of_samples();
+    folder.write("high.csv", "time,x,y\n0,0.5,0.6\n0.1,0.6,0.6\n");
+    folder.run(
+        "$K render high.csv -o a.wav --track t.csv --set pitch.scale=scale.scl --set pitch.low=60 --set pitch.high=72",
+    );
+    assert!((number(&folder.movers("t.csv")[0], "note") - 63.863).abs() < 0.002);
+    // A click that reaches the two microphones on the right first.
+    folder.sound("click.wav", 4, 0.3, |channel, time_s| {
+        f64::from((48_000.0 * time_s).round() as u16 == 7000 - 14 * (channel % 2))
+    });
+    assert!(
+        (folder.json("$K locate click.wav --array array.txt --json")["azimuth"].as_f64().unwrap() - 90.0).abs() < 1.0
+    );
 }
