@@ -21,7 +21,8 @@ use crate::text::{self, document};
 
 impl Setting {
     pub fn find(key: &str) -> Result<&'static Self> {
-        SETTINGS.iter().find(|setting| setting.key == text::fold(key)).with_context(|| {
+        let folded = text::fold(key);
+        SETTINGS.iter().find(|setting| setting.key == folded).with_context(|| {
             let nearest = text::nearest(key, SETTINGS.iter().map(|setting| setting.key));
             format!("there is no setting {}; the nearest is {nearest}", text::quoted(key))
         })

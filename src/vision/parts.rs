@@ -20,10 +20,9 @@ const CONTRAST_SHARE: f32 = 0.3;
 /// Largest first. `watched` is 0 for cells that are ignored.
 pub fn find(changes: &Changes, contrast: &[f32], grid: Grid, watched: &[u8]) -> Vec<Blob> {
     let mut spots = moving_spots(changes, grid, watched);
-    let tiles = Tiles { across: grid.width.div_ceil(2), down: grid.height.div_ceil(2) };
-    if spots.is_empty() || tiles.across.min(tiles.down) < 2 {
-        return Vec::new();
-    }
+    let Some((first, last)) = spots.first().zip(spots.last()) else { return Vec::new() };
+    let top = first.y / 2;
+    let tiles = Tiles { top, across: grid.width.div_ceil(2).max(2), down: usize::from(last.y / 2 - top + 1).max(2) };
     let (bodies, body_count) = tiles.label(&spots);
 
     // For each tile: the sum of energy, the highest salience, the highest contrast.
@@ -75,13 +74,15 @@ fn moving_spots(changes: &Changes, grid: Grid, watched: &[u8]) -> Vec<Spot> {
 
 /// Squares of two by two cells. Labelling them is quick, and bridges small gaps in an edge.
 struct Tiles {
+    /// The first row that holds a spot. Those above it and below the last are left out.
+    top: u16,
     across: usize,
     down: usize,
 }
 
 impl Tiles {
     fn of(&self, spot: &Spot) -> usize {
-        usize::from(spot.y / 2) * self.across + usize::from(spot.x / 2)
+        usize::from(spot.y / 2 - self.top) * self.across + usize::from(spot.x / 2)
     }
 
     /// Each tile's component, from 1, and how many there are.

@@ -62,7 +62,7 @@ impl Small {
                 None => cells.fill(0.0),
             }
         }
-        self.coloured = chroma.iter().any(|cells| cells.iter().any(|&cell| cell != 0.0));
+        self.coloured = chroma.iter().any(|cells| cells.iter().fold(false, |any, &cell| any | (cell != 0.0)));
     }
 }
 
@@ -70,24 +70,20 @@ impl Small {
 fn shrink(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), sums: &mut Vec<u16>, cells: &mut [f32]) {
     let (across, down) = (full.width.div_ceil(plane.width), full.height.div_ceil(plane.height));
     let (columns, rows) = ((grid.factor / across).max(1), (grid.factor / down).max(1));
-    let starts: Vec<usize> = (0..grid.width).map(|x| x * grid.factor / across * plane.step).collect();
     let (zero, scale) = (zero * (columns * rows) as f32, scale / (columns * rows) as f32);
-    sums.resize(plane.row(0).len(), 0);
+    let starts: Vec<usize> = (0..grid.width).map(|x| x * grid.factor / across * plane.step).collect();
+    sums.resize(plane.width * plane.step, 0);
     for (y, cells) in cells.chunks_exact_mut(grid.width).enumerate() {
         let first = y * grid.factor / down;
         sum_rows(plane, first..first + rows, sums);
-        // With its length known, each sum is unrolled. These are the sizes up to 1080p.
-        macro_rules! across {
-            ($($known:literal)*) => {
-                match (columns, plane.step) {
-                    $(($known, 1) => sum_columns(sums, &starts, $known, 1, cells),
-                    ($known, 2) => sum_columns(sums, &starts, $known, 2, cells),
-                    ($known, step) => sum_columns(sums, &starts, $known, step, cells),)*
-                    (columns, step) => sum_columns(sums, &starts, columns, step, cells),
-                }
-            };
+        if grid.factor.is_multiple_of(across) {
+            sum_adjoining_columns(sums, columns, plane.step, cells);
+        } else {
+            cells
+                .iter_mut()
+                .zip(&starts)
+                .for_each(|(cell, &start)| *cell = sum_run(&sums[start..], columns, plane.step));
         }
-        across!(1 2 3 4 5 6 7 8 9 10);
         cells.iter_mut().for_each(|cell| *cell = (*cell - zero) * scale);
     }
 }
@@ -96,26 +92,59 @@ fn shrink(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), su
 /// The largest picture has 112 rows to a cell, so the sums fit in 16 bits.
 #[multiversion(targets("x86_64+avx2"))]
 fn sum_rows(plane: &Plane, mut rows: std::ops::Range<usize>, sums: &mut [u16]) {
-    sums.fill(0);
+    let mut kept = 0;
     // Several rows at a time keep more reads from memory in flight.
-    while rows.len() >= 4 {
-        let [a, b, c, d] = std::array::from_fn(|row| plane.row(rows.start + row));
-        for ((((sum, &a), &b), &c), &d) in sums.iter_mut().zip(a).zip(b).zip(c).zip(d) {
-            *sum = sum.wrapping_add(u16::from(a) + u16::from(b) + u16::from(c) + u16::from(d));
-        }
-        rows.start += 4;
+    while !rows.is_empty() {
+        rows.start += match rows.len() {
+            1 => add_rows::<1>(plane, rows.start, kept, sums),
+            2 => add_rows::<2>(plane, rows.start, kept, sums),
+            3 | 6 => add_rows::<3>(plane, rows.start, kept, sums),
+            4 | 8 => add_rows::<4>(plane, rows.start, kept, sums),
+            _ => add_rows::<5>(plane, rows.start, kept, sums),
+        };
+        kept = u16::MAX;
     }
-    for row in rows {
-        sums.iter_mut().zip(plane.row(row)).for_each(|(sum, &byte)| *sum = sum.wrapping_add(u16::from(byte)));
+}
+
+/// Adds to the bits of `sums` that are `kept`, and gives the number of rows.
+#[inline(always)]
+fn add_rows<const ROWS: usize>(plane: &Plane, first: usize, kept: u16, sums: &mut [u16]) -> usize {
+    let length = plane.row(first).len();
+    let rows: [&[u8]; ROWS] = std::array::from_fn(|row| &plane.row(first + row)[..length]);
+    let sums = &mut sums[..length];
+    for at in 0..length {
+        sums[at] = rows.iter().fold(sums[at] & kept, |sum, row| sum.wrapping_add(row[at].into()));
+    }
+    ROWS
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn sum_adjoining_columns(sums: &[u16], columns: usize, step: usize, cells: &mut [f32]) {
+    // With their length and step known, the sums vectorise. These are the sizes up to 1080p.
+    macro_rules! known {
+        ($($known:literal)*) => {
+            match (columns, step) {
+                $(($known, 1) => sum_runs(sums, $known, 1, cells),
+                ($known, 2) => sum_runs(sums, $known, 2, cells),
+                ($known, 3) => sum_runs(sums, $known, 3, cells),
+                ($known, 4) => sum_runs(sums, $known, 4, cells),)*
+                _ => sum_runs(sums, columns, step, cells),
+            }
+        };
+    }
+    known!(1 2 3 4 5 6 7 8 9 10);
+}
+
+#[inline(always)]
+fn sum_runs(sums: &[u16], columns: usize, step: usize, cells: &mut [f32]) {
+    for (cell, run) in cells.iter_mut().zip(sums.chunks_exact(columns * step)) {
+        *cell = sum_run(run, columns, step);
     }
 }
 
 #[inline(always)]
-fn sum_columns(sums: &[u16], starts: &[usize], columns: usize, step: usize, cells: &mut [f32]) {
-    for (cell, &start) in cells.iter_mut().zip(starts) {
-        let run = &sums[start..][..(columns - 1) * step + 1];
-        *cell = (0..columns).map(|column| i32::from(run[column * step])).sum::<i32>() as f32;
-    }
+fn sum_run(run: &[u16], columns: usize, step: usize) -> f32 {
+    (0..columns).map(|column| i32::from(run[column * step])).sum::<i32>() as f32
 }
 
 #[cfg(test)]
@@ -127,7 +156,7 @@ mod tests {
     fn cells_are_plain_means_for_any_size_padding_and_interleaving() {
         let mut random = fastrand::Rng::with_seed(6);
         for _ in 0..30 {
-            let (width, height, step) = (random.usize(1..2000), random.usize(1..1100), random.usize(1..=3));
+            let (width, height, step) = (random.usize(1..2600), random.usize(1..1500), random.usize(1..=4));
             let stride = width * step + random.usize(..9);
             let mut bytes = vec![0; stride * height];
             random.fill(&mut bytes);
