@@ -1,4 +1,4 @@
-//! Uncompressed WAV. No library reads all of RIFF, RIFX, RF64, B-format and files whose writer never came back to the header.
+//! Uncompressed and G.711 WAV. No library reads all of RIFF, RIFX, RF64, B-format and files whose writer never came back to the header.
 
 use std::io::{Read, Seek, SeekFrom, Take};
 
@@ -8,6 +8,8 @@ use super::{Decoder, Layout};
 
 const PCM: u64 = 1;
 const FLOAT: u64 = 3;
+const A_LAW: u64 = 6;
+const MU_LAW: u64 = 7;
 const EXTENSIBLE: u64 = 0xfffe;
 const READ_FRAMES: usize = 4096;
 
@@ -15,7 +17,8 @@ pub struct Header {
     rate_hz: u32,
     channels: usize,
     sample_bytes: usize,
-    float: bool,
+    /// One of the constants above.
+    tag: u64,
     big_endian: bool,
     data_bytes: u64,
 }
@@ -55,7 +58,7 @@ impl Header {
             (number(&format, 2, 2)? as usize, number(&format, 4, 4)? as u32, number(&format, 12, 2)? as usize);
         let sample_bytes = frame_bytes.checked_div(channels).context("it has no channels")?;
         match (tag, sample_bytes) {
-            (PCM, 1..=8) | (FLOAT, 4 | 8) if frame_bytes == channels * sample_bytes => {}
+            (PCM, 1..=8) | (FLOAT, 4 | 8) | (A_LAW | MU_LAW, 1) if frame_bytes == channels * sample_bytes => {}
             (PCM | FLOAT, _) => bail!("its WAV header is damaged: {frame_bytes} bytes cannot hold {channels} samples"),
             _ => return Ok(None),
         }
@@ -63,7 +66,7 @@ impl Header {
         let left = file_bytes - file.stream_position()?;
         let stated = if size == u64::from(u32::MAX) { wide_size.unwrap_or(left) } else { size };
         let data_bytes = if stated == 0 && number(&start, 4, 4)? + 8 != file_bytes { left } else { stated.min(left) };
-        Ok(Some(Self { rate_hz, channels, sample_bytes, float: tag == FLOAT, big_endian, data_bytes }))
+        Ok(Some(Self { rate_hz, channels, sample_bytes, tag, big_endian, data_bytes }))
     }
 
     pub fn layout(&self) -> Layout {
@@ -85,6 +88,19 @@ fn take(file: &mut impl Read, count: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// ITU-T G.711: a sign, three bits of segment and four of step, with every other bit inverted.
+fn a_law(byte: u8) -> f32 {
+    let (segment, step) = ((byte ^ 0x55) >> 4 & 7, u16::from((byte ^ 0x55) & 15));
+    let size = if segment == 0 { 2 * step + 1 } else { (2 * step + 33) << (segment - 1) };
+    f32::from(size) / if byte < 0x80 { -4096.0 } else { 4096.0 }
+}
+
+/// The same, with every bit inverted.
+fn mu_law(byte: u8) -> f32 {
+    let (segment, step) = (!byte >> 4 & 7, u16::from(!byte & 15));
+    f32::from(((2 * step + 33) << segment) - 33) / if byte < 0x80 { -8192.0 } else { 8192.0 }
+}
+
 pub struct Pcm<R> {
     header: Header,
     data: Take<R>,
@@ -92,19 +108,21 @@ pub struct Pcm<R> {
 
 impl<R: Read> Decoder for Pcm<R> {
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
-        let Header { channels, sample_bytes, float, big_endian, .. } = self.header;
+        let Header { channels, sample_bytes, tag, big_endian, .. } = self.header;
         let mut bytes = take(&mut self.data, (READ_FRAMES * channels * sample_bytes) as u64)?;
         if big_endian {
             bytes.chunks_exact_mut(sample_bytes).for_each(<[u8]>::reverse);
         }
         let whole = |top: [u8; 4]| i32::from_le_bytes(top) as f32 / 2_147_483_648.0;
-        match (float, sample_bytes) {
-            (true, 4) => samples.extend(bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes))),
-            (true, _) => samples.extend(bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes) as f32)),
-            (false, 1) => samples.extend(bytes.iter().map(|&byte| whole([0, 0, 0, byte ^ 0x80]))),
-            (false, 2) => samples.extend(bytes.as_chunks().0.iter().map(|&[a, b]| whole([0, 0, a, b]))),
-            (false, 3) => samples.extend(bytes.as_chunks().0.iter().map(|&[a, b, c]| whole([0, a, b, c]))),
-            (false, _) => samples
+        match (tag, sample_bytes) {
+            (A_LAW, _) => samples.extend(bytes.iter().map(|&byte| a_law(byte))),
+            (MU_LAW, _) => samples.extend(bytes.iter().map(|&byte| mu_law(byte))),
+            (FLOAT, 4) => samples.extend(bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes))),
+            (FLOAT, _) => samples.extend(bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes) as f32)),
+            (_, 1) => samples.extend(bytes.iter().map(|&byte| whole([0, 0, 0, byte ^ 0x80]))),
+            (_, 2) => samples.extend(bytes.as_chunks().0.iter().map(|&[a, b]| whole([0, 0, a, b]))),
+            (_, 3) => samples.extend(bytes.as_chunks().0.iter().map(|&[a, b, c]| whole([0, a, b, c]))),
+            _ => samples
                 .extend(bytes.chunks_exact(sample_bytes).filter_map(|bytes| bytes.last_chunk().copied()).map(whole)),
         }
         Ok(!bytes.is_empty())

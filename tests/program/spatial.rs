@@ -16,6 +16,8 @@ fn any_ordinary_sound_is_placed_once_whole_and_at_its_own_level() {
         ("-ar 8000", "a.wav"),
         ("-ar 96000 -c:a pcm_f64le -rf64 always", "b.wav"),
         ("-c:a adpcm_ms", "c.wav"),
+        ("-c:a pcm_alaw", "d.wav"),
+        ("-c:a pcm_mulaw", "e.wav"),
         ("", "a.flac"),
         ("", "a.mp3"),
         ("-ar 22050", "a.ogg"),
@@ -91,9 +93,11 @@ fn every_wav_of_the_corpus_reads_as_ffmpeg_reads_it() {
     let folder = Folder::new();
     for path in corpus_files("audio").iter().filter(|path| path.extension().unwrap() == "wav") {
         let name = path.display();
+        // ffmpeg does not read the big-endian one, but another has the same samples.
+        let plain = name.to_string().replace("-be-1ch-4bytes", "-le-1ch-4bytes-rf64");
         let [rate, channels] = ["sample_rate", "channels"].map(|key| {
             folder
-                .run(&format!("ffprobe -v error -show_entries stream={key} -of csv=p=0 '{name}'"))
+                .run(&format!("ffprobe -v error -show_entries stream={key} -of csv=p=0 '{plain}'"))
                 .0
                 .trim()
                 .parse::<usize>()
@@ -103,12 +107,9 @@ fn every_wav_of_the_corpus_reads_as_ffmpeg_reads_it() {
         folder.run(&format!(
             "$K place {PLAIN} --stimulus '{name}' -o out.wav --set output.rate={rate} --set output.volume_db=-60"
         ));
-        // ffmpeg mistakes big-endian samples, and 24 bits that lie in 32.
-        let codec = [("-be-", "-c:a pcm_s32be"), ("24bit-4byte", "-c:a pcm_s32le")]
-            .iter()
-            .find(|(part, _)| name.to_string().contains(part))
-            .map_or("", |(_, codec)| codec);
-        folder.run(&format!("ffmpeg -v error -y {codec} -i '{name}' -f f32le theirs"));
+        // ffmpeg mistakes 24 bits that lie in 32.
+        let codec = if name.to_string().contains("24bit-4byte") { "-c:a pcm_s32le" } else { "" };
+        folder.run(&format!("ffmpeg -v error -y {codec} -i '{plain}' -f f32le theirs"));
         let theirs: Vec<f32> =
             folder.bytes("theirs").as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
         let ours = folder.wav("out.wav").remove(0).samples;
