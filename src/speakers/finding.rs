@@ -7,6 +7,9 @@ use cpal::traits::{DeviceTrait, HostTrait};
 use crate::console::quietly;
 use crate::text;
 
+/// ALSA lists its converters, and a device that throws the sound away.
+const NOT_DEVICES: [&str; 7] = ["null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"];
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
     Input,
@@ -18,11 +21,14 @@ pub(super) fn name_of(device: &Device) -> String {
 }
 
 impl Side {
-    /// ALSA always lists a device that throws the sound away.
     fn devices(self) -> Vec<Device> {
         let host = cpal::default_host();
         let found = if self == Self::Input { host.input_devices() } else { host.output_devices() };
-        found.into_iter().flatten().filter(|device| !device.id().is_ok_and(|id| id.id() == "null")).collect()
+        found
+            .into_iter()
+            .flatten()
+            .filter(|device| !device.id().is_ok_and(|id| NOT_DEVICES.contains(&id.id())))
+            .collect()
     }
 
     pub fn names(self) -> Vec<String> {
