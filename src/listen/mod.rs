@@ -8,12 +8,13 @@ mod statistics;
 mod stimulus;
 mod summary;
 pub mod terminal;
+mod trial;
 
 #[cfg(feature = "window")]
 pub use plan::shape_named;
-pub use plan::{Question, Step};
 pub use protocol::Protocol;
 pub use results::read_results;
 pub use sitting::{Sitting, Studio};
 pub use stimulus::Stimulus;
 pub use summary::Summary;
+pub use trial::{Question, Step};

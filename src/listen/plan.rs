@@ -3,20 +3,18 @@
 use anyhow::{Result, ensure};
 use fastrand::Rng;
 
-use super::Stimulus;
 use super::protocol::{Model, Protocol, Task};
+use super::stimulus::{Shape, Stimulus};
+use super::trial::{Question, Step, Trial, number};
 use crate::engine::Patch;
 use crate::mapping::Place;
 use crate::text;
-use crate::units::rounded;
 
 const MAX_TRIALS: usize = 100_000;
 /// The head for which a protocol's distances are given.
 const USUAL_RADIUS_M: f32 = 0.0875;
 const LUMINANCES: [(&str, f32); 3] = [("dark", 0.1), ("middle", 0.5), ("light", 0.9)];
 
-/// Corners in the picture, passed at an even speed.
-pub type Shape = &'static [[f32; 2]];
 const SHAPES: [(&str, Shape); 8] = [
     ("rising-to-the-right", &[[0.1, 0.85], [0.9, 0.15]]),
     ("falling-to-the-right", &[[0.1, 0.15], [0.9, 0.85]]),
@@ -31,93 +29,6 @@ const SHAPES: [(&str, Shape); 8] = [
 #[cfg(feature = "window")]
 pub fn shape_named(name: &str) -> Option<Shape> {
     text::look_up(name, &SHAPES)
-}
-
-/// Every answer is one of a list of options, which are also what is written down.
-#[derive(Clone)]
-pub struct Question {
-    pub name: &'static str,
-    pub options: Vec<String>,
-}
-
-impl Question {
-    fn scale(name: &'static str, from: f32, to: f32, count: usize) -> Self {
-        let option = |at: usize| number(from + (to - from) * at as f32 / (count - 1).max(1) as f32);
-        Self { name, options: (0..count).map(option).collect() }
-    }
-
-    fn words(name: &'static str, words: &[&str]) -> Self {
-        Self { name, options: words.iter().map(|&word| word.into()).collect() }
-    }
-
-    pub fn is_scale(&self) -> bool {
-        text::number(&self.options[0]).is_some()
-    }
-
-    /// On a scale, the option nearest to a number. Otherwise an option's number from 1, or the start of its word.
-    pub fn understand(&self, typed: &str) -> Option<usize> {
-        let value = |at: usize| text::number(&self.options[at]).unwrap_or(0.0);
-        if self.is_scale() {
-            let number = text::number(typed)
-                .filter(|number| (value(0) - 0.5..=value(self.options.len() - 1) + 0.5).contains(number))?;
-            return (0..self.options.len())
-                .min_by(|&a, &b| (value(a) - number).abs().total_cmp(&(value(b) - number).abs()));
-        }
-        let matching: Vec<usize> = (0..self.options.len())
-            .filter(|&at| self.options[at].starts_with(&typed.to_lowercase()) || typed == (at + 1).to_string())
-            .collect();
-        (matching.len() == 1).then(|| matching[0])
-    }
-}
-
-fn number(value: f32) -> String {
-    rounded(value.into(), 2).to_string()
-}
-
-#[derive(Clone)]
-pub struct Trial {
-    pub block: u32,
-    /// From 1, counted through all blocks.
-    pub number: usize,
-    /// What the summary groups by. Any may be empty.
-    pub condition: String,
-    pub position: String,
-    pub order: String,
-    pub stimulus: Stimulus,
-    pub questions: Vec<Question>,
-    /// One for each question.
-    pub truths: Vec<String>,
-}
-
-impl Trial {
-    fn new(stimulus: Stimulus, asked: Vec<(Question, String)>) -> Self {
-        let (questions, truths) = asked.into_iter().unzip();
-        Self {
-            block: 0,
-            number: 0,
-            condition: String::new(),
-            position: String::new(),
-            order: String::new(),
-            stimulus,
-            questions,
-            truths,
-        }
-    }
-}
-
-#[derive(Clone)]
-pub enum Step {
-    Trial(Trial),
-    /// Something to hear that needs no answer, with the grey that goes with it.
-    Example {
-        text: String,
-        stimulus: Stimulus,
-        #[cfg_attr(not(feature = "window"), allow(dead_code))]
-        grey: Option<u8>,
-    },
-    Rest {
-        seconds: f64,
-    },
 }
 
 pub fn plan(protocol: &Protocol, patch: &Patch, seed: u64) -> Result<Vec<Step>> {

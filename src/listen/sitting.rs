@@ -6,9 +6,10 @@ use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
 
-use super::plan::{self, Trial};
+use super::plan;
 use super::protocol::Task;
 use super::results::{Answer, ResultsFile};
+use super::trial::Trial;
 use super::{Protocol, Question, Step, Stimulus};
 use crate::engine::{Patch, SoundFrame};
 use crate::sample::Sound;

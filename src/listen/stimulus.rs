@@ -2,7 +2,6 @@
 
 use anyhow::Result;
 
-use super::plan::Shape;
 use super::protocol::Model;
 use crate::engine::{self, Patch, SoundFrame};
 use crate::mapping::{Mapper, Place};
@@ -11,6 +10,9 @@ use crate::settings::{DistanceModel, LevelLaw};
 use crate::space::Models;
 use crate::units::lerp;
 use crate::vision::{Mover, Movers, motion_of_speed};
+
+/// Corners in the picture, passed at an even speed.
+pub type Shape = &'static [[f32; 2]];
 
 /// Between the two sounds of a pair.
 const GAP_S: f64 = 0.5;

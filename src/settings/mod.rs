@@ -1,10 +1,12 @@
 //! Settings: declared once in [`schema`], read from presets and `--set`, written as commented TOML.
 
+mod area;
 mod declare;
 pub mod presets;
 #[cfg(test)]
 mod reference;
 mod schema;
+mod timbre;
 mod values;
 
 use std::fmt::Write;
@@ -13,8 +15,10 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use toml::Value;
 
+pub use area::*;
 pub use declare::Setting;
 pub use schema::*;
+pub use timbre::*;
 pub use values::*;
 
 use crate::text::{self, document};

@@ -2,7 +2,8 @@
 
 use super::Kind::{Number, Other, Switch, Whole};
 use super::declare::{Setting, settings};
-use super::values::{Area, SettingValue, Timbre, choice};
+use super::values::{SettingValue, choice};
+use super::{Area, Timbre};
 
 choice!(TrackedPoint { Centre = "centre", Tip = "tip" });
 choice!(Balance { Even = "even", Classic = "classic" });

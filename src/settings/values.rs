@@ -1,13 +1,10 @@
 //! The types that settings have, and how each is read from TOML and written back.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use toml::Value;
 
 use crate::text::document::{list_of, number_within, shown, switch_of, text_of, whole_within};
-use crate::text::{self, fold};
-
-pub const MAX_HARMONICS: usize = 32;
-pub const MAX_IGNORED_AREAS: usize = 32;
+use crate::text::fold;
 
 /// What a setting accepts. The reference page and the panel's widget follow from it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -162,124 +159,3 @@ macro_rules! choice {
     };
 }
 pub(crate) use choice;
-
-/// A rectangle, in fractions of the picture as it is shown (after mirroring), from the top left.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Area {
-    pub left: f32,
-    pub top: f32,
-    pub right: f32,
-    pub bottom: f32,
-}
-
-impl Area {
-    pub const WHOLE: Self = Self { left: 0.0, top: 0.0, right: 1.0, bottom: 1.0 };
-    pub const KIND: Kind = Kind::Other("[left, top, right, bottom], each 0 to 1");
-    pub const MIN_SIDE: f32 = 0.01;
-
-    pub fn width(self) -> f32 {
-        self.right - self.left
-    }
-
-    pub fn height(self) -> f32 {
-        self.bottom - self.top
-    }
-
-    /// The place in the picture that lies at these shares of the area.
-    pub fn place(self, [x, y]: [f32; 2]) -> [f32; 2] {
-        [self.left + x * self.width(), self.top + y * self.height()]
-    }
-
-    /// The inverse. A place outside is taken to the nearest edge.
-    pub fn shares(self, [x, y]: [f32; 2]) -> [f32; 2] {
-        [(x - self.left) / self.width(), (y - self.top) / self.height()].map(|share| share.clamp(0.0, 1.0))
-    }
-
-    pub fn contains(self, x: f32, y: f32) -> bool {
-        (self.left..=self.right).contains(&x) && (self.top..=self.bottom).contains(&y)
-    }
-}
-
-impl SettingValue for Area {
-    fn read(value: &Value, _: Kind) -> Result<Self> {
-        let edges = list_of(value, 100)?
-            .iter()
-            .map(|edge| f32::read(edge, Kind::Number(0.0, 1.0)))
-            .collect::<Result<Vec<_>>>()?;
-        let [left, top, right, bottom] = edges[..] else { bail!("{} is not {}", shown(value), Self::KIND.describe()) };
-        let area = Self { left, top, right, bottom };
-        ensure!(
-            area.width().min(area.height()) > Self::MIN_SIDE - 1e-6,
-            "{} is not [left, top, right, bottom] with a width and a height of at least {}",
-            shown(value),
-            Self::MIN_SIDE
-        );
-        Ok(area)
-    }
-
-    fn write(&self) -> Value {
-        Value::Array([self.left, self.top, self.right, self.bottom].iter().map(f32::write).collect())
-    }
-}
-
-impl SettingValue for Vec<Area> {
-    fn read(value: &Value, kind: Kind) -> Result<Self> {
-        let items = list_of(value, MAX_IGNORED_AREAS)?;
-        match items.first() {
-            None | Some(Value::Array(_)) => items.iter().map(|item| Area::read(item, kind)).collect(),
-            Some(_) => Ok(vec![Area::read(value, kind)?]),
-        }
-    }
-
-    fn write(&self) -> Value {
-        Value::Array(self.iter().map(Area::write).collect())
-    }
-}
-
-/// The amplitudes of the additive voice's harmonics, in proportion to each other.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Timbre(Vec<f32>);
-
-impl Timbre {
-    /// As Erbes (2014) gives them.
-    pub const NAMED: [(&str, [f32; 11]); 3] = [
-        ("clarinet", [1.00, 0.0, 0.75, 0.0, 0.50, 0.0, 0.14, 0.50, 0.0, 0.12, 0.17]),
-        ("trumpet", [0.17, 0.63, 0.57, 0.98, 0.56, 0.68, 0.02, 0.05, 0.0, 0.0, 0.0]),
-        ("accordion", [8.60, 0.45, 3.40, 0.50, 0.42, 0.13, 0.13, 0.16, 0.04, 0.35, 0.02]),
-    ];
-    pub const KIND: Kind = Kind::Other("clarinet, trumpet, accordion, or a list of up to 32 amplitudes");
-
-    pub fn clarinet() -> Self {
-        Self(Self::NAMED[0].1.into())
-    }
-
-    /// Each harmonic's amplitude over the first's.
-    pub fn relative(&self) -> [f32; MAX_HARMONICS] {
-        std::array::from_fn(|k| self.0.get(k).map_or(0.0, |amplitude| amplitude / self.0[0]))
-    }
-}
-
-impl SettingValue for Timbre {
-    fn read(value: &Value, _: Kind) -> Result<Self> {
-        if let Some(name) = value.as_str().filter(|name| name.trim().starts_with(char::is_alphabetic)) {
-            let row = text::look_up(name, &Self::NAMED);
-            return row
-                .map(|row| Self(row.into()))
-                .with_context(|| format!("{} is not {}", shown(value), Self::KIND.describe()));
-        }
-        let items = list_of(value, MAX_HARMONICS)?;
-        let row = items.iter().map(|item| f32::read(item, Kind::Number(0.0, 1e6))).collect::<Result<Vec<_>>>()?;
-        ensure!(
-            row.first().is_some_and(|&first| first > 0.0 && row.iter().all(|&other| other <= 1000.0 * first)),
-            "the first amplitude must be above 0, and at least a thousandth of the others, which are relative to it"
-        );
-        Ok(Self(row))
-    }
-
-    fn write(&self) -> Value {
-        match Self::NAMED.iter().find(|(_, row)| row[..] == self.0) {
-            Some(&(name, _)) => name.into(),
-            None => Value::Array(self.0.iter().map(f32::write).collect()),
-        }
-    }
-}

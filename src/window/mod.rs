@@ -3,6 +3,7 @@
 mod areas;
 mod explorer;
 mod grid;
+mod options;
 mod pad;
 mod panel;
 mod rehab;
