@@ -73,20 +73,17 @@ fn any_array_finds_any_direction_on_its_open_side() {
 #[test]
 fn maximum_likelihood_beats_phat_in_noise_over_part_of_the_band() {
     let (array, truth) = (named("pair:0.1"), Vector::towards(20.0, 0.0));
-    let total_deg = |method| {
+    let mean_deg = |method| {
         let error = |seed: u64| {
             let planes =
                 (seed..).zip(wave(&array, truth)).map(|(seed, plane)| mixed(&plane, &noise(seed, 0.0, 13_000.0), 10.0));
             error_deg(locate(&array, method, &planes.collect::<Vec<_>>()).1, truth)
         };
-        (1..9).map(|round| error(10 * round)).sum::<f64>()
+        (1..9).map(|round| error(10 * round)).sum::<f64>() / 8.0
     };
-    assert!(
-        total_deg(Method::Ml) < 0.7 * total_deg(Method::Phat),
-        "{} {}",
-        total_deg(Method::Ml),
-        total_deg(Method::Phat)
-    );
+    let [ml_deg, phat_deg] = [Method::Ml, Method::Phat].map(mean_deg);
+    println!("mean error in degrees: ml {ml_deg:.3}, phat {phat_deg:.3}");
+    assert!(ml_deg < 0.7 * phat_deg);
 }
 
 #[test]
