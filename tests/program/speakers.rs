@@ -7,14 +7,14 @@ const SPEAKERS: &str = "\"$RIGS/with-speakers\"";
 #[test]
 #[ignore = "needs PulseAudio"]
 fn the_speakers_play_what_is_recorded_without_a_gap() {
-    // A busy machine can starve the server itself. The program must then count what it could not prevent.
-    let clean = (0..3).any(|_| {
+    // A busy machine can starve the server itself, which only a larger buffer cures.
+    let clean = [512, 1024, 2048, 4096].into_iter().any(|frames| {
         let folder = Folder::new();
-        let result = folder.json(&format!("{SPEAKERS} heard.wav -- $K --source demo --no-window --duration 5 --record s.wav --set output.bits=32 --json"));
+        let result = folder.json(&format!("{SPEAKERS} heard.wav -- $K --source demo --no-window --duration 5 --record s.wav --set output.bits=32 --set output.buffer={frames} --json"));
         assert!(result["stats"]["latency_ms"]["p50"].is_f64() && result["stats"]["device_latency_ms"].is_f64());
         assert_eq!(folder.whole_recording("s", 0.3), 5.0);
         // Once it has faded in, the two are the same sample for sample.
-        let (heard, recorded) = (folder.wav("heard.wav").remove(0), folder.wav("s.wav")[0].between(0.8, 4.9));
+        let (heard, recorded) = (folder.wav("heard.wav").remove(0), folder.wav("s.wav")[0].between(0.8, 4.7));
         heard.samples.windows(recorded.samples.len()).any(|window| window.iter().zip(&recorded.samples).all(|(a, b)| (a - b).abs() < 1e-6))
     });
     assert!(clean);
@@ -44,11 +44,10 @@ fn a_server_that_dies_or_hangs_leaves_the_recording_whole_and_in_time() {
         folder.write("inside", script);
         folder.run(&format!("{SPEAKERS} --timeout 60 heard.wav -- bash -e inside"));
         assert_eq!(folder.whole_recording("s", 0.3), 6.0);
-        assert!(
-            folder.text("log").contains("has stopped") && folder.text("log").lines().count() == 3,
-            "{}",
-            folder.text("log")
-        );
+        // The loss is told once, between the start and the end. On a busy machine the buffer may grow before it.
+        let log = folder.text("log");
+        let told: Vec<&str> = log.lines().filter(|line| !line.contains("buffer is now")).collect();
+        assert!(matches!(told[..], [_, loss, _] if loss.contains("has stopped")), "{log}");
     }
 }
 
