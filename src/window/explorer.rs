@@ -11,7 +11,7 @@ use super::pad::{Gesture, Pad, stepped};
 use super::shell::{Display, Screen};
 use super::surface::Surface;
 use super::theme;
-use super::widgets::{Form, row, section};
+use super::widgets::{Form, is_typing, row, section};
 use crate::dsp::{Fft, hann};
 use crate::listen::{Stimulus, Studio};
 use crate::mapping::{Place, scale};
@@ -200,12 +200,12 @@ impl Explorer<'_> {
 impl Screen for Explorer<'_> {
     fn draw(&mut self, ui: &mut Ui, _: &mut Surface) {
         let gestures = self.pad.gestures(ui);
-        egui::Panel::right("panel")
-            .exact_size(340.0)
+        egui::SidePanel::right("panel")
+            .exact_width(340.0)
             .resizable(false)
             .frame(Frame::new().fill(theme::PANEL).inner_margin(14))
-            .show(ui, |ui| self.panel(ui));
-        CentralPanel::no_frame().frame(Frame::new().fill(theme::BACKDROP).inner_margin(14)).show(ui, |ui| {
+            .show_inside(ui, |ui| self.panel(ui));
+        CentralPanel::default().frame(Frame::new().fill(theme::BACKDROP).inner_margin(14)).show_inside(ui, |ui| {
             let (axes, (above, below)) = (self.studio.grid(), ui.max_rect().split_top_bottom_at_fraction(0.68));
             for gesture in gestures.iter().chain([&Gesture::Step([0; 2])]) {
                 if let Gesture::Step(step) = gesture {
@@ -223,7 +223,7 @@ impl Screen for Explorer<'_> {
                 .zip([(left, "Left ear"), (right, "Right ear")])
                 .for_each(|(ear, (rect, name))| ear.draw(ui, rect, name));
         });
-        self.over |= !ui.ctx().text_edit_focused() && ui.input(|input| input.key_pressed(egui::Key::Q));
+        self.over |= !is_typing(ui) && ui.input(|input| input.key_pressed(egui::Key::Q));
     }
 
     fn is_over(&mut self) -> bool {

@@ -9,7 +9,7 @@ use egui::{Align2, CentralPanel, Color32, FontId, Frame, Key, Label, Modal, Rect
 use super::panel::Panel;
 use super::shell::{Display, Screen};
 use super::surface::Surface;
-use super::{stage, theme};
+use super::{stage, theme, widgets};
 use crate::live::{Action, Controls, KEYS, Status};
 use crate::store::ConfigFolder;
 
@@ -50,11 +50,11 @@ impl Screen for SessionScreen<'_> {
         let status = self.controls.status();
         self.take_keys(ui);
         if !self.full_screen {
-            let panel = egui::Panel::right("panel")
-                .exact_size(PANEL_WIDTH)
+            let panel = egui::SidePanel::right("panel")
+                .exact_width(PANEL_WIDTH)
                 .resizable(false)
                 .frame(Frame::new().fill(theme::PANEL).inner_margin(14));
-            let asked = panel.show(ui, |ui| self.panel.draw(ui, self.controls, &status)).inner;
+            let asked = panel.show_inside(ui, |ui| self.panel.draw(ui, self.controls, &status)).inner;
             asked.into_iter().for_each(|action| self.act(action));
         }
         let backdrop = if self.full_screen {
@@ -62,7 +62,7 @@ impl Screen for SessionScreen<'_> {
         } else {
             Frame::new().fill(theme::BACKDROP).inner_margin(14)
         };
-        CentralPanel::no_frame().frame(backdrop).show(ui, |ui| self.draw_stage(ui, &status, surface));
+        CentralPanel::default().frame(backdrop).show_inside(ui, |ui| self.draw_stage(ui, &status, surface));
         if self.help {
             self.help = !Modal::new("help".into())
                 .frame(Frame::popup(ui.style()).inner_margin(22))
@@ -98,7 +98,7 @@ impl SessionScreen<'_> {
     }
 
     fn take_keys(&mut self, ui: &Ui) {
-        if ui.ctx().text_edit_focused() {
+        if widgets::is_typing(ui) {
             return;
         }
         for path in
@@ -158,7 +158,7 @@ impl SessionScreen<'_> {
             self.panel.sketch = None;
         }
         if self.full_screen {
-            ui.set_cursor_icon(if ui.input(|input| input.pointer.time_since_last_movement()) > 2.0 {
+            ui.ctx().set_cursor_icon(if ui.input(|input| input.pointer.time_since_last_movement()) > 2.0 {
                 egui::CursorIcon::None
             } else {
                 egui::CursorIcon::Default

@@ -128,7 +128,9 @@ impl Shell<'_> {
             return Ok(());
         }
         let context = input.egui_ctx().clone();
-        let mut output = context.run_ui(input.take_egui_input(window), |ui| self.screen.draw(ui, surface));
+        let mut output = context.run(input.take_egui_input(window), |context| {
+            egui::CentralPanel::default().frame(egui::Frame::NONE).show(context, |ui| self.screen.draw(ui, surface));
+        });
         input.handle_platform_output(window, std::mem::take(&mut output.platform_output));
         if let Some(viewport) = output.viewport_output.get(&egui::ViewportId::ROOT) {
             self.next_redraw = Instant::now() + viewport.repaint_delay.clamp(Duration::from_millis(12), IDLE_REDRAW);

@@ -96,6 +96,10 @@ impl Surface {
             Ok(())
         });
         output.textures_delta.free.iter().for_each(|id| painter.free_texture(id));
-        rendered.context("the window cannot be drawn")
+        match rendered {
+            // The window was resized meanwhile, or is hidden. The next frame has its new size.
+            Err(pixels::Error::Surface(wgpu::SurfaceError::Outdated | wgpu::SurfaceError::Timeout)) => Ok(()),
+            other => other.context("the window cannot be drawn"),
+        }
     }
 }

@@ -170,7 +170,7 @@ impl Screen for Trials<'_> {
         ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
         let ((step, title, detail), frame) = (self.shown(), Frame::new().fill(theme::BACKDROP).inner_margin(18));
         let asking = self.waiting.is_none() && matches!(step, Some(Step::Trial(_)));
-        egui::Panel::bottom("buttons").frame(frame).show_separator_line(false).show(ui, |ui| {
+        egui::TopBottomPanel::bottom("buttons").frame(frame).show_separator_line(false).show_inside(ui, |ui| {
             let buttons = [
                 (
                     Gesture::Replay,
@@ -199,7 +199,7 @@ impl Screen for Trials<'_> {
                 });
             });
         });
-        CentralPanel::no_frame().frame(frame).show(ui, |ui| {
+        CentralPanel::default().frame(frame).show_inside(ui, |ui| {
             ui.vertical_centered(|ui| {
                 ui.label(RichText::new(title).size(28.0));
                 ui.label(RichText::new(detail).size(16.0).color(theme::FAINT));

@@ -176,3 +176,8 @@ fn slider(ui: &mut Ui, setting: &Setting, number: &mut f64, min: f64, max: f64) 
 fn plain(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
+
+/// Keys then belong to a text field, and are no shortcuts.
+pub fn is_typing(ui: &Ui) -> bool {
+    ui.memory(|memory| memory.focused()).and_then(|field| egui::TextEdit::load_state(ui.ctx(), field)).is_some()
+}

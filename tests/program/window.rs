@@ -87,6 +87,18 @@ fn it_shows_the_movers_and_full_screen_hides_the_panel() {
 
 #[test]
 #[ignore = "needs Xvfb"]
+fn it_still_answers_after_its_corner_is_dragged() {
+    let desktop = Desktop::open(Folder::new(), "$K --source demo");
+    let drag: String =
+        (0..200).map(|step| format!(" windowsize {} {} sleep 0.005", 1200 - 2 * step, 700 - step)).collect();
+    desktop.xdotool(&format!("search --name Kinetone{drag}"));
+    desktop.keys("r");
+    desktop.wait_for("recording to");
+    assert!(!desktop.quit().text("log").contains("without a window"));
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
 fn a_scale_chosen_in_the_panel_is_recorded_and_remembered_by_the_window_alone() {
     let desktop = Desktop::open(folder_with_third(), "$K --source third.y4m");
     desktop.click(1160, 286);
