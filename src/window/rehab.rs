@@ -160,6 +160,8 @@ fn write_and_open(track: &Path) -> Result<PathBuf> {
     sessions.push(latest);
     let path = track.with_extension("html");
     Output::create(&path)?.commit_text(&report::to_html(&sessions)?)?;
-    open::that_detached(&path).with_context(|| format!("the report is {}, but no browser opens it", path.display()))?;
+    open::that_detached(&path)
+        .ok()
+        .with_context(|| format!("no browser would start, so open {} yourself", path.display()))?;
     Ok(path)
 }
