@@ -14,8 +14,14 @@ fn the_speakers_play_what_is_recorded_without_a_gap() {
         assert!(result["stats"]["latency_ms"]["p50"].is_f64() && result["stats"]["device_latency_ms"].is_f64());
         assert_eq!(folder.whole_recording("s", 0.3), 5.0);
         // Once it has faded in, the two are the same sample for sample.
-        let (heard, recorded) = (folder.wav("heard.wav").remove(0), folder.wav("s.wav")[0].between(0.8, 4.7));
-        heard.samples.windows(recorded.samples.len()).any(|window| window.iter().zip(&recorded.samples).all(|(a, b)| (a - b).abs() < 1e-6))
+        let (heard, recorded) = (folder.wav("heard.wav").remove(0), folder.wav("s.wav")[0].between(0.8, 4.9));
+        let is_heard = |part: &[f32]| {
+            heard.samples.windows(part.len()).any(|window| window.iter().zip(part).all(|(a, b)| (a - b).abs() < 1e-6))
+        };
+        // Stalls break a few twentieths of a second. A fault at this size of buffer would break most of them.
+        let broken = recorded.samples.chunks(2400).filter(|part| !is_heard(part)).count();
+        assert!(broken * 2400 < recorded.samples.len() / 2, "{broken} parts are broken at {frames} frames");
+        is_heard(&recorded.samples)
     });
     assert!(clean);
 }
