@@ -1,13 +1,17 @@
 //! Real V4L2 cameras, in a guest Linux.
 
-use crate::harness::{Folder, PROGRAM, corpus, number};
-use crate::measure::median;
+use std::ops::Range;
+
+use crate::harness::{Folder, PROGRAM, Row, corpus, number};
+use crate::measure::{Signal, median};
 
 /// Runs `script` in the guest, in the folder. `until_logged TEXT` waits for a line in the file `log`.
+/// `$K $RECORD FILE` has a low sample rate, because at 48 kHz the emulated processor can fall behind the clock.
 fn in_guest(folder: &Folder, options: &str, script: &str) -> String {
     let prelude =
         "until_logged() { until [ \"$(grep -cs \"$1\" log)\" -ge \"${2:-1}\" ] 2>/dev/null; do sleep 0.2; done; }";
-    folder.write("guest", format!("K='{PROGRAM}'\nexport ALSA_CONFIG_PATH=/dev/null\n{prelude}\n{script}"));
+    let record = "RECORD='--no-window --set output.rate=16000 --record'";
+    folder.write("guest", format!("K='{PROGRAM}'\n{record}\nexport ALSA_CONFIG_PATH=/dev/null\n{prelude}\n{script}"));
     folder.run(&format!("\"$RIGS/with-camera\" --scratch . {options} -- bash -e guest")).0
 }
 
@@ -20,37 +24,58 @@ fn signing(format: &str) -> String {
 fn the_sound_follows_a_signers_hands() {
     for (format, name) in [("yuyv", "YUYV"), ("mjpeg", "MJPEG")] {
         let folder = Folder::new();
-        let script = "$K devices; for driver in auto nokhwa; do $K --no-window --duration 6 --record $driver.wav --set camera.driver=$driver; done";
+        let script = "$K devices; for driver in auto nokhwa; do $K $RECORD $driver.wav --duration 6 --set camera.driver=$driver; done";
         assert!(in_guest(&folder, &signing(format), script).contains(&format!("used at 640x480 30fps {name}")));
         for driver in ["auto", "nokhwa"] {
+            println!("{format} by {driver}");
             assert_eq!(folder.whole_recording(driver, 1.5), 6.0);
-            // She signs in front of her chest, a little right of centre before mirroring.
             let rows = folder.movers(&format!("{driver}.csv"));
-            let on_hands =
-                rows.iter().filter(|row| (0.25..0.7).contains(&number(row, "x")) && number(row, "y") > 0.4).count();
-            assert!(
-                rows.len() > 20 && on_hands * 10 > rows.len() * 8,
-                "{format} by {driver}: {on_hands} of {}",
-                rows.len()
-            );
-            let sound = folder.wav(&format!("{driver}.wav")).remove(0);
-            let note = 69.0 + 12.0 * (sound.strongest_hz(60.0, 400.0) / 440.0).log2();
-            assert!(
-                sound.rms() > 0.005
-                    && rows
-                        .iter()
-                        .any(|row| [0.0, 19.02].iter().any(|third| (number(row, "note") + third - note).abs() < 0.2))
-            );
-            assert!((50.0..60.0).contains(&median(rows.iter().map(|row| number(row, "note")).collect())));
+            assert_on_the_signer(&rows);
+            assert_plays_their_notes(&folder.wav(&format!("{driver}.wav"))[0], &rows);
         }
     }
+}
+
+/// The guest joins the looped clip anywhere and sees as few as a quarter of its frames. Her head moves too, most of all
+/// at the loop's cut, so it may have a voice beside her hands. `corpus.rs` is stricter, with every frame and no cut.
+fn assert_on_the_signer(rows: &[Row]) {
+    let within = |x: Range<f64>, y: Range<f64>| -> Vec<&Row> {
+        rows.iter().filter(|row| x.contains(&number(row, "x")) && y.contains(&number(row, "y"))).collect()
+    };
+    let frames = |rows: &[&Row]| rows.chunk_by(|a, b| a["frame"] == b["frame"]).count();
+    let (body, hands) = (within(0.3..0.75, 0.15..1.1), within(0.3..0.75, 0.45..1.1));
+    assert!(rows.len() > 20 && body.len() * 10 > rows.len() * 8, "{} of {} are on her", body.len(), rows.len());
+    assert!(frames(&hands) * 10 > frames(&body) * 8, "a hand in {} of {} frames", frames(&hands), frames(&body));
+    for side in [0.3..0.52, 0.52..0.75] {
+        assert!(within(side.clone(), 0.45..1.1).len() * 20 > rows.len(), "no hand at {side:?}");
+    }
+    // She signs before her chest, and then drops her hands to her sides.
+    let [raised, dropped] = [0.45..0.65, 0.75..1.1].map(|y| {
+        let notes: Vec<f64> = within(0.3..0.75, y.clone()).iter().map(|row| number(row, "note")).collect();
+        assert!(!notes.is_empty(), "no hand at the height {y:?}");
+        median(notes)
+    });
+    assert!((50.0..62.0).contains(&raised) && dropped < raised - 2.0, "notes {raised} and {dropped}");
+}
+
+/// In most half seconds, the strongest tone is the first or third harmonic of a note that the track has about then.
+fn assert_plays_their_notes(sound: &Signal, rows: &[Row]) {
+    let semitones_off = |from_s: f64| {
+        let heard = 69.0 + 12.0 * (sound.between(from_s, from_s + 0.5).strongest_hz(60.0, 400.0) / 440.0).log2();
+        rows.iter()
+            .filter(|row| (-0.5..1.0).contains(&(number(row, "time") - from_s)))
+            .flat_map(|row| [0.0, 19.02].map(|harmonic| (number(row, "note") + harmonic - heard).abs()))
+            .fold(f64::INFINITY, f64::min)
+    };
+    let off = median((0..12).map(|part| semitones_off(0.5 * f64::from(part))).collect());
+    assert!(sound.rms() > 0.005 && off < 0.2, "{off} semitones off, at a level of {}", sound.rms());
 }
 
 #[test]
 #[ignore = "needs QEMU and the corpus"]
 fn a_frozen_camera_falls_silent_comes_back_and_does_not_hold_up_quitting() {
     let folder = Folder::new();
-    let script = "$K --no-window --record s.wav 2>log & until_logged recording; sleep 3
+    let script = "$K $RECORD s.wav 2>log & until_logged recording; sleep 3
         kill -STOP $CAMERA_FEED_PID; until_logged 'has stopped'; kill -CONT $CAMERA_FEED_PID; until_logged watching; sleep 3
         kill -STOP $CAMERA_FEED_PID; until_logged 'has stopped' 2; kill -TERM $!; wait $!";
     in_guest(&folder, &signing("yuyv"), script);
@@ -67,7 +92,7 @@ fn a_camera_is_taken_up_when_it_appears_and_again_when_it_returns_as_another_dev
     let folder = Folder::new();
     let script = "plug() { /run/rig/busybox insmod /run/rig/vivid.ko node_types=1 num_inputs=1 input_types=0 vid_cap_nr=$1; }
         unplug() { until /run/rig/busybox rmmod vivid 2>/dev/null; do sleep 0.2; done; }
-        unplug; $K --no-window --record s.wav --set camera.lock_exposure=true 2>log & until_logged 'this is the demo'
+        unplug; $K $RECORD s.wav --set camera.lock_exposure=true 2>log & until_logged 'this is the demo'
         plug 0; until_logged watching; until_logged 'exposure cannot be locked'; ! $K --source camera --no-window --duration 1 2>busy
         v4l2-ctl -c disconnect=1 || :; until_logged 'has stopped'; unplug; plug 3; until_logged watching 2; sleep 1; kill -INT $!; wait $!";
     in_guest(&folder, "", script);

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::{Folder, corpus, corpus_files};
+use crate::harness::{Folder, corpus, corpus_files, number};
 
 fn score(folder: &Folder, video: &str, truth: &str, movers: u32) -> Value {
     let score = folder.json(&format!(
@@ -69,6 +69,16 @@ fn two_hands_are_two_voices() {
             folder.movers("t.csv").chunk_by(|a, b| a["frame"] == b["frame"]).filter(|movers| movers.len() == 2).count();
         assert!(pairs * 10 > frames * 7, "{clip}: {pairs} of {frames}");
     }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn a_signers_hands_are_heard_rather_than_her_head() {
+    let folder = Folder::new();
+    folder.run(&format!("$K track '{}' -o t.csv", corpus("video/webcam_signing.mkv")));
+    let rows = folder.movers("t.csv");
+    let on_hands = rows.iter().filter(|row| (0.3..0.7).contains(&number(row, "x")) && number(row, "y") > 0.45).count();
+    assert!(on_hands * 10 > rows.len() * 9, "{on_hands} of {}", rows.len());
 }
 
 #[test]
