@@ -90,11 +90,14 @@ fn a_frozen_camera_falls_silent_comes_back_and_does_not_hold_up_quitting() {
 #[ignore = "needs QEMU"]
 fn a_camera_is_taken_up_when_it_appears_and_again_when_it_returns_as_another_device() {
     let folder = Folder::new();
+    // vivid reconnects when its last user closes it. So the script holds it open, and then pauses the program, which
+    // would otherwise take it up again before the driver could be unloaded.
     let script = "plug() { /run/rig/busybox insmod /run/rig/vivid.ko node_types=1 num_inputs=1 input_types=0 vid_cap_nr=$1; }
         unplug() { until /run/rig/busybox rmmod vivid 2>/dev/null; do sleep 0.2; done; }
         unplug; $K $RECORD s.wav --set camera.lock_exposure=true 2>log & until_logged 'this is the demo'
         plug 0; until_logged watching; until_logged 'exposure cannot be locked'; ! $K --source camera --no-window --duration 1 2>busy
-        v4l2-ctl -c disconnect=1 || :; until_logged 'has stopped'; unplug; plug 3; until_logged watching 2; sleep 1; kill -INT $!; wait $!";
+        exec 9</dev/video0; v4l2-ctl -c disconnect=1 || :; until_logged 'has stopped'
+        kill -STOP $!; exec 9<&-; unplug; kill -CONT $!; plug 3; until_logged watching 2; sleep 1; kill -INT $!; wait $!";
     in_guest(&folder, "", script);
     folder.whole_recording("s", 1.5);
     assert!(folder.text("busy").contains("another program is using it"), "{}", folder.text("busy"));

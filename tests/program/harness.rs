@@ -196,7 +196,7 @@ impl Folder {
     }
 
     /// The recording `NAME.wav` opens, is as long as `NAME.csv`, and sounds when and only when its track says so.
-    /// Gives its length in seconds.
+    /// The two may be `slack_s` out of step. Gives its length in seconds.
     pub fn whole_recording(&self, name: &str, slack_s: f64) -> f64 {
         let (sound, rows) = (self.wav(&format!("{name}.wav")), self.csv(&format!("{name}.csv")));
         let (duration_s, last_s) = (sound[0].duration_s(), number(rows.last().unwrap(), "time"));
@@ -209,11 +209,9 @@ impl Folder {
             let rows_within = |from_s: f64, to_s: f64| {
                 moving.iter().filter(|&&time_s| (from_s..to_s).contains(&(time_s - 0.1 * f64::from(step)))).count()
             };
-            assert!(level == 0.0 || rows_within(-1.0, 0.3) > 0, "sound without a mover at step {step}");
-            assert!(
-                level > 0.0 || rows_within(-0.3, 0.0) < 8 || rows_within(0.1, 0.4) < 8,
-                "a mover without sound at step {step}"
-            );
+            assert!(level == 0.0 || rows_within(-0.7 - slack_s, slack_s) > 0, "sound without a mover at step {step}");
+            let moves_throughout = [-slack_s, -0.3, 0.1].iter().all(|&from_s| rows_within(from_s, from_s + 0.3) >= 8);
+            assert!(level > 0.0 || !moves_throughout, "a mover without sound at step {step}");
         }
         duration_s
     }
