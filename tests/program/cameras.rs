@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::harness::{Folder, PROGRAM, Row, corpus, number};
-use crate::measure::{Signal, median};
+use crate::measure::{Signal, cents, hz_of, median};
 
 /// Runs `script` in the guest, in the folder. `until_logged TEXT` waits for a line in the file `log`.
 /// `$K $RECORD FILE` has a low sample rate, because at 48 kHz the emulated processor can fall behind the clock.
@@ -13,6 +13,11 @@ fn in_guest(folder: &Folder, options: &str, script: &str) -> String {
     let record = "RECORD='--no-window --set output.rate=16000 --record'";
     folder.write("guest", format!("K='{PROGRAM}'\n{record}\nexport ALSA_CONFIG_PATH=/dev/null\n{prelude}\n{script}"));
     folder.run(&format!("\"$RIGS/with-camera\" --scratch . {options} -- bash -e guest")).0
+}
+
+/// An emulated processor stalls, which puts the sound and the track further out of step than a real one does.
+fn guests_recording(folder: &Folder, name: &str) -> f64 {
+    folder.whole_recording_within(name, 1.5, 1.5)
 }
 
 fn signing(format: &str) -> String {
@@ -28,7 +33,7 @@ fn the_sound_follows_a_signers_hands() {
         assert!(in_guest(&folder, &signing(format), script).contains(&format!("used at 640x480 30fps {name}")));
         for driver in ["auto", "nokhwa"] {
             println!("{format} by {driver}");
-            assert_eq!(folder.whole_recording(driver, 1.5), 6.0);
+            assert_eq!(guests_recording(&folder, driver), 6.0);
             let rows = folder.movers(&format!("{driver}.csv"));
             assert_on_the_signer(&rows);
             assert_plays_their_notes(&folder.wav(&format!("{driver}.wav"))[0], &rows);
@@ -61,10 +66,11 @@ fn assert_on_the_signer(rows: &[Row]) {
 /// In most half seconds, the strongest tone is the first or third harmonic of a note that the track has about then.
 fn assert_plays_their_notes(sound: &Signal, rows: &[Row]) {
     let semitones_off = |from_s: f64| {
-        let heard = 69.0 + 12.0 * (sound.between(from_s, from_s + 0.5).strongest_hz(60.0, 400.0) / 440.0).log2();
+        let heard_hz = sound.between(from_s, from_s + 0.5).strongest_hz(60.0, 400.0);
         rows.iter()
             .filter(|row| (-0.5..1.0).contains(&(number(row, "time") - from_s)))
-            .flat_map(|row| [0.0, 19.02].map(|harmonic| (number(row, "note") + harmonic - heard).abs()))
+            .flat_map(|row| [0.0, 19.02].map(|harmonic| hz_of(number(row, "note") + harmonic)))
+            .map(|hz| cents(heard_hz, hz).abs() / 100.0)
             .fold(f64::INFINITY, f64::min)
     };
     let off = median((0..12).map(|part| semitones_off(0.5 * f64::from(part))).collect());
@@ -79,7 +85,7 @@ fn a_frozen_camera_falls_silent_comes_back_and_does_not_hold_up_quitting() {
         kill -STOP $CAMERA_FEED_PID; until_logged 'has stopped'; kill -CONT $CAMERA_FEED_PID; until_logged watching; sleep 3
         kill -STOP $CAMERA_FEED_PID; until_logged 'has stopped' 2; kill -TERM $!; wait $!";
     in_guest(&folder, &signing("yuyv"), script);
-    folder.whole_recording("s", 1.5);
+    guests_recording(&folder, "s");
     let mut sounding: Vec<bool> =
         folder.wav("s.wav")[0].envelope(1.0).into_iter().map(|level| level > 0.0).skip_while(|on| !on).collect();
     sounding.dedup();
@@ -99,7 +105,7 @@ fn a_camera_is_taken_up_when_it_appears_and_again_when_it_returns_as_another_dev
         exec 9</dev/video0; v4l2-ctl -c disconnect=1 || :; until_logged 'has stopped'
         kill -STOP $!; exec 9<&-; unplug; kill -CONT $!; plug 3; until_logged watching 2; sleep 1; kill -INT $!; wait $!";
     in_guest(&folder, "", script);
-    folder.whole_recording("s", 1.5);
+    guests_recording(&folder, "s");
     assert!(folder.text("busy").contains("another program is using it"), "{}", folder.text("busy"));
     assert!(folder.text("log").lines().count() < 12, "{}", folder.text("log"));
 }

@@ -196,8 +196,13 @@ impl Folder {
     }
 
     /// The recording `NAME.wav` opens, is as long as `NAME.csv`, and sounds when and only when its track says so.
-    /// The two may be `slack_s` out of step. Gives its length in seconds.
+    /// Gives its length in seconds.
     pub fn whole_recording(&self, name: &str, slack_s: f64) -> f64 {
+        self.whole_recording_within(name, slack_s, 0.3)
+    }
+
+    /// The same, with lengths that may differ by `slack_s` and a sound that may be `skew_s` out of step.
+    pub fn whole_recording_within(&self, name: &str, slack_s: f64, skew_s: f64) -> f64 {
         let (sound, rows) = (self.wav(&format!("{name}.wav")), self.csv(&format!("{name}.csv")));
         let (duration_s, last_s) = (sound[0].duration_s(), number(rows.last().unwrap(), "time"));
         assert!((duration_s - last_s).abs() < slack_s, "{duration_s} s of sound and {last_s} s of track");
@@ -209,8 +214,8 @@ impl Folder {
             let rows_within = |from_s: f64, to_s: f64| {
                 moving.iter().filter(|&&time_s| (from_s..to_s).contains(&(time_s - 0.1 * f64::from(step)))).count()
             };
-            assert!(level == 0.0 || rows_within(-0.7 - slack_s, slack_s) > 0, "sound without a mover at step {step}");
-            let moves_throughout = [-slack_s, -0.3, 0.1].iter().all(|&from_s| rows_within(from_s, from_s + 0.3) >= 8);
+            assert!(level == 0.0 || rows_within(-0.7 - skew_s, skew_s) > 0, "sound without a mover at step {step}");
+            let moves_throughout = [-skew_s, -0.3, 0.1].iter().all(|&from_s| rows_within(from_s, from_s + 0.3) >= 8);
             assert!(level > 0.0 || !moves_throughout, "a mover without sound at step {step}");
         }
         duration_s
