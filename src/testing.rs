@@ -3,10 +3,10 @@
 #[path = "../tests/support/measure.rs"]
 pub mod measure;
 
-use crate::engine::{Engine, Patch};
-use crate::mapping::Mapper;
+use crate::base::mover::{Mover, Movers};
 use crate::settings::Settings;
-use crate::vision::{Mover, Movers};
+use crate::sound::engine::{Engine, Patch};
+use crate::sound::mapping::Mapper;
 use measure::Signal;
 
 #[global_allocator]

@@ -5,11 +5,11 @@ use std::time::Instant;
 use anyhow::Result;
 use image::codecs::jpeg::JpegEncoder;
 
+use crate::sensing::source::camera::{Encoding, Mode, RawFrame};
+use crate::sensing::source::scenes::{Disc, Room};
+use crate::sensing::source::{Frame, MjpegDecoder, Range};
+use crate::sensing::vision::Tracker;
 use crate::settings::Settings;
-use crate::source::camera::{Encoding, Mode, RawFrame};
-use crate::source::scenes::{Disc, Room};
-use crate::source::{Frame, MjpegDecoder, Range};
-use crate::vision::Tracker;
 
 pub fn decode_mjpeg(bytes: &[u8]) -> Result<image::RgbaImage> {
     MjpegDecoder::default()
@@ -55,7 +55,7 @@ impl Vision {
 
     /// Gives the number of movers.
     pub fn track_frame(&mut self) -> Result<usize> {
-        Ok(self.tracker.track(&Self::next_frame(&self.pictures, &mut self.frames)?).list.len())
+        Ok(self.tracker.track(&Self::next_frame(&self.pictures, &mut self.frames)?)?.list.len())
     }
 
     /// The least that any tracker must do.
@@ -108,6 +108,6 @@ impl Webcam {
     pub fn track_frame(&mut self) -> Result<usize> {
         self.frames += 1;
         let frame = self.buffers[self.frames % self.buffers.len()].frame(&mut self.jpeg, self.frames as f64 / 30.0)?;
-        Ok(self.tracker.track(&frame).list.len())
+        Ok(self.tracker.track(&frame)?.list.len())
     }
 }

@@ -6,16 +6,16 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use crate::engine::Patch;
-use crate::live::Take;
-use crate::mapping::Mapper;
+use crate::base::stats::Histogram;
+use crate::io::speakers::Renderer;
+use crate::io::store::{Medium, Recording};
+use crate::sensing::source::scenes::{Disc, Room};
+use crate::sensing::vision::Tracker;
+use crate::session::live::ActiveRecording;
 use crate::settings::{Settings, presets};
-use crate::source::scenes::{Disc, Room};
-use crate::speakers::Renderer;
-use crate::stats::Histogram;
-use crate::store::{Medium, Recording};
-use crate::synth::BLOCK_FRAMES;
-use crate::vision::Tracker;
+use crate::sound::engine::Patch;
+use crate::sound::mapping::Mapper;
+use crate::sound::synth::BLOCK_FRAMES;
 
 const RATE_HZ: u32 = 48_000;
 /// 100 parts in a million, which is 8.6 s a day.
@@ -79,7 +79,7 @@ pub fn soak(hours: u32, mut each_hour: impl FnMut(SoakHour)) -> Result<()> {
     let (mut renderer, mut desk, mut tap) = Renderer::new(RATE_HZ, &patch);
     let (mut room, mut tracker, mut mapper) =
         (Room::new(80, 60, 1), Tracker::new(&settings.tracking, true), Mapper::new(patch.mapping.clone()));
-    let mut take = Take::new(Recording::new(Void, Void, RATE_HZ, &settings)?, 0..u64::MAX, 0.0, 0.0);
+    let mut take = ActiveRecording::new(Recording::new(Void, Void, RATE_HZ, &settings)?, 0..u64::MAX, 0.0, 0.0);
     desk.start_tap();
     for hour in 0..hours {
         let (blocks, vision, mut worst_step_s, mut movers_seen) =
@@ -97,7 +97,7 @@ pub fn soak(hours: u32, mut each_hour: impl FnMut(SoakHour)) -> Result<()> {
             }
             room.draw(&visitors(frame), |_, _| 1.0);
             let start = Instant::now();
-            let movers = tracker.track(&room.frame(now_s)?);
+            let movers = tracker.track(&room.frame(now_s)?)?;
             vision.add(start.elapsed());
             movers_seen += movers.list.len();
             let cues = mapper.map(&movers);

@@ -2,12 +2,12 @@
 
 use anyhow::{Context, Result};
 
-use crate::engine::{Engine, Patch, SoundFrame};
-use crate::locate::{Array, Locator, SetUp};
-use crate::mapping::Mapper;
+use crate::base::mover::{Mover, Movers};
+use crate::sensing::locate::{Array, Locator, SetUp};
+use crate::sensing::source::scenes::Disc;
 use crate::settings::Settings;
-use crate::source::scenes::Disc;
-use crate::vision::{Mover, Movers};
+use crate::sound::engine::{Engine, Patch, SoundFrame};
+use crate::sound::mapping::Mapper;
 
 /// Movers that never stop moving, before the engine.
 pub struct Sound {

@@ -7,10 +7,10 @@ use anyhow::Result;
 use super::exercise::Kind;
 use super::fit::{FIT_S, Fit};
 use super::run::{Frame, Run};
-use super::{Event, Exercise, Happening};
-use crate::mapping::{Cue, Mapper, Mapping};
+use super::{Event, EventKind, Exercise};
+use crate::base::mover::{Mover, Movers};
 use crate::settings::Area;
-use crate::vision::{Mover, Movers};
+use crate::sound::mapping::{Cue, Mapper, Mapping};
 
 /// What one frame comes to.
 pub struct Beat {
@@ -107,7 +107,7 @@ impl Coach {
                 self.run
                     .take()
                     .filter(|run| run.current > 0 || run.shown_s.is_some())
-                    .map(|run| run.event(Happening::End, &frame)),
+                    .map(|run| run.event(EventKind::End, &frame)),
             );
         } else if let Some((fit, start_s)) = &mut self.fit {
             hand_at.inspect(|&at| fit.add(&beat.movers.list[at]));

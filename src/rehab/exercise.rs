@@ -5,10 +5,10 @@ use std::f32::consts::TAU;
 use anyhow::{Context, Result, bail, ensure};
 use toml::Value;
 
-use crate::mapping::Ladder;
-use crate::mapping::scale::NOTE_LIMITS;
+use crate::base::text::document::{self, list_of, number_within, shown, text_of, whole_within};
 use crate::settings::{SettingValue, choice};
-use crate::text::document::{self, list_of, number_within, shown, text_of, whole_within};
+use crate::sound::mapping::Ladder;
+use crate::sound::mapping::scale::NOTE_LIMITS;
 
 pub const BUILT_IN: &[(&str, &str)] = &[
     ("reach", include_str!("../../assets/exercises/reach.toml")),
@@ -125,7 +125,7 @@ impl Exercise {
         let leg = |&[from, to]: &[Spot; 2]| {
             let steps = ((to[0] - from[0]).hypot(to[1] - from[1]) / LONGEST_LEG).ceil() as u8;
             (1..=steps).map(move |step| {
-                [0, 1].map(|axis| crate::units::lerp(from[axis], to[axis], f32::from(step) / f32::from(steps)))
+                [0, 1].map(|axis| crate::base::units::lerp(from[axis], to[axis], f32::from(step) / f32::from(steps)))
             })
         };
         [all[0]].into_iter().chain(all.array_windows().flat_map(leg)).collect()

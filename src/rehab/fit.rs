@@ -2,9 +2,9 @@
 
 use anyhow::{Result, ensure};
 
+use crate::base::mover::Mover;
+use crate::base::units::rounded;
 use crate::settings::Area;
-use crate::units::rounded;
-use crate::vision::Mover;
 
 pub const FIT_S: f64 = 8.0;
 const FEWEST_PLACES: usize = 10;

@@ -7,4 +7,4 @@ mod run;
 
 pub use coach::{Beat, Coach, Guidance};
 pub use exercise::Exercise;
-pub use run::{Event, Happening};
+pub use run::{Event, EventKind};

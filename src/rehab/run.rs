@@ -1,8 +1,8 @@
 //! An exercise in progress: which target is next, what has happened, and what should be heard.
 
 use super::exercise::{Exercise, Kind, Spot};
-use crate::mapping::{Cue, Mapping};
 use crate::settings::choice;
+use crate::sound::mapping::{Cue, Mapping};
 
 /// From a hit to the next target, while the reward is heard. A traced line has no pauses.
 const PAUSE_S: f64 = 0.6;
@@ -16,12 +16,12 @@ const REWARD_IDS: u32 = u32::MAX - 4;
 const REWARD: [f32; 3] = [0.0, 7.0, 12.0];
 const REWARD_STEP_S: f64 = 0.12;
 
-choice!(Happening { Start = "start", Target = "target", Hit = "hit", Miss = "miss", Stray = "stray", Return = "return", End = "end" });
+choice!(EventKind { Start = "start", Target = "target", Hit = "hit", Miss = "miss", Stray = "stray", Return = "return", End = "end" });
 
 /// Something that happened in the frame that it comes with.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Event {
-    pub happening: Happening,
+    pub happening: EventKind,
     pub exercise: String,
     /// From 1.
     pub target: usize,
@@ -53,7 +53,7 @@ impl Frame<'_> {
             (a[0] - from[0]) * (to[0] - from[0]) * self.aspect.powi(2) + (a[1] - from[1]) * (to[1] - from[1])
         };
         let share = (dot(point) / dot(to).max(1e-9)).clamp(0.0, 1.0);
-        [0, 1].map(|axis| crate::units::lerp(from[axis], to[axis], share))
+        [0, 1].map(|axis| crate::base::units::lerp(from[axis], to[axis], share))
     }
 }
 
@@ -101,7 +101,7 @@ impl Run {
     }
 
     /// The current target, or the last if there are no more.
-    pub fn event(&self, happening: Happening, frame: &Frame) -> Event {
+    pub fn event(&self, happening: EventKind, frame: &Frame) -> Event {
         let at = self.current.min(self.targets.len() - 1);
         Event {
             happening,
@@ -120,11 +120,11 @@ impl Run {
         }
         if last {
             self.finished = true;
-            return events.push(self.event(Happening::End, frame));
+            return events.push(self.event(EventKind::End, frame));
         }
         if self.shown_s.is_none() {
-            events.extend((self.current == 0).then(|| self.event(Happening::Start, frame)));
-            events.push(self.event(Happening::Target, frame));
+            events.extend((self.current == 0).then(|| self.event(EventKind::Start, frame)));
+            events.push(self.event(EventKind::Target, frame));
         }
         let shown_s = *self.shown_s.get_or_insert(now_s);
         let (target, radius) = (frame.in_picture(self.targets[self.current]), self.radius(frame));
@@ -138,7 +138,7 @@ impl Run {
         let hold_s = if self.traces() { 0.0 } else { self.exercise.hold_s };
         let hit = self.inside_since_s.is_some_and(|since_s| now_s - since_s >= hold_s - 1e-5);
         if hit || (!inside && now_s - shown_s >= self.exercise.timeout_s) {
-            events.push(self.event(if hit { Happening::Hit } else { Happening::Miss }, frame));
+            events.push(self.event(if hit { EventKind::Hit } else { EventKind::Miss }, frame));
             self.reward = hit.then_some((now_s, self.current));
             (self.hits, self.current, self.shown_s, self.inside_since_s) =
                 (self.hits + usize::from(hit), self.current + 1, None, None);
@@ -153,7 +153,7 @@ impl Run {
         let off = legs.map(|leg| frame.distance(hand, frame.nearest_on_line(leg, hand))).fold(f32::MAX, f32::min);
         let astray = off > self.radius(frame) * if self.astray { 0.9 } else { 1.05 };
         if std::mem::replace(&mut self.astray, astray) != astray {
-            events.push(self.event(if astray { Happening::Stray } else { Happening::Return }, frame));
+            events.push(self.event(if astray { EventKind::Stray } else { EventKind::Return }, frame));
         }
     }
 
@@ -173,7 +173,9 @@ impl Run {
             let far = hand.map_or(1.0, |hand| {
                 (frame.distance(hand, frame.in_picture(target)) / (6.0 * self.radius(frame))).min(1.0)
             });
-            if frame.time_s - self.last_call_s >= crate::units::lerp(BEACON_PERIOD_S.0, BEACON_PERIOD_S.1, far).into() {
+            if frame.time_s - self.last_call_s
+                >= crate::base::units::lerp(BEACON_PERIOD_S.0, BEACON_PERIOD_S.1, far).into()
+            {
                 self.last_call_s = frame.time_s;
             }
             let calling = frame.time_s - self.last_call_s < BEACON_ON_S;

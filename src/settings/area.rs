@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 use toml::Value;
 
 use super::{Kind, SettingValue};
-use crate::text::document::{list_of, shown};
+use crate::base::text::document::{list_of, shown};
 
 pub const MAX_IGNORED_AREAS: usize = 32;
 

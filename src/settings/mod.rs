@@ -21,7 +21,7 @@ pub use schema::*;
 pub use timbre::*;
 pub use values::*;
 
-use crate::text::{self, document};
+use crate::base::text::{self, document};
 
 impl Setting {
     pub fn find(key: &str) -> Result<&'static Self> {

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::{SET_UP_KEYS, Setting, Settings};
-use crate::text;
+use crate::base::text;
 
 pub const BUILT_IN: &[(&str, &str)] = &[
     ("default", include_str!("../../assets/presets/default.toml")),

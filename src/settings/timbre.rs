@@ -4,8 +4,8 @@ use anyhow::{Context, Result, ensure};
 use toml::Value;
 
 use super::{Kind, SettingValue};
-use crate::text::document::{list_of, shown};
-use crate::text::{self};
+use crate::base::text::document::{list_of, shown};
+use crate::base::text::{self};
 
 pub const MAX_HARMONICS: usize = 32;
 

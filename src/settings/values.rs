@@ -3,8 +3,8 @@
 use anyhow::{Context, Result, ensure};
 use toml::Value;
 
-use crate::text::document::{list_of, number_within, shown, switch_of, text_of, whole_within};
-use crate::text::fold;
+use crate::base::text::document::{list_of, number_within, shown, switch_of, text_of, whole_within};
+use crate::base::text::fold;
 
 /// What a setting accepts. The reference page and the panel's widget follow from it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -147,7 +147,7 @@ macro_rules! choice {
 
         impl $crate::settings::SettingValue for $type {
             fn read(value: &toml::Value, _: $crate::settings::Kind) -> anyhow::Result<Self> {
-                use $crate::text::{self, document};
+                use $crate::base::text::{self, document};
                 text::look_up(&document::text_of(value)?, &[$(($name, Self::$variant)),+])
                     .ok_or_else(|| anyhow::anyhow!("{} is not one of {}", document::shown(value), Self::KIND.describe()))
             }

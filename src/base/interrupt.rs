@@ -1,0 +1,43 @@
+//! Ctrl-C and SIGTERM become a request to stop, so that files are closed or cleared away first.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use anyhow::{Result, ensure};
+
+static SIGNALS: AtomicU32 = AtomicU32::new(0);
+
+fn signalled() {
+    // Somebody who asks a third time is not going to wait.
+    if SIGNALS.fetch_add(1, Ordering::Relaxed) >= 2 {
+        crate::base::console::release();
+        std::process::exit(1);
+    }
+}
+
+#[cfg(unix)]
+pub fn listen() {
+    use std::io::IsTerminal;
+
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    // Under nohup a hang-up must stay ignored. A limit on the size of files is an error of the write, not the end of us.
+    let hang_up = (std::io::stdin().is_terminal() || std::io::stderr().is_terminal()).then_some(SIGHUP);
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))
+    {
+        std::thread::spawn(move || signals.forever().filter(|&signal| signal != SIGXFSZ).for_each(|_| signalled()));
+    }
+}
+
+#[cfg(windows)]
+pub fn listen() {
+    let _ = ctrlc::set_handler(signalled);
+}
+
+pub fn requested() -> bool {
+    SIGNALS.load(Ordering::Relaxed) > 0
+}
+
+/// For work that has nothing to keep if it is stopped.
+pub fn check() -> Result<()> {
+    ensure!(!requested(), "interrupted; nothing was written");
+    Ok(())
+}

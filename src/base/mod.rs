@@ -1,0 +1,13 @@
+//! What every other group shares: units, text files, the terminal, and the [`mover::Mover`] that passes from sensing to sound.
+
+pub mod console;
+pub mod cores;
+pub mod dsp;
+pub mod guard;
+pub mod interrupt;
+pub mod mover;
+pub mod page;
+pub mod progress;
+pub mod stats;
+pub mod text;
+pub mod units;

@@ -1,0 +1,72 @@
+//! What vision finds.
+
+use crate::base::units::rounded;
+
+/// Positions and sizes are fractions of the picture, from the top left, after mirroring.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mover {
+    pub id: u32,
+    pub x: f32,
+    pub y: f32,
+    pub w: f32,
+    pub h: f32,
+    /// 0 to 1. See [`motion_of_speed`].
+    pub motion: f32,
+    /// 0 to 1.
+    pub luma: f32,
+}
+
+impl Mover {
+    /// Within 0 to 1 and to five decimals, which a track file holds exactly: so a video and its
+    /// track give the same samples.
+    pub fn tidied(self) -> Self {
+        let [x, y, w, h, motion, luma] = [self.x, self.y, self.w, self.h, self.motion, self.luma]
+            .map(|v| rounded(f64::from(v.clamp(0.0, 1.0)), 5) as f32);
+        Self { id: self.id, x, y, w, h, motion, luma }
+    }
+}
+
+/// The movers of one frame.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Movers {
+    pub time_s: f64,
+    /// The picture's width over its height.
+    pub aspect: f32,
+    pub list: Vec<Mover>,
+}
+
+impl Movers {
+    pub const USUAL_ASPECT: f32 = 4.0 / 3.0;
+
+    pub fn none(time_s: f64) -> Self {
+        Self { time_s, aspect: Self::USUAL_ASPECT, list: Vec::new() }
+    }
+}
+
+/// In picture widths a second.
+const KNEE: f32 = 0.1;
+const FASTEST: f32 = 3.6;
+
+/// Logarithmic, so that a patient's slow reach and a dancer's swing both have room: 0.02 picture
+/// widths a second give 0.05, half a width gives 0.5, and 3.6 widths give 1.
+pub fn motion_of_speed(widths_per_s: f32) -> f32 {
+    ((widths_per_s / KNEE).ln_1p() / (FASTEST / KNEE).ln_1p()).min(1.0)
+}
+
+pub fn speed_of_motion(motion: f32) -> f32 {
+    KNEE * (motion * (FASTEST / KNEE).ln_1p()).exp_m1()
+}
+
+#[cfg(test)]
+impl Mover {
+    pub fn at(x: f32, y: f32) -> Self {
+        Self { id: 1, x, y, w: 0.1, h: 0.1, motion: 0.5, luma: 0.5 }
+    }
+}
+
+#[cfg(test)]
+impl Movers {
+    pub fn of(time_s: f64, list: &[Mover]) -> Self {
+        Self { list: list.into(), ..Self::none(time_s) }
+    }
+}

@@ -1,0 +1,200 @@
+//! Plots as SVG, through plotters.
+
+use anyhow::Result;
+use plotters::prelude::*;
+
+use crate::base::units::rounded;
+
+const PAGE_WIDTH: u32 = 900;
+/// More points than a page has dots across would only make it heavy.
+const MOST_POINTS: usize = 3000;
+const PALETTE: [[u8; 3]; 6] =
+    [[30, 112, 102], [213, 94, 0], [0, 114, 178], [204, 121, 167], [180, 140, 0], [90, 90, 90]];
+
+pub type Point = (f64, f64);
+
+pub enum Mark {
+    /// Several lines of one colour.
+    Lines(Vec<Vec<Point>>),
+    Dots(Vec<Point>),
+    /// Each with the low and the high end of its interval.
+    Intervals(Vec<(Point, Point)>),
+    /// Opposite corners, and how strongly it is filled, from 0 to 1.
+    Boxes(Vec<(Point, Point, f64)>),
+}
+
+impl Mark {
+    pub fn line(points: impl IntoIterator<Item = Point>) -> Self {
+        Self::Lines(vec![points.into_iter().collect()])
+    }
+
+    fn points(&self) -> Vec<Point> {
+        match self {
+            Self::Lines(lines) => lines.concat(),
+            Self::Dots(points) => points.clone(),
+            Self::Intervals(intervals) => {
+                intervals.iter().flat_map(|&((x, _), (low, high))| [(x, low), (x, high)]).collect()
+            }
+            Self::Boxes(boxes) => boxes.iter().flat_map(|&(a, b, _)| [a, b]).collect(),
+        }
+    }
+}
+
+type Labeller = Box<dyn Fn(f64) -> String>;
+
+pub struct Plot {
+    pub(super) title: String,
+    axes: [String; 2],
+    /// Fitted to the marks where they are not given.
+    ranges: [Option<(f64, f64)>; 2],
+    labellers: [Option<Labeller>; 2],
+    /// Height over width.
+    shape: Option<f64>,
+    marks: Vec<(String, Mark)>,
+}
+
+impl Plot {
+    pub fn new(title: &str, x_axis: &str, y_axis: &str) -> Self {
+        Self {
+            title: title.into(),
+            axes: [x_axis.into(), y_axis.into()],
+            ranges: [None; 2],
+            labellers: [None, None],
+            shape: None,
+            marks: Vec::new(),
+        }
+    }
+
+    /// Marks of one name share a colour. One with no name has the first colour and is left out of the legend.
+    pub fn with(mut self, name: &str, mark: Mark) -> Self {
+        self.marks.push((name.into(), mark));
+        self
+    }
+
+    pub fn x_range(mut self, from: f64, to: f64) -> Self {
+        self.ranges[0] = Some((from, to)).filter(|_| to > from);
+        self
+    }
+
+    pub fn y_range(mut self, from: f64, to: f64) -> Self {
+        self.ranges[1] = Some((from, to)).filter(|_| to > from);
+        self
+    }
+
+    pub fn x_labels(mut self, label: impl Fn(f64) -> String + 'static) -> Self {
+        self.labellers[0] = Some(Box::new(label));
+        self
+    }
+
+    pub fn y_labels(mut self, label: impl Fn(f64) -> String + 'static) -> Self {
+        self.labellers[1] = Some(Box::new(label));
+        self
+    }
+
+    /// Names for the whole numbers from 0 along the x axis.
+    pub fn categories(self, names: Vec<String>) -> Self {
+        let label = |names: &[String], x: f64| {
+            names.get(x as usize).filter(|_| x >= 0.0 && x.fract() == 0.0).cloned().unwrap_or_default()
+        };
+        self.x_range(-0.5, names.len() as f64 - 0.5).x_labels(move |x| label(&names, rounded(x, 6)))
+    }
+
+    pub fn shape(self, height_over_width: f64) -> Self {
+        Self { shape: Some(height_over_width.clamp(0.2, 1.5)), ..self }
+    }
+
+    pub(super) fn legend(&self) -> Vec<(&str, [u8; 3])> {
+        let mut names: Vec<&str> = Vec::new();
+        for (name, _) in self.marks.iter().filter(|(name, _)| !name.is_empty()) {
+            names.extend(Some(name.as_str()).filter(|name| !names.contains(name)));
+        }
+        names.into_iter().zip(PALETTE.into_iter().cycle()).collect()
+    }
+
+    fn range(&self, axis: usize) -> std::ops::Range<f64> {
+        let (from, to) = self.ranges[axis].unwrap_or_else(|| {
+            let values = self
+                .marks
+                .iter()
+                .flat_map(|(_, mark)| mark.points())
+                .map(|(x, y)| [x, y][axis])
+                .filter(|value| value.is_finite());
+            let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+            let margin = (0.06 * (high - low)).max(0.02 * high.abs()).max(0.01);
+            if low > high {
+                (0.0, 1.0)
+            } else {
+                (if low >= 0.0 { (low - margin).max(0.0) } else { low - margin }, high + margin)
+            }
+        });
+        from..to
+    }
+
+    /// For a row of `across` plots.
+    pub(super) fn to_svg(&self, across: usize) -> Result<String> {
+        let (mut svg, width) = (String::new(), PAGE_WIDTH / across as u32);
+        let height = self.shape.map_or(210, |shape| (f64::from(width - 70) * shape) as u32 + 50);
+        let area = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();
+        let mut chart = ChartBuilder::on(&area)
+            .margin(8)
+            .margin_right(16)
+            .x_label_area_size(36)
+            .y_label_area_size(50)
+            .build_cartesian_2d(self.range(0), self.range(1))?;
+        let label = |axis: usize| {
+            move |value: &f64| {
+                self.labellers[axis].as_ref().map_or_else(|| rounded(*value, 4).to_string(), |label| label(*value))
+            }
+        };
+        let (ink, rule) = (("sans-serif", 15).into_font().color(&RGBColor(86, 96, 112)), RGBColor(230, 234, 239));
+        let mut mesh = chart.configure_mesh();
+        mesh.x_desc(&self.axes[0])
+            .y_desc(&self.axes[1])
+            .x_labels(width as usize / 48)
+            .y_labels(7)
+            .label_style(ink)
+            .max_light_lines(0)
+            .bold_line_style(rule);
+        mesh.axis_style(RGBColor(150, 160, 176)).x_label_formatter(&label(0)).y_label_formatter(&label(1)).draw()?;
+        let legend = self.legend();
+        for (name, mark) in &self.marks {
+            let [r, g, b] = legend.iter().find(|(known, _)| known == name).map_or(PALETTE[0], |&(_, colour)| colour);
+            let colour = RGBColor(r, g, b);
+            let dot = |point: Point| Circle::new(point, 3, colour.filled());
+            match mark {
+                Mark::Lines(lines) => {
+                    let step = lines.iter().map(Vec::len).sum::<usize>().div_ceil(MOST_POINTS).max(1);
+                    let drawn = lines.iter().step_by(lines.len().div_ceil(MOST_POINTS).max(1));
+                    chart
+                        .draw_series(drawn.map(|line| PathElement::new(thinned(line, step), colour.stroke_width(2))))?
+                }
+                Mark::Dots(points) => chart
+                    .draw_series(points.iter().step_by(points.len().div_ceil(MOST_POINTS).max(1)).copied().map(dot))?,
+                Mark::Intervals(intervals) => {
+                    chart.draw_series(intervals.iter().map(|&((x, _), (low, high))| {
+                        PathElement::new([(x, low), (x, high)], colour.stroke_width(2))
+                    }))?;
+                    chart.draw_series(intervals.iter().map(|&(point, _)| dot(point)))?
+                }
+                Mark::Boxes(boxes) => chart.draw_series(
+                    boxes.iter().map(|&(a, b, strength)| Rectangle::new([a, b], colour.mix(strength).filled())),
+                )?,
+            };
+        }
+        area.present()?;
+        drop((chart, area));
+        // Inside HTML it needs no namespace, and so the page names no address at all.
+        Ok(svg.replace(" xmlns=\"http://www.w3.org/2000/svg\"", " role=\"img\""))
+    }
+}
+
+/// Of each `2 * step` points, the lowest and the highest, so that no peak is lost.
+fn thinned(line: &[Point], step: usize) -> Vec<Point> {
+    let extremes = |points: &[Point]| {
+        let by_height = |&a: &usize, &b: &usize| points[a].1.total_cmp(&points[b].1);
+        let [low, high] =
+            [(0..points.len()).min_by(by_height), (0..points.len()).max_by(by_height)].map(|at| at.unwrap_or(0));
+        [points[low.min(high)], points[low.max(high)]]
+    };
+    line.chunks(2 * step).flat_map(extremes).collect()
+}

@@ -1,0 +1,166 @@
+//! Analyses as a table for the terminal, a page, and rows for a spreadsheet.
+
+use anyhow::Result;
+
+use super::{Analysis, Channel};
+use crate::base::page::{Mark, Page, Plot, figure, row, text_table};
+use crate::base::text::cells::{line, safe_text};
+use crate::base::units::{clock_text, rounded};
+use crate::hearing::acoustics::{Field, Loudness, Measures};
+
+/// Its key, its name, the decimals that it is shown to, and its value.
+type Measure = (&'static str, &'static str, usize, fn(&Measures) -> f64);
+const MEASURES: [Measure; 11] = [
+    ("spl", "Level (dB SPL)", 1, |feel| feel.spl),
+    ("spl_a", "Level (dBA)", 1, |feel| feel.spl_a),
+    ("loudness", "Loudness (sone)", 2, |feel| feel.loudness),
+    ("sharpness", "Sharpness (acum)", 2, |feel| feel.sharpness),
+    ("roughness", "Roughness (asper)", 2, |feel| feel.roughness),
+    ("fluctuation", "Fluctuation (vacil)", 2, |feel| feel.fluctuation),
+    ("tonality", "Tonality", 2, |feel| feel.tonality),
+    ("pleasantness", "Pleasantness", 2, |feel| feel.pleasantness),
+    ("pleasantness_zwicker", "Pleasantness (Zwicker)", 3, |feel| feel.pleasantness_zwicker),
+    ("annoyance", "Annoyance", 2, |feel| feel.annoyance),
+    ("quality_index", "Quality index", 1, |feel| feel.quality_index),
+];
+/// A plot of levels goes this far below its highest.
+const SHOWN_DB: f64 = 90.0;
+
+impl Analysis {
+    fn conditions(&self) -> String {
+        format!(
+            "{} at {} Hz. A full-scale sine is {} dB SPL, in a {} field.{}",
+            if self.duration < 60.0 { format!("{:.2} s", self.duration) } else { clock_text(self.duration) },
+            self.rate_hz,
+            self.full_scale_db,
+            if self.field == Field::Free { "free" } else { "diffuse" },
+            if self.is_silent() { " It is silent, or too faint to hear." } else { "" }
+        )
+    }
+
+    fn named_channels(&self) -> impl Iterator<Item = (String, &Channel)> {
+        self.channels.iter().enumerate().map(|(at, channel)| match self.channels.len() {
+            1 => ("Mono".into(), channel),
+            2 => (["Left", "Right"][at].into(), channel),
+            _ => (format!("Channel {}", at + 1), channel),
+        })
+    }
+
+    fn table(&self) -> Vec<Vec<String>> {
+        let header = [String::new()].into_iter().chain(self.named_channels().map(|(name, _)| name)).collect();
+        let rows = MEASURES.iter().map(|&(_, name, places, of)| {
+            [name.into()]
+                .into_iter()
+                .chain(self.channels.iter().map(|channel| figure(of(&channel.feel), places)))
+                .collect()
+        });
+        [header].into_iter().chain(rows).collect()
+    }
+
+    fn plot(&self, plot: Plot, points: impl Fn(&Channel) -> Vec<(f64, f64)>) -> Plot {
+        self.named_channels().fold(plot, |plot, (name, channel)| {
+            let (name, points) = (if self.channels.len() > 1 { name.as_str() } else { "" }, points(channel));
+            plot.with(name, if points.len() > 1 { Mark::line(points) } else { Mark::Dots(points) })
+        })
+    }
+
+    /// Levels over a logarithmic axis of frequency.
+    fn levels_plot(&self, title: &str, points: impl Fn(&Channel) -> Vec<(f64, f64)>) -> Plot {
+        let top = self.channels.iter().flat_map(&points).map(|(_, db)| db).fold(0.0, f64::max) + 5.0;
+        let octaves = |hz: f64| (hz / 1000.0).log2();
+        let label = |octaves: f64| {
+            if octaves < 0.0 {
+                format!("{:.0}", 1000.0 * octaves.exp2())
+            } else {
+                format!("{}k", rounded(octaves.exp2(), 1))
+            }
+        };
+        let plot = Plot::new(title, "hertz", "dB SPL").x_range(octaves(20.0), octaves(20_000.0));
+        self.plot(plot.y_range(top - SHOWN_DB, top).x_labels(label), |channel| {
+            let heard = points(channel).into_iter().filter(|&(hz, _)| hz >= 20.0);
+            heard.map(|(hz, db)| (octaves(hz), db.max(top - SHOWN_DB))).collect()
+        })
+    }
+
+    fn describe(&self, page: &mut Page) -> Result<()> {
+        page.heading(&self.file);
+        page.note(&self.conditions());
+        page.table(&self.table());
+        page.plots(&[self.levels_plot("Spectrum", |Channel { detail, .. }| {
+            detail.spectrum.hz.iter().copied().zip(detail.spectrum.db.iter().copied()).collect()
+        })])?;
+        let thirds = self.levels_plot("Third octaves", |Channel { detail, .. }| {
+            let bands = detail.third_octaves.hz.iter().zip(&detail.third_octaves.db);
+            bands.flat_map(|(hz, &db)| [-0.05, 0.05].map(|decades| (hz * 10f64.powf(decades), db))).collect()
+        });
+        let specific = self.plot(Plot::new("Specific loudness", "Bark", "sone a Bark").x_range(0.0, 24.0), |channel| {
+            (0..).map(Loudness::bark_at).zip(channel.detail.specific_loudness.iter().copied()).collect()
+        });
+        page.plots(&[thirds, specific])?;
+        page.subheading("Over time");
+        let over_time = |&(_, name, _, of): &Measure| {
+            self.plot(Plot::new(name, "seconds", "").x_range(0.0, self.duration), |channel| {
+                channel
+                    .segments
+                    .iter()
+                    .map(|segment| (segment.start + segment.duration / 2.0, of(&segment.feel)))
+                    .collect()
+            })
+        };
+        let rows = MEASURES[..2].chunks(2).chain(MEASURES[2..].chunks(3));
+        rows.into_iter().try_for_each(|measures| page.plots(&measures.iter().map(over_time).collect::<Vec<_>>()))
+    }
+}
+
+fn ranking(analyses: &[Analysis]) -> Vec<Vec<String>> {
+    let mut ranked: Vec<&Analysis> = analyses.iter().collect();
+    ranked.sort_by_key(|analysis| analysis.rank);
+    let rows = ranked.into_iter().map(|analysis| {
+        let pleasantness = analysis.mean(|feel| feel.pleasantness);
+        vec![
+            format!("{}. {}", analysis.rank, analysis.file),
+            figure(pleasantness, 2),
+            figure(analysis.relative_pleasantness, 2),
+        ]
+    });
+    [row(["Most pleasant first", "Pleasantness", "Relative to the first file"])].into_iter().chain(rows).collect()
+}
+
+pub fn to_text(analyses: &[Analysis]) -> String {
+    let tables = analyses
+        .iter()
+        .map(|analysis| format!("{}\n{}\n{}", analysis.file, analysis.conditions(), text_table(&analysis.table())));
+    tables.chain((analyses.len() > 1).then(|| text_table(&ranking(analyses)))).collect::<Vec<_>>().join("\n\n")
+}
+
+pub fn to_html(analyses: &[Analysis]) -> Result<String> {
+    let mut page = Page::new("How it sounds", "These are models of hearing, and depend on the level that is stated.");
+    if analyses.len() > 1 {
+        page.table(&ranking(analyses));
+    }
+    analyses.iter().try_for_each(|analysis| analysis.describe(&mut page))?;
+    page.heading("The measures");
+    page.note(
+        "Loudness is Zwicker's (ISO 532-1): 1 kHz at 40 dB is 1 sone, and twice as loud is 2. Sharpness is that of DIN 45692. \
+         Roughness (Daniel and Weber, 1997) is fast modulation and fluctuation (Osses and others, 2016) is slow: 1 kHz at 60 dB, \
+         fully modulated, is 1 asper at 70 Hz and 1 vacil at 4 Hz. Tonality is 0 for white noise and 1 for a sine. \
+         The combined indices are Benek's (2017); they compare sounds, and have no scale of their own.",
+    );
+    Ok(page.finish())
+}
+
+/// A row for each segment of each channel.
+pub fn to_csv(analyses: &[Analysis]) -> String {
+    let keys = ["file", "channel", "start", "duration"].into_iter().chain(MEASURES.map(|(key, ..)| key));
+    let mut text = line(keys.map(String::from));
+    for analysis in analyses {
+        for (channel, number) in analysis.channels.iter().zip(1..) {
+            text.extend(channel.segments.iter().map(|segment| {
+                let values = [f64::from(number), segment.start, segment.duration].into_iter();
+                let values = values.chain(MEASURES.map(|(.., of)| rounded(of(&segment.feel), 6)));
+                line([safe_text(&analysis.file)].into_iter().chain(values.map(|value| value.to_string())))
+            }));
+        }
+    }
+    text
+}

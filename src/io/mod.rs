@@ -1,0 +1,5 @@
+//! The world outside: sound devices, stored files, and messages to other programs.
+
+pub mod send;
+pub mod speakers;
+pub mod store;

@@ -1,0 +1,111 @@
+//! Sound devices, through cpal.
+
+use std::any::Any;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+use cpal::traits::{DeviceTrait, StreamTrait};
+use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
+
+use super::callback::{AudioCallback, Health};
+use super::finding::{Side, name_of};
+use super::supervisor::{Backend, Request};
+use crate::base::console::quietly;
+
+pub(super) const OPENING: Duration = Duration::from_secs(3);
+const RATES_HZ: std::ops::RangeInclusive<u32> = 8000..=192_000;
+
+/// The machine's own sound system.
+pub struct System;
+
+impl System {
+    /// The rate at which this device runs by itself, if it is there.
+    pub fn rate_hz(name: &str) -> Option<u32> {
+        quietly(|| {
+            Some(
+                Side::Output
+                    .find(name)
+                    .ok()?
+                    .default_output_config()
+                    .ok()?
+                    .sample_rate()
+                    .clamp(*RATES_HZ.start(), *RATES_HZ.end()),
+            )
+        })
+    }
+}
+
+impl Backend for System {
+    fn open(
+        &self,
+        request: &Request,
+        health: &Arc<Health>,
+        feed: &dyn Fn(usize, u32, u32) -> AudioCallback,
+    ) -> Result<(Box<dyn Any + Send>, String)> {
+        quietly(|| {
+            let device = Side::Output.find(&request.name)?;
+            let name = name_of(&device);
+            let stream = start(&device, request, health, feed)
+                .with_context(|| format!("the sound device {name} cannot be opened"))?;
+            Ok((Box::new(stream) as _, name))
+        })
+    }
+}
+
+fn start(
+    device: &Device,
+    request: &Request,
+    health: &Arc<Health>,
+    feed: &dyn Fn(usize, u32, u32) -> AudioCallback,
+) -> Result<cpal::Stream> {
+    let usual = device.default_output_config()?;
+    let alike = device
+        .supported_output_configs()?
+        .filter(|range| range.channels() == usual.channels() && range.sample_format() == usual.sample_format());
+    let chosen = alike.into_iter().find_map(|range| range.try_with_sample_rate(request.rate_hz)).unwrap_or(usual);
+    // Always a fixed size: PulseAudio's own choice is two seconds.
+    let frames = match *chosen.buffer_size() {
+        SupportedBufferSize::Range { min, max } => request.buffer_frames.max(min).min(max),
+        SupportedBufferSize::Unknown => request.buffer_frames,
+    };
+    let config = StreamConfig { buffer_size: BufferSize::Fixed(frames), ..chosen.config() };
+    let feed = feed(config.channels.max(1).into(), config.sample_rate, frames);
+    let build = match chosen.sample_format() {
+        SampleFormat::F32 => build::<f32>,
+        SampleFormat::F64 => build::<f64>,
+        SampleFormat::I8 => build::<i8>,
+        SampleFormat::I16 => build::<i16>,
+        SampleFormat::I24 => build::<cpal::I24>,
+        SampleFormat::I32 => build::<i32>,
+        SampleFormat::U8 => build::<u8>,
+        SampleFormat::U16 => build::<u16>,
+        SampleFormat::U32 => build::<u32>,
+        other => bail!("its sample format, {other}, is not supported"),
+    };
+    let stream = build(device, config, feed, health.clone())?;
+    stream.play()?;
+    Ok(stream)
+}
+
+fn build<T: SizedSample + FromSample<f32>>(
+    device: &Device,
+    config: StreamConfig,
+    mut feed: AudioCallback,
+    health: Arc<Health>,
+) -> Result<cpal::Stream> {
+    let fill = move |out: &mut [T], info: &cpal::OutputCallbackInfo| {
+        let times = info.timestamp();
+        feed.fill(out, Instant::now(), times.playback.checked_duration_since(times.callback), T::from_sample);
+    };
+    // An underrun that it reports is also a late callback, and is counted as that.
+    let fault = move |error: cpal::Error| {
+        if is_fatal(&error) { health.over.store(true, Relaxed) } else { health.errors.add(1) }
+    };
+    Ok(device.build_output_stream(config, fill, fault, Some(OPENING))?)
+}
+
+pub(super) fn is_fatal(error: &cpal::Error) -> bool {
+    matches!(error.kind(), ErrorKind::StreamInvalidated | ErrorKind::DeviceNotAvailable | ErrorKind::HostUnavailable)
+}

@@ -1,0 +1,70 @@
+//! Plays finished clips, through the same supervisor and renderer as a live session.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use crossbeam_channel::{Receiver, unbounded};
+
+use super::{Renderer, RendererHandle, Report, Speakers, System};
+use crate::settings::Settings;
+use crate::sound::engine::{Patch, SoundFrame};
+
+const OPENING: Duration = Duration::from_secs(8);
+
+pub struct Player {
+    _speakers: Speakers,
+    desk: RendererHandle,
+    reports: Receiver<Report>,
+    last: Report,
+    /// The position at which the clip ends.
+    end: u64,
+}
+
+impl Player {
+    /// Waits until it is known whether there is a device. Clips must have [`Player::rate_hz`].
+    pub fn open(settings: &Settings) -> Result<Self> {
+        let output = &settings.output;
+        // It has no voices to play, and a clip must start at its full level.
+        let mut plain = Settings::default();
+        plain.output.fade_in_s = 0.0;
+        let (renderer, desk, _) =
+            Renderer::new(System::rate_hz(&output.device).unwrap_or(output.rate), &Patch::new(&plain)?);
+        let (reporter, reports) = unbounded();
+        let speakers = Speakers::start(System, renderer, Instant::now(), Arc::default(), move |report| {
+            drop(reporter.send(report))
+        })?;
+        // Nothing has to answer at once here, so a clean sound comes first.
+        speakers.choose(&output.device, output.buffer.max(2048));
+        let last = reports.recv_timeout(OPENING).unwrap_or(Report::Missing("the sound device does not answer".into()));
+        Ok(Self { _speakers: speakers, desk, reports, last, end: 0 })
+    }
+
+    pub fn rate_hz(&self) -> u32 {
+        self.desk.rate_hz
+    }
+
+    /// Why nothing can be heard, if that is so.
+    pub fn fault(&mut self) -> Option<&str> {
+        self.last = self.reports.try_iter().last().unwrap_or(self.last.clone());
+        if let Report::Missing(cause) = &self.last { Some(cause) } else { None }
+    }
+
+    /// In place of whatever is playing.
+    pub fn play(&mut self, clip: Arc<Vec<SoundFrame>>) {
+        // With time for the device's own buffer.
+        self.end = self.desk.position() + clip.len() as u64 + u64::from(self.rate_hz()) / 5;
+        self.desk.play_clip(clip);
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.desk.position() < self.end
+    }
+
+    /// Until the clip has ended, or the user interrupts.
+    pub fn wait(&self) {
+        while self.is_playing() && !crate::base::interrupt::requested() {
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Keeps sound going: opens the device, grows its buffer after underruns, and finds it again when it is lost.
+
+use std::any::Any;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
+
+use super::Renderer;
+use super::callback::{AudioCallback, Health, SharedRenderer};
+use crate::base::stats::Stats;
+
+const LARGEST_BUFFER_FRAMES: u32 = 8192;
+/// The buffer doubles at the second underrun within this time. One alone may be bad luck.
+const UNDERRUN_MEMORY: Duration = Duration::from_secs(30);
+const WATCH_EVERY: Duration = Duration::from_millis(50);
+const RETRY_EVERY: Duration = Duration::from_millis(700);
+/// A device that has not called back for this long is lost.
+const SILENT_FOR: Duration = Duration::from_millis(1500);
+/// As is one that reports this many errors between two looks.
+const FLOOD: u64 = 100;
+const CLOCK_TICK: Duration = Duration::from_millis(5);
+
+/// Which device to open, and how.
+#[derive(Clone, PartialEq)]
+pub struct Request {
+    /// Empty for the system's default.
+    pub name: String,
+    pub rate_hz: u32,
+    pub buffer_frames: u32,
+}
+
+/// The sound system.
+pub trait Backend: Send + 'static {
+    /// Starts a stream, which plays until the result is dropped, and gives the device's name.
+    /// `feed` takes the channels, rate and buffer that the device has agreed to.
+    fn open(
+        &self,
+        request: &Request,
+        health: &Arc<Health>,
+        feed: &dyn Fn(usize, u32, u32) -> AudioCallback,
+    ) -> Result<(Box<dyn Any + Send>, String)>;
+}
+
+/// Sent whenever it differs from the last.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Report {
+    Playing { name: String, buffer_frames: u32 },
+    Missing(String),
+}
+
+/// Dropping it ends the sound. That never waits for a device, which may hang.
+pub struct Speakers {
+    requests: Sender<Request>,
+    rate_hz: u32,
+    _clock: Sender<()>,
+}
+
+impl Speakers {
+    pub fn start(
+        backend: impl Backend,
+        renderer: Renderer,
+        epoch: Instant,
+        stats: Arc<Stats>,
+        report: impl Fn(Report) + Send + 'static,
+    ) -> Result<Self> {
+        let ((requests, asked), (clock, running)) = (unbounded(), bounded(0));
+        let (rate_hz, baton) = (renderer.rate_hz(), SharedRenderer::new(renderer, epoch));
+        let supervisor =
+            Supervisor { backend, baton: baton.clone(), stats, report: Box::new(report), reported: None, asked };
+        thread::Builder::new().name("speakers".into()).spawn(move || supervisor.run())?;
+        thread::Builder::new().name("clock".into()).spawn(move || keep_time(&baton, &running))?;
+        Ok(Self { requests, rate_hz, _clock: clock })
+    }
+
+    pub fn choose(&self, name: &str, buffer_frames: u32) {
+        let _ = self.requests.send(Request { name: name.into(), rate_hz: self.rate_hz, buffer_frames });
+    }
+}
+
+fn keep_time(baton: &SharedRenderer, running: &Receiver<()>) {
+    while running.recv_timeout(if baton.device_is_alive() { WATCH_EVERY } else { CLOCK_TICK })
+        == Err(RecvTimeoutError::Timeout)
+    {
+        if !baton.device_is_alive() {
+            baton.with(|renderer| renderer.keep_time(baton.epoch.elapsed().as_secs_f64()));
+        }
+    }
+}
+
+struct Supervisor<B> {
+    backend: B,
+    baton: SharedRenderer,
+    stats: Arc<Stats>,
+    report: Box<dyn Fn(Report) + Send>,
+    reported: Option<Report>,
+    asked: Receiver<Request>,
+}
+
+impl<B: Backend> Supervisor<B> {
+    fn run(mut self) {
+        let mut next = self.asked.recv().ok();
+        while let Some(request) = next {
+            let health = Arc::new(Health::default());
+            let feed = |channels, rate_hz, frames| {
+                AudioCallback::new(self.baton.clone(), health.clone(), self.stats.clone(), channels, rate_hz, frames)
+            };
+            next = match self.backend.open(&request, &health, &feed) {
+                Ok((stream, name)) => {
+                    let next = self.watch(request, &name, &health);
+                    health.over.store(true, Relaxed);
+                    // Closing waits for the server, which may be the very thing that hangs.
+                    let _ = thread::Builder::new().spawn(move || drop(stream));
+                    next
+                }
+                Err(error) => self.give_up(request, format!("{error:#}")),
+            };
+        }
+    }
+
+    /// Returns what to open next, or `None` at the end of the session.
+    fn watch(&mut self, request: Request, name: &str, health: &Health) -> Option<Request> {
+        let (mut callbacks, mut underruns, mut errors) = (0, 0, 0);
+        let (mut last_callback, mut last_underrun) = (Instant::now(), None::<Instant>);
+        loop {
+            match self.asked.recv_timeout(WATCH_EVERY) {
+                Err(RecvTimeoutError::Timeout) => {}
+                other => return other.ok(),
+            }
+            let news = |known: &mut u64, now: u64| now - std::mem::replace(known, now);
+            if news(&mut callbacks, health.callbacks.get()) > 0 {
+                last_callback = Instant::now();
+                self.tell(Report::Playing { name: name.into(), buffer_frames: request.buffer_frames });
+            }
+            if health.over.load(Relaxed)
+                || news(&mut errors, health.errors.get()) > FLOOD
+                || last_callback.elapsed() > SILENT_FOR
+            {
+                health.over.store(true, Relaxed);
+                return self.give_up(request, format!("the sound device {name} has stopped"));
+            }
+            let late = news(&mut underruns, health.underruns.get());
+            self.stats.underruns.add(late);
+            if late > 0 {
+                let again = last_underrun.replace(Instant::now()).is_some_and(|last| last.elapsed() < UNDERRUN_MEMORY);
+                if again && request.buffer_frames < LARGEST_BUFFER_FRAMES {
+                    return Some(Request { buffer_frames: 2 * request.buffer_frames, ..request });
+                }
+            }
+        }
+    }
+
+    fn give_up(&mut self, request: Request, cause: String) -> Option<Request> {
+        // The first cause stands until there is sound again, so that retrying fills no log.
+        if !matches!(self.reported, Some(Report::Missing(_))) {
+            self.tell(Report::Missing(cause));
+        }
+        match self.asked.recv_timeout(RETRY_EVERY) {
+            Err(RecvTimeoutError::Timeout) => Some(request),
+            other => {
+                self.reported = None;
+                other.ok()
+            }
+        }
+    }
+
+    fn tell(&mut self, report: Report) {
+        if self.reported.as_ref() != Some(&report) {
+            (self.report)(self.reported.insert(report).clone());
+        }
+    }
+}

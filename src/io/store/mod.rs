@@ -1,0 +1,19 @@
+//! The files that Kinetone writes and reads back: sound, tracks and recordings.
+
+mod config;
+mod events;
+mod output;
+mod recording;
+mod track_reader;
+mod track_writer;
+mod wav;
+
+#[cfg(feature = "window")]
+pub use config::earlier_sessions;
+pub use config::{ConfigFolder, ConfigKind, file_stem, new_recording_path};
+pub use events::{EVENTS_HEADER, event_line, events_path, read_events};
+pub use output::{Output, check_distinct};
+pub use recording::{Medium, Recording};
+pub use track_reader::{TrackReader, looks_like_track};
+pub use track_writer::TrackWriter;
+pub use wav::WavWriter;

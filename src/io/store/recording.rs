@@ -1,0 +1,162 @@
+//! A live recording: a WAV, with its track and settings beside it. It never overwrites anything,
+//! and its files are valid from one checkpoint to the next.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+
+use super::{TrackWriter, WavWriter};
+use crate::base::mover::Movers;
+use crate::settings::Settings;
+use crate::sound::engine::SoundFrame;
+use crate::sound::mapping::Cue;
+
+const MOST_NAMESAKES: u32 = 100_000;
+
+/// What a recording is written on.
+pub trait Medium: Write + Seek {
+    /// Makes what has been written survive a power cut.
+    fn settle(&mut self) -> io::Result<()>;
+    fn cut_to(&mut self, bytes: u64) -> io::Result<()>;
+}
+
+impl Medium for File {
+    fn settle(&mut self) -> io::Result<()> {
+        self.sync_data()
+    }
+
+    fn cut_to(&mut self, bytes: u64) -> io::Result<()> {
+        self.set_len(bytes)
+    }
+}
+
+pub struct Recording<M: Medium = File> {
+    wav: WavWriter<M>,
+    track: TrackWriter<M>,
+    /// Frames of silence that stand for sound which did not arrive.
+    pub missing_frames: u64,
+}
+
+impl Recording {
+    /// If `wanted` or one of its companions exists, the next free `NAME-2.wav`, `NAME-3.wav` ... is used and returned.
+    pub fn create(wanted: &Path, rate_hz: u32, settings: &Settings) -> Result<(Self, PathBuf)> {
+        let create = || -> Result<(Self, PathBuf)> {
+            let (path, [wav, track, mut toml]) = claim(wanted)?;
+            let begun = toml
+                .write_all(settings.to_toml().as_bytes())
+                .and_then(|()| toml.settle())
+                .and_then(|()| Self::new(wav, track, rate_hz, settings));
+            let recording =
+                begun.inspect_err(|_| companions(&path).iter().for_each(|file| drop(fs::remove_file(file))))?;
+            // The names themselves must survive a power cut too. Not every system can open a folder.
+            let _ = std::path::absolute(&path).and_then(|path| File::open(path.with_file_name("."))?.sync_all());
+            Ok((recording, path))
+        };
+        create().with_context(|| format!("cannot record to {}", wanted.display()))
+    }
+}
+
+fn companions(wav: &Path) -> [PathBuf; 3] {
+    [wav.into(), wav.with_extension("csv"), wav.with_extension("toml")]
+}
+
+fn claim(wanted: &Path) -> Result<(PathBuf, [File; 3])> {
+    if wanted.is_dir() {
+        bail!("it is a folder");
+    }
+    let wav_extension = wanted.extension().filter(|extension| extension.eq_ignore_ascii_case("wav"));
+    let stem =
+        if wav_extension.is_some() { wanted.file_stem() } else { wanted.file_name() }.context("it has no name")?;
+    for number in 1..MOST_NAMESAKES {
+        let mut name = stem.to_owned();
+        name.push(if number == 1 { ".".into() } else { format!("-{number}.") });
+        name.push(wav_extension.unwrap_or("wav".as_ref()));
+        let paths = companions(&wanted.with_file_name(name));
+        if super::events_path(&paths[0]).symlink_metadata().is_ok() {
+            continue;
+        }
+        match paths.each_ref().map(File::create_new) {
+            [Ok(wav), Ok(track), Ok(toml)] => return Ok((paths[0].clone(), [wav, track, toml])),
+            attempts => {
+                let mut errors = Vec::new();
+                for (attempt, path) in attempts.into_iter().zip(&paths) {
+                    errors.extend(attempt.map(drop).and_then(|()| fs::remove_file(path)).err());
+                }
+                if let Some(error) = errors.into_iter().find(|error| error.kind() != ErrorKind::AlreadyExists) {
+                    return Err(error.into());
+                }
+            }
+        }
+    }
+    bail!("there are already {MOST_NAMESAKES} recordings of that name")
+}
+
+impl<M: Medium> Recording<M> {
+    pub fn new(wav: M, track: M, rate_hz: u32, settings: &Settings) -> io::Result<Self> {
+        let mut track = TrackWriter::new(track);
+        track.flush()?;
+        Ok(Self { wav: WavWriter::new(wav, rate_hz, settings.output.bits, true)?, track, missing_frames: 0 })
+    }
+
+    pub fn frames(&self) -> u64 {
+        self.wav.frames()
+    }
+
+    /// `position` counts from the start of the recording. A hole before it is filled with silence,
+    /// so that sound and track stay in step.
+    pub fn add_sound(&mut self, position: u64, frames: &[SoundFrame]) -> io::Result<()> {
+        while self.frames() < position {
+            let silence = &[[0.0; 2]; 1024][..(position - self.frames()).min(1024) as usize];
+            self.wav.write(silence)?;
+            self.missing_frames += silence.len() as u64;
+        }
+        self.wav.write(frames)
+    }
+
+    pub fn add_movers(&mut self, movers: &Movers, cues: &[Cue]) -> io::Result<()> {
+        self.track.write(movers, cues)
+    }
+
+    pub fn checkpoint(&mut self) -> io::Result<()> {
+        let sound = self.wav.checkpoint(M::settle);
+        sound.and(self.track.flush().and_then(|track| track.settle()))
+    }
+
+    /// After an error too, this leaves files that open: each is cut back to what is whole.
+    pub fn close(mut self) -> io::Result<()> {
+        let written = self.checkpoint();
+        let cut = |(mut medium, bytes): (M, u64)| medium.cut_to(bytes).and_then(|()| medium.settle());
+        written.and(cut(self.wav.into_parts())).and(cut(self.track.into_parts()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nothing_that_exists_is_touched() {
+        let folder = tempfile::tempdir().unwrap();
+        let taken = ["s.csv", "s-2.toml", "s-3.wav"].map(|name| folder.path().join(name));
+        taken.iter().for_each(|path| fs::write(path, "precious").unwrap());
+        let (recording, path) = Recording::create(&folder.path().join("s.wav"), 48_000, &Settings::default()).unwrap();
+        recording.close().unwrap();
+        assert_eq!(path, folder.path().join("s-4.wav"));
+        assert!(taken.iter().all(|path| fs::read(path).unwrap() == b"precious"));
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 6);
+    }
+
+    #[test]
+    fn sound_that_went_missing_becomes_silence_of_its_length() {
+        let folder = tempfile::tempdir().unwrap();
+        let (mut recording, path) = Recording::create(&folder.path().join("s"), 48_000, &Settings::default()).unwrap();
+        recording.add_sound(0, &[[0.5; 2]; 10]).unwrap();
+        recording.add_sound(5000, &[[0.5; 2]; 10]).unwrap();
+        assert_eq!(recording.missing_frames, 4990);
+        recording.close().unwrap();
+        let samples: Vec<i32> = hound::WavReader::open(path).unwrap().samples().map(Result::unwrap).collect();
+        assert_eq!((samples.len(), samples[9999], samples[10_000]), (10_020, 0, 4_194_304));
+    }
+}

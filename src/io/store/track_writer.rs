@@ -1,0 +1,54 @@
+//! Writes the track file: a row for each mover in each frame.
+
+use std::io::{self, Write};
+
+use crate::base::mover::{Mover, Movers};
+use crate::base::units::rounded;
+use crate::sound::mapping::Cue;
+
+const HEADER: &str = "time,frame,id,x,y,w,h,motion,luma,aspect,azimuth,elevation,note\n";
+const WRITE_BYTES: usize = 1 << 16;
+
+/// It only ever writes whole frames, so a file that is cut off ends on a whole row.
+pub struct TrackWriter<W: Write> {
+    out: W,
+    pending: Vec<u8>,
+    written_bytes: u64,
+    frames: u64,
+}
+
+impl<W: Write> TrackWriter<W> {
+    pub fn new(out: W) -> Self {
+        Self { out, pending: HEADER.into(), written_bytes: 0, frames: 0 }
+    }
+
+    /// `cues` are what the mapping made of the movers, in their order.
+    pub fn write(&mut self, movers: &Movers, cues: &[Cue]) -> io::Result<()> {
+        let (time, frame, aspect) = (movers.time_s, self.frames, rounded(movers.aspect.into(), 5));
+        if movers.list.is_empty() {
+            writeln!(self.pending, "{time:.6},{frame},,,,,,,,,,,")?;
+        }
+        for (Mover { id, x, y, w, h, motion, luma }, cue) in movers.list.iter().zip(cues) {
+            let [azimuth, elevation, note] =
+                [cue.place.azimuth_deg, cue.place.elevation_deg, cue.note].map(|value| rounded(value.into(), 3));
+            writeln!(
+                self.pending,
+                "{time:.6},{frame},{id},{x},{y},{w},{h},{motion},{luma},{aspect},{azimuth},{elevation},{note}"
+            )?;
+        }
+        self.frames += 1;
+        if self.pending.len() >= WRITE_BYTES { self.flush().map(drop) } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self) -> io::Result<&mut W> {
+        self.out.write_all(&self.pending)?;
+        self.written_bytes += self.pending.len() as u64;
+        self.pending.clear();
+        Ok(&mut self.out)
+    }
+
+    /// The output, and how much of it is known to be whole rows.
+    pub fn into_parts(self) -> (W, u64) {
+        (self.out, self.written_bytes)
+    }
+}

@@ -1,0 +1,5 @@
+//! From cameras, videos and microphones to movers.
+
+pub mod locate;
+pub mod source;
+pub mod vision;

@@ -1,0 +1,125 @@
+//! What a camera can deliver, and which of that to ask for.
+
+use std::fmt;
+
+use anyhow::{Context, Result};
+
+use crate::base::text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    Yuyv,
+    Uyvy,
+    Nv12,
+    Yu12,
+    Mjpeg,
+    Grey,
+}
+
+impl Encoding {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Yuyv => "YUYV",
+            Self::Uyvy => "UYVY",
+            Self::Nv12 => "NV12",
+            Self::Yu12 => "YU12",
+            Self::Mjpeg => "MJPEG",
+            Self::Grey => "GREY",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mode {
+    pub width: u32,
+    pub height: u32,
+    pub encoding: Encoding,
+    /// Seconds a frame, as a fraction: 29.97 frames a second are `(1001, 30000)`.
+    pub interval: (u32, u32),
+}
+
+impl Mode {
+    pub fn frames_per_s(self) -> f64 {
+        f64::from(self.interval.1) / f64::from(self.interval.0.max(1))
+    }
+
+    /// Higher is better: fast enough, large enough, faster, in colour, no larger than it need be, cheap to decode.
+    fn merit(self) -> impl Ord {
+        const ENOUGH_PIXELS: i64 = 640 * 360;
+        const BEST_PIXELS: i64 = 640 * 480;
+        let (pixels, rate) = (i64::from(self.width) * i64::from(self.height), self.frames_per_s().round() as i64);
+        (
+            rate.min(15),
+            pixels.min(ENOUGH_PIXELS),
+            // Beyond 60 frames a second the picture only gets darker and the processor busier.
+            rate.min(60),
+            self.encoding != Encoding::Grey,
+            -rate,
+            pixels >= BEST_PIXELS,
+            -(pixels - BEST_PIXELS).abs(),
+            self.encoding != Encoding::Mjpeg,
+        )
+    }
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let rate = crate::base::units::rounded(self.frames_per_s(), 2);
+        write!(out, "{}x{} {rate}fps {}", self.width, self.height, self.encoding.name())
+    }
+}
+
+/// The best of the modes that have every word of `wanted`, which is the `camera.mode` setting.
+pub fn choose(modes: &[Mode], wanted: &str) -> Result<Mode> {
+    let lower = wanted.to_lowercase();
+    let words = lower
+        .split([' ', '@', ','])
+        .map(|word| word.trim_end_matches("fps"))
+        .filter(|word| !["", "auto"].contains(word));
+    let matches = |mode: &Mode| {
+        let name = mode.to_string().to_lowercase().replace("fps", "");
+        words.clone().all(|word| name.split(' ').any(|part| part == word))
+    };
+    let best = modes.iter().copied().filter(matches).max_by_key(|mode| mode.merit());
+    best.with_context(|| {
+        format!("it has no mode {}. Choose another, or \"auto\"; `kinetone devices` lists them", text::quoted(wanted))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Encoding::*;
+    use super::*;
+
+    fn mode(width: u32, height: u32, rate: u32, encoding: Encoding) -> Mode {
+        Mode { width, height, encoding, interval: (1, rate) }
+    }
+
+    #[test]
+    fn the_fastest_mode_of_about_vga_or_more_is_preferred() {
+        let mut modes = vec![
+            mode(320, 180, 120, Yuyv),
+            mode(1920, 1080, 5, Yuyv),
+            mode(640, 480, 30, Mjpeg),
+            mode(1280, 720, 30, Yuyv),
+        ];
+        let best = |modes: &[Mode]| choose(modes, "auto").unwrap().to_string();
+        assert_eq!(best(&modes[..2]), "320x180 120fps YUYV");
+        assert_eq!(best(&modes), "640x480 30fps MJPEG");
+        modes.push(mode(640, 480, 30, Yuyv));
+        assert_eq!(best(&modes), "640x480 30fps YUYV");
+        modes.push(mode(1280, 720, 60, Mjpeg));
+        assert_eq!(best(&modes), "1280x720 60fps MJPEG");
+        assert_eq!(choose(&modes, "1280x720@30").unwrap(), modes[3]);
+        assert!(choose(&modes, "800x600").unwrap_err().to_string().contains("no mode \"800x600\""));
+    }
+
+    #[test]
+    fn a_camera_with_one_odd_mode_gets_that_mode() {
+        for encoding in [Yuyv, Mjpeg, Nv12, Grey] {
+            let only = Mode { interval: (1001, 30_000), ..mode(720, 480, 1, encoding) };
+            assert_eq!(choose(&[only], "auto").unwrap(), only);
+            assert_eq!(choose(&[only], "29.97").unwrap(), only);
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! What every way of finding movers has in common.
+
+use anyhow::Result;
+use image::GrayImage;
+
+use crate::base::mover::Mover;
+use crate::sensing::source::Frame;
+use crate::settings::Tracking;
+
+/// Finds movers in one frame after another. It runs on its source's own thread, and may take longer than a frame:
+/// a live source then leaves frames out, and a file waits.
+pub trait Follower: Send {
+    /// The movers of this frame, before mirroring. After an error it is given the next frame as usual.
+    fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Vec<Mover>>;
+
+    /// The next frame is of another room, or another time.
+    fn forget(&mut self);
+
+    /// What it went by in the last frame, as a small unmirrored picture in which that is 255.
+    fn evidence(&self) -> Option<GrayImage>;
+}
+
+/// What a follower is told beside the frame.
+pub struct Context {
+    pub settings: Tracking,
+    /// Whether the picture is shown mirrored.
+    pub mirror: bool,
+    last_id: u32,
+}
+
+impl Context {
+    pub fn new(settings: Tracking, mirror: bool) -> Self {
+        Self { settings, mirror, last_id: 0 }
+    }
+
+    /// An id that no mover of this source has had, whichever follower found it.
+    pub fn new_id(&mut self) -> u32 {
+        self.last_id = self.last_id.wrapping_add(1);
+        self.last_id
+    }
+
+    /// Whether this place of the unmirrored picture counts. Areas are drawn on the picture as it is shown.
+    pub fn watches(&self, x: f32, y: f32) -> bool {
+        self.settings.watches(if self.mirror { 1.0 - x } else { x }, y)
+    }
+
+    /// A factor on thresholds, which is 1 at the usual sensitivity.
+    pub fn strictness(&self) -> f32 {
+        /// Each eighth of the sensitivity's range changes the thresholds by 30 %.
+        const DOUBLINGS: f32 = 3.0;
+        (DOUBLINGS * (0.5 - self.settings.sensitivity)).exp2()
+    }
+}

@@ -1,0 +1,147 @@
+//! The small picture that vision works on, and the geometry of its cells.
+
+use std::ops::{Add, Mul, Sub};
+
+/// About this many cells, whatever the camera's resolution: 160x120 for 640x480.
+const CELLS: f32 = 21_500.0;
+/// What decays does so towards this and not zero, so that neither it nor its square is ever a slow, denormal number.
+pub const TINY: f32 = 1e-9;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    pub width: usize,
+    pub height: usize,
+    /// Pixels along a cell's side. Those left over at the right and the bottom are not looked at.
+    pub factor: usize,
+    /// The whole picture, in cells.
+    pub extent: Point,
+}
+
+impl Grid {
+    pub fn for_picture(width: usize, height: usize) -> Self {
+        let factor = (((width * height) as f32 / CELLS).sqrt().round() as usize).clamp(1, width.min(height));
+        let extent = Point { x: width as f32, y: height as f32 } * (1.0 / factor as f32);
+        Self { width: width / factor, height: height / factor, factor, extent }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.width * self.height
+    }
+
+    /// Sets `mask` to 1 within the `areas` and to 0 elsewhere.
+    pub fn mark(&self, mask: &mut [u8], areas: impl Iterator<Item = Bounds>) {
+        mask.fill(0);
+        for Bounds { min, max } in areas {
+            let columns = (min.x as usize).min(self.width)..(max.x.ceil() as usize).min(self.width);
+            (min.y as usize..(max.y.ceil() as usize).min(self.height))
+                .for_each(|y| mask[y * self.width..][columns.clone()].fill(1));
+        }
+    }
+
+    /// The cell under `point`, or the nearest one.
+    pub fn index(&self, point: Point) -> usize {
+        (point.y as usize).min(self.height - 1) * self.width + (point.x as usize).min(self.width - 1)
+    }
+}
+
+/// The indices of the three by three around `at`, as far as they exist.
+pub fn neighbours(at: usize, across: usize, down: usize) -> impl Iterator<Item = usize> {
+    let near = |at: usize, count: usize| at.saturating_sub(1)..(at + 2).min(count);
+    let columns = near(at % across, across);
+    near(at / across, down).flat_map(move |y| y * across + columns.start..y * across + columns.end)
+}
+
+/// A place or a displacement, in cells. The first cell's centre is at (0.5, 0.5).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Point {
+    pub x: f32,
+    pub y: f32,
+}
+
+impl Point {
+    pub fn length(self) -> f32 {
+        self.dot(self).sqrt()
+    }
+
+    pub fn dot(self, other: Self) -> f32 {
+        self.x * other.x + self.y * other.y
+    }
+
+    pub fn towards(self, other: Self, share: f32) -> Self {
+        self + (other - self) * share
+    }
+}
+
+impl Add for Point {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self { x: self.x + other.x, y: self.y + other.y }
+    }
+}
+
+impl Sub for Point {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self { x: self.x - other.x, y: self.y - other.y }
+    }
+}
+
+impl Mul<f32> for Point {
+    type Output = Self;
+    fn mul(self, scale: f32) -> Self {
+        Self { x: self.x * scale, y: self.y * scale }
+    }
+}
+
+/// An upright rectangle, in cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub min: Point,
+    pub max: Point,
+}
+
+impl Bounds {
+    pub const EMPTY: Self = Self { min: Point { x: f32::MAX, y: f32::MAX }, max: Point { x: f32::MIN, y: f32::MIN } };
+
+    pub fn around(centre: Point, size: Point) -> Self {
+        Self { min: centre - size * 0.5, max: centre + size * 0.5 }
+    }
+
+    pub fn size(self) -> Point {
+        self.max - self.min
+    }
+
+    pub fn centre(self) -> Point {
+        self.min.towards(self.max, 0.5)
+    }
+
+    pub fn area(self) -> f32 {
+        self.size().x * self.size().y
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            min: Point { x: self.min.x.min(other.min.x), y: self.min.y.min(other.min.y) },
+            max: Point { x: self.max.x.max(other.max.x), y: self.max.y.max(other.max.y) },
+        }
+    }
+
+    /// The space between the two along each axis. It is negative by as much as they overlap.
+    pub fn gap(self, other: Self) -> Point {
+        Point {
+            x: self.min.x.max(other.min.x) - self.max.x.min(other.max.x),
+            y: self.min.y.max(other.min.y) - self.max.y.min(other.max.y),
+        }
+    }
+
+    pub fn distance(self, other: Self) -> f32 {
+        let gap = self.gap(other);
+        Point { x: gap.x.max(0.0), y: gap.y.max(0.0) }.length()
+    }
+
+    /// The area that both cover.
+    pub fn overlap(self, other: Self) -> f32 {
+        let gap = self.gap(other);
+        gap.x.min(0.0) * gap.y.min(0.0)
+    }
+}

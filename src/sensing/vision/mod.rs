@@ -1,0 +1,19 @@
+//! From frames to movers. It is causal, and knows no device or clock.
+//!
+//! ```text
+//! Frame -> a follower (motion, colour) -> mirror -> strongest -> Movers
+//! ```
+
+mod colour;
+mod follower;
+mod grid;
+mod grid_frame;
+mod grid_view;
+mod motion;
+mod strongest;
+#[cfg(test)]
+mod tests;
+mod tracker;
+
+pub use strongest::Strongest;
+pub use tracker::Tracker;

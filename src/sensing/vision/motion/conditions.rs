@@ -1,0 +1,54 @@
+//! What the whole picture says about the sensor's noise and the steadiness of the light.
+
+use super::detail::BandpassedFrame;
+use crate::base::units::{approach, lerp};
+
+/// Every this-many-th cell is looked at. It is prime, so that the samples do not line up in columns.
+const SAMPLE_STEP: usize = 29;
+/// The quietest third of the cells gives the noise, so a mover may cover all the others.
+const QUIET_SHARE: f32 = 0.3;
+/// That share of a normal distribution lies within this many standard deviations.
+const QUIET_SIGMAS: f32 = 0.385;
+const NOISE_MEMORY_S: f32 = 0.5;
+const UNSTEADY_MEMORY_S: f32 = 0.2;
+
+#[derive(Default)]
+pub struct Conditions {
+    /// The standard deviation of each plane's detail, in levels of the picture.
+    pub noise_levels: [f32; 3],
+    /// 0 in steady light; 1 while exposure hunts, or just after a lamp has been switched.
+    pub unsteady: f32,
+    /// How fast the light has lately been changing, as a share of itself a second.
+    light_drift_per_s: f32,
+    /// The frame's brightness over the last one's.
+    pub gain: f32,
+    samples: Vec<f32>,
+}
+
+impl Conditions {
+    /// `settled` is what each cell's detail was when it last changed.
+    pub fn update(&mut self, now: &BandpassedFrame, before: &BandpassedFrame, settled: &[Vec<f32>; 3], elapsed_s: f32) {
+        // Clipped cells show neither noise nor a change of light.
+        let cells = || (0..now.luma.len()).step_by(SAMPLE_STEP).filter(|&at| (2.0..253.0).contains(&now.luma[at]));
+        for (channel, settled) in settled.iter().enumerate().take(now.channels) {
+            let deviations = cells().map(|at| (now.planes[channel][at] - settled[at]).abs() / now.per_level[at]);
+            let measured = self.quantile(deviations, QUIET_SHARE).unwrap_or(0.0) / QUIET_SIGMAS;
+            let noise = &mut self.noise_levels[channel];
+            // It rises at once, for a key frame or a jump in the sensor's gain.
+            *noise = lerp(*noise, measured, approach(elapsed_s, NOISE_MEMORY_S)).max(0.85 * measured);
+        }
+        self.gain = self.quantile(cells().map(|at| before.per_level[at] / now.per_level[at]), 0.5).unwrap_or(1.0);
+        let change = self.gain.ln();
+        self.light_drift_per_s = lerp(self.light_drift_per_s, change / elapsed_s, approach(elapsed_s, 0.15));
+        let shaken = (change.abs() - 0.01).max(0.0) * 20.0 + (self.light_drift_per_s.abs() - 0.02).max(0.0) * 5.0;
+        self.unsteady = (self.unsteady * (1.0 - approach(elapsed_s, UNSTEADY_MEMORY_S))).max(shaken.min(1.0));
+    }
+
+    fn quantile(&mut self, values: impl Iterator<Item = f32>, share: f32) -> Option<f32> {
+        self.samples.clear();
+        self.samples.extend(values);
+        let rank = (self.samples.len() as f32 * share) as usize;
+        // None is negative, so they sort as their bits do.
+        (rank < self.samples.len()).then(|| *self.samples.select_nth_unstable_by_key(rank, |value| value.to_bits()).1)
+    }
+}

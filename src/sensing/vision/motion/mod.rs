@@ -1,0 +1,60 @@
+//! Follows whatever moves.
+//!
+//! ```text
+//! GridFrame -> detail -> changes -> blobs -> tracks -> Movers
+//!                   conditions                flow
+//! ```
+
+mod blobs;
+mod changes;
+mod conditions;
+mod detail;
+mod flow;
+mod grouping;
+mod matching;
+mod parts;
+mod restless;
+mod silhouette;
+mod tip;
+mod track;
+mod tracker;
+mod tracks;
+
+use anyhow::Result;
+use image::GrayImage;
+
+use super::follower::{Context, Follower};
+use super::grid_view::GridView;
+use crate::base::mover::Mover;
+use crate::sensing::source::Frame;
+use crate::settings::TrackedPoint;
+use tracker::MotionTracker;
+
+/// The follower of anything that moves. It learns the room from its first frame.
+#[derive(Default)]
+pub struct MotionFollower {
+    room: Option<(GridView, MotionTracker)>,
+}
+
+impl Follower for MotionFollower {
+    fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Vec<Mover>> {
+        let (view, tracker) = self.room.get_or_insert_with(|| {
+            let view = GridView::new(frame, context);
+            let tracker = MotionTracker::new(&view.frame, frame.time_s);
+            (view, tracker)
+        });
+        view.read(frame, context);
+        let strictness = context.strictness();
+        let find_tips = context.settings.point == TrackedPoint::Tip;
+        tracker.see(&view.frame, &view.watched, frame.time_s, strictness, find_tips, &mut || context.new_id());
+        Ok(tracker.movers(&view.frame))
+    }
+
+    fn forget(&mut self) {
+        self.room = None;
+    }
+
+    fn evidence(&self) -> Option<GrayImage> {
+        self.room.as_ref().map(|(_, tracker)| tracker.moving())
+    }
+}

@@ -1,0 +1,64 @@
+//! Places that never keep still: leaves, water, a screen. Their thresholds rise until they fall silent.
+//!
+//! A trembling hand never keeps still either, but it is small and its surroundings are calm. So a
+//! cell's own unrest counts in full only where much of its neighbourhood is restless too.
+
+use crate::sensing::vision::grid::{Bounds, Grid, Point, neighbours};
+
+const TILE: usize = 8;
+/// A cell counts as restless above this level.
+const NOTICEABLE: f32 = 0.25;
+/// The shares of restless cells between which a neighbourhood goes from calm to restless.
+const CALM_COVER: f32 = 0.3;
+const FULL_COVER: f32 = 0.6;
+const SURVEY_EVERY_S: f32 = 0.2;
+
+pub struct Restless {
+    /// The mean square of each cell's changes, in thresholds.
+    pub level: Vec<f32>,
+    /// 0 to 1: how restless the cell's neighbourhood is.
+    pub spread: Vec<f32>,
+    /// 1 around a traveller, whose changes are not learnt.
+    pub travelled: Vec<u8>,
+    since_survey_s: f32,
+}
+
+impl Restless {
+    pub fn new(cells: usize) -> Self {
+        Self { level: vec![0.0; cells], spread: vec![0.0; cells], travelled: vec![0; cells], since_survey_s: 0.0 }
+    }
+
+    pub fn update(&mut self, grid: Grid, travellers: impl Iterator<Item = Bounds>, elapsed_s: f32) {
+        grid.mark(&mut self.travelled, travellers);
+        self.since_survey_s += elapsed_s;
+        if self.since_survey_s >= SURVEY_EVERY_S {
+            self.since_survey_s = 0.0;
+            self.survey(grid);
+        }
+    }
+
+    pub fn spread_at(&self, grid: Grid, point: Point) -> f32 {
+        self.spread[grid.index(point)]
+    }
+
+    fn survey(&mut self, grid: Grid) {
+        let (across, down) = (grid.width.div_ceil(TILE), grid.height.div_ceil(TILE));
+        let mut shares = vec![0.0; across * down];
+        for (y, row) in self.level.chunks_exact(grid.width).enumerate() {
+            for (share, cells) in shares[y / TILE * across..].iter_mut().zip(row.chunks(TILE)) {
+                *share += cells.iter().filter(|&&level| level > NOTICEABLE).count() as f32 / (TILE * TILE) as f32;
+            }
+        }
+        let around = |tile: usize| neighbours(tile, across, down);
+        let cover: Vec<f32> = (0..shares.len())
+            .map(|tile| around(tile).map(|at| shares[at]).sum::<f32>() / around(tile).count() as f32)
+            .collect();
+        // The highest nearby, so that the rim of a tree counts as its middle does.
+        let highest = (0..cover.len()).map(|tile| around(tile).map(|at| cover[at]).fold(0.0, f32::max));
+        let spread: Vec<f32> =
+            highest.map(|cover| ((cover - CALM_COVER) / (FULL_COVER - CALM_COVER)).clamp(0.0, 1.0)).collect();
+        for (y, row) in self.spread.chunks_exact_mut(grid.width).enumerate() {
+            row.chunks_mut(TILE).zip(&spread[y / TILE * across..]).for_each(|(cells, &spread)| cells.fill(spread));
+        }
+    }
+}

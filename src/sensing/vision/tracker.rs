@@ -1,0 +1,87 @@
+//! Runs the follower that the settings ask for, and finishes its movers.
+
+use anyhow::Result;
+use image::GrayImage;
+
+use super::colour::ColourFollower;
+use super::follower::{Context, Follower};
+use super::motion::MotionFollower;
+use super::strongest::Strongest;
+use crate::base::mover::{Mover, Movers};
+use crate::base::units::rounded;
+use crate::sensing::source::Frame;
+use crate::settings::Tracking;
+
+/// After a longer gap between frames, the room is learnt anew.
+const LONGEST_GAP_S: f64 = 2.5;
+
+/// All the vision of one source: frames go in, and the movers that are to be heard come out.
+pub struct Tracker {
+    context: Context,
+    follower: Box<dyn Follower>,
+    strongest: Strongest,
+    /// The last frame's width and height in pixels, and its time.
+    last_frame: Option<([usize; 2], f64)>,
+}
+
+fn follower_for(settings: &Tracking) -> Box<dyn Follower> {
+    match settings.colour {
+        Some(rgb) => Box::new(ColourFollower::new(rgb)),
+        None => Box::new(MotionFollower::default()),
+    }
+}
+
+impl Tracker {
+    /// `from_camera` settles a `tracking.mirror` of "auto".
+    pub fn new(settings: &Tracking, from_camera: bool) -> Self {
+        Self {
+            context: Context::new(settings.clone(), settings.mirror.unwrap_or(from_camera)),
+            follower: follower_for(settings),
+            strongest: Strongest::default(),
+            last_frame: None,
+        }
+    }
+
+    pub fn configure(&mut self, settings: &Tracking, from_camera: bool) {
+        if settings.colour != self.context.settings.colour {
+            self.follower = follower_for(settings);
+        }
+        self.context.settings = settings.clone();
+        self.context.mirror = settings.mirror.unwrap_or(from_camera);
+    }
+
+    /// The next frame is of another room. Ids go on counting.
+    pub fn forget(&mut self) {
+        self.follower.forget();
+    }
+
+    pub fn mirrors(&self) -> bool {
+        self.context.mirror
+    }
+
+    pub fn track(&mut self, frame: &Frame) -> Result<Movers> {
+        let size = [frame.luma.width, frame.luma.height];
+        if let Some((last_size, last_s)) = self.last_frame
+            && (size != last_size || !(0.0..LONGEST_GAP_S).contains(&(frame.time_s - last_s)))
+        {
+            self.follower.forget();
+        }
+        self.last_frame = Some((size, frame.time_s));
+
+        let mut list = self.follower.follow(frame, &mut self.context)?;
+        for mover in &mut list {
+            let x = if self.context.mirror { 1.0 - mover.x } else { mover.x };
+            *mover = Mover { x, ..*mover }.tidied();
+        }
+        list.sort_by_key(|mover| mover.id);
+        let mut movers = Movers { time_s: rounded(frame.time_s, 6), aspect: frame.aspect(), list };
+        self.strongest.keep(&mut movers, self.context.settings.max_objects as usize);
+        Ok(movers)
+    }
+
+    /// What moved in the last frame, or what has the colour, as a small picture in which that is 255.
+    pub fn evidence(&self) -> Option<GrayImage> {
+        let mask = self.follower.evidence()?;
+        Some(if self.context.mirror { image::imageops::flip_horizontal(&mask) } else { mask })
+    }
+}

@@ -1,0 +1,20 @@
+//! Listening tests. A protocol and a seed give a plan of trials, and one sitting runs any plan.
+
+mod plan;
+pub mod protocol;
+mod results;
+mod statistics;
+mod stimulus;
+mod summary;
+pub mod terminal;
+mod test_session;
+mod trial;
+
+#[cfg(feature = "window")]
+pub use plan::shape_named;
+pub use protocol::Protocol;
+pub use results::read_results;
+pub use stimulus::Stimulus;
+pub use summary::Summary;
+pub use test_session::{Studio, TestSession};
+pub use trial::{Question, Step};

@@ -1,0 +1,216 @@
+//! The one trial engine, which the window and the terminal both drive.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+use anyhow::{Result, bail, ensure};
+
+use super::plan;
+use super::protocol::Task;
+use super::results::{Answer, ResultsFile};
+use super::trial::Trial;
+use super::{Protocol, Question, Step, Stimulus};
+use crate::io::speakers::Player;
+use crate::settings::Settings;
+use crate::sound::engine::{Patch, SoundFrame};
+use crate::sound::sample::Sound;
+
+const LONGEST_SOUND_S: u32 = 20;
+
+/// What makes and plays stimuli.
+pub struct Studio {
+    pub player: Player,
+    pub patch: Arc<Patch>,
+    pub sound: Sound,
+    /// What was played last.
+    pub clip: Arc<Vec<SoundFrame>>,
+}
+
+impl Studio {
+    pub fn open(settings: &Settings) -> Result<Self> {
+        let player = Player::open(settings)?;
+        let patch = Patch::new(&Settings::default())?.at_rate(player.rate_hz())?;
+        let (patch, sound) = Self::prepare(&patch, settings)?;
+        Ok(Self { player, patch, sound, clip: Arc::default() })
+    }
+
+    /// The sample voice's sound is shifted as each trial needs it.
+    fn prepare(earlier: &Patch, settings: &Settings) -> Result<(Arc<Patch>, Sound)> {
+        let mut settings = settings.clone();
+        if settings.voices.additive + settings.voices.pluck == 0.0 {
+            settings.voices.additive = 1.0;
+        }
+        settings.voices.sample = 0.0;
+        Ok((
+            earlier.changed_to(&settings)?,
+            Sound::load(&settings.sample.sound, &settings.sample, earlier.rate_hz, LONGEST_SOUND_S)?,
+        ))
+    }
+
+    pub fn change(&mut self, settings: &Settings) -> Result<()> {
+        (self.patch, self.sound) = Self::prepare(&self.patch, settings)?;
+        Ok(())
+    }
+
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
+    pub fn grid(&self) -> [Question; 2] {
+        plan::grid(&self.patch)
+    }
+
+    pub fn play(&mut self, stimulus: &Stimulus) -> Result<()> {
+        self.clip = Arc::new(stimulus.render(&self.patch, &self.sound)?);
+        self.player.play(self.clip.clone());
+        Ok(())
+    }
+}
+
+pub struct TestSession {
+    pub protocol: Protocol,
+    pub studio: Studio,
+    listener: String,
+    seed: u64,
+    steps: Vec<Step>,
+    at: usize,
+    results: ResultsFile,
+    /// This listener's to this protocol, earlier sittings' included.
+    pub answers: Vec<Answer>,
+    /// When the current step began.
+    pub began: Instant,
+    replays: u32,
+}
+
+impl TestSession {
+    /// It goes on from wherever `path` shows that this listener had got to.
+    pub fn open(protocol: Protocol, studio: Studio, listener: &str, seed: Option<u32>, path: &Path) -> Result<Self> {
+        let (results, mut answers) = ResultsFile::open(path)?;
+        answers.retain(|answer| answer.listener == listener && answer.protocol == protocol.name);
+        let seed = match (answers.first().map(|answer| answer.seed), seed.map(u64::from)) {
+            (Some(begun), Some(asked)) if begun != asked => {
+                bail!("{} was begun with --seed {begun}; name another file with -o", path.display())
+            }
+            (begun, asked) => begun.or(asked).unwrap_or_else(|| fastrand::u64(..1_000_000)),
+        };
+        let steps = plan::plan(&protocol, &studio.patch, seed)?;
+        let trials: Vec<(usize, &Trial)> = steps
+            .iter()
+            .enumerate()
+            .filter_map(|(at, step)| if let Step::Trial(trial) = step { Some((at, trial)) } else { None })
+            .collect();
+        let same = |(answer, (_, trial)): (&Answer, &(usize, &Trial))| {
+            answer.trial == trial.number && answer.pairs.iter().map(|pair| &pair[0]).eq(&trial.truths)
+        };
+        ensure!(
+            answers.len() <= trials.len() && answers.iter().zip(&trials).all(same),
+            "the trials in {} are not those of this protocol and these settings; name another file with -o",
+            path.display()
+        );
+        let at = answers.len().checked_sub(1).map_or(0, |last| trials[last].0 + 1);
+        Ok(Self {
+            protocol,
+            studio,
+            listener: listener.into(),
+            seed,
+            steps,
+            at,
+            results,
+            answers,
+            began: Instant::now(),
+            replays: 0,
+        })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.results.path
+    }
+
+    /// `None` at the end.
+    pub fn step(&self) -> Option<&Step> {
+        self.steps.get(self.at)
+    }
+
+    pub fn trial_count(&self) -> usize {
+        self.steps.iter().filter(|step| matches!(step, Step::Trial(_))).count()
+    }
+
+    pub fn instruction(&self) -> &'static str {
+        match self.protocol.task {
+            Task::Localise => "Where is the sound?",
+            Task::Height => "How high is the tone?",
+            Task::Brightness => "Which grey goes with the tone?",
+            Task::Speed => "Which movement was faster?",
+            Task::Trajectory => "Which path was it, and how light was the mover?",
+            Task::Distance => "Was the second noise nearer or farther?",
+        }
+    }
+
+    /// Plays the current step for the first time.
+    pub fn present(&mut self) -> Result<()> {
+        self.play()?;
+        (self.began, self.replays) = (Instant::now(), 0);
+        Ok(())
+    }
+
+    fn play(&mut self) -> Result<()> {
+        match self.steps.get(self.at) {
+            Some(Step::Trial(Trial { stimulus, .. }) | Step::Example { stimulus, .. }) => self.studio.play(stimulus),
+            _ => Ok(()),
+        }
+    }
+
+    /// Does nothing if the protocol forbids it.
+    pub fn replay(&mut self) -> Result<()> {
+        self.replays += u32::from(self.protocol.replay);
+        if self.protocol.replay { self.play() } else { Ok(()) }
+    }
+
+    /// The sound from straight ahead, in the task that has one.
+    pub fn reference(&mut self) -> Result<()> {
+        if self.protocol.task == Task::Localise {
+            self.studio.play(&Stimulus::Placed(Default::default()))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Leaves an example or a rest.
+    pub fn pass(&mut self) {
+        self.at += usize::from(!matches!(self.step(), Some(Step::Trial(_)) | None));
+    }
+
+    /// An option's index for each question. It is on disk when this returns. Gives the feedback, if the protocol has any.
+    pub fn answer(&mut self, chosen: &[usize]) -> Result<Option<String>> {
+        let Some(Step::Trial(trial)) = self.steps.get(self.at) else { return Ok(None) };
+        let answer = Answer {
+            listener: self.listener.clone(),
+            protocol: self.protocol.name.clone(),
+            task: self.protocol.task,
+            seed: self.seed,
+            block: trial.block,
+            trial: trial.number,
+            condition: trial.condition.clone(),
+            position: trial.position.clone(),
+            order: trial.order.clone(),
+            pairs: trial
+                .questions
+                .iter()
+                .zip(&trial.truths)
+                .zip(chosen)
+                .map(|((question, truth), &at)| [truth.clone(), question.options[at].clone()])
+                .collect(),
+            replays: self.replays,
+            reaction_s: self.began.elapsed().as_secs_f64(),
+            heard: self.studio.player.fault().is_none(),
+        };
+        self.results.add(&answer)?;
+        let truths: Vec<String> = trial
+            .questions
+            .iter()
+            .zip(&trial.truths)
+            .map(|(question, truth)| format!("{} {truth}", question.name))
+            .collect();
+        self.answers.push(answer);
+        self.at += 1;
+        Ok(self.protocol.feedback.then(|| format!("It was: {}", truths.join(", "))))
+    }
+}

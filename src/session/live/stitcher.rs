@@ -1,0 +1,161 @@
+//! Joins the movers of sources that stand side by side into one wide field.
+
+use crate::base::mover::{Mover, Movers};
+use crate::sensing::vision::Strongest;
+use crate::settings::{Area, Tracking};
+
+/// A mover that appears within this many picture heights of one that is leaving the next source is the same mover...
+const SEAM_REACH: f32 = 0.3;
+/// ...for this long after that one was last seen.
+const SEAM_MEMORY_S: f64 = 0.7;
+/// An id is kept for as long as vision may bring it back.
+const ID_MEMORY_S: f64 = 120.0;
+
+struct Alias {
+    source: usize,
+    own_id: u32,
+    /// Where it was last seen, under its id in the field.
+    joined: Mover,
+    seen_s: f64,
+}
+
+pub struct SourceStitcher {
+    latest: Vec<Movers>,
+    aliases: Vec<Alias>,
+    last_id: u32,
+    strongest: Strongest,
+    time_s: f64,
+}
+
+impl SourceStitcher {
+    pub fn new(sources: usize) -> Self {
+        Self {
+            latest: vec![Movers::none(0.0); sources],
+            aliases: Vec::new(),
+            last_id: 0,
+            strongest: Strongest::default(),
+            time_s: f64::MIN,
+        }
+    }
+
+    fn aspect(&self) -> f32 {
+        self.latest.iter().map(|movers| movers.aspect).sum()
+    }
+
+    /// A source's left and right edge.
+    pub fn span(&self, source: usize) -> [f32; 2] {
+        let left: f32 = self.latest[..source].iter().map(|movers| movers.aspect).sum();
+        [left, left + self.latest[source].aspect].map(|edge| edge / self.aspect())
+    }
+
+    /// The settings as one source sees them: areas are drawn on the whole field.
+    pub fn tracking_for(&self, source: usize, tracking: &Tracking) -> Tracking {
+        let [left, right] = self.span(source);
+        let own = |area: &Area| Area {
+            left: (area.left - left) / (right - left),
+            right: (area.right - left) / (right - left),
+            ..*area
+        };
+        Tracking {
+            region: own(&tracking.region),
+            ignore: tracking.ignore.iter().map(own).collect(),
+            ..tracking.clone()
+        }
+    }
+
+    /// The field without the movers of a source that has stopped.
+    pub fn without(&mut self, source: usize, time_s: f64, voices: usize) -> Movers {
+        self.with(source, Movers { time_s, aspect: self.latest[source].aspect, list: Vec::new() }, voices)
+    }
+
+    /// The field with one source's newest frame.
+    pub fn with(&mut self, source: usize, movers: Movers, voices: usize) -> Movers {
+        self.time_s = movers.time_s.max(self.time_s + 1e-4);
+        self.latest[source] = movers;
+        if let [only] = &self.latest[..] {
+            return Movers { time_s: self.time_s, ..only.clone() };
+        }
+        let [left, right] = self.span(source);
+        for mover in self.latest[source].list.clone() {
+            self.note(source, Mover { x: left + mover.x * (right - left), w: mover.w * (right - left), ..mover });
+        }
+        self.aliases.retain(|alias| self.time_s - alias.seen_s < ID_MEMORY_S);
+
+        let mut list: Vec<Mover> = Vec::new();
+        for alias in self
+            .aliases
+            .iter()
+            .filter(|alias| self.latest[alias.source].list.iter().any(|mover| mover.id == alias.own_id))
+        {
+            let mover = alias.joined;
+            match list.iter_mut().find(|other| other.id == mover.id) {
+                // It stands on the seam, with a part in each source.
+                Some(other) => other.x += (mover.x - other.x) * mover.w / (mover.w + other.w).max(1e-6),
+                None => list.push(mover),
+            }
+        }
+        let mut joined =
+            Movers { time_s: self.time_s, aspect: self.aspect(), list: list.into_iter().map(Mover::tidied).collect() };
+        self.strongest.keep(&mut joined, voices);
+        joined
+    }
+
+    /// `mover` has its place in the field, and its source's own id.
+    fn note(&mut self, source: usize, mover: Mover) {
+        let (aspect, now_s) = (self.aspect(), self.time_s);
+        let near = |alias: &Alias| {
+            let gap = ((alias.joined.x - mover.x).abs() - 0.5 * (alias.joined.w + mover.w)) * aspect;
+            gap < SEAM_REACH && (alias.joined.y - mover.y).abs() < SEAM_REACH
+        };
+        let elsewhere =
+            || self.aliases.iter().filter(|alias| alias.source != source && now_s - alias.seen_s < SEAM_MEMORY_S);
+        let known = self.aliases.iter().position(|alias| (alias.source, alias.own_id) == (source, mover.id));
+        let taken_here = |id: u32| {
+            self.aliases
+                .iter()
+                .any(|alias| alias.source == source && alias.joined.id == id && now_s - alias.seen_s < 0.1)
+        };
+        let id = match known.map(|at| self.aliases[at].joined.id) {
+            // Two that met at the seam and have parted again are two movers after all.
+            Some(id) => Some(id).filter(|&id| {
+                !elsewhere().any(|alias| alias.joined.id == id && now_s - alias.seen_s < 0.1 && !near(alias))
+            }),
+            None => elsewhere().find(|alias| near(alias) && !taken_here(alias.joined.id)).map(|alias| alias.joined.id),
+        };
+        let id = id.unwrap_or_else(|| {
+            self.last_id = self.last_id.wrapping_add(1);
+            self.last_id
+        });
+        let alias = Alias { source, own_id: mover.id, joined: Mover { id, ..mover }, seen_s: now_s };
+        match known {
+            Some(at) => self.aliases[at] = alias,
+            None => self.aliases.push(alias),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mover_keeps_its_id_across_the_seam_and_a_stranger_gets_its_own() {
+        let mut field = SourceStitcher::new(2);
+        let mut see = |source, time_s, list: &[Mover]| field.with(source, Movers::of(time_s, list), 4);
+        let leaving = see(0, 0.0, &[Mover::at(0.96, 0.5)]);
+        assert_eq!((leaving.list[0].x, leaving.aspect), (0.48, 8.0 / 3.0));
+        see(0, 0.03, &[]);
+        let arrived = see(1, 0.1, &[Mover::at(0.04, 0.5), Mover { id: 2, ..Mover::at(0.9, 0.5) }]);
+        assert_eq!(
+            arrived.list.iter().map(|mover| (mover.id, mover.x)).collect::<Vec<_>>(),
+            [(leaving.list[0].id, 0.52), (2, 0.95)]
+        );
+    }
+
+    #[test]
+    fn a_region_over_the_left_half_leaves_nothing_to_the_right_source() {
+        let tracking = Tracking { region: Area { right: 0.45, ..Area::WHOLE }, ..Tracking::default() };
+        let regions = [0, 1].map(|source| SourceStitcher::new(2).tracking_for(source, &tracking).region);
+        assert!(regions[0].contains(0.85, 0.5) && !regions[0].contains(0.95, 0.5) && !regions[1].contains(0.0, 0.5));
+    }
+}

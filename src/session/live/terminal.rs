@@ -1,0 +1,65 @@
+//! A session without a window: one line of status, and the same keys.
+
+use std::time::Duration;
+
+use crossterm::event::{self, Event, KeyCode, KeyEventKind, KeyModifiers};
+
+use super::{Action, Controls, KEYS, Status};
+use crate::base::console::say;
+use crate::base::console::{self, Keyboard};
+use crate::base::units::{clock_text, gain_to_db};
+
+const REFRESH: Duration = Duration::from_millis(100);
+const METER_CELLS: usize = 8;
+
+/// Returns when the session has ended, or at once if there is no terminal.
+pub fn run(controls: &mut Controls) {
+    let Some(_keyboard) = Keyboard::take() else { return };
+    say("press H for the keys, Q to quit");
+    loop {
+        let status = controls.status();
+        if status.ended {
+            return;
+        }
+        console::show_status(&line(&status));
+        let key = match event::poll(REFRESH).and_then(|ready| ready.then(event::read).transpose()) {
+            Ok(Some(Event::Key(key))) if key.kind == KeyEventKind::Press => key,
+            Ok(_) => continue,
+            Err(_) => return,
+        };
+        let action = match key.code {
+            KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => Some(Action::Quit),
+            KeyCode::Char(letter) => Action::of_key(letter),
+            _ => None,
+        };
+        match action {
+            Some(Action::Help) => KEYS
+                .iter()
+                .filter(|row| row.1 != Action::FullScreen)
+                .for_each(|(keys, _, what)| say(&format!("{}  {what}", &keys[..1]))),
+            Some(action) => controls.act(action),
+            None => {}
+        }
+        controls.apply();
+    }
+}
+
+fn line(status: &Status) -> String {
+    let [left, right] = status
+        .levels
+        .map(|level| "#".repeat((((gain_to_db(level) + 60.0) / 60.0 * METER_CELLS as f32) as usize).min(METER_CELLS)));
+    let mut parts = vec![format!("L[{left:>METER_CELLS$}|{right:<METER_CELLS$}]R")];
+    parts.extend(status.muted.then(|| "MUTED".into()));
+    parts.extend(status.recording.as_ref().map(|(_, seconds)| format!("REC {}", clock_text(*seconds))));
+    parts.push(
+        status
+            .sources
+            .iter()
+            .map(|(name, _)| if name.is_empty() { "no picture" } else { name })
+            .collect::<Vec<_>>()
+            .join(" + "),
+    );
+    let notes: Vec<String> = status.markers.iter().map(|marker| marker.label()).collect();
+    parts.push(if notes.is_empty() { "still".into() } else { notes.join(" ") });
+    parts.join("  ")
+}

@@ -1,0 +1,7 @@
+//! Whole jobs: a live session, a file, a listening test, a report.
+
+pub mod listen;
+pub mod live;
+pub mod offline;
+pub mod report;
+pub mod view;

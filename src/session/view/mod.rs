@@ -1,0 +1,121 @@
+//! What is drawn over the picture, in the window and in a written video alike.
+
+pub mod overlay;
+
+use std::collections::VecDeque;
+
+use image::{GrayImage, RgbaImage};
+
+use crate::base::mover::{Mover, Movers};
+use crate::base::units::note_name;
+use crate::sound::mapping::{Cue, Mapping};
+
+const TRAIL_S: f64 = 1.2;
+/// Lighter forms of Okabe and Ito's colours, which people with colour blindness can tell apart.
+const PALETTE: [[u8; 3]; 6] =
+    [[255, 190, 70], [110, 200, 255], [70, 220, 170], [245, 150, 205], [250, 240, 110], [255, 135, 90]];
+const MOVING_TINT: [u8; 3] = [120, 255, 230];
+
+/// A mover with where it has been and what it plays.
+#[derive(Clone, Debug)]
+pub struct Marker {
+    pub mover: Mover,
+    pub cue: Cue,
+    /// Time and place, oldest first.
+    trail: VecDeque<(f64, [f32; 2])>,
+    colour: usize,
+}
+
+impl Marker {
+    pub fn colour(&self) -> [u8; 3] {
+        PALETTE[self.colour % PALETTE.len()]
+    }
+
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
+    pub fn place(&self) -> [f32; 2] {
+        self.cue.steadied
+    }
+
+    pub fn label(&self) -> String {
+        note_name(self.cue.note)
+    }
+
+    /// The trail's segments, each with a weight that rises from 0 at its tail to 1 at the mover.
+    pub fn trail(&self) -> impl Iterator<Item = ([f32; 2], [f32; 2], f32)> {
+        let now_s = self.trail.back().map_or(0.0, |point| point.0);
+        self.trail
+            .iter()
+            .zip(self.trail.iter().skip(1))
+            .map(move |(from, to)| (from.1, to.1, (1.0 - (now_s - to.0) / TRAIL_S) as f32))
+    }
+}
+
+/// Brings `markers` up to this frame. A newcomer gets the first colour that is free.
+pub fn update_markers(markers: &mut Vec<Marker>, movers: &Movers, cues: &[Cue]) {
+    markers.retain(|marker| movers.list.iter().any(|mover| mover.id == marker.mover.id));
+    for (&mover, &cue) in movers.list.iter().zip(cues) {
+        let at = markers.iter().position(|marker| marker.mover.id == mover.id).unwrap_or_else(|| {
+            let colour = (0..).find(|colour| markers.iter().all(|marker| marker.colour != *colour)).unwrap_or(0);
+            markers.push(Marker { mover, cue, trail: VecDeque::new(), colour });
+            markers.len() - 1
+        });
+        let marker = &mut markers[at];
+        (marker.mover, marker.cue) = (mover, cue);
+        marker.trail.retain(|point| movers.time_s - point.0 < TRAIL_S);
+        marker.trail.push_back((movers.time_s, cue.steadied));
+    }
+}
+
+/// One note's share of the picture's height.
+pub struct Band {
+    pub top: f32,
+    pub bottom: f32,
+    pub note: f32,
+    /// It is the note on which the scale starts, in some octave.
+    pub is_root: bool,
+}
+
+/// From the lowest note up. A continuous scale is marked in semitones.
+pub fn bands(mapping: &Mapping) -> Vec<Band> {
+    let (ladder, pitch) = (&mapping.ladder, &mapping.settings.pitch);
+    let notes: Vec<f32> = if ladder.is_continuous() {
+        (pitch.low..=pitch.high).map(|note| note as f32).collect()
+    } else {
+        ladder.notes().into()
+    };
+    let y = |rung: f32| {
+        mapping
+            .settings
+            .mapping
+            .range
+            .place([0.0, (1.0 - rung / (notes.len() as f32 - 1.0).max(0.001)).clamp(0.0, 1.0)])[1]
+    };
+    let band = |(rung, &note): (usize, &f32)| Band {
+        top: y(rung as f32 + 0.5),
+        bottom: y(rung as f32 - 0.5),
+        note,
+        is_root: (note - pitch.root as f32 + 0.01).rem_euclid(12.0) < 0.02,
+    };
+    notes.iter().enumerate().map(band).collect()
+}
+
+#[cfg_attr(not(feature = "window"), allow(dead_code))]
+pub fn nearest_band(bands: &[Band], note: f32) -> Option<usize> {
+    let above = bands.partition_point(|band| band.note < note);
+    (above.saturating_sub(1)..(above + 1).min(bands.len()))
+        .min_by(|&a, &b| (bands[a].note - note).abs().total_cmp(&(bands[b].note - note).abs()))
+}
+
+/// Tints the picture where `moving`, which may be smaller, is set.
+pub fn tint_moving(picture: &mut RgbaImage, moving: &GrayImage) {
+    let (width, height) = picture.dimensions();
+    let scale = |cell: u32, cells: u32, pixels: u32| cell * pixels / cells..(cell + 1) * pixels / cells;
+    for (column, row, _) in moving.enumerate_pixels().filter(|(_, _, cell)| cell.0[0] > 0) {
+        for y in scale(row, moving.height(), height) {
+            for x in scale(column, moving.width(), width) {
+                let pixel = &mut picture.get_pixel_mut(x, y).0;
+                (0..3).for_each(|c| pixel[c] = pixel[c] - pixel[c] / 4 + MOVING_TINT[c] / 4);
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Draws the track over a picture, for the video that `render --video` writes.
+
+use ab_glyph::FontRef;
+use anyhow::Result;
+use image::{Rgba, RgbaImage};
+use imageproc::drawing::{Blend, draw_antialiased_line_segment_mut, draw_filled_circle_mut, draw_filled_rect_mut};
+use imageproc::drawing::{draw_hollow_rect_mut, draw_text_mut, text_size};
+use imageproc::pixelops::interpolate;
+use imageproc::rect::Rect;
+
+use super::{Band, Marker};
+use crate::base::units::note_name;
+
+pub struct Overlay {
+    font: FontRef<'static>,
+    bands: Vec<Band>,
+}
+
+impl Overlay {
+    pub fn new(bands: Vec<Band>) -> Result<Self> {
+        Ok(Self { font: FontRef::try_from_slice(epaint_default_fonts::HACK_REGULAR)?, bands })
+    }
+
+    pub fn draw(&self, picture: RgbaImage, markers: &[Marker]) -> RgbaImage {
+        let (width, height) = (picture.width() as f32, picture.height() as f32);
+        let pixel = |[x, y]: [f32; 2]| ((x * width) as i32, (y * height) as i32);
+        let mut canvas = Blend(picture);
+        for band in self.bands.iter().filter(|band| band.is_root) {
+            let (_, y) = pixel([0.0, 0.5 * (band.top + band.bottom)]);
+            draw_filled_rect_mut(&mut canvas, Rect::at(0, y).of_size(width as u32, 1), Rgba([255, 255, 255, 60]));
+            self.label(&mut canvas, (2, y - 8), height / 36.0, &note_name(band.note), [230; 3]);
+        }
+        for marker in markers {
+            let ([r, g, b], mover) = (marker.colour(), marker.mover);
+            let colour = Rgba([r, g, b, 255]);
+            for (from, to, weight) in marker.trail() {
+                for (dx, dy) in [(0, 0), (1, 0), (0, 1)] {
+                    let ends = [from, to].map(pixel).map(|(x, y)| (x + dx, y + dy));
+                    draw_antialiased_line_segment_mut(&mut canvas.0, ends[0], ends[1], colour, |a, b, w| {
+                        interpolate(a, b, w * weight)
+                    });
+                }
+            }
+            let (left, top) = pixel([mover.x - mover.w / 2.0, mover.y - mover.h / 2.0]);
+            let outline = Rect::at(left, top).of_size((mover.w * width) as u32 + 1, (mover.h * height) as u32 + 1);
+            draw_hollow_rect_mut(&mut canvas, outline, Rgba([r, g, b, 170]));
+            let ((x, y), radius) = (pixel([mover.x, mover.y]), (height * (0.006 + 0.014 * mover.motion)) as i32);
+            draw_filled_circle_mut(&mut canvas.0, (x, y), radius, colour);
+            self.label(
+                &mut canvas,
+                (x + radius + 4, y - radius),
+                height / 28.0,
+                &format!("{} #{}", marker.label(), mover.id),
+                marker.colour(),
+            );
+        }
+        canvas.0
+    }
+
+    /// Text on a dark plate, moved in from the edges if need be.
+    fn label(&self, canvas: &mut Blend<RgbaImage>, (x, y): (i32, i32), size: f32, text: &str, [r, g, b]: [u8; 3]) {
+        let (width, height) = (text_size(size, &self.font, text).0 + 6, size as u32 + 2);
+        let inside = |at: i32, length: u32, limit: u32| at.min(limit as i32 - length as i32).max(0);
+        let (x, y) = (inside(x, width, canvas.0.width()), inside(y, height, canvas.0.height()));
+        draw_filled_rect_mut(canvas, Rect::at(x, y).of_size(width, height), Rgba([0, 0, 0, 150]));
+        draw_text_mut(&mut canvas.0, Rgba([r, g, b, 255]), x + 3, y + 1, size, &self.font, text);
+    }
+}

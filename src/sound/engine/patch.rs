@@ -1,0 +1,81 @@
+//! Settings made ready to sound: everything that needs a file or much time is done here, away from the audio thread.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use anyhow::{Result, ensure};
+
+use crate::settings::{Area, LevelLaw, Settings};
+use crate::sound::mapping::Mapping;
+use crate::sound::sample::Bank;
+use crate::sound::space::{Hrtf, Models};
+
+/// The engine only ever borrows a patch, so it is never the one to free it.
+#[derive(Clone)]
+pub struct Patch {
+    pub mapping: Arc<Mapping>,
+    pub models: Models,
+    /// The sample voice's sound, if that is heard, with the serial of the patch that made it.
+    pub bank: Option<(Arc<Bank>, u64)>,
+    pub rate_hz: u32,
+    /// Tells patches apart, which an address that may be used again cannot.
+    pub(super) serial: u64,
+}
+
+impl Patch {
+    pub fn new(settings: &Settings) -> Result<Arc<Self>> {
+        Self::build(settings, settings.output.rate, None)
+    }
+
+    /// The same for a device that runs at this rate.
+    pub fn at_rate(self: &Arc<Self>, rate_hz: u32) -> Result<Arc<Self>> {
+        if rate_hz == self.rate_hz { Ok(self.clone()) } else { Self::build(self.settings(), rate_hz, None) }
+    }
+
+    /// For other settings. What they have in common with these is not prepared again.
+    pub fn changed_to(&self, settings: &Settings) -> Result<Arc<Self>> {
+        Self::build(settings, self.rate_hz, Some(self))
+    }
+
+    /// The same with another range, which needs nothing to be prepared again.
+    pub fn with_range(&self, range: Area) -> Arc<Self> {
+        let mut mapping = Mapping::clone(&self.mapping);
+        mapping.settings.mapping.range = range;
+        Arc::new(Self { mapping: Arc::new(mapping), ..self.clone() })
+    }
+
+    /// For a clip, whose engine has never had another patch.
+    pub fn with_models(&self, models: Models) -> Self {
+        Self { models, ..self.clone() }
+    }
+
+    fn build(settings: &Settings, rate_hz: u32, earlier: Option<&Self>) -> Result<Arc<Self>> {
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        let (mapping, space, serial) =
+            (Mapping::new(settings)?, &settings.space, MADE.fetch_add(1, Ordering::Relaxed) + 1);
+        ensure!(
+            space.level != LevelLaw::Hrtf || !space.sofa.is_empty(),
+            "space.level is hrtf, so space.sofa must name a SOFA file"
+        );
+        let hrtf = match earlier.filter(|earlier| earlier.settings().space.sofa == space.sofa) {
+            Some(earlier) => earlier.models.hrtf.clone(),
+            None if space.sofa.is_empty() => None,
+            None => Some(Arc::new(Hrtf::load(space.sofa.as_ref(), rate_hz)?)),
+        };
+        let same_sound = earlier
+            .filter(|earlier| earlier.settings().sample == settings.sample && earlier.mapping.ladder == mapping.ladder)
+            .filter(|earlier| earlier.settings().voices.balance == settings.voices.balance);
+        let bank = match same_sound.and_then(|earlier| earlier.bank.clone()) {
+            None if settings.voices.sample > 0.0 => Some((
+                Arc::new(Bank::new(&settings.sample, settings.voices.balance, &mapping.ladder, rate_hz)?),
+                serial,
+            )),
+            bank => bank,
+        };
+        Ok(Arc::new(Self { mapping, models: Models::new(space, hrtf, rate_hz), bank, rate_hz, serial }))
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.mapping.settings
+    }
+}

@@ -1,0 +1,91 @@
+//! Keeps the cues apart. The loudness model gives the gain at which every note and luminance is as
+//! loud as any other, and the shade at which equal steps of luminance are equal ratios of sharpness.
+
+use std::sync::{Arc, OnceLock};
+
+use super::palette::Palette;
+use super::scale::NOTE_LIMITS;
+use crate::base::units::{lerp, midi_to_hz};
+use crate::hearing::acoustics::{Bands, Field, Loudness, intensity_of};
+
+/// The sound is even when a mid-grey mover on this note is heard at this level.
+const MIDDLE_NOTE: f32 = 60.0;
+pub const MIDDLE_DB: f64 = 65.0;
+/// The shades at which the model is run. Between them it is interpolated.
+const SHADES: usize = 17;
+/// White is no sharper than this, unless that would leave less than the least span above black.
+const SHARPEST_ACUM: f32 = 2.0;
+const LEAST_SPAN: f32 = 2.0;
+/// No note has more than this many times the middle's amplitude, however hard it is to hear.
+const MOST_BOOST: f32 = 6.0;
+
+#[derive(Clone, Copy)]
+struct Sample {
+    /// The logarithm of the sharpness, which never falls from one shade to the next.
+    sharpness: f32,
+    /// Also a logarithm.
+    gain: f32,
+}
+
+#[derive(Clone)]
+pub struct Even<P> {
+    pub palette: P,
+    /// What a mean square of 1 is as an intensity, and the loudness that all notes get.
+    scale: f64,
+    sone: f64,
+    /// One for each semitone, worked out when it is first played. That takes a fraction of a millisecond.
+    notes: Arc<[OnceLock<[Sample; SHADES]>]>,
+}
+
+impl<P: Palette> Even<P> {
+    pub fn new(palette: P) -> Self {
+        let notes = || (0..=NOTE_LIMITS.1 as usize + 1).map(|_| OnceLock::new()).collect();
+        // Which shade is mid-grey depends a little on the loudness, so it is found at a usual one.
+        let first = Self { palette, scale: intensity_of(MIDDLE_DB), sone: 8.0, notes: notes() };
+        let powers = first.palette.powers(midi_to_hz(MIDDLE_NOTE), first.shade_and_gain(MIDDLE_NOTE, 0.5).0);
+        let factor = first.scale / f64::from(powers.iter().sum::<f32>());
+        let bands = spread(&powers, &harmonic_bands(midi_to_hz(MIDDLE_NOTE), powers.len())) * factor;
+        Self { sone: Loudness::of(&bands, Field::Free).sone, notes: notes(), ..first }
+    }
+
+    /// With this gain the middle note at mid-grey has an RMS of 1.
+    pub fn shade_and_gain(&self, note: f32, luma: f32) -> (f32, f32) {
+        let note = note.clamp(NOTE_LIMITS.0, NOTE_LIMITS.1);
+        let [below, above] = [note.floor(), note.ceil()].map(|semitone| {
+            at_luma(self.notes[semitone as usize].get_or_init(|| self.samples(midi_to_hz(semitone))), luma)
+        });
+        (lerp(below.0, above.0, note.fract()), lerp(below.1, above.1, note.fract()).exp())
+    }
+
+    fn samples(&self, hz: f32) -> [Sample; SHADES] {
+        let (harmonics, mut sharpness) = (harmonic_bands(hz, self.palette.powers(hz, 0.0).len()), f32::MIN);
+        std::array::from_fn(|step| {
+            let powers = self.palette.powers(hz, step as f32 / (SHADES - 1) as f32);
+            let (factor, loudness) = Loudness::matched(&spread(&powers, &harmonics), self.sone);
+            let gain = ((factor / self.scale).sqrt() as f32).min(MOST_BOOST / powers.iter().sum::<f32>().sqrt());
+            sharpness = sharpness.max((loudness.sharpness() as f32).max(0.01).ln());
+            Sample { sharpness, gain: gain.ln() }
+        })
+    }
+}
+
+fn harmonic_bands(hz: f32, count: usize) -> Vec<Bands> {
+    (1..=count).map(|k| Bands::of_tone(f64::from(hz) * k as f64)).collect()
+}
+
+fn spread(powers: &[f32], harmonics: &[Bands]) -> Bands {
+    let mut bands = Bands::default();
+    powers.iter().zip(harmonics).for_each(|(&power, &harmonic)| bands += harmonic * power.into());
+    bands
+}
+
+/// The shade, and the logarithm of its gain.
+fn at_luma(samples: &[Sample; SHADES], luma: f32) -> (f32, f32) {
+    let black = samples[0].sharpness;
+    let white = samples[SHADES - 1].sharpness.min(SHARPEST_ACUM.ln().max(black + LEAST_SPAN.ln()));
+    let wanted = lerp(black, white, luma.clamp(0.0, 1.0));
+    let next = samples.partition_point(|sample| sample.sharpness < wanted).clamp(1, SHADES - 1);
+    let (from, to) = (samples[next - 1], samples[next]);
+    let share = ((wanted - from.sharpness) / (to.sharpness - from.sharpness).max(1e-6)).clamp(0.0, 1.0);
+    (((next - 1) as f32 + share) / (SHADES - 1) as f32, lerp(from.gain, to.gain, share))
+}

@@ -1,0 +1,7 @@
+//! From movers to samples: mapping, instruments, space, and the engine that runs them.
+
+pub mod engine;
+pub mod mapping;
+pub mod sample;
+pub mod space;
+pub mod synth;

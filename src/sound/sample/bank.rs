@@ -1,0 +1,76 @@
+//! The sample voice's sound, shifted once for each note.
+
+use anyhow::Result;
+
+use super::{Sound, shift};
+use crate::base::cores::{cores, share_out};
+use crate::base::dsp::rms;
+use crate::base::units::hz_to_midi;
+use crate::hearing::acoustics::{Field, Loudness, Periodogram, intensity_of};
+use crate::settings::{self, Balance};
+use crate::sound::mapping::{Ladder, MIDDLE_DB};
+
+/// Each note holds a copy, so this bounds the memory at a few hundred megabytes.
+const LIMIT_S: u32 = 20;
+/// A denser scale gets a copy for each semitone, which is then played a little fast or slow.
+const MOST_COPIES: usize = 64;
+const WIDEST_SHIFT: f32 = 48.0;
+/// It loops, so its ends are faded.
+const SEAM_S: f32 = 0.004;
+/// As strong as the tone, unless its peaks would then be too high.
+const RMS: f32 = 0.17;
+const PEAK: f32 = 0.9;
+/// A copy that has been shifted out of hearing is raised by no more than this.
+const MOST_BOOST: f32 = 3.0;
+
+pub struct Bank {
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
+    pub description: String,
+    /// MIDI notes in rising order, each with its sound. All have one length.
+    copies: Vec<(f32, Vec<f32>)>,
+}
+
+impl Bank {
+    pub fn new(settings: &settings::Sample, balance: Balance, ladder: &Ladder, rate_hz: u32) -> Result<Self> {
+        let sound = Sound::load(&settings.sound, settings, rate_hz, LIMIT_S)?;
+        let (own_note, rungs) = (sound.own_note(settings, ladder), ladder.notes());
+        let semitones = || (rungs[0].round() as u8..=rungs[rungs.len() - 1].round() as u8).map(f32::from).collect();
+        let notes: Vec<f32> =
+            if ladder.is_continuous() || rungs.len() > MOST_COPIES { semitones() } else { rungs.into() };
+        let peak = sound.samples.iter().fold(1e-6f32, |peak, sample| peak.max(sample.abs()));
+        let gain = (RMS / rms(&sound.samples).max(1e-6)).min(PEAK / peak);
+        let mut meters: Vec<Periodogram> = (0..cores()).map(|_| Periodogram::new(rate_hz)).collect();
+        let own = meters[0].bands(&sound.samples);
+        let scale = intensity_of(MIDDLE_DB) / own.total().max(1e-30);
+        let sone = Loudness::of(&(own * scale), Field::Free).sone;
+        let copy = |meter: &mut Periodogram, &note: &f32| {
+            let mut samples = shift(&sound.samples, (note - own_note).clamp(-WIDEST_SHIFT, WIDEST_SHIFT), rate_hz)?;
+            let evened =
+                (balance == Balance::Even && sone > 0.0).then(|| Loudness::matched(&meter.bands(&samples), sone).0);
+            let gain = gain * evened.map_or(1.0, |factor| ((factor / scale).sqrt() as f32).min(MOST_BOOST));
+            let (length, seam) = (samples.len(), SEAM_S * rate_hz as f32);
+            samples
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, sample)| *sample *= gain * (at.min(length - 1 - at) as f32 / seam).min(1.0));
+            Ok((note, samples))
+        };
+        let copies = share_out(&notes, &mut meters, copy).into_iter().collect::<Result<_>>()?;
+        Ok(Self { description: sound.describe(), copies })
+    }
+
+    /// The nearest copy's own note, and its sound.
+    pub fn nearest(&self, note: f32) -> (f32, &[f32]) {
+        let copy = self.copies.iter().min_by(|a, b| (a.0 - note).abs().total_cmp(&(b.0 - note).abs()));
+        copy.map_or((note, &[0.0]), |(note, samples)| (*note, samples))
+    }
+}
+
+impl Sound {
+    /// The note on which it is heard unshifted: the one at the middle of the picture, or its own.
+    pub fn own_note(&self, settings: &settings::Sample, ladder: &Ladder) -> f32 {
+        self.fundamental_hz
+            .filter(|_| settings.in_tune)
+            .map_or_else(|| ladder.note(ladder.rung(0.5, None, 0.0)), hz_to_midi)
+    }
+}

@@ -1,0 +1,58 @@
+//! The exact response of a rigid sphere to a near source, over that to a far one (Duda and Martens, 1998).
+
+use realfft::num_complex::Complex64;
+
+use crate::base::dsp::{Complex32, Fft};
+
+/// Of the filter that carries it.
+pub const LENGTH_S: f32 = 0.022;
+const MOST_TERMS: u32 = 2000;
+
+/// `rho` is the distance in radii, and `mu` the sphere's circumference in wavelengths.
+pub fn near_over_far(rho: f64, mu: f64, incidence_deg: f64) -> f64 {
+    // Hankel functions overflow, so only the ratios of each to the one before are carried.
+    let (i, cosine) = (Complex64::I, incidence_deg.to_radians().cos());
+    let (mut at_surface, mut at_source) = (-i, -i);
+    // h(mu rho) / h(mu) and 1 / h(mu) for the order in hand, each with the constants of its sum.
+    let (mut near_factor, mut far_factor) = (Complex64::from(1.0 / mu), Complex64::from(1.0 / mu));
+    let (mut legendre, mut legendre_before, mut near, mut far) = (1.0, 0.0, Complex64::ZERO, Complex64::ZERO);
+    for m in (0..MOST_TERMS).map(f64::from) {
+        let weight = (2.0 * m + 1.0) / (at_surface.inv() - (m + 1.0) / mu);
+        (near, far) = (near + weight * near_factor * legendre, far + weight * far_factor * legendre);
+        if m > mu
+            && (weight * near_factor).norm() < 1e-7 * near.norm()
+            && (weight * far_factor).norm() < 1e-7 * far.norm()
+        {
+            break;
+        }
+        (at_surface, at_source) =
+            ((2.0 * m + 1.0) / mu - at_surface.inv(), (2.0 * m + 1.0) / (mu * rho) - at_source.inv());
+        (near_factor, far_factor) = (near_factor * at_source / at_surface, far_factor * -i / at_surface);
+        (legendre, legendre_before) =
+            (((2.0 * m + 1.0) * cosine * legendre - m * legendre_before) / (m + 1.0), legendre);
+    }
+    near.norm() / far.norm()
+}
+
+/// The minimum-phase filter with that gain, by way of the cepstrum.
+pub fn impulse_response(rho: f32, incidence_deg: f32, mu_per_hz: f32, rate_hz: f32) -> Vec<f32> {
+    let length = (LENGTH_S * rate_hz) as usize;
+    let size = (4 * length).next_power_of_two();
+    let mut fft = Fft::new(size);
+    let log_gain = |bin: usize| {
+        near_over_far(
+            rho.into(),
+            f64::from((bin as f32).max(0.01) * rate_hz / size as f32 * mu_per_hz),
+            incidence_deg.into(),
+        )
+        .ln() as f32
+    };
+    let cepstrum = fft.inverse((0..=size / 2).map(|bin| Complex32::from(log_gain(bin)))).to_vec();
+    let causal = cepstrum
+        .iter()
+        .take(size / 2)
+        .enumerate()
+        .map(|(at, value)| value / size as f32 * if at == 0 { 1.0 } else { 2.0 });
+    let bins: Vec<Complex32> = fft.forward(causal).iter().map(|bin| bin.exp()).collect();
+    fft.inverse(bins)[..length].iter().map(|tap| tap / size as f32).collect()
+}

@@ -1,0 +1,300 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::hearing::acoustics::Field;
+use crate::hearing::analysis::{LOUDEST_DB, SHORTEST_SEGMENT_S, USUAL_FULL_SCALE_DB};
+use crate::sensing::locate::Method;
+
+/// Turns movement in front of a webcam into sound: height is pitch, left and right are heard
+/// between the ears, motion is amplitude and rhythm, luminance is brightness.
+#[derive(Parser)]
+#[command(name = "kinetone", version, after_help = "With no command, kinetone runs `live`.")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub live: Live,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Hear a camera, a video or the demo as it happens
+    Live(Live),
+    /// Write the sound of a video or a track file
+    Render(Render),
+    /// Write what moves in a video as a track file
+    Track(Track),
+    /// Measure the movements in tracks, as an HTML page
+    Report(Report),
+    /// Play or write one sound from one direction
+    Place(Place),
+    /// Practise hearing the sound, take a listening test, or summarise results
+    Listen(Listen),
+    /// Measure how sounds feel: loudness, sharpness, roughness and more
+    Analyze(Analyze),
+    /// Find the direction of a sound in a recording from several microphones
+    Locate(Locate),
+    /// List cameras, sound devices and MIDI ports
+    Devices(Format),
+    /// Print the settings in force, as TOML that --preset reads back
+    Settings(Shared),
+    /// Write the man pages, and completions for bash, zsh and fish
+    Manual(Manual),
+}
+
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct Format {
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// What every command that has settings takes.
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct Shared {
+    /// A built-in or saved preset, or a TOML file
+    #[arg(long, value_name = "NAME|FILE")]
+    pub preset: Option<String>,
+    /// A person's saved range and settings, laid over the preset. A new name starts a new profile
+    #[arg(long, value_name = "NAME")]
+    pub profile: Option<String>,
+    /// Change one setting; `kinetone settings` lists them
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    #[command(flatten)]
+    pub format: Format,
+}
+
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct Live {
+    /// camera, camera:INDEX, camera:NAME, demo, a video file, or microphones[:DEVICE] with --array. Given twice, two are joined side by side
+    #[arg(long, value_name = "SOURCE")]
+    pub source: Vec<PathBuf>,
+    /// The sound device, by any part of its name
+    #[arg(long, value_name = "DEVICE")]
+    pub output: Option<String>,
+    /// Record the sound, with its track (.csv) and settings (.toml) beside it
+    #[arg(long, value_name = "OUT.wav")]
+    pub record: Option<PathBuf>,
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub duration: Option<f64>,
+    /// Show status in the terminal instead of a window
+    #[arg(long)]
+    pub no_window: bool,
+    /// Fill the screen with the picture and hide the controls
+    #[arg(long, conflicts_with = "no_window")]
+    pub fullscreen: bool,
+    /// Do an exercise, and record it: reach, trace, melody or a TOML file
+    #[arg(long, value_name = "NAME|FILE")]
+    pub exercise: Option<String>,
+    /// First fit the range to eight seconds of movement
+    #[arg(long)]
+    pub fit: bool,
+    /// Send each mover as OSC over UDP
+    #[arg(long, value_name = "HOST:PORT")]
+    pub osc: Option<String>,
+    /// Send each mover as TUIO 1.1 over UDP
+    #[arg(long, value_name = "HOST:PORT")]
+    pub tuio: Option<String>,
+    /// Send each mover as MIDI to this port, by any part of its name; "virtual" makes a new port
+    #[arg(long, value_name = "PORT")]
+    pub midi: Option<String>,
+    /// Write frame counts and timings as JSON
+    #[arg(long, value_name = "OUT.json")]
+    pub stats: Option<PathBuf>,
+    #[command(flatten)]
+    pub microphones: Microphones,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+pub struct Render {
+    /// A video, a track file, or "demo"
+    #[arg(value_name = "VIDEO|TRACK.csv")]
+    pub input: PathBuf,
+    /// The sound. A name that ends in .mid gets MIDI instead
+    #[arg(short, long, value_name = "OUT.wav", required_unless_present_any = ["video", "midi"])]
+    pub output: Option<PathBuf>,
+    /// Also write the track
+    #[arg(long, value_name = "OUT.csv")]
+    pub track: Option<PathBuf>,
+    /// Also write the notes as a MIDI file
+    #[arg(long, value_name = "OUT.mid")]
+    pub midi: Option<PathBuf>,
+    #[command(flatten)]
+    pub extras: Extras,
+}
+
+#[derive(Args)]
+pub struct Track {
+    /// A video, or "demo"
+    #[arg(value_name = "VIDEO")]
+    pub input: PathBuf,
+    /// The track
+    #[arg(short, long, value_name = "OUT.csv")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub extras: Extras,
+}
+
+/// What `render` and `track` have in common.
+#[derive(Args)]
+pub struct Extras {
+    /// Judge the movement as an exercise. Its events are written beside the track
+    #[arg(long, value_name = "NAME|FILE")]
+    pub exercise: Option<String>,
+    /// Also write the video, with the track drawn over it and the sound attached
+    #[arg(long, value_name = "OUT.mp4")]
+    pub video: Option<PathBuf>,
+    /// Write frame counts and timings as JSON
+    #[arg(long, value_name = "OUT.json")]
+    pub stats: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// Several give the trend, in this order
+    #[arg(value_name = "TRACK.csv", required = true)]
+    pub tracks: Vec<PathBuf>,
+    /// The page, beside the last track unless it is named. A name that ends in .csv gets the table of movements
+    #[arg(short, long, value_name = "OUT.html")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Place {
+    /// 0 is ahead, and positive is to the right
+    #[arg(long, value_name = "DEG")]
+    pub azimuth: f32,
+    /// Positive is upwards
+    #[arg(long, value_name = "DEG")]
+    pub elevation: f32,
+    /// Heard as space.distance says [default: 1.6]
+    #[arg(long, value_name = "METRES")]
+    pub distance: Option<f32>,
+    /// A sound of up to ten minutes, placed once at its own level. Without it, the voices sound for a second
+    #[arg(long, value_name = "FILE|ping|noise")]
+    pub stimulus: Option<String>,
+    /// Write it instead of playing it
+    #[arg(short, long, value_name = "OUT.wav")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+#[command(after_help = format!("The built-in protocols are {}.", crate::base::text::names(crate::session::listen::protocol::BUILT_IN)))]
+pub struct Listen {
+    /// "explore", a protocol's name or TOML file, or results files to summarise
+    #[arg(value_name = "explore|PROTOCOL|FILE", required = true)]
+    pub what: Vec<String>,
+    /// Who is listening [default: anonymous]
+    #[arg(long, value_name = "NAME")]
+    pub listener: Option<String>,
+    /// Fixes the order of the trials
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u32>,
+    /// Ask in lines of text, and read the answers from standard input
+    #[arg(long)]
+    pub no_window: bool,
+    /// The results, which an interrupted test goes on from [default: PROTOCOL-LISTENER.csv]. For a summary, its HTML page
+    #[arg(short, long, value_name = "RESULTS.csv")]
+    pub output: Option<PathBuf>,
+    /// Print a built-in protocol, to copy and change
+    #[arg(long)]
+    pub print: bool,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Analyze {
+    /// WAV, FLAC, MP3, Ogg Vorbis or AIFF. Several are ranked by pleasantness
+    #[arg(value_name = "SOUND", required = true)]
+    pub sounds: Vec<PathBuf>,
+    /// The recording's overall level, as a sound level meter read it
+    #[arg(long, value_name = "DB", value_parser = within(-60.0, LOUDEST_DB), conflicts_with = "full_scale")]
+    pub spl: Option<f64>,
+    /// The level of a full-scale sine, in dB SPL
+    #[arg(long, value_name = "DB", value_parser = within(-60.0, LOUDEST_DB), default_value_t = USUAL_FULL_SCALE_DB)]
+    pub full_scale: f64,
+    /// The sound field in which it was recorded
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    pub field: Field,
+    /// The length of each segment
+    #[arg(long, value_name = "SECONDS", value_parser = within(SHORTEST_SEGMENT_S, 86_400.0), default_value_t = 1.0)]
+    pub segment: f64,
+    /// Also write a page with plots. A name that ends in .csv gets the segments
+    #[arg(short, long, value_name = "OUT.html")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub format: Format,
+}
+
+/// What `locate` and `live` have in common.
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct Microphones {
+    /// pair:METRES, cross, circle, ambix, fuma, or a file with a line of x,y,z in metres for each channel
+    #[arg(long, value_name = "NAME|FILE")]
+    pub array: Option<String>,
+    /// How the direction is found [default: phat, or intensity for B-format]
+    #[arg(long, value_enum, ignore_case = true, requires = "array")]
+    pub method: Option<Method>,
+    /// Of the air, which sets the speed of sound [default: 20]
+    #[arg(long, value_name = "CELSIUS", value_parser = within(-100.0, 100.0), allow_negative_numbers = true, requires = "array")]
+    pub temperature: Option<f64>,
+    /// Metres a second, in place of --temperature
+    #[arg(long, value_name = "M/S", value_parser = within(100.0, 6000.0), conflicts_with = "temperature", requires = "array")]
+    pub speed_of_sound: Option<f64>,
+}
+
+#[derive(Args)]
+#[command(mut_arg("array", |array| array.required(true)))]
+pub struct Locate {
+    /// One file with a channel for each microphone, or a file for each
+    #[arg(value_name = "SOUND", required = true)]
+    pub sounds: Vec<PathBuf>,
+    #[command(flatten)]
+    pub microphones: Microphones,
+    /// The length of each segment
+    #[arg(long, value_name = "SECONDS", value_parser = within(0.05, 60.0), default_value_t = 0.25)]
+    pub segment: f64,
+    /// Also write the direction as a track file, which `render` plays
+    #[arg(long, value_name = "OUT.csv")]
+    pub track: Option<PathBuf>,
+    /// Also write a page with plots. A name that ends in .csv gets the segments
+    #[arg(short, long, value_name = "OUT.html")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+pub struct Manual {
+    /// It is made if it is not there
+    #[arg(value_name = "FOLDER")]
+    pub folder: PathBuf,
+}
+
+fn within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = crate::base::text::number(text).filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("it must be a number from {least} to {most}"))
+    }
+}
+
+fn seconds(text: &str) -> Result<f64, String> {
+    let seconds = crate::base::text::number(text).filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
+    seconds.ok_or_else(|| "it must be a number of seconds above 0, and at most 1000000000".into())
+}

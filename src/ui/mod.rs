@@ -1,0 +1,5 @@
+//! The window and the commands.
+
+pub mod cli;
+#[cfg(feature = "window")]
+pub mod window;

@@ -1,0 +1,134 @@
+//! Drawing the region of interest and ignored areas on the picture, with the pointer or the keyboard.
+
+use egui::{Color32, Key, Painter, Pos2, Rect, Response, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
+
+use super::theme;
+use crate::base::units::rounded;
+use crate::settings::{Area, MAX_IGNORED_AREAS, Settings};
+
+const KEY_STEP: f32 = 0.02;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Region,
+    Ignore,
+    Range,
+    /// Not an area, but the colour at one point.
+    Colour,
+}
+
+/// An area that is being drawn, in fractions of the picture.
+pub struct Sketch {
+    pub purpose: Purpose,
+    area: Rect,
+    /// The Enter that pressed the button must not also finish the sketch.
+    frames: u32,
+}
+
+impl Sketch {
+    pub fn new(purpose: Purpose) -> Self {
+        Self { purpose, area: Rect::from_min_max(pos2(0.3, 0.3), pos2(0.7, 0.7)), frames: 0 }
+    }
+
+    /// A button that begins such a sketch, or cancels it.
+    pub fn button(ui: &mut Ui, label: &str, purpose: Purpose, sketch: &mut Option<Self>) {
+        let active = sketch.as_ref().is_some_and(|sketch| sketch.purpose == purpose);
+        if super::widgets::button(ui, egui::Button::new(label).selected(active)) {
+            *sketch = (!active).then(|| Self::new(purpose));
+        }
+    }
+
+    pub fn hint(&self) -> String {
+        let what = match self.purpose {
+            Purpose::Region => "the area to listen to",
+            Purpose::Ignore => "an area to ignore",
+            Purpose::Range => "the area that the person can reach",
+            Purpose::Colour => return "Click on the glove or the ball. Or move the ring there with the arrows and press Enter. Esc cancels".into(),
+        };
+        format!(
+            "Drag over {what}. Or move it with the arrows, size it with Shift and the arrows, and press Enter. Esc cancels"
+        )
+    }
+
+    /// Returns whether it is finished. `picture` is the response of the picture, which senses drags.
+    pub fn edit(
+        &mut self,
+        ui: &Ui,
+        picture: &Response,
+        settings: &mut Settings,
+        colour_at: impl Fn(Pos2) -> Option<[u8; 3]>,
+    ) -> bool {
+        // The arrows would otherwise work the panel.
+        ui.memory_mut(|memory| memory.focused().into_iter().for_each(|id| memory.surrender_focus(id)));
+        self.frames += 1;
+        let (origin, shift, step, enter) = ui.input(|input| {
+            let axis = |less, more| (input.num_presses(more) as f32 - input.num_presses(less) as f32) * KEY_STEP;
+            let step = vec2(axis(Key::ArrowLeft, Key::ArrowRight), axis(Key::ArrowUp, Key::ArrowDown));
+            (input.pointer.press_origin(), input.modifiers.shift, step, input.key_pressed(Key::Enter))
+        });
+        if self.purpose == Purpose::Colour {
+            let pointed = picture.interact_pointer_pos().map(|point| to_share(picture.rect, point));
+            let point = pointed.unwrap_or(self.area.center() + step).clamp(Pos2::ZERO, pos2(1.0, 1.0));
+            self.area = Rect::from_pos(point);
+            ui.painter().circle_stroke(picture.rect.lerp_inside(point.to_vec2()), 9.0, Stroke::new(2.0, theme::ACCENT));
+            let picked =
+                colour_at(point).filter(|_| picture.clicked() || picture.drag_stopped() || (enter && self.frames > 2));
+            settings.tracking.colour = picked.or(settings.tracking.colour);
+            return picked.is_some();
+        }
+        if let Some((from, to)) = origin.zip(picture.interact_pointer_pos()).filter(|_| picture.dragged()) {
+            self.area = Rect::from_two_pos(to_share(picture.rect, from), to_share(picture.rect, to));
+        }
+        let size = (self.area.size() + if shift { step } else { Vec2::ZERO })
+            .clamp(Vec2::splat(2.0 * Area::MIN_SIDE), Vec2::splat(1.0));
+        let corner = (self.area.min + if shift { Vec2::ZERO } else { step }).clamp(Pos2::ZERO, pos2(1.0, 1.0) - size);
+        self.area = Rect::from_min_size(corner, size);
+
+        let [left, top, right, bottom] = [self.area.left(), self.area.top(), self.area.right(), self.area.bottom()]
+            .map(|edge| rounded(edge.into(), 3) as f32);
+        let area = Area { left, top, right, bottom };
+        ui.painter().rect(
+            on_screen(picture.rect, area),
+            2.0,
+            Color32::from_white_alpha(24),
+            Stroke::new(2.0, theme::ACCENT),
+            StrokeKind::Inside,
+        );
+        let finished = picture.drag_stopped() || (enter && self.frames > 2);
+        match self.purpose {
+            _ if !finished => {}
+            Purpose::Range | Purpose::Colour => settings.mapping.range = area,
+            Purpose::Region => settings.tracking.region = area,
+            Purpose::Ignore => {
+                settings.tracking.ignore.extend((settings.tracking.ignore.len() < MAX_IGNORED_AREAS).then_some(area))
+            }
+        }
+        finished
+    }
+}
+
+pub fn to_share(picture: Rect, point: Pos2) -> Pos2 {
+    ((point - picture.min) / picture.size()).to_pos2().clamp(Pos2::ZERO, pos2(1.0, 1.0))
+}
+
+pub fn on_screen(picture: Rect, area: Area) -> Rect {
+    Rect::from_min_max(
+        picture.lerp_inside(vec2(area.left, area.top)),
+        picture.lerp_inside(vec2(area.right, area.bottom)),
+    )
+}
+
+/// Darkens what is not heard.
+pub fn shade(painter: &Painter, picture: Rect, settings: &Settings) {
+    let Area { left, top, right, bottom } = settings.tracking.region;
+    let outside = [[0.0, 0.0, 1.0, top], [0.0, bottom, 1.0, 1.0], [0.0, top, left, bottom], [right, top, 1.0, bottom]];
+    let outside = outside.map(|[left, top, right, bottom]| Area { left, top, right, bottom });
+    for &area in outside.iter().chain(&settings.tracking.ignore).filter(|area| area.width() * area.height() > 0.0) {
+        painter.rect_filled(on_screen(picture, area), 0.0, Color32::from_black_alpha(150));
+    }
+    for &area in
+        settings.tracking.ignore.iter().chain(Some(&settings.tracking.region).filter(|&&region| region != Area::WHOLE))
+    {
+        painter.rect_stroke(on_screen(picture, area), 0.0, Stroke::new(1.0, theme::FAINT), StrokeKind::Inside);
+    }
+}

@@ -1,0 +1,76 @@
+//! The grid of azimuth and elevation.
+
+use egui::{Align2, FontId, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
+
+use super::theme;
+use crate::session::listen::Question;
+
+const MARGIN: f32 = 34.0;
+
+pub struct Grid<'a> {
+    /// The columns from the left, and the rows from the bottom.
+    pub axes: &'a [Question],
+    /// Only its outline is shown.
+    pub blind: bool,
+    pub cursor: [usize; 2],
+    pub truth: Option<[usize; 2]>,
+}
+
+impl Grid<'_> {
+    /// Returns the cell that was clicked.
+    pub fn show(&self, ui: &mut Ui, space: Rect) -> Option<[usize; 2]> {
+        let counts = [0, 1].map(|axis| self.axes[axis].options.len());
+        let rect = super::stage::fit(space.shrink(MARGIN), (counts[0] as f32 / counts[1] as f32).clamp(1.0, 2.0));
+        let size = rect.size() / vec2(counts[0] as f32, counts[1] as f32);
+        let cell = |[column, row]: [usize; 2]| {
+            Rect::from_min_size(
+                pos2(rect.left() + column as f32 * size.x, rect.bottom() - (row + 1) as f32 * size.y),
+                size,
+            )
+        };
+        let (response, painter) = (ui.interact(rect, ui.id().with("grid"), Sense::CLICK), ui.painter());
+        let label = self
+            .axes
+            .iter()
+            .zip(self.cursor)
+            .map(|(axis, at)| format!("{} {}", axis.name, axis.options[at]))
+            .collect::<Vec<_>>()
+            .join(", ");
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, &label));
+        let under = |point: egui::Pos2| {
+            [
+                (((point.x - rect.left()) / size.x) as usize).min(counts[0] - 1),
+                (((rect.bottom() - point.y) / size.y) as usize).min(counts[1] - 1),
+            ]
+        };
+
+        painter.rect(rect.expand(3.0), 8.0, theme::PANEL, Stroke::new(1.0, theme::CONTROL), StrokeKind::Outside);
+        let caption = |at, anchor, text: &str| painter.text(at, anchor, text, FontId::proportional(13.0), theme::FAINT);
+        if !self.blind {
+            for at in (0..counts[0]).flat_map(|column| (0..counts[1]).map(move |row| [column, row])) {
+                let on_axis = (0..2).any(|axis| 2 * at[axis] + 1 == counts[axis]);
+                painter.rect_filled(
+                    cell(at).shrink(1.5),
+                    3.0,
+                    theme::CONTROL.gamma_multiply(if on_axis { 1.0 } else { 0.55 }),
+                );
+            }
+            let marked = |axis: usize| {
+                [0, counts[axis] / 2, counts[axis] - 1].map(|at| (at, format!("{}\u{b0}", self.axes[axis].options[at])))
+            };
+            marked(0).iter().for_each(|(at, text)| {
+                _ = caption(cell([*at, 0]).center_bottom() + vec2(0.0, 8.0), Align2::CENTER_TOP, text)
+            });
+            marked(1).iter().for_each(|(at, text)| {
+                _ = caption(cell([0, *at]).left_center() - vec2(8.0, 0.0), Align2::RIGHT_CENTER, text)
+            });
+            response.hover_pos().map(|point| {
+                painter.rect_stroke(cell(under(point)), 3.0, Stroke::new(1.5, theme::TEXT), StrokeKind::Inside)
+            });
+        }
+        painter.circle_filled(cell(self.cursor).center(), 0.36 * size.min_elem(), theme::ACCENT);
+        self.truth
+            .map(|truth| painter.rect_stroke(cell(truth), 3.0, Stroke::new(3.0, theme::WARNING), StrokeKind::Middle));
+        response.interact_pointer_pos().filter(|_| response.clicked()).map(under)
+    }
+}

@@ -1,0 +1,260 @@
+//! The control panel: the few everyday controls first, and the rest folded away.
+
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use egui::{Button, CollapsingHeader, RichText, ScrollArea, TextEdit, Ui, vec2};
+
+use super::areas::{Purpose, Sketch};
+use super::rehab::RehabPage;
+use super::theme;
+use super::widgets::{Form, button, choice, follow_focus, row, section};
+use crate::base::units::clock_text;
+use crate::io::speakers::Side;
+use crate::io::store::{ConfigFolder, ConfigKind};
+use crate::sensing::source::camera::{self, Camera, Wanted};
+use crate::session::live::{Action, Controls, Source, Status};
+use crate::settings::{Area, SETTINGS, Timbre, presets};
+use crate::sound::mapping::scale;
+
+const LOOK_EVERY: Duration = Duration::from_secs(2);
+
+/// The cameras and sound devices that there are. Looking may hang, so it is done on another thread.
+#[derive(Default)]
+struct Devices {
+    cameras: Vec<Camera>,
+    outputs: Vec<String>,
+    looking: Option<JoinHandle<(Vec<Camera>, Vec<String>)>>,
+    looked: Option<Instant>,
+}
+
+impl Devices {
+    fn fresh(&mut self) -> &Self {
+        if let Some(Ok(found)) = self.looking.take_if(|looking| looking.is_finished()).map(JoinHandle::join) {
+            (self.cameras, self.outputs) = found;
+        }
+        if self.looking.is_none() && self.looked.is_none_or(|looked| looked.elapsed() > LOOK_EVERY) {
+            (self.looking, self.looked) =
+                (Some(thread::spawn(|| (camera::list(), Side::Output.names()))), Some(Instant::now()));
+        }
+        self
+    }
+}
+
+pub struct Panel {
+    config: ConfigFolder,
+    devices: Devices,
+    name_to_save: String,
+    rehab: RehabPage,
+    on_rehab_page: bool,
+    pub sketch: Option<Sketch>,
+}
+
+impl Panel {
+    pub fn new(config: ConfigFolder, on_rehab_page: bool) -> Self {
+        let mut devices = Devices::default();
+        devices.fresh();
+        Self { config, devices, name_to_save: String::new(), rehab: RehabPage::default(), on_rehab_page, sketch: None }
+    }
+
+    /// Returns what the buttons ask for.
+    pub fn draw(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) -> Option<Action> {
+        let action = transport(ui, status);
+        ui.add_space(4.0);
+        ui.columns(2, |tabs| {
+            for (tab, (title, rehab)) in tabs.iter_mut().zip([("Play", false), ("Rehabilitation", true)]) {
+                if tab
+                    .add_sized([tab.available_width(), 25.0], Button::selectable(self.on_rehab_page == rehab, title))
+                    .clicked()
+                {
+                    (self.on_rehab_page, self.rehab.just_opened) = (rehab, true);
+                }
+            }
+        });
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            if self.on_rehab_page {
+                return self.rehab.draw(ui, controls, status, &self.config, &mut self.sketch);
+            }
+            section(ui, "Set-up");
+            self.sources(ui, controls, status);
+            self.preset(ui, controls);
+            let mut form = Form { settings: &mut controls.settings, complaint: None };
+            form.list(ui, "pitch.scale", &scale::names());
+            ["pitch.low", "pitch.high", "voices.additive", "voices.pluck", "output.volume_db"]
+                .iter()
+                .for_each(|key| form.control(ui, key));
+            section(ui, "Movement");
+            form.control(ui, "tracking.sensitivity");
+            self.areas(ui, &mut form);
+            ui.add_space(6.0);
+            fold(ui, "Save these settings", |ui| self.save(ui, &mut form));
+            fold(ui, "More settings", |ui| self.more(ui, &mut form, status));
+            form.complaint.into_iter().for_each(|complaint| controls.tell(complaint));
+        });
+        action
+    }
+
+    fn sources(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) {
+        for (source, (showing, _)) in status.sources.iter().enumerate() {
+            let label = if status.sources.len() == 1 { "Camera" } else { ["Left camera", "Right camera"][source % 2] };
+            let current =
+                showing.rsplit_once(", ").map_or(if showing.is_empty() { "None" } else { showing }, |(name, _)| name);
+            let names = || {
+                self.devices.fresh().cameras.iter().map(|camera| camera.name.clone()).chain(["Demo".into()]).collect()
+            };
+            let Some((at, _)) = choice(ui, label, showing, current, names) else { continue };
+            let Some(camera) = self.devices.cameras.get(at) else {
+                controls.switch(source, Source::Demo);
+                continue;
+            };
+            let has_twin = self.devices.cameras.iter().filter(|other| other.name == camera.name).count() > 1;
+            controls.settings.camera.device = if has_twin { camera.index.to_string() } else { camera.name.clone() };
+            controls.settings.camera.mode = "auto".into();
+            controls.switch(source, Source::Camera(Wanted::parse(&controls.settings.camera.device)));
+        }
+        let names =
+            || ["System default".into()].into_iter().chain(self.devices.fresh().outputs.iter().cloned()).collect();
+        if let Some((at, name)) = choice(
+            ui,
+            "Sound device",
+            "Where the sound is played.",
+            status.sound_device.as_deref().unwrap_or("None"),
+            names,
+        ) {
+            controls.settings.output.device = if at == 0 { String::new() } else { name };
+        }
+    }
+
+    fn preset(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        section(ui, "Sound");
+        let current = presets::name_of(&controls.settings).unwrap_or("your own");
+        let names = || {
+            presets::BUILT_IN
+                .iter()
+                .map(|(name, _)| name.to_string())
+                .chain(self.config.names(ConfigKind::Presets))
+                .collect()
+        };
+        let Some((at, name)) =
+            choice(ui, "Preset", "A built-in sound, or settings that you have saved.", current, names)
+        else {
+            return;
+        };
+        let mut settings = controls.settings.clone();
+        let loaded = match self.config.find(ConfigKind::Presets, &name).filter(|_| at >= presets::BUILT_IN.len()) {
+            Some(path) => settings.apply_file(&path).map(|()| self.name_to_save.clone_from(&name)),
+            None => presets::apply_built_in(&mut settings, &name),
+        };
+        match loaded {
+            Ok(()) => controls.settings = settings,
+            Err(error) => controls.tell(format!("{error:#}")),
+        }
+    }
+
+    fn areas(&mut self, ui: &mut Ui, form: &mut Form) {
+        let tracking = &mut form.settings.tracking;
+        ui.horizontal(|ui| {
+            Sketch::button(ui, "Draw region", Purpose::Region, &mut self.sketch);
+            Sketch::button(ui, "Ignore area", Purpose::Ignore, &mut self.sketch);
+            ui.add_enabled_ui(tracking.region != Area::WHOLE || !tracking.ignore.is_empty(), |ui| {
+                if button(ui, Button::new("Clear")) {
+                    (tracking.region, tracking.ignore) = (Area::WHOLE, Vec::new());
+                }
+            });
+        });
+    }
+
+    fn save(&mut self, ui: &mut Ui, form: &mut Form) {
+        let mut entered = false;
+        row(ui, "Name", "Saved settings appear in the list of presets.", |ui| {
+            let field = ui.add(TextEdit::singleline(&mut self.name_to_save).desired_width(ui.available_width()));
+            entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            field
+        });
+        let name = self.name_to_save.trim();
+        if button(
+            ui,
+            Button::new(if self.config.find(ConfigKind::Presets, name).is_some() { "Replace" } else { "Save" }),
+        ) || entered
+        {
+            form.complaint = Some(match crate::base::text::look_up(name, presets::BUILT_IN) {
+                Some(_) => format!("{name} is a built-in preset; choose another name"),
+                None => self
+                    .config
+                    .save(ConfigKind::Presets, name, &form.settings.without_person())
+                    .map_or_else(|error| format!("{error:#}"), |()| format!("saved as the preset {name}")),
+            });
+        }
+    }
+
+    fn more(&mut self, ui: &mut Ui, form: &mut Form, status: &Status) {
+        for settings in SETTINGS.chunk_by(|a, b| a.path().0 == b.path().0) {
+            fold(ui, &super::session::sentence(settings[0].path().0), |ui| {
+                for setting in settings {
+                    match setting.key {
+                        "voices.timbre" => form.list(ui, setting.key, &Timbre::NAMED.map(|(name, _)| name)),
+                        "sample.sound" => {
+                            form.control(ui, setting.key);
+                            let about = status
+                                .patch
+                                .bank
+                                .as_ref()
+                                .map_or("Turn up Sample under Voices to hear it.", |(bank, _)| &bank.description);
+                            ui.label(RichText::new(about).small().color(theme::FAINT));
+                        }
+                        "camera.mode" => {
+                            let in_use = self
+                                .devices
+                                .fresh()
+                                .cameras
+                                .iter()
+                                .find(|camera| status.sources[0].0.starts_with(&camera.name));
+                            let modes: Vec<String> =
+                                in_use.iter().flat_map(|camera| &camera.modes).map(ToString::to_string).collect();
+                            form.list(
+                                ui,
+                                setting.key,
+                                &["auto"].into_iter().chain(modes.iter().map(String::as_str)).collect::<Vec<_>>(),
+                            );
+                        }
+                        key => form.control(ui, key),
+                    }
+                }
+            });
+        }
+    }
+}
+
+pub fn fold(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
+    follow_focus(&CollapsingHeader::new(title).show_unindented(ui, contents).header_response);
+}
+
+fn transport(ui: &mut Ui, status: &Status) -> Option<Action> {
+    let mut action = None;
+    ui.horizontal(|ui| {
+        ui.heading("Kinetone");
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            for (label, asked) in [("Help", Action::Help), ("Full screen", Action::FullScreen)] {
+                action = action.or(ui.button(label).clicked().then_some(asked));
+            }
+        });
+    });
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        let size = vec2(0.5 * (ui.available_width() - ui.spacing().item_spacing.x), 38.0);
+        let record = match &status.recording {
+            Some((_, seconds)) => {
+                Button::new(RichText::new(format!("\u{23f9} Stop  {}", clock_text(*seconds))).size(16.0))
+                    .fill(theme::RECORDING)
+            }
+            None => Button::new(RichText::new("\u{23fa} Record").size(16.0)),
+        };
+        let mute =
+            Button::new(RichText::new(if status.muted { "\u{1f507} Muted" } else { "\u{1f50a} Mute" }).size(16.0))
+                .selected(status.muted);
+        for (button, asked) in [(record, Action::Record), (mute, Action::Mute)] {
+            action = action.or(ui.add_sized(size, button).clicked().then_some(asked));
+        }
+    });
+    action
+}

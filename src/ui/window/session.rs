@@ -1,0 +1,242 @@
+//! The screen of a live session.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use egui::text::LayoutJob;
+use egui::{Align2, CentralPanel, Color32, FontId, Frame, Key, Label, Modal, Rect, RichText, Sense, Ui, vec2};
+
+use super::panel::Panel;
+use super::shell::{Display, Screen};
+use super::surface::Surface;
+use super::{stage, theme, widgets};
+use crate::io::store::ConfigFolder;
+use crate::session::live::{Action, Controls, KEYS, Status};
+
+const PANEL_WIDTH: f32 = 340.0;
+const METER_HEIGHT: f32 = 30.0;
+const NEWS_SHOWN_FOR: Duration = Duration::from_secs(5);
+/// The set-up is remembered when it has been left alone for this long.
+const REMEMBER_AFTER: Duration = Duration::from_secs(1);
+
+pub fn show_session(display: Display, controls: &mut Controls, full_screen: bool, on_rehab_page: bool) -> Result<()> {
+    let _ = controls.board.watcher.set(Box::new(display.waker()));
+    let config = ConfigFolder::of_user();
+    let mut screen = SessionScreen {
+        controls,
+        panel: Panel::new(config.clone(), on_rehab_page),
+        config,
+        full_screen,
+        help: false,
+        changed: None,
+    };
+    let result = display.run(&mut screen);
+    screen.remember(Duration::ZERO);
+    result
+}
+
+struct SessionScreen<'a> {
+    controls: &'a mut Controls,
+    panel: Panel,
+    config: ConfigFolder,
+    full_screen: bool,
+    help: bool,
+    /// When the settings last changed, if they have not been remembered since.
+    changed: Option<Instant>,
+}
+
+impl Screen for SessionScreen<'_> {
+    fn draw(&mut self, ui: &mut Ui, surface: &mut Surface) {
+        let status = self.controls.status();
+        self.take_keys(ui);
+        if !self.full_screen {
+            let panel = egui::SidePanel::right("panel")
+                .exact_width(PANEL_WIDTH)
+                .resizable(false)
+                .frame(Frame::new().fill(theme::PANEL).inner_margin(14));
+            let asked = panel.show_inside(ui, |ui| self.panel.draw(ui, self.controls, &status)).inner;
+            asked.into_iter().for_each(|action| self.act(action));
+        }
+        let backdrop = if self.full_screen {
+            Frame::new().fill(Color32::BLACK)
+        } else {
+            Frame::new().fill(theme::BACKDROP).inner_margin(14)
+        };
+        CentralPanel::default().frame(backdrop).show_inside(ui, |ui| self.draw_stage(ui, &status, surface));
+        if self.help {
+            self.help = !Modal::new("help".into())
+                .frame(Frame::popup(ui.style()).inner_margin(22))
+                .show(ui.ctx(), help)
+                .should_close();
+        }
+        if self.controls.apply() {
+            self.changed = Some(Instant::now());
+        }
+        self.remember(REMEMBER_AFTER);
+    }
+
+    fn is_over(&mut self) -> bool {
+        self.controls.status().ended
+    }
+
+    fn close_requested(&mut self) {
+        self.controls.act(Action::Quit);
+    }
+
+    fn is_full_screen(&self) -> bool {
+        self.full_screen
+    }
+}
+
+impl SessionScreen<'_> {
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Help => self.help = !self.help,
+            Action::FullScreen => self.full_screen = !self.full_screen,
+            _ => self.controls.act(action),
+        }
+    }
+
+    fn take_keys(&mut self, ui: &Ui) {
+        if widgets::is_typing(ui) {
+            return;
+        }
+        for path in
+            ui.input(|input| input.raw.dropped_files.iter().filter_map(|file| file.path.clone()).collect::<Vec<_>>())
+        {
+            self.take_file(&path);
+        }
+        for event in ui.input(|input| input.events.clone()) {
+            match event {
+                egui::Event::Text(text) => text.chars().filter_map(Action::of_key).for_each(|action| self.act(action)),
+                egui::Event::Key { key, pressed: true, repeat: false, .. } => match key {
+                    Key::F1 => self.act(Action::Help),
+                    Key::F11 => self.act(Action::FullScreen),
+                    Key::Escape if self.panel.sketch.is_some() => self.panel.sketch = None,
+                    Key::Escape if self.controls.status().guidance.is_some() => self.controls.stop_exercise(),
+                    Key::Escape if !self.help => self.full_screen = false,
+                    _ => {}
+                },
+                _ => {}
+            }
+        }
+    }
+
+    /// A preset, a scale, a SOFA file or a sound that has been dropped on the window.
+    fn take_file(&mut self, path: &std::path::Path) {
+        let mut settings = self.controls.settings.clone();
+        let name = path.to_string_lossy().as_ref().into();
+        let taken = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "toml" => settings.apply_file(path),
+            "scl" | "txt" | "csv" => settings.set("pitch.scale", &name),
+            "sofa" => settings.set("space.sofa", &name).and_then(|()| settings.assign("space.level=hrtf")),
+            _ => settings.set("sample.sound", &name).and_then(|()| settings.assign("voices.sample=1")),
+        };
+        match taken {
+            Ok(()) => self.controls.settings = settings,
+            Err(error) => self.controls.tell(format!("{error:#}")),
+        }
+    }
+
+    fn draw_stage(&mut self, ui: &mut Ui, status: &Status, surface: &mut Surface) {
+        let space = ui.max_rect();
+        let rect = stage::fit(
+            if self.full_screen { space } else { space.with_max_y(space.bottom() - METER_HEIGHT) },
+            status.aspect,
+        );
+        let picture = ui.interact(rect, ui.id().with("picture"), Sense::CLICK | Sense::DRAG);
+        stage::draw_pictures(ui.painter(), rect, &self.controls.board, status, surface);
+        status.guidance.as_ref().inspect(|guidance| super::targets::draw(ui.painter(), rect, guidance));
+        stage::draw_sound(ui.painter(), rect, status);
+        let colour_at = |point| stage::colour_at(&self.controls.board, status, point);
+        if self
+            .panel
+            .sketch
+            .as_mut()
+            .is_some_and(|sketch| sketch.edit(ui, &picture, &mut self.controls.settings, colour_at))
+        {
+            self.panel.sketch = None;
+        }
+        if self.full_screen {
+            ui.ctx().set_cursor_icon(if ui.input(|input| input.pointer.time_since_last_movement()) > 2.0 {
+                egui::CursorIcon::None
+            } else {
+                egui::CursorIcon::Default
+            });
+        } else {
+            stage::draw_meter(
+                ui.painter(),
+                Rect::from_min_size(rect.left_bottom() + vec2(0.0, 6.0), vec2(rect.width(), METER_HEIGHT)),
+                status,
+            );
+        }
+        self.draw_notices(ui, rect, status);
+    }
+
+    /// Faults at the top for as long as they last, and news at the bottom for a moment.
+    fn draw_notices(&self, ui: &mut Ui, rect: Rect, status: &Status) {
+        let notice = |text: &str, colour: Color32, at, anchor| {
+            let text = sentence(text.trim_end_matches('.')) + ".";
+            let job =
+                LayoutJob::simple(text.clone(), FontId::proportional(15.0), colour, (rect.width() - 130.0).max(60.0));
+            let plate = stage::plate(ui.painter(), rect, at, anchor, job);
+            // Painted text is not seen by a screen reader.
+            ui.interact(plate, ui.id().with(&text), Sense::hover())
+                .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, &text));
+            plate
+        };
+        let mut top = rect.center_top() + vec2(0.0, 16.0);
+        let hint = self.panel.sketch.as_ref().map(|sketch| (sketch.hint(), theme::ACCENT));
+        // An audience is not shown faults, unless there is nothing else to see.
+        let faults = status
+            .faults
+            .values()
+            .filter(|_| !self.full_screen || status.sources.iter().all(|source| source.0.is_empty()));
+        for (text, colour) in hint.into_iter().chain(faults.map(|fault| (fault.clone(), theme::WARNING))) {
+            top.y = notice(&text, colour, top, Align2::CENTER_TOP).bottom() + 11.0;
+        }
+        if let Some((news, _)) =
+            status.news.as_ref().filter(|(_, when)| when.elapsed() < NEWS_SHOWN_FOR && !self.full_screen)
+        {
+            notice(news, theme::TEXT, rect.center_bottom() - vec2(0.0, 16.0), Align2::CENTER_BOTTOM);
+        }
+    }
+
+    fn remember(&mut self, after: Duration) {
+        if self.changed.take_if(|changed| changed.elapsed() >= after).is_some()
+            && let Err(error) = self.config.remember(&self.controls.settings)
+        {
+            self.controls.tell(format!("the set-up is not remembered: {error:#}"));
+        }
+    }
+}
+
+/// Messages start in lower case, since on a terminal they follow the program's name.
+pub fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+fn help(ui: &mut Ui) {
+    const MEANINGS: [(&str, &str); 4] = [
+        ("Up and down", "pitch"),
+        ("Left and right", "between the ears"),
+        ("Faster", "louder, with quicker plucks"),
+        ("Lighter", "a brighter tone"),
+    ];
+    let keys = KEYS.iter().map(|(keys, _, what)| (&keys[..1], *what)).chain([("Tab, arrows, Enter", "work the panel")]);
+    for (title, rows) in [("Move, and listen", MEANINGS.to_vec()), ("Keys", keys.collect())] {
+        ui.heading(title);
+        egui::Grid::new(title).min_col_width(150.0).min_row_height(18.0).show(ui, |ui| {
+            for (cause, effect) in rows {
+                ui.add(Label::new(RichText::new(cause).color(theme::ACCENT)));
+                ui.label(effect);
+                ui.end_row();
+            }
+        });
+        ui.add_space(12.0);
+    }
+    if ui.button("Close").clicked() {
+        ui.close();
+    }
+}

@@ -1,0 +1,199 @@
+//! The event loop, through winit. It runs any [`Screen`].
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow};
+use egui_winit::accesskit_winit;
+use winit::application::ApplicationHandler;
+use winit::dpi::LogicalSize;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
+use winit::window::{Fullscreen, Window, WindowId};
+
+use super::surface::Surface;
+use super::theme;
+
+const SIZE: LogicalSize<f64> = LogicalSize::new(1280.0, 720.0);
+/// Meters and clocks move even when no picture comes.
+const IDLE_REDRAW: Duration = Duration::from_millis(100);
+
+/// What a window shows.
+pub trait Screen {
+    fn draw(&mut self, ui: &mut egui::Ui, surface: &mut Surface);
+    /// The window closes when this is true.
+    fn is_over(&mut self) -> bool;
+    fn close_requested(&mut self);
+    fn is_full_screen(&self) -> bool {
+        false
+    }
+}
+
+enum Wake {
+    Redraw,
+    Accessibility(accesskit_winit::Event),
+}
+
+impl From<accesskit_winit::Event> for Wake {
+    fn from(event: accesskit_winit::Event) -> Self {
+        Self::Accessibility(event)
+    }
+}
+
+/// A connection to the screen, with no window on it yet.
+pub struct Display {
+    events: EventLoop<Wake>,
+    /// A wake-up is on its way. Without this they would pile up behind a window that is blocked.
+    woken: Arc<AtomicBool>,
+}
+
+impl Display {
+    pub fn connect() -> Result<Self> {
+        let events = EventLoop::with_user_event().build().map_err(|_| anyhow!("there is no display"))?;
+        #[cfg(target_os = "linux")]
+        super::x11::survive_the_server();
+        Ok(Self { events, woken: Arc::default() })
+    }
+
+    /// Asks for a redraw, from any thread.
+    pub(super) fn waker(&self) -> impl Fn() + Send + Sync + use<> {
+        let (proxy, woken) = (self.events.create_proxy(), self.woken.clone());
+        move || {
+            if !woken.swap(true, Relaxed) {
+                let _ = proxy.send_event(Wake::Redraw);
+            }
+        }
+    }
+
+    pub(super) fn run(self, screen: &mut dyn Screen) -> Result<()> {
+        let mut shell = Shell {
+            screen,
+            proxy: self.events.create_proxy(),
+            woken: self.woken,
+            open: None,
+            next_redraw: Instant::now(),
+            result: Ok(()),
+        };
+        // A graphics driver's faults arrive as panics, and must not take the sound with them.
+        crate::base::guard::guarded("the window failed", || {
+            self.events.run_app(&mut shell).context("the display was lost")
+        })?;
+        shell.result
+    }
+}
+
+struct Open {
+    window: Arc<Window>,
+    surface: Surface,
+    input: egui_winit::State,
+    full_screen: bool,
+}
+
+struct Shell<'a> {
+    screen: &'a mut dyn Screen,
+    proxy: EventLoopProxy<Wake>,
+    woken: Arc<AtomicBool>,
+    open: Option<Open>,
+    next_redraw: Instant,
+    result: Result<()>,
+}
+
+impl Shell<'_> {
+    fn open(&self, events: &ActiveEventLoop) -> Result<Open> {
+        // AccessKit must be attached before the window is first shown.
+        let attributes = Window::default_attributes().with_title("Kinetone").with_inner_size(SIZE).with_visible(false);
+        #[cfg(target_os = "linux")]
+        let attributes = winit::platform::x11::WindowAttributesExtX11::with_name(attributes, "kinetone", "kinetone");
+        let window = Arc::new(events.create_window(attributes).context("the window cannot be opened")?);
+        let surface = Surface::new(&window)?;
+        let context = egui::Context::default();
+        theme::install(&context);
+        let mut input = egui_winit::State::new(
+            context,
+            egui::ViewportId::ROOT,
+            &window,
+            Some(window.scale_factor() as f32),
+            None,
+            Some(surface.max_texture_side()),
+        );
+        input.init_accesskit(events, &window, self.proxy.clone());
+        window.set_visible(true);
+        Ok(Open { window, surface, input, full_screen: false })
+    }
+
+    fn redraw(&mut self) -> Result<()> {
+        let Some(Open { window, surface, input, full_screen }) = &mut self.open else { return Ok(()) };
+        self.next_redraw = Instant::now() + IDLE_REDRAW;
+        let size = window.inner_size();
+        if size.width == 0 || size.height == 0 {
+            return Ok(());
+        }
+        let context = input.egui_ctx().clone();
+        let mut output = context.run(input.take_egui_input(window), |context| {
+            egui::CentralPanel::default().frame(egui::Frame::NONE).show(context, |ui| self.screen.draw(ui, surface));
+        });
+        input.handle_platform_output(window, std::mem::take(&mut output.platform_output));
+        if let Some(viewport) = output.viewport_output.get(&egui::ViewportId::ROOT) {
+            self.next_redraw = Instant::now() + viewport.repaint_delay.clamp(Duration::from_millis(12), IDLE_REDRAW);
+        }
+        if std::mem::replace(full_screen, self.screen.is_full_screen()) != *full_screen {
+            window.set_fullscreen(full_screen.then_some(Fullscreen::Borderless(None)));
+        }
+        surface.present(&context, output, [size.width, size.height])
+    }
+
+    fn fail(&mut self, events: &ActiveEventLoop, error: anyhow::Error) {
+        self.result = Err(error);
+        events.exit();
+    }
+}
+
+impl ApplicationHandler<Wake> for Shell<'_> {
+    fn resumed(&mut self, events: &ActiveEventLoop) {
+        if self.open.is_none() {
+            match self.open(events) {
+                Ok(open) => self.open = Some(open),
+                Err(error) => self.fail(events, error),
+            }
+        }
+    }
+
+    fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(Open { window, input, .. }) = &mut self.open else { return };
+        match event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => self.screen.close_requested(),
+            WindowEvent::RedrawRequested => self.redraw().unwrap_or_else(|error| self.fail(events, error)),
+            _ if input.on_window_event(window, &event).repaint => window.request_redraw(),
+            _ => {}
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, wake: Wake) {
+        self.woken.store(false, Relaxed);
+        let Some(Open { window, input, .. }) = &mut self.open else { return };
+        if let Wake::Accessibility(event) = wake {
+            match event.window_event {
+                accesskit_winit::WindowEvent::InitialTreeRequested => input.egui_ctx().enable_accesskit(),
+                accesskit_winit::WindowEvent::ActionRequested(request) => input.on_accesskit_action_request(request),
+                accesskit_winit::WindowEvent::AccessibilityDeactivated => input.egui_ctx().disable_accesskit(),
+            }
+        }
+        window.request_redraw();
+    }
+
+    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        if self.screen.is_over() {
+            return events.exit();
+        }
+        if Instant::now() >= self.next_redraw {
+            self.next_redraw = Instant::now() + IDLE_REDRAW;
+            self.open.as_ref().inspect(|open| open.window.request_redraw());
+        }
+        events.set_control_flow(ControlFlow::WaitUntil(self.next_redraw));
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.open = None;
+    }
+}

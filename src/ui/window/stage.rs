@@ -1,0 +1,152 @@
+//! The picture, and over it what the sound is made of: the scale's bands, each mover, the level at each ear.
+
+use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Vec2, pos2, vec2};
+
+use super::surface::Surface;
+use super::{areas, theme};
+use crate::base::units::{gain_to_db, note_name};
+use crate::session::live::{SharedStatus, Status};
+use crate::session::view::{self, Marker};
+
+const METER_FLOOR_DB: f32 = -60.0;
+
+/// The largest rectangle of this shape in the middle of `space`.
+pub fn fit(space: Rect, aspect: f32) -> Rect {
+    let height = space.height().min(space.width() / aspect).max(1.0);
+    Rect::from_center_size(space.center(), vec2(height * aspect, height))
+}
+
+pub fn draw_pictures(painter: &Painter, rect: Rect, board: &SharedStatus, status: &Status, surface: &mut Surface) {
+    painter.rect_filled(rect, 0.0, theme::PANEL);
+    let latest: Vec<_> = board.pictures.iter().map(|picture| picture.get()).collect();
+    let present: Vec<_> = latest
+        .iter()
+        .zip(&status.sources)
+        .filter_map(|(picture, source)| Some((&(**picture).as_ref()?.tinted, source.1)))
+        .collect();
+    let Ok((texture, parts)) = surface.hold(&present.iter().map(|(picture, _)| *picture).collect::<Vec<_>>()) else {
+        return;
+    };
+    for (part, (_, [left, right])) in parts.into_iter().zip(present) {
+        let place = Rect::from_min_max(rect.lerp_inside(vec2(left, 0.0)), rect.lerp_inside(vec2(right, 1.0)));
+        // A little dimmed, so that what is drawn over it stands out.
+        painter.image(texture, place, part, Color32::from_gray(222));
+    }
+}
+
+/// The mean colour around this point of the joined picture.
+pub fn colour_at(board: &SharedStatus, status: &Status, point: Pos2) -> Option<[u8; 3]> {
+    let (picture, (_, [left, right])) =
+        board.pictures.iter().zip(&status.sources).find(|(_, (_, span))| point.x <= span[1])?;
+    let picture = picture.get();
+    let plain = &(*picture).as_ref()?.plain;
+    let [x, y] = [(point.x - left) / (right - left) * plain.width() as f32, point.y * plain.height() as f32]
+        .map(|at| (at - 2.0) as u32);
+    let patch = image::imageops::crop_imm(plain, x.min(plain.width() - 1), y.min(plain.height() - 1), 5, 5).to_image();
+    Some([0, 1, 2].map(|channel| {
+        (patch.pixels().map(|pixel| usize::from(pixel.0[channel])).sum::<usize>() / patch.pixels().len()) as u8
+    }))
+}
+
+pub fn draw_sound(painter: &Painter, rect: Rect, status: &Status) {
+    let painter = painter.with_clip_rect(rect);
+    areas::shade(&painter, rect, status.patch.settings());
+    draw_bands(&painter, rect, status);
+    status.markers.iter().for_each(|marker| draw_marker(&painter, rect, marker));
+}
+
+fn colour(marker: &Marker) -> Color32 {
+    let [r, g, b] = marker.colour();
+    Color32::from_rgb(r, g, b)
+}
+
+fn draw_bands(painter: &Painter, rect: Rect, status: &Status) {
+    const GUTTER: f32 = 40.0;
+    let bands = view::bands(&status.patch.mapping);
+    let range = status.patch.settings().mapping.range;
+    let height = rect.height() * range.height() / bands.len() as f32;
+    if range != crate::settings::Area::WHOLE {
+        painter.rect_stroke(
+            areas::on_screen(rect, range),
+            4.0,
+            Stroke::new(1.5, theme::ACCENT),
+            egui::StrokeKind::Outside,
+        );
+    }
+    painter.rect_filled(rect.with_max_x(rect.left() + GUTTER), 0.0, Color32::from_black_alpha(110));
+    for (rung, band) in bands.iter().enumerate() {
+        let strip = Rect::from_min_max(rect.lerp_inside(vec2(0.0, band.top)), rect.lerp_inside(vec2(1.0, band.bottom)));
+        let player = status
+            .markers
+            .iter()
+            .find(|marker| marker.cue.amplitude > 0.0 && view::nearest_band(&bands, marker.cue.note) == Some(rung));
+        if let Some(player) = player {
+            painter.rect_filled(strip, 0.0, colour(player).gamma_multiply(0.16));
+        } else if band.is_root || (rung % 2 == 0 && height > 4.0) {
+            painter.rect_filled(strip, 0.0, Color32::from_white_alpha(if band.is_root { 18 } else { 6 }));
+        }
+        if band.is_root || player.is_some() || height >= 15.0 {
+            let ink = player.map_or(if band.is_root { theme::TEXT } else { theme::FAINT }, colour);
+            let at = pos2(rect.left() + 7.0, strip.center().y.max(rect.top() + 7.0).min(rect.bottom() - 7.0));
+            painter.text(at, Align2::LEFT_CENTER, note_name(band.note.round()), FontId::proportional(12.0), ink);
+        }
+    }
+}
+
+fn draw_marker(painter: &Painter, rect: Rect, marker: &Marker) {
+    let (colour, mover) = (colour(marker), marker.mover);
+    let place = |[x, y]: [f32; 2]| rect.lerp_inside(vec2(x, y));
+    for (from, to, weight) in marker.trail() {
+        painter.line_segment([place(from), place(to)], Stroke::new(1.0 + 4.0 * weight, colour.gamma_multiply(weight)));
+    }
+    // The ring grows with motion, and the dot has the mover's luminance.
+    let (centre, radius) = (place(marker.place()), 11.0 + 0.05 * rect.height() * mover.motion);
+    painter.circle(centre, radius, colour.gamma_multiply(0.18), Stroke::new(2.5, colour));
+    painter.circle(centre, 6.0, Color32::from_gray((255.0 * mover.luma) as u8), Stroke::new(2.0, colour));
+    let (side, anchor) = if mover.x > 0.8 { (-1.0, Align2::RIGHT_CENTER) } else { (1.0, Align2::LEFT_CENTER) };
+    let mut text = egui::text::LayoutJob::simple_singleline(marker.label(), FontId::proportional(20.0), colour);
+    if let Some(brightness) = marker.cue.spectrum.brightness() {
+        text.append(
+            &format!("\nbrightness {brightness:.1}"),
+            0.0,
+            egui::TextFormat::simple(FontId::proportional(11.5), theme::TEXT),
+        );
+        text.break_on_newline = true;
+    }
+    plate(painter, rect, centre + vec2(side * (radius + 14.0), 0.0), anchor, text);
+}
+
+/// Text on a dark plate that stays `within` the picture. Returns the plate.
+pub fn plate(painter: &Painter, within: Rect, at: Pos2, anchor: Align2, text: egui::text::LayoutJob) -> Rect {
+    let (text, padding) = (painter.layout_job(text), vec2(8.0, 5.0));
+    let wanted = anchor.anchor_size(at, text.size()).expand2(padding);
+    let plate = wanted.translate((within.min - wanted.min).max(Vec2::ZERO) + (within.max - wanted.max).min(Vec2::ZERO));
+    painter.rect_filled(plate, 7.0, theme::PLATE);
+    painter.galley(plate.min + padding, text, theme::TEXT);
+    plate
+}
+
+/// Two bars that grow outwards from the middle, as the ears lie.
+pub fn draw_meter(painter: &Painter, rect: Rect, status: &Status) {
+    for (level, (side, name)) in status.levels.into_iter().zip([(-1.0, "L"), (1.0, "R")]) {
+        let bar = |share: f32| {
+            let x = |share: f32| rect.center().x + side * (2.0 + share * (0.5 * rect.width() - 20.0).max(0.0));
+            Rect::from_two_pos(pos2(x(0.0), rect.center().y - 4.0), pos2(x(share), rect.center().y + 4.0))
+        };
+        let db = gain_to_db(level);
+        let fill = match db {
+            _ if status.muted => theme::FAINT,
+            -2.0.. => theme::WARNING,
+            _ => theme::ACCENT,
+        };
+        painter.rect_filled(bar(1.0), 4.0, theme::CONTROL);
+        painter.rect_filled(bar((1.0 - db / METER_FLOOR_DB).max(0.0)), 4.0, fill);
+        painter.text(
+            rect.center() + vec2(side * (0.5 * rect.width() - 6.0), 0.0),
+            Align2::CENTER_CENTER,
+            name,
+            FontId::proportional(13.0),
+            theme::FAINT,
+        );
+    }
+}

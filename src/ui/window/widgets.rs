@@ -1,0 +1,183 @@
+//! A control for any setting, made from its declaration.
+
+use egui::{Align, ComboBox, DragValue, Label, Layout, Response, RichText, Slider, TextEdit, Ui, vec2};
+use toml::Value;
+
+use super::theme;
+use crate::base::text::document::typed_value;
+use crate::base::units::note_name;
+use crate::settings::{Kind, Setting, Settings};
+
+const LABEL_WIDTH: f32 = 104.0;
+const VALUE_WIDTH: f32 = 60.0;
+
+pub fn section(ui: &mut Ui, title: &str) {
+    ui.add_space(6.0);
+    ui.label(RichText::new(title.to_uppercase()).small().color(theme::ACCENT).extra_letter_spacing(1.2));
+}
+
+/// A label and its control, which a screen reader calls by that label.
+pub fn row(ui: &mut Ui, label: &str, help: &str, control: impl FnOnce(&mut Ui) -> Response) {
+    ui.horizontal(|ui| {
+        let name = ui.allocate_ui_with_layout(
+            vec2(LABEL_WIDTH, ui.spacing().interact_size.y),
+            Layout::left_to_right(Align::Center),
+            |ui| {
+                ui.set_width(LABEL_WIDTH);
+                ui.add(Label::new(RichText::new(label).color(theme::FAINT)).wrap())
+            },
+        );
+        ui.spacing_mut().slider_width = ui.available_width() - VALUE_WIDTH - ui.spacing().item_spacing.x;
+        follow_focus(&control(ui).labelled_by(name.inner.on_hover_text(help).id));
+    });
+}
+
+/// Tabbing to a control brings it into view.
+pub fn follow_focus(response: &Response) {
+    if response.gained_focus() {
+        response.scroll_to_me(None);
+    }
+}
+
+pub fn button(ui: &mut Ui, button: egui::Button) -> bool {
+    let response = ui.add(button);
+    follow_focus(&response);
+    response.clicked()
+}
+
+/// A drop-down list. `options` is only called while it is open. Gives the index of a new choice.
+pub fn choice(
+    ui: &mut Ui,
+    label: &str,
+    help: &str,
+    current: &str,
+    options: impl FnOnce() -> Vec<String>,
+) -> Option<(usize, String)> {
+    let mut chosen = None;
+    row(ui, label, help, |ui| {
+        let list = ComboBox::from_id_salt(label).selected_text(current).width(ui.available_width()).truncate();
+        let shown = list.show_ui(ui, |ui| {
+            let options = options();
+            let entries: Vec<Response> =
+                options.iter().map(|option| ui.selectable_label(option == current, option)).collect();
+            // The keyboard goes into the list as it opens. Left to itself, an arrow would find the control under the list.
+            ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
+            let presses = |key| ui.input(|input| input.num_presses(key));
+            let focused = entries.iter().position(Response::has_focus);
+            let at = focused.or(options.iter().position(|option| option == current)).unwrap_or(0);
+            let next = (at + presses(egui::Key::ArrowDown)).saturating_sub(presses(egui::Key::ArrowUp));
+            if let Some(entry) = entries.get(next).filter(|_| Some(next) != focused) {
+                entry.request_focus();
+                entry.scroll_to_me(None);
+            }
+            chosen = entries.iter().position(Response::clicked).map(|at| (at, options[at].clone()));
+            if chosen.is_some() {
+                ui.close();
+            }
+        });
+        if chosen.is_some() {
+            shown.response.request_focus();
+        }
+        shown.response
+    });
+    chosen
+}
+
+/// The settings under edit, and what was last wrong with an edit.
+pub struct Form<'a> {
+    pub settings: &'a mut Settings,
+    pub complaint: Option<String>,
+}
+
+impl Form<'_> {
+    pub fn set(&mut self, key: &str, value: impl Into<Value>) {
+        let mut changed = self.settings.clone();
+        match changed.set(key, &value.into()).and_then(|()| changed.check()) {
+            Ok(()) => *self.settings = changed,
+            Err(error) => self.complaint = Some(format!("{error:#}")),
+        }
+    }
+
+    /// A drop-down list of `names` for a setting that can be other things too.
+    pub fn list(&mut self, ui: &mut Ui, key: &str, names: &[&str]) {
+        let Ok(setting) = Setting::find(key) else { return };
+        let current = plain(&setting.value(self.settings));
+        let shown = current.rsplit(['/', '\\']).next().unwrap_or_default();
+        if let Some((_, name)) =
+            choice(ui, setting.label, &setting.help(), shown, || names.iter().map(|&name| name.into()).collect())
+        {
+            self.set(key, name);
+        }
+    }
+
+    pub fn control(&mut self, ui: &mut Ui, key: &str) {
+        let Ok(setting) = Setting::find(key) else { return };
+        let (value, help) = (setting.value(self.settings), setting.help());
+        let mut edited: Option<Value> = None;
+        match setting.kind {
+            Kind::Choice(names) => self.list(ui, key, names),
+            Kind::Switch => row(ui, setting.label, &help, |ui| {
+                let mut on = value.as_bool().unwrap_or(false);
+                let response = ui.checkbox(&mut on, "");
+                edited = response.changed().then(|| on.into());
+                response
+            }),
+            Kind::Number(min, max) | Kind::Whole(min, max) => row(ui, setting.label, &help, |ui| {
+                let mut number = value.as_float().or(value.as_integer().map(|whole| whole as f64)).unwrap_or(min);
+                let response = slider(ui, setting, &mut number, min, max);
+                edited = response.changed().then(|| number.into());
+                response
+            }),
+            Kind::Other(_) => row(ui, setting.label, &help, |ui| {
+                // What is being typed takes effect with Enter, or on leaving the field.
+                let id = ui.id().with(key);
+                let mut text =
+                    ui.data(|data| data.get_temp::<Option<String>>(id)).flatten().unwrap_or_else(|| plain(&value));
+                let response = ui.add(TextEdit::singleline(&mut text).desired_width(ui.available_width()));
+                edited = (response.lost_focus() && text != plain(&value)).then(|| typed_value(&text));
+                let typing = response.has_focus();
+                ui.data_mut(|data| {
+                    data.insert_temp(id, typing.then_some(text));
+                });
+                response
+            }),
+        }
+        edited.into_iter().for_each(|value| self.set(key, value));
+    }
+}
+
+fn slider(ui: &mut Ui, setting: &Setting, number: &mut f64, min: f64, max: f64) -> Response {
+    let whole = matches!(setting.kind, Kind::Whole(..));
+    let decimals = if whole { 0 } else { (2.0 - (max - min).log10()).ceil().max(0.0) as usize };
+    let slider = Slider::new(number, min..=max)
+        .logarithmic(min > 0.0 && max / min > 50.0)
+        .clamping(egui::SliderClamping::Edits)
+        .show_value(false);
+    let slid = ui.add(if whole { slider.integer() } else { slider.max_decimals(decimals.max(1)) });
+    let mut field = DragValue::new(number)
+        .range(min..=max)
+        .speed((max - min) / 200.0)
+        .fixed_decimals(decimals)
+        .clamp_existing_to_range(false)
+        .update_while_editing(false);
+    if ["pitch.low", "pitch.high", "pitch.root"].contains(&setting.key) {
+        field = field.custom_formatter(|note, _| note_name(note as f32)).custom_parser(|text| {
+            (0..128u8)
+                .find(|&note| note_name(note.into()).eq_ignore_ascii_case(text.trim()))
+                .map(f64::from)
+                .or(crate::base::text::number(text))
+        });
+    }
+    let typed = ui.add_sized(vec2(VALUE_WIDTH, ui.spacing().interact_size.y), field).on_hover_text(setting.label);
+    *number = if whole { number.round() } else { *number };
+    slid.union(typed)
+}
+
+fn plain(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+/// Keys then belong to a text field, and are no shortcuts.
+pub fn is_typing(ui: &Ui) -> bool {
+    ui.memory(|memory| memory.focused()).and_then(|field| egui::TextEdit::load_state(ui.ctx(), field)).is_some()
+}
