@@ -76,19 +76,19 @@ pub fn soak(hours: u32, mut each_hour: impl FnMut(SoakHour)) -> Result<()> {
     let mut settings = Settings::default();
     presets::apply_built_in(&mut settings, "installation")?;
     let patch = Patch::new(&settings)?;
-    let (mut renderer, mut desk, mut tap) = Renderer::new(RATE_HZ, &patch);
+    let (mut renderer, mut handle, mut tap) = Renderer::new(RATE_HZ, &patch);
     let (mut room, mut tracker, mut mapper) =
         (Room::new(80, 60, 1), Tracker::new(&settings.tracking, true), Mapper::new(patch.mapping.clone()));
-    let mut take = ActiveRecording::new(Recording::new(Void, Void, RATE_HZ, &settings)?, 0..u64::MAX, 0.0, 0.0);
-    desk.start_tap();
+    let mut active = ActiveRecording::new(Recording::new(Void, Void, RATE_HZ, &settings)?, 0..u64::MAX, 0.0, 0.0);
+    handle.start_tap();
     for hour in 0..hours {
         let (blocks, vision, mut worst_step_s, mut movers_seen) =
             (Histogram::default(), Histogram::default(), 0.0f64, 0);
         for frame in hour * 3600 * FRAMES_PER_S..(hour + 1) * 3600 * FRAMES_PER_S {
             let now_s = f64::from(frame) / f64::from(FRAMES_PER_S);
             let card_time_s = |position: u64| position as f64 / f64::from(RATE_HZ) / CARD_SPEED;
-            while card_time_s(desk.position()) < now_s {
-                renderer.begin(card_time_s(desk.position()));
+            while card_time_s(handle.position()) < now_s {
+                renderer.begin(card_time_s(handle.position()));
                 let (start, mut out) = (Instant::now(), [[0.0; 2]; BLOCK_FRAMES]);
                 renderer.play(&mut out);
                 if out[0] != [0.0; 2] {
@@ -101,14 +101,14 @@ pub fn soak(hours: u32, mut each_hour: impl FnMut(SoakHour)) -> Result<()> {
             vision.add(start.elapsed());
             movers_seen += movers.list.len();
             let cues = mapper.map(&movers);
-            desk.play(&patch, cues, None);
-            take.drain(&mut tap)?;
-            let row_s = take.add(movers, cues, desk.lead_s())?;
-            worst_step_s = worst_step_s.max((row_s - take.recording.frames() as f64 / f64::from(RATE_HZ)).abs());
-            take.recording.checkpoint()?;
+            handle.play(&patch, cues, &[], None);
+            active.drain(&mut tap)?;
+            let row_s = active.add(movers, cues, handle.lead_s())?;
+            worst_step_s = worst_step_s.max((row_s - active.recording.frames() as f64 / f64::from(RATE_HZ)).abs());
+            active.recording.checkpoint()?;
         }
         let median_us = |times: &Histogram| 1000.0 * times.quantile_ms(0.5).unwrap_or(0.0);
-        let recorded_bytes = 6 * take.recording.frames();
+        let recorded_bytes = 6 * active.recording.frames();
         each_hour(SoakHour {
             block_us: median_us(&blocks),
             vision_us: median_us(&vision),

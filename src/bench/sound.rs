@@ -22,7 +22,9 @@ pub struct Sound {
 impl Sound {
     pub fn new(movers: u32, assignments: &[&str]) -> Result<Self> {
         let mut settings = Settings::default();
-        assignments.iter().try_for_each(|assignment| settings.assign(assignment))?;
+        for assignment in assignments {
+            settings.assign(assignment)?;
+        }
         let (patch, rate_hz) = (Patch::new(&settings)?, settings.output.rate);
         Ok(Self {
             engine: Engine::new(rate_hz),

@@ -28,6 +28,7 @@ choice!(Shape { Line = "line", Circle = "circle" });
 /// A place within the person's range, 0 to 1 from its top left.
 pub type Spot = [f32; 2];
 
+/// What a person is asked to do.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Exercise {
     pub kind: Kind,
@@ -62,7 +63,7 @@ impl Exercise {
         match exercise.kind {
             Kind::Reach => ensure!(!exercise.targets.is_empty(), "a reach needs targets"),
             Kind::Trace => {
-                ensure!(exercise.targets.len() >= 2, "a trace needs shape = \"circle\", or at least two targets")
+                ensure!(exercise.targets.len() >= 2, "a trace needs shape = \"circle\", or at least two targets");
             }
             Kind::Melody => ensure!(!exercise.notes.is_empty(), "a melody needs notes"),
         }

@@ -14,19 +14,23 @@ const OUTLIERS: f32 = 0.03;
 const LEAST_SIDE: f32 = 0.03;
 const LEAST_PROPORTION: f32 = 0.3;
 
+/// The places that a moving hand has been in.
 #[derive(Default)]
 pub struct Fit {
+    /// Their x and their y, each sorted.
     places: [Vec<f32>; 2],
+    start_s: Option<f64>,
 }
 
 impl Fit {
-    pub fn add(&mut self, hand: &Mover) {
-        if hand.motion > 0.0 {
-            self.places
-                .iter_mut()
-                .zip([hand.x, hand.y])
-                .for_each(|(places, at)| places.insert(places.partition_point(|&other| other < at), at));
+    /// Gives the seconds since the first frame.
+    pub fn add(&mut self, now_s: f64, hand: Option<&Mover>) -> f64 {
+        if let Some(hand) = hand.filter(|hand| hand.motion > 0.0) {
+            for (places, at) in self.places.iter_mut().zip([hand.x, hand.y]) {
+                places.insert(places.partition_point(|&other| other < at), at);
+            }
         }
+        now_s - *self.start_s.get_or_insert(now_s)
     }
 
     pub fn area(&self) -> Result<Area> {

@@ -1,10 +1,15 @@
 //! Rehabilitation: fitting the range, and exercises. Like the rest of the core, it knows no clock or device.
 
-mod coach;
+mod event;
 pub mod exercise;
 mod fit;
+mod guidance;
+mod layout;
 mod run;
+mod runner;
+mod sounds;
 
-pub use coach::{Beat, Coach, Guidance};
+pub use event::{Event, EventKind};
 pub use exercise::Exercise;
-pub use run::{Event, EventKind};
+pub use guidance::Guidance;
+pub use runner::{ExerciseOutput, ExerciseRunner};

@@ -38,6 +38,7 @@ macro_rules! settings {
             $($(#[doc = $help:literal])+ $name:ident: $type:ty = $default:expr, $label:literal, $kind:expr;)+
         }
     )+) => {
+        /// All that a user can set, by section.
         #[derive(Clone, Debug, Default, PartialEq)]
         pub struct Settings { $(pub $section: $Section),+ }
 

@@ -66,8 +66,10 @@ impl Settings {
     #[cfg(feature = "window")]
     pub fn without_person(&self) -> Self {
         let mut settings = self.clone();
-        if !std::mem::take(&mut settings.session.name).is_empty() {
-            (settings.mapping.range, settings.tracking.colour) = (Area::WHOLE, None);
+        if !settings.session.name.is_empty() {
+            settings.session.name.clear();
+            settings.mapping.range = Area::WHOLE;
+            settings.tracking.colour = None;
         }
         settings
     }
@@ -84,7 +86,8 @@ impl Settings {
         for section in SETTINGS.chunk_by(|a, b| a.path().0 == b.path().0) {
             let _ = write!(toml, "\n[{}]\n", section[0].path().0);
             for setting in section {
-                let (help, values) = (setting.help(), setting.kind.describe());
+                let help = setting.help();
+                let values = setting.kind.describe();
                 let _ = write!(toml, "# {help}\n# Values: {values}\n{} = {}\n", setting.path().1, setting.value(self));
             }
         }
@@ -116,7 +119,9 @@ impl Settings {
     pub fn of(preset: &str, assignments: &[&str]) -> Self {
         let mut settings = Self::default();
         presets::apply_built_in(&mut settings, preset).unwrap();
-        assignments.iter().for_each(|assignment| settings.assign(assignment).unwrap());
+        for assignment in assignments {
+            settings.assign(assignment).unwrap();
+        }
         settings
     }
 }

@@ -15,8 +15,16 @@ pub use tuio::Tuio;
 use crate::base::mover::Movers;
 use crate::sound::mapping::{Cue, Mapping};
 
-/// It must never block or fail: the sound comes first.
+/// Something that is told of each frame's movers. It must never block or fail: the sound comes first.
 pub trait MoverSink: Send {
     /// `cues` are what `mapping` made of the movers, in their order.
     fn frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping);
+}
+
+impl MoverSink for Vec<Box<dyn MoverSink>> {
+    fn frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping) {
+        for sink in self {
+            sink.frame(movers, cues, mapping);
+        }
+    }
 }

@@ -8,14 +8,14 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::Renderer;
+use super::resampler::Resampler;
 use crate::base::stats::{Counter, Stats};
-use crate::sound::engine::SoundFrame;
 use crate::sound::synth::BLOCK_FRAMES;
 
 /// A stream's first callbacks are irregular, and say nothing of its health.
 const SETTLING: Duration = Duration::from_millis(300);
 
-/// The renderer, passed like a baton between the devices and the clock. Nobody ever waits for it, and
+/// The renderer, passed between the devices and the clock. Nobody ever waits for it, and
 /// it is never lost with a device that hangs.
 #[derive(Clone)]
 pub struct SharedRenderer {
@@ -57,8 +57,9 @@ pub struct Health {
     pub over: AtomicBool,
 }
 
+/// What one stream of one device calls for its samples.
 pub struct AudioCallback {
-    baton: SharedRenderer,
+    shared: SharedRenderer,
     health: Arc<Health>,
     stats: Arc<Stats>,
     channels: usize,
@@ -71,7 +72,7 @@ pub struct AudioCallback {
 
 impl AudioCallback {
     pub fn new(
-        baton: SharedRenderer,
+        shared: SharedRenderer,
         health: Arc<Health>,
         stats: Arc<Stats>,
         channels: usize,
@@ -79,7 +80,16 @@ impl AudioCallback {
         buffer_frames: u32,
     ) -> Self {
         let reserve = Duration::from_secs_f64(2.0 * f64::from(buffer_frames) / f64::from(rate_hz));
-        Self { baton, health, stats, channels, rate_hz, reserve, first_and_last: None, resampler: Resampler::default() }
+        Self {
+            shared,
+            health,
+            stats,
+            channels,
+            rate_hz,
+            reserve,
+            first_and_last: None,
+            resampler: Resampler::default(),
+        }
     }
 
     /// `device_latency` is the time until the first of these samples is heard.
@@ -98,15 +108,15 @@ impl AudioCallback {
             }
             fundsp::denormal::prevent_denormals();
             self.watch_timing(now, out.len() / self.channels);
-            let Self { baton, resampler, channels, rate_hz, stats, .. } = self;
-            baton.with(|renderer| {
-                renderer.begin(now.saturating_duration_since(baton.epoch).as_secs_f64());
+            let Self { shared, resampler, channels, rate_hz, stats, .. } = self;
+            shared.with(|renderer| {
+                renderer.begin(now.saturating_duration_since(shared.epoch).as_secs_f64());
                 for samples in out.chunks_mut(BLOCK_FRAMES * *channels) {
                     let frames = &mut [[0.0; 2]; BLOCK_FRAMES][..samples.len() / *channels];
                     if renderer.rate_hz() == *rate_hz {
-                        renderer.play(frames)
+                        renderer.play(frames);
                     } else {
-                        resampler.play(renderer, *rate_hz, frames)
+                        resampler.play(renderer, *rate_hz, frames);
                     }
                     for (samples, &mut [left, right]) in samples.chunks_exact_mut(*channels).zip(frames) {
                         match samples {
@@ -115,9 +125,13 @@ impl AudioCallback {
                         }
                     }
                 }
-                renderer.take_unheard().inspect(|received| stats.latency.add(received.elapsed()));
+                if let Some(received) = renderer.take_unheard() {
+                    stats.latency.add(received.elapsed());
+                }
             });
-            device_latency.inspect(|&latency| self.stats.device_latency.add(latency));
+            if let Some(latency) = device_latency {
+                self.stats.device_latency.add(latency);
+            }
         });
     }
 
@@ -129,49 +143,11 @@ impl AudioCallback {
             self.health.underruns.add(1);
         }
         // A device may work in larger pieces than it was asked to. Its first callback fills all that it has.
-        self.reserve = self.reserve.max(
-            Duration::from_secs_f64(frames as f64 / f64::from(self.rate_hz)).mul_f32(if now == first {
-                1.0
-            } else {
-                1.05
-            }),
-        );
+        let piece = Duration::from_secs_f64(frames as f64 / f64::from(self.rate_hz));
+        let tolerance = if now == first { 1.0 } else { 1.05 };
+        self.reserve = self.reserve.max(piece.mul_f32(tolerance));
         self.health.callbacks.add(1);
-        let until = now.saturating_duration_since(self.baton.epoch) + 2 * self.reserve + Duration::from_millis(150);
-        self.baton.device_until_us.store(until.as_micros() as u64, Relaxed);
-    }
-}
-
-/// For a device that comes later and cannot run at the session's rate, which a recording must keep.
-#[derive(Default)]
-struct Resampler {
-    recent: [SoundFrame; 4],
-    /// Between the middle two of `recent`.
-    fraction: f64,
-}
-
-impl Resampler {
-    fn play(&mut self, renderer: &mut Renderer, rate_hz: u32, out: &mut [SoundFrame]) {
-        let step = f64::from(renderer.rate_hz()) / f64::from(rate_hz);
-        for frames in out.chunks_mut(((BLOCK_FRAMES - 1) as f64 / step).max(1.0) as usize) {
-            let place = |frame: usize| self.fraction + step * frame as f64;
-            let (mut source, needed) = ([[0.0; 2]; 4 + BLOCK_FRAMES], (place(frames.len()) as usize).min(BLOCK_FRAMES));
-            source[..4].copy_from_slice(&self.recent);
-            renderer.play(&mut source[4..][..needed]);
-            for (at, frame) in frames.iter_mut().enumerate() {
-                let around = &source[(place(at) as usize).min(needed)..];
-                *frame = [0, 1].map(|ear| {
-                    fundsp::math::spline(
-                        around[0][ear],
-                        around[1][ear],
-                        around[2][ear],
-                        around[3][ear],
-                        place(at).fract() as f32,
-                    )
-                });
-            }
-            self.fraction = place(frames.len()).fract();
-            self.recent.copy_from_slice(&source[needed..][..4]);
-        }
+        let until = now.saturating_duration_since(self.shared.epoch) + 2 * self.reserve + Duration::from_millis(150);
+        self.shared.device_until_us.store(until.as_micros() as u64, Relaxed);
     }
 }

@@ -42,12 +42,12 @@ impl Backend for System {
         &self,
         request: &Request,
         health: &Arc<Health>,
-        feed: &dyn Fn(usize, u32, u32) -> AudioCallback,
+        callback: &dyn Fn(usize, u32, u32) -> AudioCallback,
     ) -> Result<(Box<dyn Any + Send>, String)> {
         quietly(|| {
             let device = Side::Output.find(&request.name)?;
             let name = name_of(&device);
-            let stream = start(&device, request, health, feed)
+            let stream = start(&device, request, health, callback)
                 .with_context(|| format!("the sound device {name} cannot be opened"))?;
             Ok((Box::new(stream) as _, name))
         })
@@ -58,7 +58,7 @@ fn start(
     device: &Device,
     request: &Request,
     health: &Arc<Health>,
-    feed: &dyn Fn(usize, u32, u32) -> AudioCallback,
+    callback: &dyn Fn(usize, u32, u32) -> AudioCallback,
 ) -> Result<cpal::Stream> {
     let usual = device.default_output_config()?;
     let alike = device
@@ -71,7 +71,7 @@ fn start(
         SupportedBufferSize::Unknown => request.buffer_frames,
     };
     let config = StreamConfig { buffer_size: BufferSize::Fixed(frames), ..chosen.config() };
-    let feed = feed(config.channels.max(1).into(), config.sample_rate, frames);
+    let callback = callback(config.channels.max(1).into(), config.sample_rate, frames);
     let build = match chosen.sample_format() {
         SampleFormat::F32 => build::<f32>,
         SampleFormat::F64 => build::<f64>,
@@ -84,7 +84,7 @@ fn start(
         SampleFormat::U32 => build::<u32>,
         other => bail!("its sample format, {other}, is not supported"),
     };
-    let stream = build(device, config, feed, health.clone())?;
+    let stream = build(device, config, callback, health.clone())?;
     stream.play()?;
     Ok(stream)
 }
@@ -92,16 +92,20 @@ fn start(
 fn build<T: SizedSample + FromSample<f32>>(
     device: &Device,
     config: StreamConfig,
-    mut feed: AudioCallback,
+    mut callback: AudioCallback,
     health: Arc<Health>,
 ) -> Result<cpal::Stream> {
     let fill = move |out: &mut [T], info: &cpal::OutputCallbackInfo| {
         let times = info.timestamp();
-        feed.fill(out, Instant::now(), times.playback.checked_duration_since(times.callback), T::from_sample);
+        callback.fill(out, Instant::now(), times.playback.checked_duration_since(times.callback), T::from_sample);
     };
     // An underrun that it reports is also a late callback, and is counted as that.
     let fault = move |error: cpal::Error| {
-        if is_fatal(&error) { health.over.store(true, Relaxed) } else { health.errors.add(1) }
+        if is_fatal(&error) {
+            health.over.store(true, Relaxed);
+        } else {
+            health.errors.add(1);
+        }
     };
     Ok(device.build_output_stream(config, fill, fault, Some(OPENING))?)
 }

@@ -2,17 +2,22 @@
 
 mod callback;
 mod device;
+mod exchange;
 mod finding;
+mod handle;
 mod microphones;
 mod player;
 mod renderer;
+mod resampler;
 mod supervisor;
 #[cfg(test)]
 mod tests;
 
 pub use device::System;
+pub use exchange::Chunk;
 pub use finding::Side;
+pub use handle::RendererHandle;
 pub use microphones::Microphones;
 pub use player::Player;
-pub use renderer::{Chunk, Renderer, RendererHandle};
+pub use renderer::Renderer;
 pub use supervisor::{Report, Speakers};

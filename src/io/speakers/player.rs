@@ -8,13 +8,14 @@ use crossbeam_channel::{Receiver, unbounded};
 
 use super::{Renderer, RendererHandle, Report, Speakers, System};
 use crate::settings::Settings;
-use crate::sound::engine::{Patch, SoundFrame};
+use crate::sound::engine::{ClipPlayer, Patch, SoundFrame};
 
 const OPENING: Duration = Duration::from_secs(8);
 
+/// A sound device for one clip after another.
 pub struct Player {
     _speakers: Speakers,
-    desk: RendererHandle,
+    renderer_handle: RendererHandle,
     reports: Receiver<Report>,
     last: Report,
     /// The position at which the clip ends.
@@ -28,7 +29,7 @@ impl Player {
         // It has no voices to play, and a clip must start at its full level.
         let mut plain = Settings::default();
         plain.output.fade_in_s = 0.0;
-        let (renderer, desk, _) =
+        let (renderer, renderer_handle, _) =
             Renderer::new(System::rate_hz(&output.device).unwrap_or(output.rate), &Patch::new(&plain)?);
         let (reporter, reports) = unbounded();
         let speakers = Speakers::start(System, renderer, Instant::now(), Arc::default(), move |report| {
@@ -37,11 +38,11 @@ impl Player {
         // Nothing has to answer at once here, so a clean sound comes first.
         speakers.choose(&output.device, output.buffer.max(2048));
         let last = reports.recv_timeout(OPENING).unwrap_or(Report::Missing("the sound device does not answer".into()));
-        Ok(Self { _speakers: speakers, desk, reports, last, end: 0 })
+        Ok(Self { _speakers: speakers, renderer_handle, reports, last, end: 0 })
     }
 
     pub fn rate_hz(&self) -> u32 {
-        self.desk.rate_hz
+        self.renderer_handle.rate_hz
     }
 
     /// Why nothing can be heard, if that is so.
@@ -53,12 +54,12 @@ impl Player {
     /// In place of whatever is playing.
     pub fn play(&mut self, clip: Arc<Vec<SoundFrame>>) {
         // With time for the device's own buffer.
-        self.end = self.desk.position() + clip.len() as u64 + u64::from(self.rate_hz()) / 5;
-        self.desk.play_clip(clip);
+        self.end = self.renderer_handle.position() + clip.len() as u64 + u64::from(self.rate_hz()) / 5;
+        self.renderer_handle.hand_over(Box::new(ClipPlayer::new(clip, self.rate_hz())));
     }
 
     pub fn is_playing(&self) -> bool {
-        self.desk.position() < self.end
+        self.renderer_handle.position() < self.end
     }
 
     /// Until the clip has ended, or the user interrupts.

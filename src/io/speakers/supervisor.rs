@@ -36,12 +36,12 @@ pub struct Request {
 /// The sound system.
 pub trait Backend: Send + 'static {
     /// Starts a stream, which plays until the result is dropped, and gives the device's name.
-    /// `feed` takes the channels, rate and buffer that the device has agreed to.
+    /// `callback` takes the channels, rate and buffer that the device has agreed to.
     fn open(
         &self,
         request: &Request,
         health: &Arc<Health>,
-        feed: &dyn Fn(usize, u32, u32) -> AudioCallback,
+        callback: &dyn Fn(usize, u32, u32) -> AudioCallback,
     ) -> Result<(Box<dyn Any + Send>, String)>;
 }
 
@@ -67,12 +67,14 @@ impl Speakers {
         stats: Arc<Stats>,
         report: impl Fn(Report) + Send + 'static,
     ) -> Result<Self> {
-        let ((requests, asked), (clock, running)) = (unbounded(), bounded(0));
-        let (rate_hz, baton) = (renderer.rate_hz(), SharedRenderer::new(renderer, epoch));
+        let (requests, asked) = unbounded();
+        let (clock, running) = bounded(0);
+        let rate_hz = renderer.rate_hz();
+        let shared = SharedRenderer::new(renderer, epoch);
         let supervisor =
-            Supervisor { backend, baton: baton.clone(), stats, report: Box::new(report), reported: None, asked };
+            Supervisor { backend, shared: shared.clone(), stats, report: Box::new(report), reported: None, asked };
         thread::Builder::new().name("speakers".into()).spawn(move || supervisor.run())?;
-        thread::Builder::new().name("clock".into()).spawn(move || keep_time(&baton, &running))?;
+        thread::Builder::new().name("clock".into()).spawn(move || keep_time(&shared, &running))?;
         Ok(Self { requests, rate_hz, _clock: clock })
     }
 
@@ -81,19 +83,20 @@ impl Speakers {
     }
 }
 
-fn keep_time(baton: &SharedRenderer, running: &Receiver<()>) {
-    while running.recv_timeout(if baton.device_is_alive() { WATCH_EVERY } else { CLOCK_TICK })
+fn keep_time(shared: &SharedRenderer, running: &Receiver<()>) {
+    while running.recv_timeout(if shared.device_is_alive() { WATCH_EVERY } else { CLOCK_TICK })
         == Err(RecvTimeoutError::Timeout)
     {
-        if !baton.device_is_alive() {
-            baton.with(|renderer| renderer.keep_time(baton.epoch.elapsed().as_secs_f64()));
+        if !shared.device_is_alive() {
+            shared.with(|renderer| renderer.keep_time(shared.epoch.elapsed().as_secs_f64()));
         }
     }
 }
 
+/// The thread that opens a device and watches it.
 struct Supervisor<B> {
     backend: B,
-    baton: SharedRenderer,
+    shared: SharedRenderer,
     stats: Arc<Stats>,
     report: Box<dyn Fn(Report) + Send>,
     reported: Option<Report>,
@@ -105,10 +108,10 @@ impl<B: Backend> Supervisor<B> {
         let mut next = self.asked.recv().ok();
         while let Some(request) = next {
             let health = Arc::new(Health::default());
-            let feed = |channels, rate_hz, frames| {
-                AudioCallback::new(self.baton.clone(), health.clone(), self.stats.clone(), channels, rate_hz, frames)
+            let callback = |channels, rate_hz, frames| {
+                AudioCallback::new(self.shared.clone(), health.clone(), self.stats.clone(), channels, rate_hz, frames)
             };
-            next = match self.backend.open(&request, &health, &feed) {
+            next = match self.backend.open(&request, &health, &callback) {
                 Ok((stream, name)) => {
                     let next = self.watch(request, &name, &health);
                     health.over.store(true, Relaxed);
@@ -123,26 +126,27 @@ impl<B: Backend> Supervisor<B> {
 
     /// Returns what to open next, or `None` at the end of the session.
     fn watch(&mut self, request: Request, name: &str, health: &Health) -> Option<Request> {
-        let (mut callbacks, mut underruns, mut errors) = (0, 0, 0);
-        let (mut last_callback, mut last_underrun) = (Instant::now(), None::<Instant>);
+        let [mut callbacks, mut underruns, mut errors] = [0; 3];
+        let mut last_callback = Instant::now();
+        let mut last_underrun: Option<Instant> = None;
         loop {
             match self.asked.recv_timeout(WATCH_EVERY) {
                 Err(RecvTimeoutError::Timeout) => {}
                 other => return other.ok(),
             }
-            let news = |known: &mut u64, now: u64| now - std::mem::replace(known, now);
-            if news(&mut callbacks, health.callbacks.get()) > 0 {
+            let increase = |known: &mut u64, now: u64| now - std::mem::replace(known, now);
+            if increase(&mut callbacks, health.callbacks.get()) > 0 {
                 last_callback = Instant::now();
                 self.tell(Report::Playing { name: name.into(), buffer_frames: request.buffer_frames });
             }
             if health.over.load(Relaxed)
-                || news(&mut errors, health.errors.get()) > FLOOD
+                || increase(&mut errors, health.errors.get()) > FLOOD
                 || last_callback.elapsed() > SILENT_FOR
             {
                 health.over.store(true, Relaxed);
                 return self.give_up(request, format!("the sound device {name} has stopped"));
             }
-            let late = news(&mut underruns, health.underruns.get());
+            let late = increase(&mut underruns, health.underruns.get());
             self.stats.underruns.add(late);
             if late > 0 {
                 let again = last_underrun.replace(Instant::now()).is_some_and(|last| last.elapsed() < UNDERRUN_MEMORY);
@@ -169,7 +173,8 @@ impl<B: Backend> Supervisor<B> {
 
     fn tell(&mut self, report: Report) {
         if self.reported.as_ref() != Some(&report) {
-            (self.report)(self.reported.insert(report).clone());
+            self.reported = Some(report.clone());
+            (self.report)(report);
         }
     }
 }

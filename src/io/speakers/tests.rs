@@ -23,17 +23,18 @@ const EVENTUALLY: Duration = Duration::from_secs(60);
 /// A renderer that is playing middle C, on the right.
 fn playing(rate_hz: u32) -> (Renderer, RendererHandle, rtrb::Consumer<Chunk>) {
     let patch = Patch::new(&Settings::of("default", &["voices.pluck=0"])).unwrap();
-    let (renderer, mut desk, tap) = Renderer::new(rate_hz, &patch);
-    desk.play(
+    let (renderer, mut handle, tap) = Renderer::new(rate_hz, &patch);
+    handle.play(
         &patch,
         Mapper::new(patch.mapping.clone()).map(&Movers::of(0.0, &[Mover::at(0.7, 0.5)])),
+        &[],
         Some(Instant::now()),
     );
-    (renderer, desk, tap)
+    (renderer, handle, tap)
 }
 
 fn heard(renderer: Renderer, channel_count: usize, rate_hz: u32, callback_frames: usize) -> Vec<Signal> {
-    let mut feed = AudioCallback::new(
+    let mut callback = AudioCallback::new(
         SharedRenderer::new(renderer, Instant::now()),
         Arc::default(),
         Arc::default(),
@@ -43,7 +44,7 @@ fn heard(renderer: Renderer, channel_count: usize, rate_hz: u32, callback_frames
     );
     let mut samples = vec![9i32; channel_count * rate_hz as usize];
     for out in samples.chunks_mut(channel_count * callback_frames) {
-        feed.fill(out, Instant::now(), Some(Duration::ZERO), <i32 as cpal::Sample>::from_sample);
+        callback.fill(out, Instant::now(), Some(Duration::ZERO), <i32 as cpal::Sample>::from_sample);
     }
     channels(
         &samples.into_iter().map(|sample| sample as f32 / i32::MAX as f32).collect::<Vec<_>>(),
@@ -57,8 +58,8 @@ fn any_device_plays_the_right_pitch_and_spare_channels_are_silent() {
     for (session_hz, device_hz, count) in
         [(16_000, 16_000, 1), (192_000, 192_000, 8), (48_000, 44_100, 2), (192_000, 16_000, 2), (16_000, 192_000, 1)]
     {
-        let (renderer, desk, _tap) = playing(session_hz);
-        desk.start_tap();
+        let (renderer, handle, _tap) = playing(session_hz);
+        handle.start_tap();
         let sound = heard(renderer, count, device_hz, 441);
         let steady = sound[0].between(0.4, 1.0);
         assert!(
@@ -85,9 +86,9 @@ fn mono_is_the_mean_of_the_ears_for_any_callback_size() {
 
 #[test]
 fn mute_silences_the_speakers_and_not_the_recording() {
-    let (renderer, desk, mut tap) = playing(48_000);
-    desk.set_muted(true);
-    desk.start_tap();
+    let (renderer, handle, mut tap) = playing(48_000);
+    handle.set_muted(true);
+    handle.start_tap();
     assert_eq!(heard(renderer, 2, 48_000, 512)[1].peak(), 0.0);
     let recorded: Vec<[f32; 2]> =
         std::iter::from_fn(|| tap.pop().ok()).flat_map(|chunk| chunk.frames().to_vec()).collect();
@@ -96,17 +97,17 @@ fn mute_silences_the_speakers_and_not_the_recording() {
 
 #[test]
 fn the_clock_makes_up_for_the_time_that_a_device_was_away() {
-    let (mut renderer, desk, _) = playing(48_000);
+    let (mut renderer, handle, _) = playing(48_000);
     renderer.begin(1.0);
     renderer.play(&mut [[0.0; 2]; 64]);
     renderer.keep_time(3.0);
-    assert_eq!(desk.position(), 2 * 48_000);
+    assert_eq!(handle.position(), 2 * 48_000);
 }
 
 #[test]
 fn a_callback_that_comes_after_the_buffer_has_run_out_is_an_underrun() {
     let (health, start) = (Arc::new(Health::default()), Instant::now());
-    let mut feed = AudioCallback::new(
+    let mut callback = AudioCallback::new(
         SharedRenderer::new(playing(48_000).0, start),
         health.clone(),
         Arc::default(),
@@ -115,7 +116,7 @@ fn a_callback_that_comes_after_the_buffer_has_run_out_is_an_underrun() {
         512,
     );
     for ms in (0..1000).step_by(10).chain([1010, 1050, 1060]) {
-        feed.fill(&mut [0.0; 1024], start + Duration::from_millis(ms), None, |sample| sample);
+        callback.fill(&mut [0.0; 1024], start + Duration::from_millis(ms), None, |sample| sample);
     }
     assert_eq!(health.underruns.get(), 1);
 }

@@ -7,6 +7,8 @@ use crate::base::units::{approach, lerp};
 const JUDGED_OVER_S: f32 = 0.3;
 /// A silent mover takes a voice only from one that is this many times weaker.
 const TAKEOVER: f32 = 1.6;
+/// Of the picture. A mover that is given as a mere point still has some strength.
+const LEAST_AREA: f32 = 1e-4;
 
 struct Candidate {
     id: u32,
@@ -14,6 +16,7 @@ struct Candidate {
     heard: bool,
 }
 
+/// Keeps the strongest movers of each frame, and does not flap between near equals.
 #[derive(Default)]
 pub struct Strongest {
     known: Vec<Candidate>,
@@ -25,7 +28,7 @@ impl Strongest {
         let share = approach((movers.time_s - self.time_s).max(0.0) as f32, JUDGED_OVER_S);
         let first = self.known.is_empty();
         let candidate = |mover: &Mover| {
-            let strength = mover.motion * (mover.w * mover.h).max(1e-4).sqrt();
+            let strength = mover.motion * (mover.w * mover.h).max(LEAST_AREA).sqrt();
             match self.known.iter().find(|known| known.id == mover.id) {
                 Some(known) => Candidate { strength: lerp(known.strength, strength, share), ..*known },
                 None => {
@@ -36,9 +39,12 @@ impl Strongest {
         let mut ranked: Vec<Candidate> = movers.list.iter().map(candidate).collect();
         let claim = |c: &Candidate| c.strength * if c.heard { TAKEOVER } else { 1.0 };
         ranked.sort_by(|a, b| claim(b).total_cmp(&claim(a)));
-        ranked.iter_mut().enumerate().for_each(|(rank, candidate)| candidate.heard = rank < count);
+        for (rank, candidate) in ranked.iter_mut().enumerate() {
+            candidate.heard = rank < count;
+        }
         movers.list.retain(|mover| ranked.iter().any(|c| c.heard && c.id == mover.id));
-        (self.known, self.time_s) = (ranked, movers.time_s);
+        self.known = ranked;
+        self.time_s = movers.time_s;
     }
 }
 

@@ -15,6 +15,7 @@ const TOLERATED_S: f64 = 0.025;
 /// The track's time runs at most this much fast or slow while it catches up, so speeds stay right.
 const SLEW: f64 = 0.01;
 
+/// A recording that is being written.
 pub struct ActiveRecording<M: Medium> {
     pub recording: Recording<M>,
     /// Positions in the session's sound.
@@ -33,7 +34,7 @@ impl<M: Medium> ActiveRecording<M> {
         Self { recording, start: span.start, end: span.end, start_s, start_lead_s, correction_s: 0.0, last_s: None }
     }
 
-    /// Writes the sound that is waiting, and leaves any that comes after the end for the next take.
+    /// Writes the sound that is waiting, and leaves any that comes after the end for the next recording.
     pub fn drain(&mut self, tap: &mut Consumer<Chunk>) -> io::Result<()> {
         while let Some(chunk) = tap.peek().ok().filter(|chunk| chunk.position < self.end) {
             let within = |position: u64| (position.saturating_sub(chunk.position) as usize).min(chunk.frames().len());

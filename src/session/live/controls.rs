@@ -11,6 +11,7 @@ use crate::sound::mapping::scale;
 
 const VOLUME_STEP_DB: f32 = 3.0;
 
+/// What a key or a button asks for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
     Mute,
@@ -43,12 +44,13 @@ impl Action {
     }
 }
 
+/// A window's or a terminal's end of a session.
 pub struct Controls {
     /// The settings as they are wanted. Change them, then call [`Controls::apply`].
     pub settings: Settings,
     sent: Settings,
     overrules: u64,
-    pub board: Arc<SharedStatus>,
+    pub shared: Arc<SharedStatus>,
     events: Sender<Event>,
     patcher: Sender<Settings>,
 }
@@ -56,17 +58,18 @@ pub struct Controls {
 impl Controls {
     pub(super) fn new(
         settings: Settings,
-        board: Arc<SharedStatus>,
+        shared: Arc<SharedStatus>,
         events: Sender<Event>,
         patcher: Sender<Settings>,
     ) -> Self {
-        Self { sent: settings.clone(), settings, overrules: 0, board, events, patcher }
+        Self { sent: settings.clone(), settings, overrules: 0, shared, events, patcher }
     }
 
     /// When the session has had the last word, the settings become those in force.
     pub fn status(&mut self) -> Arc<Status> {
-        let status = self.board.status.get();
-        if std::mem::replace(&mut self.overrules, status.overrules) != status.overrules {
+        let status = self.shared.status.load_full();
+        if self.overrules != status.overrules {
+            self.overrules = status.overrules;
             self.settings = status.patch.settings().clone();
             self.sent = self.settings.clone();
         }

@@ -1,24 +1,51 @@
-//! All that the conductor can be told.
+//! All that the session's loop can be told.
 
+use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Instant;
 
 use anyhow::Result;
 
-use super::Source;
-use super::capture::CaptureEvent;
-use super::recorder::Closed;
+use super::plan::Source;
+use crate::base::mover::Movers;
 use crate::io::speakers::Report;
 use crate::rehab::Exercise;
 use crate::sound::engine::Patch;
 
+/// A message from any of a session's other threads.
 pub enum Event {
-    CaptureEvent(usize, CaptureEvent),
+    /// With the number of the source.
+    Capture(usize, CaptureEvent),
     Sound(Report),
     Patch(Result<Arc<Patch>>),
-    Closed(Closed),
+    RecordingClosed(ClosedRecording),
     Command(Command),
 }
 
+/// From a capture thread.
+pub enum CaptureEvent {
+    /// With the moment at which their frame arrived.
+    Movers(Movers, Instant),
+    /// What it shows now, if anything, and what is wrong, if anything.
+    State {
+        showing: String,
+        is_demo: bool,
+        fault: Option<String>,
+    },
+    /// Why the follower fails, or `None` when it works again.
+    Following(Option<String>),
+    Notice(String),
+    /// A file has ended.
+    Ended(Result<()>),
+}
+
+/// How a recording ended. Its files open in either case.
+pub struct ClosedRecording {
+    pub path: PathBuf,
+    pub news: Result<String>,
+}
+
+/// From the window or the terminal.
 #[cfg_attr(not(feature = "window"), allow(dead_code))]
 pub enum Command {
     Fit,

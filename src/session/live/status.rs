@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
+use arc_swap::{ArcSwap, ArcSwapOption};
 use image::RgbaImage;
 
 use crate::base::mover::Movers;
@@ -15,10 +16,20 @@ use crate::sound::engine::Patch;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
     Source(usize),
+    Follower(usize),
     Sound,
     Recording,
 }
 
+#[derive(Clone)]
+pub struct SourceStatus {
+    /// Empty while it has no picture.
+    pub showing: String,
+    /// Its left and right edge in the joined picture.
+    pub span: [f32; 2],
+}
+
+/// A session at one moment, for a window or a terminal to show.
 #[derive(Clone)]
 pub struct Status {
     pub patch: Arc<Patch>,
@@ -29,8 +40,7 @@ pub struct Status {
     pub last_exercise: Option<PathBuf>,
     pub markers: Vec<Marker>,
     pub aspect: f32,
-    /// What each source is showing, and its left and right edge in the joined picture.
-    pub sources: Vec<(String, [f32; 2])>,
+    pub sources: Vec<SourceStatus>,
     pub sound_device: Option<String>,
     /// Plain sentences that say what is wrong and what to do. Each stays for as long as it is true.
     pub faults: BTreeMap<Subject, String>,
@@ -53,7 +63,7 @@ impl Status {
             last_exercise: None,
             markers: Vec::new(),
             aspect: Movers::USUAL_ASPECT,
-            sources: vec![(String::new(), [0.0, 1.0]); sources],
+            sources: vec![SourceStatus { showing: String::new(), span: [0.0, 1.0] }; sources],
             sound_device: None,
             faults: BTreeMap::new(),
             news: None,
@@ -65,23 +75,7 @@ impl Status {
     }
 }
 
-/// The newest of something. The lock is held only to copy a pointer, so no reader can hold up a writer.
-pub struct Latest<T>(Mutex<Arc<T>>);
-
-impl<T> Latest<T> {
-    pub fn new(value: T) -> Self {
-        Self(Mutex::new(Arc::new(value)))
-    }
-
-    pub fn set(&self, value: T) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(value);
-    }
-
-    pub fn get(&self) -> Arc<T> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-}
-
+/// A source's frame, made small enough to show.
 #[cfg_attr(not(feature = "window"), allow(dead_code))]
 pub struct Picture {
     pub plain: RgbaImage,
@@ -89,11 +83,11 @@ pub struct Picture {
     pub tinted: RgbaImage,
 }
 
-/// Where a session posts its status and pictures.
+/// Where a session posts its status and pictures. No reader can hold up a writer.
 pub struct SharedStatus {
-    pub status: Latest<Status>,
+    pub status: ArcSwap<Status>,
     /// One for each source. They are made only once there is a watcher, and are never stored.
-    pub pictures: Vec<Latest<Option<Picture>>>,
+    pub pictures: Vec<ArcSwapOption<Picture>>,
     /// Called whenever there is something new to see.
     pub watcher: OnceLock<Box<dyn Fn() + Send + Sync>>,
 }
@@ -101,13 +95,15 @@ pub struct SharedStatus {
 impl SharedStatus {
     pub fn new(status: Status) -> Self {
         Self {
-            pictures: status.sources.iter().map(|_| Latest::new(None)).collect(),
-            status: Latest::new(status),
+            pictures: status.sources.iter().map(|_| ArcSwapOption::empty()).collect(),
+            status: ArcSwap::from_pointee(status),
             watcher: OnceLock::new(),
         }
     }
 
     pub fn wake_watcher(&self) {
-        self.watcher.get().inspect(|wake| wake());
+        if let Some(wake) = self.watcher.get() {
+            wake();
+        }
     }
 }

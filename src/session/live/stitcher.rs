@@ -11,6 +11,7 @@ const SEAM_MEMORY_S: f64 = 0.7;
 /// An id is kept for as long as vision may bring it back.
 const ID_MEMORY_S: f64 = 120.0;
 
+/// One source's mover, as the joined field knows it.
 struct Alias {
     source: usize,
     own_id: u32,
@@ -19,6 +20,7 @@ struct Alias {
     seen_s: f64,
 }
 
+/// The newest movers of each source, and the ids that they have in the joined field.
 pub struct SourceStitcher {
     latest: Vec<Movers>,
     aliases: Vec<Alias>,
@@ -102,7 +104,8 @@ impl SourceStitcher {
 
     /// `mover` has its place in the field, and its source's own id.
     fn note(&mut self, source: usize, mover: Mover) {
-        let (aspect, now_s) = (self.aspect(), self.time_s);
+        let aspect = self.aspect();
+        let now_s = self.time_s;
         let near = |alias: &Alias| {
             let gap = ((alias.joined.x - mover.x).abs() - 0.5 * (alias.joined.w + mover.w)) * aspect;
             gap < SEAM_REACH && (alias.joined.y - mover.y).abs() < SEAM_REACH

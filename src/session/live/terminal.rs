@@ -33,10 +33,11 @@ pub fn run(controls: &mut Controls) {
             _ => None,
         };
         match action {
-            Some(Action::Help) => KEYS
-                .iter()
-                .filter(|row| row.1 != Action::FullScreen)
-                .for_each(|(keys, _, what)| say(&format!("{}  {what}", &keys[..1]))),
+            Some(Action::Help) => {
+                for (keys, _, what) in KEYS.iter().filter(|(_, action, _)| *action != Action::FullScreen) {
+                    say(&format!("{}  {what}", &keys[..1]));
+                }
+            }
             Some(action) => controls.act(action),
             None => {}
         }
@@ -49,13 +50,17 @@ fn line(status: &Status) -> String {
         .levels
         .map(|level| "#".repeat((((gain_to_db(level) + 60.0) / 60.0 * METER_CELLS as f32) as usize).min(METER_CELLS)));
     let mut parts = vec![format!("L[{left:>METER_CELLS$}|{right:<METER_CELLS$}]R")];
-    parts.extend(status.muted.then(|| "MUTED".into()));
-    parts.extend(status.recording.as_ref().map(|(_, seconds)| format!("REC {}", clock_text(*seconds))));
+    if status.muted {
+        parts.push("MUTED".into());
+    }
+    if let Some((_, seconds)) = status.recording {
+        parts.push(format!("REC {}", clock_text(seconds)));
+    }
     parts.push(
         status
             .sources
             .iter()
-            .map(|(name, _)| if name.is_empty() { "no picture" } else { name })
+            .map(|source| if source.showing.is_empty() { "no picture" } else { &source.showing })
             .collect::<Vec<_>>()
             .join(" + "),
     );

@@ -21,6 +21,7 @@ pub fn picture_size(aspect: f32, source_height: usize) -> (u32, u32) {
     (even(height * aspect), even(height))
 }
 
+/// A video in the making.
 pub struct Film {
     output: Output,
     /// The pictures alone. It is never committed.

@@ -2,34 +2,32 @@
 
 mod film;
 mod input;
+mod replay;
 mod sound;
+mod track_files;
+mod writers;
 
-use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 
 pub use input::Input;
-pub use sound::SoundWriter;
+pub use writers::Outputs;
 
+use super::pipeline::Pipeline;
 use crate::base::interrupt;
 use crate::base::progress::Progress;
 use crate::base::stats::Stats;
-use crate::io::send::{MidiFile, MoverSink};
-use crate::io::store::{EVENTS_HEADER, Output, TrackWriter, event_line, events_path};
-use crate::rehab::{Beat, Coach, Exercise};
+use crate::rehab::Exercise;
 use crate::sound::engine::Patch;
-use film::Film;
+use writers::Writers;
 
-/// What to write. Nothing appears under these names unless all of it succeeds.
-#[derive(Default)]
-pub struct Outputs<'a> {
-    pub sound: Option<&'a Path>,
-    pub track: Option<&'a Path>,
-    pub midi: Option<&'a Path>,
-    pub video: Option<&'a Path>,
-}
+/// For a track of one row.
+const USUAL_STEP_S: f64 = 1.0 / 30.0;
+/// The last frame lasts as long as the one before it, up to this.
+const LONGEST_LAST_STEP_S: f64 = 1.0;
 
+/// What a run has to tell.
 pub struct Summary {
     pub duration_s: f64,
     /// The most that were heard at once.
@@ -44,69 +42,30 @@ pub fn run(
     outputs: &Outputs,
     stats: &Stats,
 ) -> Result<Summary> {
-    ensure!(
-        outputs.video.is_none() || input.frames_per_s().is_some(),
-        "--video needs a video to draw on, and a track file has no picture"
-    );
-    let track_output = outputs.track.map(Output::create).transpose()?;
-    let mut track = track_output.as_ref().map(Output::file).transpose()?.map(TrackWriter::new);
-    let mut midi = outputs.midi.map(Output::create).transpose()?.map(|output| (output, MidiFile::default()));
-    let mut film = outputs
-        .video
-        .zip(input.frames_per_s())
-        .map(|(path, rate)| Film::create(path, rate, &patch.mapping))
-        .transpose()?;
-    let sound_output = match (outputs.sound, &film) {
-        (Some(path), _) => Some(Output::create(path)?),
-        (None, Some(_)) => Some(Output::create(&std::env::temp_dir().join("kinetone-sound-track.wav"))?),
-        (None, None) => None,
-    };
-    let mut sound = sound_output.as_ref().map(|output| SoundWriter::new(output, patch)).transpose()?;
-    let track_fault = || track_output.as_ref().map(Output::fault).unwrap_or_default();
-
-    let events_output =
-        outputs.track.filter(|_| exercise.is_some()).map(|track| Output::create(&events_path(track))).transpose()?;
-
-    let (mut coach, progress, mut event_lines) =
-        (Coach::new(patch.mapping.clone()), Progress::new(), EVENTS_HEADER.to_owned());
-    exercise.into_iter().for_each(|exercise| coach.start_exercise(exercise));
-    let (mut last_s, mut step_s, mut most_movers) = (None, input.frames_per_s().map_or(1.0 / 30.0, f64::recip), 0);
-    while let Some((movers, picture)) = input.next(film.is_some(), stats)? {
-        interrupt::check()?;
-        let Beat { movers, cues, sounds, events, .. } = coach.step(movers);
-        let cues = &cues;
-        event_lines.extend(events.iter().map(|event| event_line(movers.time_s, &patch.settings().session.name, event)));
-        if let Some(sound) = &mut sound {
-            sound.cue_at(movers.time_s, &sounds)?;
-        }
-        if let Some(track) = &mut track {
-            track.write(&movers, cues).with_context(track_fault)?;
-        }
-        if let Some((_, midi)) = &mut midi {
-            midi.frame(&movers, cues, &patch.mapping);
-        }
-        if let Some((film, picture)) = film.as_mut().zip(picture) {
-            film.add(picture, &movers, cues)?;
-        }
-        step_s = last_s.replace(movers.time_s).map_or(step_s, |last_s| movers.time_s - last_s);
-        most_movers = most_movers.max(movers.list.len());
-        progress.show(movers.time_s, input.duration_s());
+    let mut writers = Writers::create(outputs, patch, input.frames_per_s(), exercise.is_some())?;
+    let mut pipeline = Pipeline::new(patch.mapping.clone());
+    if let Some(exercise) = exercise {
+        pipeline.start_exercise(exercise);
     }
-    // The last frame lasts as long as the one before it.
-    let duration_s = last_s.unwrap_or(0.0) + step_s.min(1.0);
-
-    sound.map(|sound| sound.finish(duration_s)).transpose()?;
-    track.as_mut().map(TrackWriter::flush).transpose().with_context(track_fault)?;
-    let film =
-        film.zip(sound_output.as_ref()).map(|(film, sound)| film.finish(duration_s, sound.draft_path())).transpose()?;
-    let midi = midi
-        .map(|(output, midi)| midi.write(duration_s, output.file()?).with_context(|| output.fault()).map(|()| output))
-        .transpose()?;
-    interrupt::check()?;
-    [film, midi, track_output, sound_output.filter(|_| outputs.sound.is_some())]
-        .into_iter()
-        .flatten()
-        .try_for_each(Output::commit)?;
-    events_output.map(|output| output.commit_text(&event_lines)).transpose()?;
+    let progress = Progress::new();
+    let mut last_s = None;
+    let mut step_s = input.frames_per_s().map_or(USUAL_STEP_S, f64::recip);
+    let mut most_movers = 0;
+    while let Some((movers, picture)) = input.next(writers.film.is_some(), stats)? {
+        interrupt::check()?;
+        let frame = pipeline.step(movers, &mut writers.sinks())?;
+        if let Some((film, picture)) = writers.film.as_mut().zip(picture) {
+            film.add(picture, &frame.movers, &frame.cues)?;
+        }
+        let time_s = frame.movers.time_s;
+        if let Some(last_s) = last_s {
+            step_s = time_s - last_s;
+        }
+        last_s = Some(time_s);
+        most_movers = most_movers.max(frame.movers.list.len());
+        progress.show(time_s, input.duration_s());
+    }
+    let duration_s = last_s.unwrap_or(0.0) + step_s.min(LONGEST_LAST_STEP_S);
+    writers.finish(duration_s)?;
     Ok(Summary { duration_s, most_movers, warning: input.warning() })
 }

@@ -1,5 +1,6 @@
 //! Drives the engine by the times of its cues, into a WAV file.
 
+use std::collections::VecDeque;
 use std::fs::File;
 use std::sync::Arc;
 
@@ -7,18 +8,22 @@ use anyhow::{Context, Result};
 
 use crate::base::interrupt;
 use crate::io::store::{Output, WavWriter};
-use crate::sound::engine::{Engine, Patch, SoundFrame};
+use crate::session::pipeline::{FrameOutput, FrameSink};
+use crate::sound::engine::{Engine, Patch, SoundFrame, TimedNote};
 use crate::sound::mapping::Cue;
 
 const CHUNK_FRAMES: usize = 4096;
 /// The sound is exactly as long as the clip, so it is faded out over its last moments.
 const END_FADE_S: f64 = 0.01;
 
+/// An engine whose sound goes to a file.
 pub struct SoundWriter {
     engine: Engine,
     patch: Arc<Patch>,
     wav: WavWriter<File>,
     chunk: Vec<SoundFrame>,
+    /// Notes that the engine has had no room for yet.
+    backlog: VecDeque<TimedNote>,
     fault: String,
 }
 
@@ -32,6 +37,7 @@ impl SoundWriter {
             patch: patch.clone(),
             wav,
             chunk: vec![[0.0; 2]; CHUNK_FRAMES],
+            backlog: VecDeque::new(),
             fault: output.fault(),
         })
     }
@@ -54,6 +60,11 @@ impl SoundWriter {
         while self.wav.frames() < end {
             interrupt::check()?;
             let chunk = &mut self.chunk[..(end - self.wav.frames()).min(CHUNK_FRAMES as u64) as usize];
+            while self.engine.has_room_for_a_note()
+                && let Some(note) = self.backlog.pop_front()
+            {
+                self.engine.schedule(note);
+            }
             self.engine.render(&self.patch, chunk);
             if fading {
                 let length = chunk.len() as f32;
@@ -63,6 +74,16 @@ impl SoundWriter {
                 }
             }
             self.wav.write(chunk).with_context(|| self.fault.clone())?;
+        }
+        Ok(())
+    }
+}
+
+impl FrameSink for SoundWriter {
+    fn take(&mut self, frame: &FrameOutput) -> Result<()> {
+        self.cue_at(frame.movers.time_s, &frame.sounds)?;
+        for &note in &frame.exercise.notes {
+            self.backlog.push_back(TimedNote::after(self.wav.frames(), note, self.patch.settings().output.rate));
         }
         Ok(())
     }

@@ -60,7 +60,8 @@ pub fn update_markers(markers: &mut Vec<Marker>, movers: &Movers, cues: &[Cue]) 
             markers.len() - 1
         });
         let marker = &mut markers[at];
-        (marker.mover, marker.cue) = (mover, cue);
+        marker.mover = mover;
+        marker.cue = cue;
         marker.trail.retain(|point| movers.time_s - point.0 < TRAIL_S);
         marker.trail.push_back((movers.time_s, cue.steadied));
     }
@@ -77,7 +78,8 @@ pub struct Band {
 
 /// From the lowest note up. A continuous scale is marked in semitones.
 pub fn bands(mapping: &Mapping) -> Vec<Band> {
-    let (ladder, pitch) = (&mapping.ladder, &mapping.settings.pitch);
+    let ladder = &mapping.ladder;
+    let pitch = &mapping.settings.pitch;
     let notes: Vec<f32> = if ladder.is_continuous() {
         (pitch.low..=pitch.high).map(|note| note as f32).collect()
     } else {
@@ -106,15 +108,17 @@ pub fn nearest_band(bands: &[Band], note: f32) -> Option<usize> {
         .min_by(|&a, &b| (bands[a].note - note).abs().total_cmp(&(bands[b].note - note).abs()))
 }
 
-/// Tints the picture where `moving`, which may be smaller, is set.
-pub fn tint_moving(picture: &mut RgbaImage, moving: &GrayImage) {
+/// Tints the picture where `mask`, which may be smaller, is set.
+pub fn tint(picture: &mut RgbaImage, mask: &GrayImage) {
     let (width, height) = picture.dimensions();
     let scale = |cell: u32, cells: u32, pixels: u32| cell * pixels / cells..(cell + 1) * pixels / cells;
-    for (column, row, _) in moving.enumerate_pixels().filter(|(_, _, cell)| cell.0[0] > 0) {
-        for y in scale(row, moving.height(), height) {
-            for x in scale(column, moving.width(), width) {
+    for (column, row, _) in mask.enumerate_pixels().filter(|(_, _, cell)| cell.0[0] > 0) {
+        for y in scale(row, mask.height(), height) {
+            for x in scale(column, mask.width(), width) {
                 let pixel = &mut picture.get_pixel_mut(x, y).0;
-                (0..3).for_each(|c| pixel[c] = pixel[c] - pixel[c] / 4 + MOVING_TINT[c] / 4);
+                for (channel, tint) in pixel.iter_mut().zip(MOVING_TINT) {
+                    *channel = *channel - *channel / 4 + tint / 4;
+                }
             }
         }
     }

@@ -1,9 +1,10 @@
-//! The one engine behind live sound and files: a voice and a spatialiser for each mover, then a limiter.
+//! The one engine behind live sound and files: an instrument, the notes that wait for their time, and a limiter.
 //! After it is built it never allocates, frees or locks.
 
 mod clips;
 #[cfg(test)]
 mod evenness;
+mod instruments;
 mod limiter;
 mod patch;
 #[cfg(test)]
@@ -12,104 +13,95 @@ mod tests;
 #[cfg(test)]
 pub use clips::place_once;
 pub use clips::{perform, place_sound};
+pub use instruments::{ClipPlayer, Instrument};
 pub use patch::Patch;
 
-use crate::sound::mapping::Cue;
-use crate::sound::space::{Spatialiser, Stereo};
-use crate::sound::synth::{BLOCK_FRAMES, Voice};
+use crate::sound::mapping::{Cue, Note};
+use crate::sound::space::Stereo;
+use crate::sound::synth::BLOCK_FRAMES;
+use instruments::Voices;
 use limiter::Limiter;
 
-/// Sixteen movers, and as many again that are fading.
-const SLOTS: usize = 32;
-/// With fewer slots free than this, the faintest fade is cut short to make room in time.
-const SPARE_SLOTS: usize = 4;
+/// Far more than a bar of any music holds.
+const WAITING_NOTES: usize = 256;
+/// Instruments that have been replaced and are still fading. More would take a change every few milliseconds.
+const RETIRED_INSTRUMENTS: usize = 4;
 
 /// Left, then right.
 pub type SoundFrame = [f32; 2];
 
-struct Slot {
-    id: u32,
-    voice: Voice,
-    spatialiser: Spatialiser,
-    /// What the spatialiser still has to give after the voice has ended.
-    tail_frames: usize,
+/// A note, and the frame of the engine's sound in which it begins.
+#[derive(Clone, Copy)]
+pub struct TimedNote {
+    pub start_frame: u64,
+    pub note: Note,
 }
 
-impl Slot {
-    fn is_busy(&self) -> bool {
-        self.voice.is_sounding() || self.tail_frames > 0
+impl TimedNote {
+    /// For a note that was asked for when the sound had come to `position`.
+    pub fn after(position: u64, note: Note, rate_hz: u32) -> Self {
+        Self { start_frame: position + (f64::from(note.delay_s) * f64::from(rate_hz)).round() as u64, note }
     }
 }
 
+/// Turns cues and timed notes into samples, which do not depend on how many are asked for at a time.
 pub struct Engine {
-    slots: Vec<Slot>,
+    instrument: Box<dyn Instrument>,
+    retired: Vec<Box<dyn Instrument>>,
+    /// In the order of their start.
+    waiting_notes: Vec<TimedNote>,
     limiter: Limiter,
     block: Stereo,
+    /// The frame after `block`'s last.
+    block_end: u64,
     /// How much of `block` has been handed out.
     given_frames: usize,
-    patch_serial: u64,
 }
 
 impl Engine {
+    /// It begins with Kinetone's own voices.
     pub fn new(rate_hz: u32) -> Self {
-        let rate_hz = rate_hz as f32;
-        let slot = |seed| Slot {
-            id: 0,
-            voice: Voice::new(rate_hz, seed),
-            spatialiser: Spatialiser::new(rate_hz),
-            tail_frames: 0,
-        };
         Self {
-            slots: (0..SLOTS as u64).map(slot).collect(),
-            limiter: Limiter::new(rate_hz),
+            instrument: Box::new(Voices::new(rate_hz)),
+            retired: Vec::with_capacity(RETIRED_INSTRUMENTS),
+            waiting_notes: Vec::with_capacity(WAITING_NOTES),
+            limiter: Limiter::new(rate_hz as f32),
             block: [[0.0; BLOCK_FRAMES]; 2],
+            block_end: 0,
             given_frames: BLOCK_FRAMES,
-            patch_serial: 0,
         }
     }
 
-    /// From the next block on, exactly these cues sound. Voices that are not among them fade.
+    /// From the next block on, these are the cues that sound. Those that are no longer among them fade.
     pub fn cue(&mut self, patch: &Patch, cues: &[Cue]) {
-        let settings = patch.settings();
-        let audible = || cues.iter().filter(|cue| cue.amplitude > 0.0);
-        let changed = std::mem::replace(&mut self.patch_serial, patch.serial) != patch.serial;
-        for slot in &mut self.slots {
-            if changed {
-                slot.spatialiser.settings_changed();
-            }
-            if !audible().any(|cue| cue.id == slot.id) {
-                slot.voice.release(&settings.smoothing);
-            }
-        }
-        for cue in audible() {
-            let own = self.slots.iter().position(|slot| slot.id == cue.id && slot.voice.is_sounding());
-            // With no slot free, the mover is heard from its next cue: room is being made below.
-            let Some(at) = own.or_else(|| self.slots.iter().position(|slot| !slot.is_busy())) else { continue };
-            let slot = &mut self.slots[at];
-            if own.is_none() {
-                slot.id = cue.id;
-                slot.spatialiser.start(cue.place, &patch.models);
-            }
-            slot.voice.follow(cue, &settings.smoothing);
-            slot.spatialiser.move_to(cue.place, settings.smoothing.ramp_ms);
-        }
-        self.make_room();
+        self.instrument.cue(patch, cues);
     }
 
-    fn make_room(&mut self) {
-        let free = self.slots.iter().filter(|slot| !slot.is_busy()).count();
-        let mut fainter_than = 0.0;
-        for _ in free..SPARE_SLOTS {
-            let fading = self
-                .slots
-                .iter_mut()
-                .map(|slot| &mut slot.voice)
-                .filter(|v| v.is_released() && v.amplitude() > fainter_than);
-            if let Some(voice) = fading.min_by(|a, b| a.amplitude().total_cmp(&b.amplitude())) {
-                voice.hurry();
-                fainter_than = voice.amplitude();
-            }
-        }
+    pub fn has_room_for_a_note(&self) -> bool {
+        self.waiting_notes.len() < WAITING_NOTES
+    }
+
+    /// It begins with the block that holds its start, or with the next if that has passed. There must be room.
+    pub fn schedule(&mut self, note: TimedNote) {
+        let at = self.waiting_notes.partition_point(|other| other.start_frame <= note.start_frame);
+        self.waiting_notes.insert(at, note);
+    }
+
+    pub fn has_room_for_an_instrument(&self) -> bool {
+        self.retired.len() < RETIRED_INSTRUMENTS
+    }
+
+    /// The one that it replaces fades, and is then to be had from [`Engine::take_silent_instrument`]. There must be room.
+    pub fn hand_over(&mut self, patch: &Patch, mut instrument: Box<dyn Instrument>) {
+        std::mem::swap(&mut self.instrument, &mut instrument);
+        instrument.retire(patch);
+        self.retired.push(instrument);
+    }
+
+    /// One that has been replaced and has faded, for another thread to free.
+    pub fn take_silent_instrument(&mut self) -> Option<Box<dyn Instrument>> {
+        let at = self.retired.iter().position(|instrument| !instrument.is_sounding())?;
+        Some(self.retired.remove(at))
     }
 
     pub fn render(&mut self, patch: &Patch, mut out: &mut [SoundFrame]) {
@@ -128,20 +120,15 @@ impl Engine {
     }
 
     fn render_block(&mut self, patch: &Patch) {
+        self.block_end += BLOCK_FRAMES as u64;
+        let due = self.waiting_notes.partition_point(|timed| timed.start_frame < self.block_end);
+        for timed in self.waiting_notes.drain(..due) {
+            self.instrument.play(patch, &timed.note);
+        }
         let mut mix = [[0.0; BLOCK_FRAMES]; 2];
-        for slot in self.slots.iter_mut().filter(|slot| slot.is_busy()) {
-            let mut sound = [0.0; BLOCK_FRAMES];
-            if slot.voice.is_sounding() {
-                slot.voice.render(
-                    &patch.mapping,
-                    patch.bank.as_ref().map(|(bank, serial)| (&**bank, *serial)),
-                    &mut sound,
-                );
-                slot.tail_frames = slot.spatialiser.tail_frames();
-            } else {
-                slot.tail_frames = slot.tail_frames.saturating_sub(BLOCK_FRAMES);
-            }
-            slot.spatialiser.add(&sound, &patch.models, &mut mix);
+        self.instrument.add_block(patch, &mut mix);
+        for instrument in &mut self.retired {
+            instrument.add_block(patch, &mut mix);
         }
         self.block = self.limiter.limit(mix);
         self.given_frames = 0;

@@ -2,6 +2,7 @@
 
 use crate::settings::MAX_HARMONICS;
 
+/// How one voice is to sound until the next frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cue {
     /// The mover's id. A voice stays with it.
@@ -19,6 +20,16 @@ pub struct Cue {
     pub pluck_period_s: f32,
     pub spectrum: Spectrum,
     pub place: Place,
+}
+
+/// A sound with a start and an end of its own. Unlike a cue, it is never replaced by a newer one before it is heard.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Note {
+    /// From the frame that it comes with.
+    pub delay_s: f32,
+    /// Until it begins to fade.
+    pub length_s: f32,
+    pub cue: Cue,
 }
 
 /// The gains of a voice's parts at an amplitude of 1.

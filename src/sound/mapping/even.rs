@@ -75,7 +75,9 @@ fn harmonic_bands(hz: f32, count: usize) -> Vec<Bands> {
 
 fn spread(powers: &[f32], harmonics: &[Bands]) -> Bands {
     let mut bands = Bands::default();
-    powers.iter().zip(harmonics).for_each(|(&power, &harmonic)| bands += harmonic * power.into());
+    for (&power, &harmonic) in powers.iter().zip(harmonics) {
+        bands += harmonic * power.into();
+    }
     bands
 }
 

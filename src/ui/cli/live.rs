@@ -43,9 +43,9 @@ pub fn run(arguments: &Live) -> Result<()> {
     let mut patch = Patch::new(&settings)?;
     let stats_output = arguments.stats.as_deref().map(Output::create).transpose()?;
     let exercise = arguments.exercise.as_deref().map(crate::rehab::Exercise::load).transpose()?;
-    let listeners = listeners(arguments)?;
+    let receivers = receivers(arguments)?;
 
-    let window = (!arguments.no_window).then(|| window(arguments));
+    let window = if arguments.no_window { None } else { Some(window(arguments)) };
     if let Some(Ok(_)) = window {
         patch = remembered(arguments).unwrap_or(patch);
     }
@@ -55,13 +55,14 @@ pub fn run(arguments: &Live) -> Result<()> {
         sources,
         record: arguments.record.clone(),
         duration_s: arguments.duration,
-        listeners,
+        receivers,
         fit: arguments.fit,
         exercise,
     };
     let (mut controls, wait) = Session::start(plan, &stats)?.split();
 
-    let (json, (front_closed, front_open)) = (arguments.shared.format.json, bounded::<()>(0));
+    let json = arguments.shared.format.json;
+    let (front_closed, front_open) = bounded::<()>(0);
     let ending = thread::spawn(move || {
         let result = conclude(wait(), &stats, stats_output, json);
         if front_open.recv_timeout(WINDOW_CLOSING) == Err(RecvTimeoutError::Timeout) {
@@ -81,8 +82,8 @@ pub fn run(arguments: &Live) -> Result<()> {
 
 #[cfg(feature = "window")]
 fn window(arguments: &Live) -> Result<Front> {
-    let (fullscreen, rehab) =
-        (arguments.fullscreen, arguments.exercise.is_some() || arguments.fit || arguments.shared.profile.is_some());
+    let fullscreen = arguments.fullscreen;
+    let rehab = arguments.exercise.is_some() || arguments.fit || arguments.shared.profile.is_some();
     let display = crate::ui::window::Display::connect()?;
     Ok(Box::new(move |controls| crate::ui::window::show_session(display, controls, fullscreen, rehab)))
 }
@@ -128,25 +129,28 @@ fn settings_over(arguments: &Live, base: Settings) -> Result<Settings> {
 /// A set-up that no longer works, perhaps because a file has moved, must not keep the program from starting.
 fn remembered(arguments: &Live) -> Option<Arc<Patch>> {
     let config = ConfigFolder::of_user();
-    let recalled = config.recall().and_then(|base| Patch::new(&base).map(|_| base)).inspect_err(|error| {
-        let kept = config.set_aside().map_or(String::new(), |path| format!(" and is kept as {}", path.display()));
-        say(&format!("the last set-up cannot be used{kept}: {error:#}"));
-    });
-    Patch::new(&settings_over(arguments, recalled.ok()?).ok()?).ok()
+    match config.recall().and_then(|base| Patch::new(&base).map(|_| base)) {
+        Ok(recalled) => Patch::new(&settings_over(arguments, recalled).ok()?).ok(),
+        Err(error) => {
+            let kept = config.set_aside().map_or(String::new(), |path| format!(" and is kept as {}", path.display()));
+            say(&format!("the last set-up cannot be used{kept}: {error:#}"));
+            None
+        }
+    }
 }
 
-fn listeners(arguments: &Live) -> Result<Vec<Box<dyn MoverSink>>> {
-    let mut listeners: Vec<Box<dyn MoverSink>> = Vec::new();
+fn receivers(arguments: &Live) -> Result<Vec<Box<dyn MoverSink>>> {
+    let mut receivers: Vec<Box<dyn MoverSink>> = Vec::new();
     if let Some(address) = &arguments.osc {
-        listeners.push(Box::new(Osc::to(address).map_err(wrong_call)?));
+        receivers.push(Box::new(Osc::to(address).map_err(wrong_call)?));
     }
     if let Some(address) = &arguments.tuio {
-        listeners.push(Box::new(Tuio::to(address).map_err(wrong_call)?));
+        receivers.push(Box::new(Tuio::to(address).map_err(wrong_call)?));
     }
     if let Some(name) = &arguments.midi {
-        listeners.push(Box::new(MidiPort::open(name)?));
+        receivers.push(Box::new(MidiPort::open(name)?));
     }
-    Ok(listeners)
+    Ok(receivers)
 }
 
 fn conclude(outcome: Outcome, stats: &Stats, stats_output: Option<Output>, json: bool) -> Result<()> {

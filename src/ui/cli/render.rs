@@ -35,7 +35,9 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
     let settings = extras.shared.settings()?;
     let paths = [outputs.sound, outputs.track, outputs.midi, outputs.video, extras.stats.as_deref()];
     extras.shared.check_outputs(&settings, &paths, &[input])?;
-    let (patch, input, stats) = (Patch::new(&settings)?, Input::open(input, &settings.tracking)?, Stats::default());
+    let patch = Patch::new(&settings)?;
+    let input = Input::open(input, &settings.tracking)?;
+    let stats = Stats::default();
     let stats_output = extras.stats.as_deref().map(Output::create).transpose()?;
 
     let summary = offline::run(
@@ -45,8 +47,12 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
         &outputs,
         &stats,
     )?;
-    stats_output.map(|output| output.commit_text(&format!("{:#}\n", stats.to_json()))).transpose()?;
-    summary.warning.inspect(|warning| say(warning));
+    if let Some(output) = stats_output {
+        output.commit_text(&format!("{:#}\n", stats.to_json()))?;
+    }
+    if let Some(warning) = &summary.warning {
+        say(warning);
+    }
     let files: Vec<String> = paths.iter().flatten().map(|path| path.display().to_string()).collect();
     if extras.shared.format.json {
         let duration = rounded(summary.duration_s, 4);

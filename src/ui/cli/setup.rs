@@ -29,10 +29,9 @@ impl Shared {
         }
         if let Some(name) = &self.profile {
             settings.session.name = name.trim().into();
-            ConfigFolder::of_user()
-                .find(ConfigKind::Profiles, name)
-                .map(|path| settings.apply_file(&path))
-                .transpose()?;
+            if let Some(path) = ConfigFolder::of_user().find(ConfigKind::Profiles, name) {
+                settings.apply_file(&path)?;
+            }
         }
         for assignment in &self.set {
             settings.assign(assignment).map_err(wrong_call)?;

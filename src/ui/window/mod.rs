@@ -15,6 +15,7 @@ mod targets;
 mod theme;
 mod trials;
 mod widgets;
+mod wording;
 #[cfg(target_os = "linux")]
 mod x11;
 

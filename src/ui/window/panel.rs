@@ -9,6 +9,7 @@ use super::areas::{Purpose, Sketch};
 use super::rehab::RehabPage;
 use super::theme;
 use super::widgets::{Form, button, choice, follow_focus, row, section};
+use super::wording::sentence;
 use crate::base::units::clock_text;
 use crate::io::speakers::Side;
 use crate::io::store::{ConfigFolder, ConfigKind};
@@ -30,17 +31,21 @@ struct Devices {
 
 impl Devices {
     fn fresh(&mut self) -> &Self {
-        if let Some(Ok(found)) = self.looking.take_if(|looking| looking.is_finished()).map(JoinHandle::join) {
-            (self.cameras, self.outputs) = found;
+        if let Some(looking) = self.looking.take_if(|looking| looking.is_finished())
+            && let Ok((cameras, outputs)) = looking.join()
+        {
+            self.cameras = cameras;
+            self.outputs = outputs;
         }
         if self.looking.is_none() && self.looked.is_none_or(|looked| looked.elapsed() > LOOK_EVERY) {
-            (self.looking, self.looked) =
-                (Some(thread::spawn(|| (camera::list(), Side::Output.names()))), Some(Instant::now()));
+            self.looking = Some(thread::spawn(|| (camera::list(), Side::Output.names())));
+            self.looked = Some(Instant::now());
         }
         self
     }
 }
 
+/// The controls beside the picture.
 pub struct Panel {
     config: ConfigFolder,
     devices: Devices,
@@ -67,7 +72,8 @@ impl Panel {
                     .add_sized([tab.available_width(), 25.0], Button::selectable(self.on_rehab_page == rehab, title))
                     .clicked()
                 {
-                    (self.on_rehab_page, self.rehab.just_opened) = (rehab, true);
+                    self.on_rehab_page = rehab;
+                    self.rehab.just_opened = true;
                 }
             }
         });
@@ -80,22 +86,24 @@ impl Panel {
             self.preset(ui, controls);
             let mut form = Form { settings: &mut controls.settings, complaint: None };
             form.list(ui, "pitch.scale", &scale::names());
-            ["pitch.low", "pitch.high", "voices.additive", "voices.pluck", "output.volume_db"]
-                .iter()
-                .for_each(|key| form.control(ui, key));
+            for key in ["pitch.low", "pitch.high", "voices.additive", "voices.pluck", "output.volume_db"] {
+                form.control(ui, key);
+            }
             section(ui, "Movement");
             form.control(ui, "tracking.sensitivity");
             self.areas(ui, &mut form);
             ui.add_space(6.0);
             fold(ui, "Save these settings", |ui| self.save(ui, &mut form));
             fold(ui, "More settings", |ui| self.more(ui, &mut form, status));
-            form.complaint.into_iter().for_each(|complaint| controls.tell(complaint));
+            if let Some(complaint) = form.complaint {
+                controls.tell(complaint);
+            }
         });
         action
     }
 
     fn sources(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) {
-        for (source, (showing, _)) in status.sources.iter().enumerate() {
+        for (source, showing) in status.sources.iter().map(|source| &source.showing).enumerate() {
             let label = if status.sources.len() == 1 { "Camera" } else { ["Left camera", "Right camera"][source % 2] };
             let current =
                 showing.rsplit_once(", ").map_or(if showing.is_empty() { "None" } else { showing }, |(name, _)| name);
@@ -158,7 +166,8 @@ impl Panel {
             Sketch::button(ui, "Ignore area", Purpose::Ignore, &mut self.sketch);
             ui.add_enabled_ui(tracking.region != Area::WHOLE || !tracking.ignore.is_empty(), |ui| {
                 if button(ui, Button::new("Clear")) {
-                    (tracking.region, tracking.ignore) = (Area::WHOLE, Vec::new());
+                    tracking.region = Area::WHOLE;
+                    tracking.ignore.clear();
                 }
             });
         });
@@ -189,7 +198,7 @@ impl Panel {
 
     fn more(&mut self, ui: &mut Ui, form: &mut Form, status: &Status) {
         for settings in SETTINGS.chunk_by(|a, b| a.path().0 == b.path().0) {
-            fold(ui, &super::session::sentence(settings[0].path().0), |ui| {
+            fold(ui, &sentence(settings[0].path().0), |ui| {
                 for setting in settings {
                     match setting.key {
                         "voices.timbre" => form.list(ui, setting.key, &Timbre::NAMED.map(|(name, _)| name)),
@@ -208,7 +217,7 @@ impl Panel {
                                 .fresh()
                                 .cameras
                                 .iter()
-                                .find(|camera| status.sources[0].0.starts_with(&camera.name));
+                                .find(|camera| status.sources[0].showing.starts_with(&camera.name));
                             let modes: Vec<String> =
                                 in_use.iter().flat_map(|camera| &camera.modes).map(ToString::to_string).collect();
                             form.list(
@@ -235,7 +244,9 @@ fn transport(ui: &mut Ui, status: &Status) -> Option<Action> {
         ui.heading("Kinetone");
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             for (label, asked) in [("Help", Action::Help), ("Full screen", Action::FullScreen)] {
-                action = action.or(ui.button(label).clicked().then_some(asked));
+                if ui.button(label).clicked() {
+                    action = Some(asked);
+                }
             }
         });
     });
@@ -253,7 +264,9 @@ fn transport(ui: &mut Ui, status: &Status) -> Option<Action> {
             Button::new(RichText::new(if status.muted { "\u{1f507} Muted" } else { "\u{1f50a} Mute" }).size(16.0))
                 .selected(status.muted);
         for (button, asked) in [(record, Action::Record), (mute, Action::Mute)] {
-            action = action.or(ui.add_sized(size, button).clicked().then_some(asked));
+            if ui.add_sized(size, button).clicked() {
+                action = Some(asked);
+            }
         }
     });
     action

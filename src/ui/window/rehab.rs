@@ -9,12 +9,14 @@ use egui::{Button, Color32, RichText, TextEdit, Ui, vec2};
 use super::areas::{Purpose, Sketch};
 use super::theme;
 use super::widgets::{Form, button, choice, row, section};
+use super::wording::sentence;
 use crate::io::store::{ConfigFolder, ConfigKind, Output, earlier_sessions};
 use crate::rehab::{Exercise, exercise};
 use crate::session::live::{Controls, Status};
 use crate::session::report::{self, Session};
 use crate::settings::{Area, Settings, presets};
 
+/// The therapist's steps, from top to bottom.
 #[derive(Default)]
 pub struct RehabPage {
     typed_name: String,
@@ -58,11 +60,11 @@ impl RehabPage {
                 controls.stop_exercise();
             }
             for (name, _) in exercise::BUILT_IN.iter().filter(|_| !busy) {
-                if button(ui, large(&super::session::sentence(name), 1.0 / 3.0).fill(theme::ACCENT_FILL)) {
-                    Exercise::load(name).map_or_else(
-                        |error| controls.tell(format!("{error:#}")),
-                        |exercise| controls.start_exercise(exercise),
-                    );
+                if button(ui, large(&sentence(name), 1.0 / 3.0).fill(theme::ACCENT_FILL)) {
+                    match Exercise::load(name) {
+                        Ok(exercise) => controls.start_exercise(exercise),
+                        Err(error) => controls.tell(format!("{error:#}")),
+                    }
                 }
             }
         });
@@ -86,7 +88,9 @@ impl RehabPage {
             if std::mem::take(&mut self.just_opened) && controls.settings.session.name.is_empty() {
                 field.request_focus();
             }
-            chosen = field.lost_focus().then(|| self.typed_name.trim().to_owned());
+            if field.lost_focus() {
+                chosen = Some(self.typed_name.trim().to_owned());
+            }
             if !field.has_focus() && chosen.is_none() {
                 self.typed_name.clone_from(&controls.settings.session.name);
             }
@@ -106,11 +110,13 @@ impl RehabPage {
         match loaded {
             Ok(news) => {
                 // The devices are today's, whatever they were last time.
-                (settings.camera, settings.output.device) =
-                    (controls.settings.camera.clone(), controls.settings.output.device.clone());
+                settings.camera.clone_from(&controls.settings.camera);
+                settings.output.device.clone_from(&controls.settings.output.device);
                 settings.session.name.clone_from(&name);
                 controls.settings = settings;
-                name.chars().next().inspect(|_| controls.tell(news));
+                if !name.is_empty() {
+                    controls.tell(news);
+                }
             }
             Err(error) => controls.tell(format!("{error:#}")),
         }

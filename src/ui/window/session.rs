@@ -9,6 +9,7 @@ use egui::{Align2, CentralPanel, Color32, FontId, Frame, Key, Label, Modal, Rect
 use super::panel::Panel;
 use super::shell::{Display, Screen};
 use super::surface::Surface;
+use super::wording::sentence;
 use super::{stage, theme, widgets};
 use crate::io::store::ConfigFolder;
 use crate::session::live::{Action, Controls, KEYS, Status};
@@ -20,7 +21,7 @@ const NEWS_SHOWN_FOR: Duration = Duration::from_secs(5);
 const REMEMBER_AFTER: Duration = Duration::from_secs(1);
 
 pub fn show_session(display: Display, controls: &mut Controls, full_screen: bool, on_rehab_page: bool) -> Result<()> {
-    let _ = controls.board.watcher.set(Box::new(display.waker()));
+    let _ = controls.shared.watcher.set(Box::new(display.waker()));
     let config = ConfigFolder::of_user();
     let mut screen = SessionScreen {
         controls,
@@ -35,6 +36,7 @@ pub fn show_session(display: Display, controls: &mut Controls, full_screen: bool
     result
 }
 
+/// The picture and the panel, side by side.
 struct SessionScreen<'a> {
     controls: &'a mut Controls,
     panel: Panel,
@@ -55,7 +57,9 @@ impl Screen for SessionScreen<'_> {
                 .resizable(false)
                 .frame(Frame::new().fill(theme::PANEL).inner_margin(14));
             let asked = panel.show_inside(ui, |ui| self.panel.draw(ui, self.controls, &status)).inner;
-            asked.into_iter().for_each(|action| self.act(action));
+            if let Some(action) = asked {
+                self.act(action);
+            }
         }
         let backdrop = if self.full_screen {
             Frame::new().fill(Color32::BLACK)
@@ -108,7 +112,11 @@ impl SessionScreen<'_> {
         }
         for event in ui.input(|input| input.events.clone()) {
             match event {
-                egui::Event::Text(text) => text.chars().filter_map(Action::of_key).for_each(|action| self.act(action)),
+                egui::Event::Text(text) => {
+                    for action in text.chars().filter_map(Action::of_key) {
+                        self.act(action);
+                    }
+                }
                 egui::Event::Key { key, pressed: true, repeat: false, .. } => match key {
                     Key::F1 => self.act(Action::Help),
                     Key::F11 => self.act(Action::FullScreen),
@@ -145,10 +153,12 @@ impl SessionScreen<'_> {
             status.aspect,
         );
         let picture = ui.interact(rect, ui.id().with("picture"), Sense::CLICK | Sense::DRAG);
-        stage::draw_pictures(ui.painter(), rect, &self.controls.board, status, surface);
-        status.guidance.as_ref().inspect(|guidance| super::targets::draw(ui.painter(), rect, guidance));
+        stage::draw_pictures(ui.painter(), rect, &self.controls.shared, status, surface);
+        if let Some(guidance) = &status.guidance {
+            super::targets::draw(ui.painter(), rect, guidance);
+        }
         stage::draw_sound(ui.painter(), rect, status);
-        let colour_at = |point| stage::colour_at(&self.controls.board, status, point);
+        let colour_at = |point| stage::colour_at(&self.controls.shared, status, point);
         if self
             .panel
             .sketch
@@ -191,7 +201,7 @@ impl SessionScreen<'_> {
         let faults = status
             .faults
             .values()
-            .filter(|_| !self.full_screen || status.sources.iter().all(|source| source.0.is_empty()));
+            .filter(|_| !self.full_screen || status.sources.iter().all(|source| source.showing.is_empty()));
         for (text, colour) in hint.into_iter().chain(faults.map(|fault| (fault.clone(), theme::WARNING))) {
             top.y = notice(&text, colour, top, Align2::CENTER_TOP).bottom() + 11.0;
         }
@@ -203,18 +213,14 @@ impl SessionScreen<'_> {
     }
 
     fn remember(&mut self, after: Duration) {
-        if self.changed.take_if(|changed| changed.elapsed() >= after).is_some()
-            && let Err(error) = self.config.remember(&self.controls.settings)
-        {
+        if self.changed.is_none_or(|changed| changed.elapsed() < after) {
+            return;
+        }
+        self.changed = None;
+        if let Err(error) = self.config.remember(&self.controls.settings) {
             self.controls.tell(format!("the set-up is not remembered: {error:#}"));
         }
     }
-}
-
-/// Messages start in lower case, since on a terminal they follow the program's name.
-pub fn sentence(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 fn help(ui: &mut Ui) {

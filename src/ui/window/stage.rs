@@ -16,13 +16,13 @@ pub fn fit(space: Rect, aspect: f32) -> Rect {
     Rect::from_center_size(space.center(), vec2(height * aspect, height))
 }
 
-pub fn draw_pictures(painter: &Painter, rect: Rect, board: &SharedStatus, status: &Status, surface: &mut Surface) {
+pub fn draw_pictures(painter: &Painter, rect: Rect, shared: &SharedStatus, status: &Status, surface: &mut Surface) {
     painter.rect_filled(rect, 0.0, theme::PANEL);
-    let latest: Vec<_> = board.pictures.iter().map(|picture| picture.get()).collect();
+    let latest: Vec<_> = shared.pictures.iter().map(|picture| picture.load_full()).collect();
     let present: Vec<_> = latest
         .iter()
         .zip(&status.sources)
-        .filter_map(|(picture, source)| Some((&(**picture).as_ref()?.tinted, source.1)))
+        .filter_map(|(picture, source)| Some((&picture.as_ref()?.tinted, source.span)))
         .collect();
     let Ok((texture, parts)) = surface.hold(&present.iter().map(|(picture, _)| *picture).collect::<Vec<_>>()) else {
         return;
@@ -35,11 +35,12 @@ pub fn draw_pictures(painter: &Painter, rect: Rect, board: &SharedStatus, status
 }
 
 /// The mean colour around this point of the joined picture.
-pub fn colour_at(board: &SharedStatus, status: &Status, point: Pos2) -> Option<[u8; 3]> {
-    let (picture, (_, [left, right])) =
-        board.pictures.iter().zip(&status.sources).find(|(_, (_, span))| point.x <= span[1])?;
-    let picture = picture.get();
-    let plain = &(*picture).as_ref()?.plain;
+pub fn colour_at(shared: &SharedStatus, status: &Status, point: Pos2) -> Option<[u8; 3]> {
+    let (picture, source) =
+        shared.pictures.iter().zip(&status.sources).find(|(_, source)| point.x <= source.span[1])?;
+    let [left, right] = source.span;
+    let picture = picture.load_full()?;
+    let plain = &picture.plain;
     let [x, y] = [(point.x - left) / (right - left) * plain.width() as f32, point.y * plain.height() as f32]
         .map(|at| (at - 2.0) as u32);
     let patch = image::imageops::crop_imm(plain, x.min(plain.width() - 1), y.min(plain.height() - 1), 5, 5).to_image();
@@ -52,7 +53,9 @@ pub fn draw_sound(painter: &Painter, rect: Rect, status: &Status) {
     let painter = painter.with_clip_rect(rect);
     areas::shade(&painter, rect, status.patch.settings());
     draw_bands(&painter, rect, status);
-    status.markers.iter().for_each(|marker| draw_marker(&painter, rect, marker));
+    for marker in &status.markers {
+        draw_marker(&painter, rect, marker);
+    }
 }
 
 fn colour(marker: &Marker) -> Color32 {
@@ -94,13 +97,15 @@ fn draw_bands(painter: &Painter, rect: Rect, status: &Status) {
 }
 
 fn draw_marker(painter: &Painter, rect: Rect, marker: &Marker) {
-    let (colour, mover) = (colour(marker), marker.mover);
+    let colour = colour(marker);
+    let mover = marker.mover;
     let place = |[x, y]: [f32; 2]| rect.lerp_inside(vec2(x, y));
     for (from, to, weight) in marker.trail() {
         painter.line_segment([place(from), place(to)], Stroke::new(1.0 + 4.0 * weight, colour.gamma_multiply(weight)));
     }
     // The ring grows with motion, and the dot has the mover's luminance.
-    let (centre, radius) = (place(marker.place()), 11.0 + 0.05 * rect.height() * mover.motion);
+    let centre = place(marker.place());
+    let radius = 11.0 + 0.05 * rect.height() * mover.motion;
     painter.circle(centre, radius, colour.gamma_multiply(0.18), Stroke::new(2.5, colour));
     painter.circle(centre, 6.0, Color32::from_gray((255.0 * mover.luma) as u8), Stroke::new(2.0, colour));
     let (side, anchor) = if mover.x > 0.8 { (-1.0, Align2::RIGHT_CENTER) } else { (1.0, Align2::LEFT_CENTER) };
@@ -118,7 +123,8 @@ fn draw_marker(painter: &Painter, rect: Rect, marker: &Marker) {
 
 /// Text on a dark plate that stays `within` the picture. Returns the plate.
 pub fn plate(painter: &Painter, within: Rect, at: Pos2, anchor: Align2, text: egui::text::LayoutJob) -> Rect {
-    let (text, padding) = (painter.layout_job(text), vec2(8.0, 5.0));
+    let text = painter.layout_job(text);
+    let padding = vec2(8.0, 5.0);
     let wanted = anchor.anchor_size(at, text.size()).expand2(padding);
     let plate = wanted.translate((within.min - wanted.min).max(Vec2::ZERO) + (within.max - wanted.max).min(Vec2::ZERO));
     painter.rect_filled(plate, 7.0, theme::PLATE);

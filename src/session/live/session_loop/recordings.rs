@@ -7,20 +7,21 @@ use anyhow::anyhow;
 
 use super::{FIRST_FRAME_S, SessionLoop};
 use crate::base::console::say;
-use crate::io::store::Recording;
+use crate::io::store::{self, Recording};
 use crate::sensing::source::Demo;
-use crate::session::live::recorder::Closed;
+use crate::session::live::event::ClosedRecording;
 use crate::session::live::status::Subject;
 
 impl SessionLoop {
     /// `--duration` and `--record` count from here.
     pub(super) fn begin(&mut self, time_s: f64) {
-        let position = if self.prepared.is_some() { self.crew.desk.start_tap() } else { self.crew.desk.position() };
+        let position =
+            if self.prepared.is_some() { self.threads.renderer.start_tap() } else { self.threads.renderer.position() };
         self.began = true;
         self.end = self
             .plan
             .duration_s
-            .map(|duration_s| position + (duration_s * f64::from(self.crew.desk.rate_hz)).round() as u64);
+            .map(|duration_s| position + (duration_s * f64::from(self.threads.renderer.rate_hz)).round() as u64);
         if let Some((recording, path)) = self.prepared.take() {
             if let Some(asked) =
                 self.plan.record.as_ref().filter(|asked| !path.to_string_lossy().starts_with(&*asked.to_string_lossy()))
@@ -37,24 +38,38 @@ impl SessionLoop {
             self.status.faults.contains_key(&Subject::Sound) && self.status.patch.settings().output.device.is_empty();
         let no_output = self.unwatched
             && no_sound
-            && self.plan.listeners.is_empty()
+            && self.plan.receivers.is_empty()
             && self.plan.record.is_none()
-            && !self.coach.is_busy();
+            && self.pipeline.exercise().is_none();
         if no_output && self.began && now_s < FIRST_FRAME_S && self.sources.iter().all(|state| state.is_demo) {
             let duration_s = *self.plan.duration_s.get_or_insert(Demo::CLIP_S);
             say(&format!("with no window and no sound, {duration_s} seconds of the demo go to a file"));
             let wanted = self.plan.record.insert("kinetone-demo.wav".into());
-            match Recording::create(wanted, self.crew.desk.rate_hz, self.status.patch.settings()) {
+            match Recording::create(wanted, self.threads.renderer.rate_hz, self.status.patch.settings()) {
                 Ok(prepared) => self.prepared = Some(prepared),
-                Err(error) => (self.outcome.result, self.quitting) = (Err(error), true),
+                Err(error) => {
+                    self.fail_with(error);
+                    self.quitting = true;
+                }
             }
             self.begin(self.now_s());
         }
     }
 
+    /// An exercise is always recorded. Unless a recording was running anyway, it ends with the exercise.
+    pub(super) fn record_exercise(&mut self, title: &str, time_s: f64) {
+        self.exercise_owns_recording = !self.threads.recorder.is_recording();
+        if self.exercise_owns_recording {
+            let person = &self.status.patch.settings().session.name;
+            self.record_to(&store::new_recording_path(format!("{person} {title}").trim()), time_s);
+        }
+        self.exercise_recording = self.threads.recorder.progress(&self.threads.renderer).map(|(path, _)| path);
+        self.status.last_exercise = None;
+    }
+
     pub(super) fn record_to(&mut self, wanted: &Path, time_s: f64) {
-        match Recording::create(wanted, self.crew.desk.rate_hz, self.status.patch.settings()) {
-            Ok(prepared) => self.start_recording(prepared, self.crew.desk.start_tap(), time_s),
+        match Recording::create(wanted, self.threads.renderer.rate_hz, self.status.patch.settings()) {
+            Ok(prepared) => self.start_recording(prepared, self.threads.renderer.start_tap(), time_s),
             Err(error) => self.recording_failed(&error),
         }
     }
@@ -62,18 +77,19 @@ impl SessionLoop {
     fn start_recording(&mut self, prepared: (Recording<File>, PathBuf), position: u64, time_s: f64) {
         self.status.faults.remove(&Subject::Recording);
         self.tell(format!("recording to {}", prepared.1.display()));
-        self.tape.start(prepared, position..self.end.unwrap_or(u64::MAX), time_s, &self.crew.desk);
+        self.threads.recorder.start(prepared, position..self.end.unwrap_or(u64::MAX), time_s, &self.threads.renderer);
     }
 
     fn recording_failed(&mut self, error: &anyhow::Error) {
         self.set_fault(Subject::Recording, Some(format!("{error:#}")), "");
-        self.fail_with(Err(anyhow!("a recording is incomplete")));
+        self.fail_with(anyhow!("a recording is incomplete"));
     }
 
-    pub(super) fn closed(&mut self, Closed { path, news }: Closed) {
-        self.tape.closed(&path, &self.crew.desk);
-        self.status.last_exercise =
-            self.exercise_recording.take_if(|recording| *recording == path).or(self.status.last_exercise.take());
+    pub(super) fn closed(&mut self, ClosedRecording { path, news }: ClosedRecording) {
+        self.threads.recorder.closed(&path, &self.threads.renderer);
+        if self.exercise_recording.as_ref() == Some(&path) {
+            self.status.last_exercise = self.exercise_recording.take();
+        }
         self.outcome.recordings.push(path);
         match news {
             Ok(news) => self.tell(news),

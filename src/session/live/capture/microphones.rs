@@ -1,14 +1,15 @@
-//! The capture thread with microphones in place of a camera: a sound's direction is the mover.
+//! Capturing microphones in place of a camera: a sound's direction is the mover.
 
 use std::time::Instant;
 
 use anyhow::anyhow;
 
-use super::capture::{CaptureEvent, CaptureThread, Flow, PATIENCE, RETRY_EVERY, STALLED_AFTER};
+use super::{CaptureThread, PATIENCE, RETRY_EVERY, STALLED_AFTER, UnlessInterrupted};
 use crate::base::mover::Mover;
 use crate::base::units::lerp;
 use crate::io::speakers::Microphones;
 use crate::sensing::locate::{Follower, Locator, SetUp};
+use crate::session::live::event::CaptureEvent;
 
 /// Short enough to follow a walker, and long enough to average a room's echoes.
 const SEGMENT_S: f64 = 0.1;
@@ -19,7 +20,7 @@ const LEAST_CONFIDENCE: f64 = 0.05;
 
 impl CaptureThread {
     /// `device` is any part of the input's name, or empty for the system's default.
-    pub(super) fn listen(&mut self, device: &str, set_up: &SetUp) -> Flow {
+    pub(super) fn listen(&mut self, device: &str, set_up: &SetUp) -> UnlessInterrupted {
         let mut told = false;
         loop {
             let fault = match Microphones::open(device, set_up.array.channels()) {
@@ -30,7 +31,8 @@ impl CaptureThread {
                 }
                 Err(error) => error,
             };
-            if !std::mem::replace(&mut told, true) {
+            if !told {
+                told = true;
                 self.begin(String::new(), false, false, Some(format!("{fault:#}. Waiting for the microphones")));
             }
             self.wait_until(Instant::now() + RETRY_EVERY)?;
@@ -38,8 +40,9 @@ impl CaptureThread {
     }
 
     /// Until the microphones fail.
-    fn follow(&mut self, microphones: &mut Microphones, set_up: &SetUp) -> Flow<anyhow::Error> {
-        let (mut locator, mut follower) = (Locator::new(set_up, microphones.rate_hz, SEGMENT_S), Follower::default());
+    fn follow(&mut self, microphones: &mut Microphones, set_up: &SetUp) -> UnlessInterrupted<anyhow::Error> {
+        let mut locator = Locator::new(set_up, microphones.rate_hz, SEGMENT_S);
+        let mut follower = Follower::default();
         let mut last_sound = Instant::now();
         while last_sound.elapsed() < STALLED_AFTER {
             self.wait_until(Instant::now())?;
@@ -48,15 +51,19 @@ impl CaptureThread {
             last_sound = Instant::now();
             let mut segments = locator.push(&planes);
             let Some(mut segment) = segments.pop() else { continue };
-            self.stats.vision.add(last_sound.elapsed());
-            self.stats.frames.add(1);
-            self.stats.frames_dropped.add(segments.len() as u64);
+            self.links.stats.vision.add(last_sound.elapsed());
+            self.links.stats.frames.add(1);
+            self.links.stats.frames_dropped.add(segments.len() as u64);
 
-            segment.bearing.azimuth.take_if(|_| segment.bearing.confidence < LEAST_CONFIDENCE);
+            if segment.bearing.confidence < LEAST_CONFIDENCE {
+                segment.bearing.azimuth = None;
+            }
             let least_db = lerp(LEAST_DB.0, LEAST_DB.1, self.tracking.sensitivity);
-            let mut movers = follower.movers((last_sound - self.epoch).as_secs_f64(), &segment, least_db.into());
+            let mut movers = follower.movers((last_sound - self.links.epoch).as_secs_f64(), &segment, least_db.into());
             if self.tracking.mirror == Some(true) {
-                movers.list.iter_mut().for_each(|mover| *mover = Mover { x: 1.0 - mover.x, ..*mover }.tidied());
+                for mover in &mut movers.list {
+                    *mover = Mover { x: 1.0 - mover.x, ..*mover }.tidied();
+                }
             }
             movers.list.retain(|mover| self.tracking.watches(mover.x, mover.y));
             self.tell(CaptureEvent::Movers(movers, last_sound));

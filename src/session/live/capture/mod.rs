@@ -1,0 +1,171 @@
+//! The capture thread of one source: it takes frames as they fall due, and runs vision on them.
+
+mod camera;
+mod microphones;
+mod video;
+
+use std::sync::Arc;
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+
+use super::event::{CaptureEvent, Event};
+use super::plan::Source;
+use super::status::{Picture, SharedStatus};
+use crate::base::stats::Stats;
+use crate::sensing::source::{Frame, Video};
+use crate::sensing::vision::Tracker;
+use crate::session::view;
+use crate::settings::{self, Settings, Tracking};
+
+const RETRY_EVERY: Duration = Duration::from_millis(500);
+const PATIENCE: Duration = Duration::from_millis(200);
+/// A camera that gives no usable frame for this long is closed and opened again.
+const STALLED_AFTER: Duration = Duration::from_secs(3);
+const PREVIEW_WIDTH: usize = 960;
+
+/// From the session's loop to a capture thread, which ends when there can be no more.
+pub enum CaptureCommand {
+    Configure { tracking: Box<Tracking>, camera: settings::Camera },
+    Switch(Source),
+}
+
+/// The session's end of a capture thread.
+pub struct CaptureHandle {
+    pub commands: Sender<CaptureCommand>,
+    pub thread: JoinHandle<()>,
+}
+
+impl CaptureHandle {
+    /// A thread whose file has ended no longer listens.
+    pub fn send(&self, command: CaptureCommand) {
+        let _ = self.commands.send(command);
+    }
+}
+
+/// What all the capture threads of a session share with it.
+#[derive(Clone)]
+pub struct CaptureLinks {
+    /// The start of the session's clock.
+    pub epoch: Instant,
+    pub events: Sender<Event>,
+    pub shared: Arc<SharedStatus>,
+    pub stats: Arc<Stats>,
+}
+
+/// Why capturing was broken off.
+enum Interruption {
+    Switch(Source),
+    Quit,
+}
+
+type UnlessInterrupted<T = ()> = Result<T, Interruption>;
+
+/// Turns one source into movers, for as long as the session lasts.
+pub struct CaptureThread {
+    number: usize,
+    links: CaptureLinks,
+    commands: Receiver<CaptureCommand>,
+    tracking: Tracking,
+    camera: settings::Camera,
+    tracker: Tracker,
+    from_camera: bool,
+    /// Why the follower failed on the last frame, if it did.
+    follower_fault: Option<String>,
+}
+
+impl CaptureThread {
+    pub fn new(number: usize, links: CaptureLinks, commands: Receiver<CaptureCommand>, settings: &Settings) -> Self {
+        Self {
+            number,
+            links,
+            commands,
+            tracking: settings.tracking.clone(),
+            camera: settings.camera.clone(),
+            tracker: Tracker::new(&settings.tracking, false),
+            from_camera: false,
+            follower_fault: None,
+        }
+    }
+
+    /// `opened` is the source's video if it is a file, which is opened early so that a bad one fails at once.
+    pub fn run(mut self, mut source: Source, mut opened: Option<Box<dyn Video>>) {
+        loop {
+            let result = match &source {
+                Source::Auto => self.watch_camera(None),
+                Source::Camera(wanted) => self.watch_camera(Some(wanted)),
+                Source::Demo => self.play_demo(None, &mut || false),
+                Source::File(path) => self.play_file(path, opened.take()),
+                Source::Microphones(device, set_up) => self.listen(device, set_up),
+            };
+            match result {
+                Err(Interruption::Switch(next)) => source = next,
+                _ => return,
+            }
+        }
+    }
+
+    fn tell(&self, event: CaptureEvent) {
+        let _ = self.links.events.send(Event::Capture(self.number, event));
+    }
+
+    /// Takes commands until `deadline`. Returns whether the camera's own settings have changed.
+    fn wait_until(&mut self, deadline: Instant) -> UnlessInterrupted<bool> {
+        let mut changed = false;
+        loop {
+            match self.commands.recv_deadline(deadline) {
+                Ok(CaptureCommand::Configure { tracking, camera }) => {
+                    changed |= camera.mode != self.camera.mode
+                        || camera.lock_exposure != self.camera.lock_exposure
+                        || camera.driver != self.camera.driver;
+                    self.tracking = *tracking;
+                    self.camera = camera;
+                    self.tracker.configure(&self.tracking, self.from_camera);
+                }
+                Ok(CaptureCommand::Switch(source)) => return Err(Interruption::Switch(source)),
+                Err(RecvTimeoutError::Timeout) => return Ok(changed),
+                Err(RecvTimeoutError::Disconnected) => return Err(Interruption::Quit),
+            }
+        }
+    }
+
+    fn begin(&mut self, showing: String, from_camera: bool, is_demo: bool, fault: Option<String>) {
+        self.from_camera = from_camera;
+        self.tracker.configure(&self.tracking, from_camera);
+        self.tracker.forget();
+        self.links.shared.pictures[self.number].store(None);
+        self.tell(CaptureEvent::State { showing, is_demo, fault });
+    }
+
+    fn see(&mut self, frame: &Frame, received: Instant) {
+        let start = Instant::now();
+        let tracked = self.tracker.track(frame);
+        self.links.stats.vision.add(start.elapsed());
+        self.links.stats.frames.add(1);
+        let fault = tracked.as_ref().err().map(|error| format!("{error:#}"));
+        if fault != self.follower_fault {
+            self.follower_fault.clone_from(&fault);
+            self.tell(CaptureEvent::Following(fault));
+        }
+        if let Ok(movers) = tracked {
+            self.tell(CaptureEvent::Movers(movers, received));
+        }
+        // The picture comes second: the sound does not wait for it.
+        if self.links.shared.watcher.get().is_some() {
+            self.post_picture(frame);
+        }
+    }
+
+    fn post_picture(&self, frame: &Frame) {
+        let shrink = frame.luma.width.max(frame.luma.height).div_ceil(PREVIEW_WIDTH);
+        let [width, height] = [frame.luma.width, frame.luma.height].map(|side| side.div_ceil(shrink) as u32);
+        let plain = frame.to_rgba(width, height, self.tracker.mirrors());
+        let mut tinted = plain.clone();
+        if let Some(evidence) = self.tracker.evidence() {
+            view::tint(&mut tinted, &evidence);
+        }
+        self.links.shared.pictures[self.number].store(Some(Arc::new(Picture { plain, tinted })));
+        self.links.shared.wake_watcher();
+    }
+}

@@ -1,0 +1,60 @@
+//! Capturing a video file or the demo, in real time.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::{CaptureThread, UnlessInterrupted};
+use crate::sensing::source::{self, Demo, Frame, Video};
+use crate::session::live::event::CaptureEvent;
+
+/// A frame that is this late is dropped, but never so many that nothing is heard.
+const STALE: Duration = Duration::from_millis(100);
+
+impl CaptureThread {
+    pub(super) fn play_file(&mut self, path: &Path, opened: Option<Box<dyn Video>>) -> UnlessInterrupted {
+        self.begin(path.file_name().unwrap_or_default().to_string_lossy().into(), false, false, None);
+        let ended = match opened.map_or_else(|| source::open_video(path), Ok) {
+            Ok(mut video) => self.play(video.as_mut(), &mut || false)?,
+            Err(error) => Err(error),
+        };
+        self.tell(CaptureEvent::Ended(ended));
+        Ok(())
+    }
+
+    pub(super) fn play_demo(&mut self, fault: Option<String>, enough: &mut dyn FnMut() -> bool) -> UnlessInterrupted {
+        let mut demo = Demo::new(None);
+        self.begin("Demo".into(), false, true, fault);
+        self.play(&mut demo, enough).map(drop)
+    }
+
+    /// Until it ends, or it is `enough`.
+    fn play(&mut self, video: &mut dyn Video, enough: &mut dyn FnMut() -> bool) -> UnlessInterrupted<Result<()>> {
+        let interval = Duration::from_secs_f64(video.frames_per_s().recip().min(1.0));
+        let mut start = None;
+        let mut last_seen = Instant::now();
+        let mut end = Instant::now();
+        while !enough() {
+            let frame = match video.next_frame() {
+                Ok(Some(frame)) => frame,
+                Ok(None) => break,
+                Err(error) => return Ok(Err(error)),
+            };
+            let due = *start.get_or_insert_with(Instant::now) + Duration::from_secs_f64(frame.time_s);
+            self.wait_until(due)?;
+            end = due + interval;
+            if due.elapsed() > STALE && last_seen.elapsed() < STALE {
+                self.links.stats.frames_dropped.add(1);
+                continue;
+            }
+            self.see(&Frame { time_s: (due - self.links.epoch).as_secs_f64(), ..frame }, Instant::now());
+            last_seen = Instant::now();
+        }
+        if let Some(warning) = video.warning() {
+            self.tell(CaptureEvent::Notice(warning));
+        }
+        self.wait_until(end)?;
+        Ok(Ok(()))
+    }
+}

@@ -1,0 +1,59 @@
+//! What a live session is asked to do, and what has come of it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use crate::io::send::MoverSink;
+use crate::rehab::Exercise;
+use crate::sensing::locate::SetUp;
+use crate::sensing::source::camera::Wanted;
+use crate::sound::engine::Patch;
+
+/// All that a session starts with.
+pub struct Plan {
+    pub patch: Arc<Patch>,
+    /// From left to right.
+    pub sources: Vec<Source>,
+    pub record: Option<PathBuf>,
+    pub duration_s: Option<f64>,
+    /// Other programs that are told of the movers.
+    pub receivers: Vec<Box<dyn MoverSink>>,
+    /// Begin by fitting the range.
+    pub fit: bool,
+    /// Without a window or a duration, the session ends with it.
+    pub exercise: Option<Exercise>,
+}
+
+/// How a session ended.
+pub struct Outcome {
+    pub recordings: Vec<PathBuf>,
+    pub result: Result<()>,
+}
+
+/// Where movers come from.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    /// Nothing was asked for: the camera that `camera.device` prefers, any other, or else the demo.
+    Auto,
+    Camera(Wanted),
+    Demo,
+    File(PathBuf),
+    /// A sound input by any part of its name, and the array that it is.
+    Microphones(String, SetUp),
+}
+
+impl Source {
+    pub fn parse(text: &Path) -> Self {
+        match text.to_str() {
+            Some("demo") => Self::Demo,
+            Some("camera") => Self::Camera(Wanted::First),
+            Some(name) if name.starts_with("camera:") => Self::Camera(Wanted::parse(&name["camera:".len()..])),
+            Some(node) if node.strip_prefix("/dev/video").is_some_and(|index| index.parse::<u32>().is_ok()) => {
+                Self::Camera(Wanted::parse(&node["/dev/video".len()..]))
+            }
+            _ => Self::File(text.into()),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! What the session's loop does with each frame.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use anyhow::Result;
+
+use super::SessionLoop;
+use crate::base::mover::Movers;
+use crate::io::speakers::RendererHandle;
+use crate::io::store::{ConfigFolder, ConfigKind};
+use crate::rehab::{EventKind, ExerciseRunner};
+use crate::session::live::event::CaptureEvent;
+use crate::session::live::status::Subject;
+use crate::session::pipeline::{FrameOutput, FrameSink};
+use crate::session::view;
+use crate::settings::Area;
+use crate::sound::engine::Patch;
+
+/// A source's movers fade when its next frame is this many of its intervals late, within these limits.
+const OVERDUE_INTERVALS: f64 = 3.0;
+const SOONEST_OVERDUE_S: f64 = 0.35;
+const LATEST_OVERDUE_S: f64 = 3.0;
+/// A source that has stopped gets an empty frame this often, so that the track keeps time.
+const EMPTY_FRAME_EVERY_S: f64 = 1.0;
+
+/// The speakers, as the place where one frame goes.
+struct LiveSound<'a> {
+    renderer: &'a mut RendererHandle,
+    patch: &'a Arc<Patch>,
+    received: Option<Instant>,
+}
+
+impl FrameSink for LiveSound<'_> {
+    fn take(&mut self, frame: &FrameOutput) -> Result<()> {
+        self.renderer.play(self.patch, &frame.sounds, &frame.exercise.notes, self.received);
+        Ok(())
+    }
+}
+
+impl SessionLoop {
+    pub(super) fn handle_capture(&mut self, source: usize, event: CaptureEvent) {
+        let now_s = self.now_s();
+        let state = &mut self.sources[source];
+        match event {
+            CaptureEvent::Movers(movers, received) => {
+                let interval_s = state.last_frame_s.map_or(0.0, |last_s| movers.time_s - last_s);
+                state.last_frame_s = Some(movers.time_s);
+                state.overdue_s = now_s + (OVERDUE_INTERVALS * interval_s).clamp(SOONEST_OVERDUE_S, LATEST_OVERDUE_S);
+                let joined = self.stitcher.with(source, movers, self.voices());
+                self.perform(joined, Some(received));
+            }
+            CaptureEvent::State { showing, is_demo, fault } => {
+                state.is_demo = is_demo;
+                if showing.is_empty() {
+                    state.overdue_s = now_s;
+                }
+                self.set_fault(Subject::Source(source), fault, &format!("watching {showing}"));
+                self.status.sources[source].showing = showing;
+            }
+            CaptureEvent::Following(fault) => self.set_fault(Subject::Follower(source), fault, "following again"),
+            CaptureEvent::Notice(news) => self.tell(news),
+            CaptureEvent::Ended(result) => {
+                state.ended = true;
+                self.quitting |= result.is_err() || self.sources.iter().all(|state| state.ended);
+                if let Err(error) = result {
+                    self.fail_with(error);
+                }
+            }
+        }
+    }
+
+    pub(super) fn silence_overdue_sources(&mut self, now_s: f64) {
+        for source in 0..self.sources.len() {
+            if now_s >= self.sources[source].overdue_s {
+                self.sources[source].overdue_s = now_s + EMPTY_FRAME_EVERY_S;
+                let joined = self.stitcher.without(source, now_s, self.voices());
+                self.perform(joined, None);
+            }
+        }
+    }
+
+    fn voices(&self) -> usize {
+        self.status.patch.settings().tracking.max_objects as usize
+    }
+
+    pub(super) fn perform(&mut self, movers: Movers, received: Option<Instant>) {
+        if !self.began {
+            self.begin(movers.time_s);
+        }
+        if let Some(title) = self.pipeline.exercise().and_then(ExerciseRunner::starting).map(str::to_owned) {
+            self.record_exercise(&title, movers.time_s);
+        }
+        let threads = &mut self.threads;
+        threads.recorder.lead_s = threads.renderer.lead_s();
+        let mut sound = LiveSound { renderer: &mut threads.renderer, patch: &self.status.patch, received };
+        match self.pipeline.step(movers, &mut [&mut sound, &mut self.plan.receivers, &mut threads.recorder]) {
+            Ok(frame) => self.show(frame),
+            Err(error) => self.fail_with(error),
+        }
+    }
+
+    fn show(&mut self, FrameOutput { movers, cues, exercise, .. }: FrameOutput) {
+        view::update_markers(&mut self.status.markers, &movers, &cues);
+        self.status.guidance = exercise.guidance;
+        if self.status.aspect != movers.aspect {
+            self.status.aspect = movers.aspect;
+            self.configure_captures();
+        }
+        if let Some(fitted) = exercise.fitted {
+            match fitted.and_then(|range| self.take_range(range)) {
+                Ok(()) => self.tell("the range is fitted, and now spans the whole scale".into()),
+                Err(error) => self.tell(format!("{error:#}")),
+            }
+        }
+        if exercise.events.iter().any(|event| event.happening == EventKind::End) {
+            self.quitting |= self.unwatched && self.plan.duration_s.is_none();
+            if self.exercise_owns_recording {
+                self.threads.recorder.stop(&self.threads.renderer);
+            }
+        }
+    }
+
+    /// The new range takes effect, and is saved if the person has a name.
+    fn take_range(&mut self, range: Area) -> Result<()> {
+        self.change_patch(self.status.patch.with_range(range));
+        self.status.overrules += 1;
+        let settings = self.status.patch.settings();
+        if settings.session.name.is_empty() {
+            return Ok(());
+        }
+        ConfigFolder::of_user().save(ConfigKind::Profiles, &settings.session.name, settings)
+    }
+}

@@ -1,0 +1,57 @@
+//! Movers from a track file.
+
+use anyhow::Result;
+
+use crate::base::mover::{Mover, Movers};
+use crate::base::units::lerp;
+use crate::io::store::TrackReader;
+use crate::sensing::vision::Strongest;
+
+/// A path whose rows are further apart than this is filled in.
+const PATH_STEP_S: f64 = 1.0 / 24.0;
+
+/// A track file as the frames that are heard of it.
+pub struct Replay {
+    pub reader: TrackReader,
+    voices: usize,
+    strongest: Strongest,
+    shown: Option<Movers>,
+    next: Option<Movers>,
+}
+
+impl Replay {
+    pub fn new(reader: TrackReader, voices: usize) -> Self {
+        Self { reader, voices, strongest: Strongest::default(), shown: None, next: None }
+    }
+
+    pub fn next(&mut self) -> Result<Option<Movers>> {
+        if self.next.is_none() {
+            self.next = self.reader.next_frame()?;
+        }
+        let on_the_way = self
+            .shown
+            .as_ref()
+            .zip(self.next.as_ref())
+            .filter(|_| self.reader.is_path)
+            .and_then(|(from, to)| step(from, to));
+        self.shown = on_the_way.or_else(|| self.next.take());
+        let mut heard = self.shown.clone();
+        if let Some(movers) = &mut heard {
+            self.strongest.keep(movers, self.voices);
+        }
+        Ok(heard)
+    }
+}
+
+/// One step along the straight way, or `None` if it is near enough to go all of it.
+fn step(from: &Movers, to: &Movers) -> Option<Movers> {
+    let steps = ((to.time_s - from.time_s) / PATH_STEP_S).round();
+    let advance = |start: &Mover| {
+        let end = to.list.iter().find(|end| end.id == start.id)?;
+        let [x, y, luma] =
+            [(start.x, end.x), (start.y, end.y), (start.luma, end.luma)].map(|(a, b)| lerp(a, b, steps.recip() as f32));
+        Some(Mover { x, y, luma, ..*end })
+    };
+    let time_s = from.time_s + (to.time_s - from.time_s) / steps;
+    (steps >= 2.0).then(|| Movers { time_s, aspect: to.aspect, list: from.list.iter().filter_map(advance).collect() })
+}

@@ -1,0 +1,100 @@
+//! All the files of one run.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+
+use super::film::Film;
+use super::sound::SoundWriter;
+use super::track_files::TrackFiles;
+use crate::base::interrupt;
+use crate::io::send::MidiFile;
+use crate::io::store::Output;
+use crate::session::pipeline::FrameSink;
+use crate::sound::engine::Patch;
+
+/// What to write. Nothing appears under these names unless all of it succeeds.
+#[derive(Default)]
+pub struct Outputs<'a> {
+    pub sound: Option<&'a Path>,
+    pub track: Option<&'a Path>,
+    pub midi: Option<&'a Path>,
+    pub video: Option<&'a Path>,
+}
+
+/// A writer for each of the [`Outputs`] that was asked for.
+#[derive(Default)]
+pub struct Writers {
+    sound: Option<(Output, SoundWriter)>,
+    /// Otherwise the sound is made only for the film.
+    keeps_sound: bool,
+    track: Option<TrackFiles>,
+    midi: Option<(Output, MidiFile)>,
+    pub film: Option<Film>,
+}
+
+impl Writers {
+    /// `frames_per_s` is the input's, if it has pictures.
+    pub fn create(outputs: &Outputs, patch: &Arc<Patch>, frames_per_s: Option<f64>, with_events: bool) -> Result<Self> {
+        let mut writers = Self { keeps_sound: outputs.sound.is_some(), ..Self::default() };
+        if let Some(path) = outputs.track {
+            writers.track = Some(TrackFiles::create(path, with_events)?);
+        }
+        if let Some(path) = outputs.midi {
+            writers.midi = Some((Output::create(path)?, MidiFile::default()));
+        }
+        if let Some(path) = outputs.video {
+            let rate = frames_per_s.context("--video needs a video to draw on, and a track file has no picture")?;
+            writers.film = Some(Film::create(path, rate, &patch.mapping)?);
+        }
+        if outputs.sound.is_some() || outputs.video.is_some() {
+            let scratch = std::env::temp_dir().join("kinetone-sound-track.wav");
+            let output = Output::create(outputs.sound.unwrap_or(&scratch))?;
+            let writer = SoundWriter::new(&output, patch)?;
+            writers.sound = Some((output, writer));
+        }
+        Ok(writers)
+    }
+
+    /// All but the film, which needs the picture too.
+    pub fn sinks(&mut self) -> Vec<&mut dyn FrameSink> {
+        let mut sinks: Vec<&mut dyn FrameSink> = Vec::new();
+        if let Some((_, sound)) = &mut self.sound {
+            sinks.push(sound);
+        }
+        if let Some(track) = &mut self.track {
+            sinks.push(track);
+        }
+        if let Some((_, midi)) = &mut self.midi {
+            sinks.push(midi);
+        }
+        sinks
+    }
+
+    /// Completes every file, and only then gives each its name.
+    pub fn finish(self, duration_s: f64) -> Result<()> {
+        let mut finished = Vec::new();
+        if let Some((output, sound)) = self.sound {
+            sound.finish(duration_s)?;
+            if let Some(film) = self.film {
+                finished.push(film.finish(duration_s, output.draft_path())?);
+            }
+            if self.keeps_sound {
+                finished.push(output);
+            }
+        }
+        if let Some(track) = self.track {
+            finished.extend(track.finish()?);
+        }
+        if let Some((output, midi)) = self.midi {
+            midi.write(duration_s, output.file()?).with_context(|| output.fault())?;
+            finished.push(output);
+        }
+        interrupt::check()?;
+        for output in finished {
+            output.commit()?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! The one step from a frame's movers to all that follows, for live sessions and for files.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use crate::base::mover::Movers;
+use crate::io::send::MoverSink;
+use crate::rehab::{Exercise, ExerciseOutput, ExerciseRunner};
+use crate::sound::mapping::{Cue, Mapper, Mapping};
+
+/// What one frame comes to.
+pub struct FrameOutput {
+    /// In an exercise, a hand that rests is among them.
+    pub movers: Movers,
+    /// One for each mover.
+    pub cues: Vec<Cue>,
+    /// All that is to be held until the next frame: those, and what an exercise adds.
+    pub sounds: Vec<Cue>,
+    /// Empty in plain playing.
+    pub exercise: ExerciseOutput,
+    /// The rules by which all this was made.
+    pub mapping: Arc<Mapping>,
+}
+
+/// Where frames end up: the speakers, a file, another program.
+pub trait FrameSink {
+    fn take(&mut self, frame: &FrameOutput) -> Result<()>;
+}
+
+impl<T: MoverSink> FrameSink for T {
+    fn take(&mut self, frame: &FrameOutput) -> Result<()> {
+        self.frame(&frame.movers, &frame.cues, &frame.mapping);
+        Ok(())
+    }
+}
+
+/// Maps each frame's movers to cues, runs an exercise on them if there is one, and passes the result on.
+pub struct Pipeline {
+    mapper: Mapper,
+    exercise: Option<ExerciseRunner>,
+}
+
+impl Pipeline {
+    pub fn new(mapping: Arc<Mapping>) -> Self {
+        Self { mapper: Mapper::new(mapping), exercise: None }
+    }
+
+    pub fn set_mapping(&mut self, mapping: Arc<Mapping>) {
+        self.mapper.set_mapping(mapping);
+    }
+
+    pub fn start_fit(&mut self) {
+        self.exercise.get_or_insert_default().start_fit();
+    }
+
+    pub fn start_exercise(&mut self, exercise: Exercise) {
+        self.exercise.get_or_insert_default().start_exercise(exercise, self.mapper.mapping());
+    }
+
+    /// Ends a fit or an exercise with the next frame.
+    pub fn stop_exercise(&mut self) {
+        if let Some(runner) = &mut self.exercise {
+            runner.stop();
+        }
+    }
+
+    /// The fit or the exercise that is under way.
+    pub fn exercise(&self) -> Option<&ExerciseRunner> {
+        self.exercise.as_ref()
+    }
+
+    /// The `sinks` get the frame in their order, so the sound goes first.
+    pub fn step(&mut self, mut movers: Movers, sinks: &mut [&mut dyn FrameSink]) -> Result<FrameOutput> {
+        let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers));
+        let cues = self.mapper.map(&movers).to_vec();
+        let mapping = self.mapper.mapping().clone();
+        let mut frame =
+            FrameOutput { movers, sounds: cues.clone(), cues, exercise: ExerciseOutput::default(), mapping };
+        if let Some(runner) = &mut self.exercise {
+            frame.exercise = runner.advance(&frame.movers, hand_at, &frame.mapping, &mut frame.sounds);
+            if runner.is_done() {
+                self.exercise = None;
+            }
+        }
+        for sink in sinks {
+            sink.take(&frame)?;
+        }
+        Ok(frame)
+    }
+}

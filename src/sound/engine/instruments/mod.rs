@@ -1,0 +1,28 @@
+//! What turns cues and notes into sound at the two ears. Each instrument has a file.
+
+mod clip_player;
+mod voices;
+
+pub use clip_player::ClipPlayer;
+pub use voices::Voices;
+
+use super::patch::Patch;
+use crate::sound::mapping::{Cue, Note};
+use crate::sound::space::Stereo;
+
+/// It is built and dropped away from the audio thread. Its methods run on it, and never allocate, free or lock.
+pub trait Instrument: Send {
+    /// From the next block on, these are the cues that sound. Those that are no longer among them fade.
+    fn cue(&mut self, patch: &Patch, cues: &[Cue]);
+
+    /// The note begins in the next block, and ends by itself.
+    fn play(&mut self, patch: &Patch, note: &Note);
+
+    /// Adds its next block to `mix`.
+    fn add_block(&mut self, patch: &Patch, mix: &mut Stereo);
+
+    /// Another has taken its place. All that sounds is to fade, without a click.
+    fn retire(&mut self, patch: &Patch);
+
+    fn is_sounding(&self) -> bool;
+}
