@@ -1,9 +1,11 @@
 //! Estimates with their 95 % confidence intervals.
 
 use serde::Serialize;
+use statrs::distribution::{ContinuousCDF, StudentsT};
 
 const Z: f64 = 1.959_964;
 
+/// A value and the ends of its interval.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Estimate {
     pub value: f64,
@@ -25,14 +27,16 @@ fn average(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 
 /// By Student's t.
 pub fn mean(values: &[f64]) -> Estimate {
-    let (count, mean) = (values.len(), average(values.iter().copied()));
+    let count = values.len();
+    let mean = average(values.iter().copied());
     let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
     Estimate::around(mean, (count > 1).then(|| student(count - 1) * (squares / (count * (count - 1)) as f64).sqrt()))
 }
 
 /// Per cent, with Wilson's interval.
 pub fn share(right: usize, count: usize) -> Estimate {
-    let (p, n) = (right as f64 / count as f64, count as f64);
+    let n = count as f64;
+    let p = right as f64 / n;
     let bound = |side: f64| {
         Some(
             100.0 * (p + Z * Z / (2.0 * n) + side * Z * (p * (1.0 - p) / n + Z * Z / (4.0 * n * n)).sqrt())
@@ -44,10 +48,13 @@ pub fn share(right: usize, count: usize) -> Estimate {
 
 /// The least-squares slope of y on x, and Pearson's correlation with Fisher's interval. Neither exists if nothing varies.
 pub fn regression(points: &[[f64; 2]]) -> [Option<Estimate>; 2] {
-    let (count, means) = (points.len(), [0, 1].map(|axis| average(points.iter().map(|point| point[axis]))));
+    let count = points.len();
+    let means = [0, 1].map(|axis| average(points.iter().map(|point| point[axis])));
     let sum =
         |a: usize, b: usize| points.iter().map(|point| (point[a] - means[a]) * (point[b] - means[b])).sum::<f64>();
-    let (xx, xy, yy) = (sum(0, 0), sum(0, 1), sum(1, 1));
+    let xx = sum(0, 0);
+    let xy = sum(0, 1);
+    let yy = sum(1, 1);
     let slope_margin =
         (count > 2).then(|| student(count - 2) * ((yy - xy * xy / xx).max(0.0) / (count - 2) as f64 / xx).sqrt());
     let r = (xy / (xx * yy).sqrt()).clamp(-1.0, 1.0);
@@ -58,18 +65,9 @@ pub fn regression(points: &[[f64; 2]]) -> [Option<Estimate>; 2] {
     ]
 }
 
-/// The t that 95 % of the distribution lies within. With t = sqrt(n) tan(angle), its density is a power of the cosine.
+/// The t that 95 % of the distribution lies within. It is not a number if there is no degree of freedom.
 fn student(freedom: usize) -> f64 {
-    const STEPS: u32 = 20_000;
-    let width = (12.0 / (freedom as f64).sqrt()).min(std::f64::consts::FRAC_PI_2) / f64::from(STEPS);
-    let density = |step: u32| (width * (f64::from(step) + 0.5)).cos().powi(freedom as i32 - 1);
-    let mut left = 0.95 * (0..STEPS).map(density).sum::<f64>();
-    let step = (0..STEPS).find(|&step| {
-        left -= density(step);
-        left <= 0.0
-    });
-    let step = step.unwrap_or(STEPS - 1);
-    (freedom as f64).sqrt() * (width * (f64::from(step) + 1.0 + left / density(step))).tan()
+    StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::NAN, |t| t.inverse_cdf(0.975))
 }
 
 #[cfg(test)]
@@ -78,7 +76,7 @@ mod tests {
 
     #[test]
     fn the_tables_values() {
-        for (freedom, t) in [(1, 12.7062), (2, 4.3027), (9, 2.2622), (29, 2.0452), (1000, 1.9623)] {
+        for (freedom, t) in [(1, 12.7062), (2, 4.3027), (9, 2.2622), (29, 2.0452), (1000, 1.9623), (100_000, 1.96)] {
             assert!((student(freedom) - t).abs() < 1e-3, "{freedom}");
         }
         let Estimate { low, high, .. } = share(8, 10);
