@@ -10,7 +10,7 @@ pub const CEILING: f32 = 0.8912;
 const HOLD_S: f32 = 0.07;
 const RELEASE_S: f32 = 0.25;
 
-/// It looks one block ahead, which is all the delay that it adds.
+/// Keeps the mix under [`CEILING`]. It looks one block ahead, which is all the delay that it adds.
 pub struct Limiter {
     waiting: Stereo,
     /// The highest gain that `waiting` can take.
@@ -55,11 +55,14 @@ impl Limiter {
             if self.hold_blocks_left > 0 { self.gain } else { self.gain + (1.01 - self.gain) * self.release };
         let next = recovered.min(allowed);
 
-        let gains = across_block(std::mem::replace(&mut self.gain, next), next);
+        let gains = across_block(self.gain, next);
+        self.gain = next;
         self.waiting_gain = block_gain;
         let mut out = std::mem::replace(&mut self.waiting, block);
         for ear in &mut out {
-            ear.iter_mut().zip(gains).for_each(|(sample, gain)| *sample *= gain);
+            for (sample, gain) in ear.iter_mut().zip(&gains) {
+                *sample *= gain;
+            }
         }
         out
     }

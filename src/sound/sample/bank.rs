@@ -23,17 +23,25 @@ const PEAK: f32 = 0.9;
 /// A copy that has been shifted out of hearing is raised by no more than this.
 const MOST_BOOST: f32 = 3.0;
 
+/// A copy of one sound for each note of the scale, ready for the audio thread.
 pub struct Bank {
     #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub description: String,
-    /// MIDI notes in rising order, each with its sound. All have one length.
-    copies: Vec<(f32, Vec<f32>)>,
+    /// In rising order. All have one length.
+    copies: Vec<ShiftedCopy>,
+}
+
+/// The sound at one MIDI note.
+struct ShiftedCopy {
+    note: f32,
+    samples: Vec<f32>,
 }
 
 impl Bank {
     pub fn new(settings: &settings::Sample, balance: Balance, ladder: &Ladder, rate_hz: u32) -> Result<Self> {
         let sound = Sound::load(&settings.sound, settings, rate_hz, LIMIT_S)?;
-        let (own_note, rungs) = (sound.own_note(settings, ladder), ladder.notes());
+        let own_note = sound.own_note(settings, ladder);
+        let rungs = ladder.notes();
         let semitones = || (rungs[0].round() as u8..=rungs[rungs.len() - 1].round() as u8).map(f32::from).collect();
         let notes: Vec<f32> =
             if ladder.is_continuous() || rungs.len() > MOST_COPIES { semitones() } else { rungs.into() };
@@ -45,15 +53,17 @@ impl Bank {
         let sone = Loudness::of(&(own * scale), Field::Free).sone;
         let copy = |meter: &mut Periodogram, &note: &f32| {
             let mut samples = shift(&sound.samples, (note - own_note).clamp(-WIDEST_SHIFT, WIDEST_SHIFT), rate_hz)?;
-            let evened =
-                (balance == Balance::Even && sone > 0.0).then(|| Loudness::matched(&meter.bands(&samples), sone).0);
-            let gain = gain * evened.map_or(1.0, |factor| ((factor / scale).sqrt() as f32).min(MOST_BOOST));
-            let (length, seam) = (samples.len(), SEAM_S * rate_hz as f32);
-            samples
-                .iter_mut()
-                .enumerate()
-                .for_each(|(at, sample)| *sample *= gain * (at.min(length - 1 - at) as f32 / seam).min(1.0));
-            Ok((note, samples))
+            let mut gain = gain;
+            if balance == Balance::Even && sone > 0.0 {
+                let factor = Loudness::matched(&meter.bands(&samples), sone).0;
+                gain *= ((factor / scale).sqrt() as f32).min(MOST_BOOST);
+            }
+            let length = samples.len();
+            let seam = SEAM_S * rate_hz as f32;
+            for (at, sample) in samples.iter_mut().enumerate() {
+                *sample *= gain * (at.min(length - 1 - at) as f32 / seam).min(1.0);
+            }
+            Ok(ShiftedCopy { note, samples })
         };
         let copies = share_out(&notes, &mut meters, copy).into_iter().collect::<Result<_>>()?;
         Ok(Self { description: sound.describe(), copies })
@@ -61,8 +71,8 @@ impl Bank {
 
     /// The nearest copy's own note, and its sound.
     pub fn nearest(&self, note: f32) -> (f32, &[f32]) {
-        let copy = self.copies.iter().min_by(|a, b| (a.0 - note).abs().total_cmp(&(b.0 - note).abs()));
-        copy.map_or((note, &[0.0]), |(note, samples)| (*note, samples))
+        let copy = self.copies.iter().min_by(|a, b| (a.note - note).abs().total_cmp(&(b.note - note).abs()));
+        copy.map_or((note, &[0.0]), |copy| (copy.note, &copy.samples))
     }
 }
 

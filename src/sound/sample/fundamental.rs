@@ -35,10 +35,17 @@ fn period(frame: &[f32]) -> Option<f32> {
         (at < before && at <= after).then_some((lag as f32 + offset, at - 0.25 * (before - after) * offset))
     };
     let mut total = 0.0;
-    let (period, _) = (1..half).find_map(|lag| {
-        total += differences[lag];
-        dip(lag).filter(|(_, depth)| depth * (lag as f32) < THRESHOLD * total)
-    })?;
+    let mut first_dip = None;
+    for (lag, difference) in differences.iter().enumerate().skip(1) {
+        total += difference;
+        if let Some((period, depth)) = dip(lag)
+            && depth * (lag as f32) < THRESHOLD * total
+        {
+            first_dip = Some(period);
+            break;
+        }
+    }
+    let period = first_dip?;
     // Several periods later, the same error is a smaller share.
     let times = (0.8 * half as f32 / period).floor().clamp(1.0, 8.0);
     let later = (times * period).round() as usize;
@@ -53,8 +60,8 @@ mod tests {
     fn any_periodic_sound_is_found_within_a_few_cents_even_without_its_fundamental() {
         let mut random = fastrand::Rng::with_seed(14);
         for turn in 0..20u8 {
-            let (hz, gains): (f32, [f32; 4]) =
-                (40.0 * 60f32.powf(random.f32()), std::array::from_fn(|_| 0.3 + random.f32()));
+            let hz = 40.0 * 60f32.powf(random.f32());
+            let gains: [f32; 4] = std::array::from_fn(|_| 0.3 + random.f32());
             let sample = |at: u16| {
                 (1 + turn % 2..)
                     .zip(gains)

@@ -19,7 +19,7 @@ use crate::base::units::{hz_to_midi, note_name};
 use crate::hearing::audio_file::AudioFile;
 use crate::settings;
 
-/// One channel, at the engine's rate.
+/// A stimulus or the user's own sound: one channel, at the engine's rate.
 #[derive(Clone)]
 pub struct Sound {
     pub samples: Vec<f32>,
@@ -65,7 +65,9 @@ impl Sound {
 
 /// A Butterworth high-pass and low-pass of the given order, scaled to leave the centre as it was.
 fn band_pass(samples: &mut [f32], band: &settings::Sample, rate_hz: u32) -> Result<()> {
-    let (centre_hz, half_hz, highest_hz) = (band.band_centre_hz, 0.5 * band.band_width_hz, 0.49 * rate_hz as f32);
+    let centre_hz = band.band_centre_hz;
+    let half_hz = 0.5 * band.band_width_hz;
+    let highest_hz = 0.49 * rate_hz as f32;
     ensure!(centre_hz < highest_hz, "sample.band_centre_hz must be under half the sample rate");
     // Edges that are geometrically even about the centre, and the width apart.
     let edges_hz = [centre_hz.hypot(half_hz) - half_hz, (centre_hz.hypot(half_hz) + half_hz).min(highest_hz)];
@@ -76,7 +78,9 @@ fn band_pass(samples: &mut [f32], band: &settings::Sample, rate_hz: u32) -> Resu
         filter.set_sample_rate(rate_hz.into());
         let gain = fundsp::audiounit::AudioUnit::response(&mut filter, 0, centre_hz.into())
             .map_or(1.0, |response| response.norm() as f32);
-        samples.iter_mut().for_each(|sample| *sample = filter.filter_mono(*sample) / gain);
+        for sample in samples.iter_mut() {
+            *sample = filter.filter_mono(*sample) / gain;
+        }
     }
     Ok(())
 }

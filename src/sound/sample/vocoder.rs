@@ -25,48 +25,61 @@ pub fn shift(samples: &[f32], semitones: f32, rate_hz: u32) -> Result<Vec<f32>> 
     shifted.resize(samples.len(), 0.0);
     // Frames of noise do not add up in phase, and lose a few decibels.
     let gain = (rms(samples) / rms(&shifted).max(1e-9)).min(2.0);
-    shifted.iter_mut().for_each(|sample| *sample *= gain);
+    for sample in &mut shifted {
+        *sample *= gain;
+    }
     Ok(shifted)
 }
 
 fn stretch(samples: &[f32], ratio: f64, size: usize) -> Vec<f32> {
-    let (mut fft, window, length) = (Fft::new(size), hann(size), (samples.len() as f64 * ratio).ceil() as usize);
+    let mut fft = Fft::new(size);
+    let window = hann(size);
+    let length = (samples.len() as f64 * ratio).ceil() as usize;
     // Neither side's hop is more than a quarter of the window.
     let hop = ((size as f64 / 4.0 * ratio.min(1.0)) as usize).max(1);
-    let (mut out, mut weights) = (vec![0.0; length + 2 * size], vec![0.0; length + 2 * size]);
-    let (mut last, mut turns) = (vec![Complex32::ZERO; size / 2 + 1], vec![0.0f32; size / 2 + 1]);
-    let (mut last_centre, mut last_energy) = (0, 0.0);
+    let mut out = vec![0.0; length + 2 * size];
+    let mut weights = vec![0.0; length + 2 * size];
+    let mut turns = vec![0.0f32; size / 2 + 1];
+    let mut last_bins = vec![Complex32::ZERO; size / 2 + 1];
+    let mut last_centre = 0;
+    let mut last_energy = 0.0;
     for out_centre in (0..length + hop).step_by(hop) {
         let centre = (out_centre as f64 / ratio).round() as usize;
         let sample =
             |at: usize| (centre + at).checked_sub(size / 2).and_then(|at| samples.get(at)).unwrap_or(&0.0) * window[at];
         let bins = fft.forward((0..size).map(sample)).to_vec();
         let powers: Vec<f32> = bins.iter().map(Complex32::norm_sqr).collect();
-        let (energy, step) = (powers.iter().sum::<f32>(), (centre - last_centre).max(1) as f32);
+        let energy: f32 = powers.iter().sum();
+        let step = (centre - last_centre).max(1) as f32;
         let is_peak = |&bin: &usize| {
             (bin.saturating_sub(2)..bin).all(|other| powers[other] < powers[bin])
                 && powers[bin..].iter().take(3).all(|&other| other <= powers[bin])
         };
         let peaks: Vec<usize> = (0..bins.len()).filter(is_peak).collect();
-        let (mut turned, mut from) = (bins.clone(), 0);
+        let mut turned = bins.clone();
+        let mut from = 0;
         for (at, &peak) in peaks.iter().enumerate() {
             // How far the output has run ahead of the input in phase, at this peak's true frequency.
             let nominal = TAU * peak as f32 / size as f32;
-            let surplus = (bins[peak] * last[peak].conj()).arg() - nominal * step;
+            let surplus = (bins[peak] * last_bins[peak].conj()).arg() - nominal * step;
             let frequency = nominal + (surplus - TAU * (surplus / TAU).round()) / step;
             let turn =
                 if energy > ATTACK * last_energy { 0.0 } else { (turns[peak] + frequency * (hop as f32 - step)) % TAU };
             let to = peaks.get(at + 1).map_or(bins.len(), |next| (peak + next).div_ceil(2));
             turns[from..to].fill(turn);
             let rotation = Complex32::cis(turn);
-            turned[from..to].iter_mut().for_each(|bin| *bin *= rotation);
+            for bin in &mut turned[from..to] {
+                *bin *= rotation;
+            }
             from = to;
         }
         for (at, (sample, weight)) in fft.inverse(turned).iter().zip(&window).enumerate() {
             out[out_centre + at] += sample * weight / size as f32;
             weights[out_centre + at] += weight * weight;
         }
-        (last, last_centre, last_energy) = (bins, centre, energy);
+        last_bins = bins;
+        last_centre = centre;
+        last_energy = energy;
     }
     out.iter().zip(weights).skip(size / 2).take(length).map(|(sum, weight)| sum / weight.max(1e-3)).collect()
 }

@@ -38,7 +38,8 @@ pub fn delays_s(space: &Space, place: Place) -> [f32; 2] {
 
 /// The pan laws. The models that filter have gains of 1.
 pub fn gains(space: &Space, place: Place) -> [f32; 2] {
-    let (angle, least) = (frontal(place), db_to_gain(-space.max_level_db));
+    let angle = frontal(place);
+    let least = db_to_gain(-space.max_level_db);
     let constant_power = |pan: f32| {
         let (right, left) = pan.max(least.atan()).min(FRAC_PI_2 - least.atan()).sin_cos();
         [left, right]
@@ -64,10 +65,17 @@ pub fn head_shadow(space: &Space, incidence_deg: f32, rate_hz: f32) -> Filter {
     Filter { now: (1.0 + alpha * k) / (1.0 + k), last: (1.0 - alpha * k) / (1.0 + k), feedback: (k - 1.0) / (k + 1.0) }
 }
 
-/// Each echo's delay and gain.
-pub fn pinna_echoes(place: Place) -> [(f32, f32); 5] {
+/// The sound once more, later and scaled.
+#[derive(Clone, Copy)]
+pub struct Echo {
+    pub delay_s: f32,
+    pub gain: f32,
+}
+
+pub fn pinna_echoes(place: Place) -> [Echo; 5] {
     let turn = (0.5 * frontal(place)).cos();
-    PINNA.map(|(gain, a, b, d)| {
-        ((a * turn * (d * (90.0 - place.elevation_deg)).to_radians().sin() + b) / 44_100.0, gain)
+    PINNA.map(|(gain, a, b, d)| Echo {
+        delay_s: (a * turn * (d * (90.0 - place.elevation_deg)).to_radians().sin() + b) / 44_100.0,
+        gain,
     })
 }

@@ -15,14 +15,21 @@ const NEGLIGIBLE_ENERGY: f32 = 0.01;
 /// Silence before a response that is to be resampled, so that the ringing ahead of its first sample is kept.
 const RUN_UP_FRAMES: usize = 16;
 
+/// What the two ears received from one place.
 pub struct Measurement {
     /// Ahead, left, up.
     direction: [f32; 3],
     distance_m: f32,
-    /// Each ear's response, and the delay before it.
-    pub ears: [(Vec<f32>, f32); 2],
+    pub ears: [EarResponse; 2],
 }
 
+/// One ear's impulse response, and the delay before it.
+pub struct EarResponse {
+    pub taps: Vec<f32>,
+    pub delay_s: f32,
+}
+
+/// A head-related transfer function: at least one measurement, looked up by place.
 pub struct Hrtf(Vec<Measurement>);
 
 impl Hrtf {
@@ -35,7 +42,7 @@ impl Hrtf {
     pub(super) fn new(sofa: &Sofa, rate_hz: u32) -> Result<Self> {
         let ratio = f64::from(rate_hz) / f64::from(sofa.rate_hz);
         let measure = |at: usize, resampling: &mut Resampling| -> Result<Measurement> {
-            let mut ear = |ear: usize| -> Result<(Vec<f32>, f32)> {
+            let mut ear = |ear: usize| -> Result<EarResponse> {
                 let (taps, delay_s) = sofa.response(at, ear);
                 let (kept, rest) = taps.split_at(taps.len().min(((LONGEST_S - delay_s) * sofa.rate_hz) as usize));
                 let energy = |taps: &[f32]| taps.iter().map(|tap| tap * tap).sum::<f32>();
@@ -46,7 +53,8 @@ impl Hrtf {
                 );
                 let padded = [&vec![0.0; if ratio == 1.0 { 0 } else { RUN_UP_FRAMES }], kept].concat();
                 // More taps must each be smaller, for the same gain.
-                Ok((resampling.apply(&padded)?.into_iter().map(|tap| tap / ratio as f32).collect(), delay_s))
+                let taps = resampling.apply(&padded)?.into_iter().map(|tap| tap / ratio as f32).collect();
+                Ok(EarResponse { taps, delay_s })
             };
             let position = sofa.positions[at];
             let distance_m = position.iter().map(|axis| axis * axis).sum::<f32>().sqrt().max(1e-3);
@@ -65,8 +73,8 @@ impl Hrtf {
 
     /// By direction, and then by distance.
     pub fn nearest(&self, place: Place) -> &Measurement {
-        let ((sin, cos), (up, level)) =
-            (place.azimuth_deg.to_radians().sin_cos(), place.elevation_deg.to_radians().sin_cos());
+        let (sin, cos) = place.azimuth_deg.to_radians().sin_cos();
+        let (up, level) = place.elevation_deg.to_radians().sin_cos();
         let nearness = |Measurement { direction: [ahead, left, above], distance_m, .. }: &Measurement| {
             level * (cos * ahead - sin * left) + up * above
                 - 0.01 * (distance_m - place.distance_m).abs() / (distance_m + place.distance_m)

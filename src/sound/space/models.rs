@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::cues::Echo;
 use super::near_field::{EAR_AZIMUTH_DEG, LEAST_RHO, NearField};
 use super::response::Response;
 use super::{Hrtf, cues, hrtf, sphere};
@@ -12,6 +13,7 @@ use crate::sound::mapping::Place;
 pub const LONGEST_RESPONSE_S: f32 = hrtf::LONGEST_S + sphere::LENGTH_S + 0.005 + 0.004;
 const FLOOR_GAIN: f32 = 0.3;
 
+/// The models of direction and distance that the settings choose, ready to make responses.
 #[derive(Clone)]
 pub struct Models {
     space: Space,
@@ -47,8 +49,10 @@ impl Models {
 
     /// It allocates nothing.
     pub(super) fn respond(&self, place: Place, responses: &mut [Response; 2], scratch: &mut Response) {
-        let (space, rate_hz) = (&self.space, self.rate_hz);
-        let (delays_s, gains) = (cues::delays_s(space, place), cues::gains(space, place));
+        let space = &self.space;
+        let rate_hz = self.rate_hz;
+        let delays_s = cues::delays_s(space, place);
+        let gains = cues::gains(space, place);
         let measured = self.hrtf.as_ref().filter(|_| space.level == LevelLaw::Hrtf).map(|hrtf| hrtf.nearest(place));
         let nearness = if space.distance == DistanceModel::None || !space.distance_level {
             1.0
@@ -57,14 +61,23 @@ impl Models {
         };
         let pinna = cues::pinna_echoes(place);
         let pinna = if space.elevation == ElevationModel::Pinna { &pinna[..] } else { &[] };
-        let floor = [(space.floor_echo / 1000.0, FLOOR_GAIN)].into_iter().filter(|_| space.floor_echo > 0.0);
+        let direct = Echo { delay_s: 0.0, gain: 1.0 };
+        let floor = Echo { delay_s: space.floor_echo / 1000.0, gain: FLOOR_GAIN };
         for (ear, (response, side)) in responses.iter_mut().zip([-1.0, 1.0]).enumerate() {
-            let delay_s = measured.map_or(delays_s[ear], |measured| measured.ears[ear].1);
+            let delay_s = measured.map_or(delays_s[ear], |measured| measured.ears[ear].delay_s);
             response.clear();
-            for (echo_s, gain) in [(0.0, 1.0)].iter().chain(pinna).copied().chain(floor.clone()) {
-                response.add_echo((delay_s + echo_s) * rate_hz, gain * gains[ear] * nearness);
+            let mut add =
+                |echo: Echo| response.add_echo((delay_s + echo.delay_s) * rate_hz, echo.gain * gains[ear] * nearness);
+            add(direct);
+            for &echo in pinna {
+                add(echo);
             }
-            measured.inspect(|measured| response.convolve(&measured.ears[ear].0, scratch));
+            if space.floor_echo > 0.0 {
+                add(floor);
+            }
+            if let Some(measured) = measured {
+                response.convolve(&measured.ears[ear].taps, scratch);
+            }
             if space.level == LevelLaw::HeadShadow {
                 response.filter(cues::head_shadow(space, cues::incidence_deg(place, side * 90.0), rate_hz));
             }

@@ -25,9 +25,9 @@ impl NearField {
         for (row, line) in
             rows.iter_mut().zip(include_str!("../../../assets/near-field-coefficients.csv").lines().skip(1))
         {
-            row.iter_mut()
-                .zip(line.split(',').skip(1))
-                .for_each(|(value, cell)| *value = cell.trim().parse().unwrap_or(f32::NAN));
+            for (value, cell) in row.iter_mut().zip(line.split(',').skip(1)) {
+                *value = cell.trim().parse().unwrap_or(f32::NAN);
+            }
         }
         Self(rows)
     }
@@ -44,11 +44,13 @@ impl NearField {
     pub fn filter(&self, incidence_deg: f32, rho: f32, radius_m: f32, rate_hz: f32) -> Filter {
         // The results are interpolated, never the coefficients.
         let row = ((incidence_deg / 10.0) as usize).min(17);
-        let (from, to) = (self.fit(row, rho), self.fit(row + 1, rho));
+        let from = self.fit(row, rho);
+        let to = self.fit(row + 1, rho);
         let [gain_db, shelf_db, corner_khz] =
             std::array::from_fn(|at| lerp(from[at], to[at], incidence_deg / 10.0 - row as f32));
         let corner_hz = (1000.0 * corner_khz * FITTED_RADIUS_M / radius_m).clamp(LOWEST_CORNER_HZ, 0.45 * rate_hz);
-        let (gain, shelf) = (db_to_gain(gain_db), db_to_gain(shelf_db));
+        let gain = db_to_gain(gain_db);
+        let shelf = db_to_gain(shelf_db);
         let k = shelf * (PI * corner_hz / rate_hz).tan();
         // 1 + (V - 1) / 2 * (1 - all-pass), over one denominator.
         let b = (k - 1.0) / (k + 1.0);

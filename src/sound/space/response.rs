@@ -15,7 +15,7 @@ pub const LEAD_FRAMES: usize = KERNEL_FRAMES / 2 - 1;
 /// A tail is cut off when it has fallen this far below the response's peak.
 const NEGLIGIBLE: f32 = 1e-5;
 
-/// `y[n] = now x[n] + last x[n - 1] + feedback y[n - 1]`
+/// A first-order filter: `y[n] = now x[n] + last x[n - 1] + feedback y[n - 1]`
 #[derive(Clone, Copy)]
 pub struct Filter {
     pub now: f32,
@@ -23,6 +23,7 @@ pub struct Filter {
     pub feedback: f32,
 }
 
+/// An impulse response that the models build up, and that then filters the sound.
 #[derive(Clone)]
 pub struct Response {
     taps: Vec<f32>,
@@ -64,14 +65,19 @@ impl Response {
 
     /// Puts a filter in series.
     pub fn filter(&mut self, Filter { now, last, feedback }: Filter) {
-        let (mut input, mut output, mut peak) = (0.0, 0.0f32, 0.0f32);
+        let mut last_input = 0.0;
+        let mut output = 0.0f32;
+        let mut peak = 0.0f32;
         for at in self.used.start..self.taps.len() {
             if at > self.used.end && output.abs() <= NEGLIGIBLE * peak {
                 self.used.end = at;
                 return;
             }
-            (input, output) = (self.taps[at], now * self.taps[at] + last * input + feedback * output);
-            (self.taps[at], peak) = (output, peak.max(output.abs()));
+            let input = self.taps[at];
+            output = now * input + last * last_input + feedback * output;
+            self.taps[at] = output;
+            last_input = input;
+            peak = peak.max(output.abs());
         }
         self.used.end = self.taps.len();
     }
@@ -94,7 +100,9 @@ impl Response {
 
 #[multiversion(targets("x86_64+avx2"))]
 fn add_scaled(sums: &mut [f32], taps: &[f32], gain: f32) {
-    sums.iter_mut().zip(taps).for_each(|(sum, tap)| *sum += gain * tap);
+    for (sum, tap) in sums.iter_mut().zip(taps) {
+        *sum += gain * tap;
+    }
 }
 
 #[multiversion(targets("x86_64+avx2"))]

@@ -10,7 +10,7 @@ use crate::base::guard::guarded;
 const MAX_FILE_BYTES: u64 = 1 << 30;
 const HDF5_FLOAT: u8 = 1;
 
-/// It has at least one measurement.
+/// The impulse responses of a SOFA file, as it stores them. It has at least one measurement.
 pub struct Sofa {
     pub rate_hz: f32,
     /// Of each source, in metres: ahead, left, up.
@@ -39,13 +39,15 @@ impl Sofa {
                 .with_context(|| format!("it has no {name}"))?
                 .map_err(|_| anyhow!("its {name} is damaged or cut short"))
         };
-        let (responses, sources) = (array("Data.IR")?, array("SourcePosition")?);
+        let responses = array("Data.IR")?;
+        let sources = array("SourcePosition")?;
         let [count, 2, length] = responses.ds.dimension_size[..] else {
             bail!("it does not hold one response for each of two ears")
         };
         let spherical = attribute(&sources, "Type") != Some("cartesian");
         let position = |&[azimuth, elevation, distance]: &[f32; 3]| {
-            let ((left, ahead), (up, level)) = (azimuth.to_radians().sin_cos(), elevation.to_radians().sin_cos());
+            let (left, ahead) = azimuth.to_radians().sin_cos();
+            let (up, level) = elevation.to_radians().sin_cos();
             if spherical {
                 [ahead * level, left * level, up].map(|axis| axis * distance.max(0.01))
             } else {

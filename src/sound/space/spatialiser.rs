@@ -9,6 +9,7 @@ use crate::sound::synth::{BLOCK_FRAMES, Block, Ramp, across_block};
 /// A cross-fade is long enough to hide a change of model, and short enough to follow a fast hand.
 const FADE_S: f32 = 0.005;
 
+/// Turns one voice's channel into what each ear hears, wherever the voice goes.
 pub struct Spatialiser {
     rate_hz: f32,
     place: Ramp<3>,
@@ -27,7 +28,8 @@ pub struct Spatialiser {
 impl Spatialiser {
     pub fn new(rate_hz: f32) -> Self {
         let response = Response::with_capacity((LONGEST_RESPONSE_S * rate_hz) as usize);
-        let (reach, pair) = (response.capacity(), [response.clone(), response]);
+        let reach = response.capacity();
+        let pair = [response.clone(), response];
         Self {
             rate_hz,
             place: Ramp::at([0.0; 3]),
@@ -82,7 +84,11 @@ impl Spatialiser {
     /// Adds `input`, as the two ears hear it, to `mix`.
     pub fn add(&mut self, input: &Block, models: &Models, mix: &mut Stereo) {
         self.remember(input);
-        self.stale |= self.place.value() != self.place.step();
+        let last_place = self.place.value();
+        let place = self.place.step();
+        if place != last_place {
+            self.stale = true;
+        }
         if self.stale && self.fade_blocks_left == 0 {
             std::mem::swap(&mut self.responses, &mut self.fading);
             self.build(models);
@@ -95,9 +101,13 @@ impl Spatialiser {
                 let share = |blocks_left: usize| blocks_left as f32 / self.fade_blocks as f32;
                 let shares = across_block(share(self.fade_blocks_left), share(self.fade_blocks_left - 1));
                 let before = self.fading[ear].apply(history);
-                (0..BLOCK_FRAMES).for_each(|i| heard[i] += shares[i] * (before[i] - heard[i]));
+                for i in 0..BLOCK_FRAMES {
+                    heard[i] += shares[i] * (before[i] - heard[i]);
+                }
             }
-            mix.iter_mut().zip(heard).for_each(|(sum, sample)| *sum += sample);
+            for (sum, sample) in mix.iter_mut().zip(&heard) {
+                *sum += sample;
+            }
         }
         self.fade_blocks_left = self.fade_blocks_left.saturating_sub(1);
     }

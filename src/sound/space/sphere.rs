@@ -10,26 +10,35 @@ const MOST_TERMS: u32 = 2000;
 
 /// `rho` is the distance in radii, and `mu` the sphere's circumference in wavelengths.
 pub fn near_over_far(rho: f64, mu: f64, incidence_deg: f64) -> f64 {
+    let i = Complex64::I;
+    let cosine = incidence_deg.to_radians().cos();
     // Hankel functions overflow, so only the ratios of each to the one before are carried.
-    let (i, cosine) = (Complex64::I, incidence_deg.to_radians().cos());
-    let (mut at_surface, mut at_source) = (-i, -i);
+    let mut at_surface = -i;
+    let mut at_source = -i;
     // h(mu rho) / h(mu) and 1 / h(mu) for the order in hand, each with the constants of its sum.
-    let (mut near_factor, mut far_factor) = (Complex64::from(1.0 / mu), Complex64::from(1.0 / mu));
-    let (mut legendre, mut legendre_before, mut near, mut far) = (1.0, 0.0, Complex64::ZERO, Complex64::ZERO);
+    let mut near_factor = Complex64::from(1.0 / mu);
+    let mut far_factor = near_factor;
+    let mut legendre = 1.0;
+    let mut legendre_before = 0.0;
+    let mut near = Complex64::ZERO;
+    let mut far = Complex64::ZERO;
     for m in (0..MOST_TERMS).map(f64::from) {
         let weight = (2.0 * m + 1.0) / (at_surface.inv() - (m + 1.0) / mu);
-        (near, far) = (near + weight * near_factor * legendre, far + weight * far_factor * legendre);
+        near += weight * near_factor * legendre;
+        far += weight * far_factor * legendre;
         if m > mu
             && (weight * near_factor).norm() < 1e-7 * near.norm()
             && (weight * far_factor).norm() < 1e-7 * far.norm()
         {
             break;
         }
-        (at_surface, at_source) =
-            ((2.0 * m + 1.0) / mu - at_surface.inv(), (2.0 * m + 1.0) / (mu * rho) - at_source.inv());
-        (near_factor, far_factor) = (near_factor * at_source / at_surface, far_factor * -i / at_surface);
-        (legendre, legendre_before) =
-            (((2.0 * m + 1.0) * cosine * legendre - m * legendre_before) / (m + 1.0), legendre);
+        at_surface = (2.0 * m + 1.0) / mu - at_surface.inv();
+        at_source = (2.0 * m + 1.0) / (mu * rho) - at_source.inv();
+        near_factor = near_factor * at_source / at_surface;
+        far_factor = far_factor * -i / at_surface;
+        let legendre_next = ((2.0 * m + 1.0) * cosine * legendre - m * legendre_before) / (m + 1.0);
+        legendre_before = legendre;
+        legendre = legendre_next;
     }
     near.norm() / far.norm()
 }

@@ -38,7 +38,8 @@ fn the_pan_laws_follow_their_formulas_and_fold_the_back_to_the_front() {
     for azimuth in [-30.0, 0.0, 20.0, 160.0, 380.0, -200.0] {
         let front = f64::from(azimuth).to_radians().sin().asin();
         let gains = |law| responses(&[law], place(azimuth, 0.0)).map(|ear| 10f64.powf(ear.gain_db(500.0) / 20.0));
-        let ([left, right], [linear_left, linear_right]) = (gains("space.level=tangent"), gains("space.level=linear"));
+        let [left, right] = gains("space.level=tangent");
+        let [linear_left, linear_right] = gains("space.level=linear");
         assert!(((right - left) / (right + left) - front.tan()).abs() < 1e-3 && (left.hypot(right) - 1.0).abs() < 1e-3);
         assert!(
             (linear_right - 0.5 - front.to_degrees() / 180.0).abs() < 1e-3
@@ -128,7 +129,8 @@ fn the_near_field_filter_and_the_sphere_match_the_exact_table() {
                 .map(|(&hz, exact)| right.gain_db(hz) - db(1.6 / (0.0875 * row[1])) - exact)
                 .collect::<Vec<f64>>()
         };
-        let (filter, sphere) = (errors_db("space.distance=near-field"), errors_db("space.distance=sphere"));
+        let filter = errors_db("space.distance=near-field");
+        let sphere = errors_db("space.distance=sphere");
         assert!(filter.iter().map(|error| error * error).sum::<f64>() / 7.0 < 1.0, "{row:?}: {filter:?}");
         assert!(sphere.iter().all(|error| error.abs() < 0.05), "{row:?}: {sphere:?}");
     }

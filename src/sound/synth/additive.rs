@@ -11,7 +11,7 @@ use crate::settings::MAX_HARMONICS;
 /// The harmonics' gains at the end of the coming block. They are read once a block and ramped across it.
 pub type Gains = Arc<[Shared; MAX_HARMONICS]>;
 
-/// Input: the fundamental's phase in turns, 0 to 1. Output: the tone.
+/// A sum of harmonics. Input: the fundamental's phase in turns, 0 to 1. Output: the tone.
 #[derive(Clone)]
 pub struct Additive {
     wanted: Gains,
@@ -54,7 +54,9 @@ impl AudioNode for Additive {
 fn harmonics(phase: &Block, from: &[f32; MAX_HARMONICS], to: &[f32; MAX_HARMONICS]) -> Block {
     let mut sum = [0.0; BLOCK_FRAMES];
     let Some(highest) = (0..MAX_HARMONICS).rfind(|&k| from[k] != 0.0 || to[k] != 0.0) else { return sum };
-    let (mut below, mut current, mut twice_cosine) = (sum, sum, sum);
+    let mut below = [0.0; BLOCK_FRAMES];
+    let mut current = [0.0; BLOCK_FRAMES];
+    let mut twice_cosine = [0.0; BLOCK_FRAMES];
     for i in 0..BLOCK_FRAMES {
         current[i] = sine(phase[i]);
         twice_cosine[i] = 2.0 * sine(phase[i] + 0.25);
@@ -63,7 +65,9 @@ fn harmonics(phase: &Block, from: &[f32; MAX_HARMONICS], to: &[f32; MAX_HARMONIC
         let gain = across_block(from[k], to[k]);
         for i in 0..BLOCK_FRAMES {
             sum[i] += gain[i] * current[i];
-            (below[i], current[i]) = (current[i], twice_cosine[i] * current[i] - below[i]);
+            let above = twice_cosine[i] * current[i] - below[i];
+            below[i] = current[i];
+            current[i] = above;
         }
     }
     sum

@@ -43,9 +43,10 @@ impl<const N: usize> Ramp<N> {
     /// Moves on by a block and gives the values at its end.
     pub fn step(&mut self) -> [f32; N] {
         let share = BLOCK_FRAMES as f32 / self.frames_left;
-        self.value = match share < 1.0 {
-            true => std::array::from_fn(|i| self.value[i] + (self.target[i] - self.value[i]) * share),
-            false => self.target,
+        self.value = if share < 1.0 {
+            std::array::from_fn(|i| self.value[i] + (self.target[i] - self.value[i]) * share)
+        } else {
+            self.target
         };
         self.frames_left = (self.frames_left - BLOCK_FRAMES as f32).max(0.0);
         self.value
@@ -56,7 +57,8 @@ impl<const N: usize> Ramp<N> {
 #[inline(always)]
 pub fn across_block(from: f32, to: f32) -> Block {
     const SHARES: Block = {
-        let (mut shares, mut i) = ([0.0; BLOCK_FRAMES], 0);
+        let mut shares = [0.0; BLOCK_FRAMES];
+        let mut i = 0;
         while i < BLOCK_FRAMES {
             shares[i] = (i + 1) as f32 / BLOCK_FRAMES as f32;
             i += 1;
@@ -64,6 +66,8 @@ pub fn across_block(from: f32, to: f32) -> Block {
         shares
     };
     let mut line = SHARES;
-    line.iter_mut().for_each(|share| *share = from + (to - from) * *share);
+    for share in &mut line {
+        *share = from + (to - from) * *share;
+    }
     line
 }

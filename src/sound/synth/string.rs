@@ -52,13 +52,15 @@ struct Rise {
 
 impl Rise {
     #[inline]
-    fn held_back(&mut self) -> f32 {
+    fn next_held_back(&mut self) -> f32 {
         let sample = self.added.re * self.held * self.held * (3.0 - 2.0 * self.held);
-        (self.added, self.held) = (self.added * self.turn, self.held - self.step);
+        self.added *= self.turn;
+        self.held -= self.step;
         sample
     }
 }
 
+/// A delay line that rings at one pitch.
 /// Inputs: frequency in hertz, the tone's phase in turns, 1 on the frame of a pluck, and the
 /// frequency above which a pluck is soft. Output: the string.
 #[derive(Clone)]
@@ -110,22 +112,27 @@ impl PluckedString {
     /// also tops the fundamental up to an amplitude of 1, in step with the tone.
     fn pluck(&mut self, phase_turns: f32, softness_hz: f32) {
         let period = (self.rate_hz / self.tuning.hz).clamp(2.0, self.rate_hz / LOWEST_HZ);
-        let (now, turn) = (Complex32::cis(-TAU * phase_turns), Complex32::cis(TAU / period));
+        let now = Complex32::cis(-TAU * phase_turns);
+        let turn = Complex32::cis(TAU / period);
 
         self.plucks += 1;
         let mut random = fastrand::Rng::with_seed(self.plucks);
         // Uniform noise of this size gives each harmonic below the corner an amplitude near 1.
         let size = period * (3.0 / self.burst.len() as f32).sqrt();
         let smoothing = 1.0 - (-TAU * Spectrum::BURST_CORNER / period).exp();
-        let (mut noise, mut held, mut phasor) = (0.0, Complex32::ZERO, now);
-        let (length, softening, mut softened) =
-            (self.burst.len() as f32, 1.0 - (-TAU * softness_hz / self.rate_hz).exp(), [0.0; 3]);
+        let softening = 1.0 - (-TAU * softness_hz / self.rate_hz).exp();
+        let length = self.burst.len() as f32;
+        let mut noise = 0.0;
+        let mut softened = [0.0; 3];
+        let mut held = Complex32::ZERO;
+        let mut phasor = now;
         for (i, sample) in self.burst.iter_mut().enumerate() {
             noise += smoothing * (size * (random.f32() - 0.5) - noise);
-            let soft = softened.iter_mut().fold(noise, |input, state| {
-                *state += softening * (input - *state);
-                *state
-            });
+            let mut soft = noise;
+            for state in &mut softened {
+                *state += softening * (soft - *state);
+                soft = *state;
+            }
             *sample = soft * (8.0 * (1.0 - i as f32 / length)).min(1.0);
             held += phasor * *sample;
             phasor *= turn.conj();
@@ -138,10 +145,8 @@ impl PluckedString {
             held += phasor * self.line[self.index(ago)] * (period + 1.0 - ago as f32).min(1.0);
         }
         let lacking = -Complex32::I - held * (2.0 / period);
-        let (step, loop_gain) = (
-            softness_hz / (RISE_PERIODS * self.rate_hz),
-            self.tuning.taps.iter().sum::<f32>() * (TAU / 2.0 / period).cos(),
-        );
+        let step = softness_hz / (RISE_PERIODS * self.rate_hz);
+        let loop_gain = self.tuning.taps.iter().sum::<f32>() * (TAU / 2.0 / period).cos();
         self.rise =
             Rise { added: lacking * now.conj() * loop_gain, turn, held: if step < 1.0 { 1.0 } else { 0.0 }, step };
         phasor = now;
@@ -169,7 +174,8 @@ impl AudioNode for PluckedString {
     #[inline]
     fn tick(&mut self, input: &Frame<f32, U4>) -> Frame<f32, U1> {
         if input[0] != self.tuning.hz && self.retuning <= 0.0 {
-            self.previous = std::mem::replace(&mut self.tuning, Tuning::new(input[0], self.rate_hz));
+            self.previous = self.tuning;
+            self.tuning = Tuning::new(input[0], self.rate_hz);
             self.retuning = if self.previous.hz > 0.0 { 1.0 } else { 0.0 };
         }
         if input[2] > 0.0 {
@@ -187,6 +193,9 @@ impl AudioNode for PluckedString {
         }
         self.line[self.write_at] = sample;
         self.write_at = (self.write_at + 1) & (self.line.len() - 1);
-        [if self.rise.held > 0.0 { sample - self.rise.held_back() } else { sample }].into()
+        if self.rise.held > 0.0 {
+            sample -= self.rise.next_held_back();
+        }
+        [sample].into()
     }
 }

@@ -26,6 +26,7 @@ fn parts(spectrum: &Spectrum) -> [f32; PARTS] {
     std::array::from_fn(|k| if k < MAX_HARMONICS { spectrum.harmonics[k] } else { others[k - MAX_HARMONICS] })
 }
 
+/// The sound of one mover, before it is placed in space.
 pub struct Voice {
     rate_hz: f32,
     graph: Box<dyn AudioUnit>,
@@ -107,11 +108,14 @@ impl Voice {
 
     fn start(&mut self, cue: &Cue) {
         self.graph.reset();
-        (self.sampler, self.sample_gain) = (Sampler::new(), 0.0);
+        self.sampler = Sampler::new();
+        self.sample_gain = 0.0;
         self.parts = Ramp::at(parts(&cue.spectrum));
         self.height = Ramp::at([cue.height]);
         self.note = Ramp::at([cue.note]);
-        (self.rung, self.hz, self.phase) = (cue.rung, midi_to_hz(cue.note), 0);
+        self.rung = cue.rung;
+        self.hz = midi_to_hz(cue.note);
+        self.phase = 0;
         self.string_gains = [0.0; 2];
         self.frames_since_pluck = f32::INFINITY;
     }
@@ -140,14 +144,15 @@ impl Voice {
         out.copy_from_slice(self.output.channel_f32(0));
 
         let gain = self.amplitude() * self.parts.value()[PARTS - 1];
-        let last_gain = std::mem::replace(&mut self.sample_gain, gain);
+        let last_gain = self.sample_gain;
+        self.sample_gain = gain;
         // A copy is chosen for the note at which a short glide will end, and played at that note.
         let note = if mapping.ladder.is_continuous() { self.note.value() } else { self.note.target() };
         if let Some(sample) = self.sampler.render(bank.filter(|_| gain + last_gain > 0.0), note[0]) {
-            out.iter_mut()
-                .zip(sample)
-                .zip(across_block(last_gain, gain))
-                .for_each(|((out, sample), gain)| *out += sample * gain);
+            let gains = across_block(last_gain, gain);
+            for i in 0..BLOCK_FRAMES {
+                out[i] += sample[i] * gains[i];
+            }
         }
     }
 
@@ -158,12 +163,14 @@ impl Voice {
     fn write_pitch(&mut self) {
         const TURN: f32 = 4_294_967_296.0;
         let next_hz = midi_to_hz(self.note.step()[0]);
-        let hz = across_block(std::mem::replace(&mut self.hz, next_hz), next_hz);
+        let hz = across_block(self.hz, next_hz);
+        self.hz = next_hz;
         let steps = hz.map(|hz| (hz * (TURN / self.rate_hz)) as u32);
-        let phase = steps.map(|step| {
+        let mut phase = [0.0; BLOCK_FRAMES];
+        for (turns, &step) in phase.iter_mut().zip(&steps) {
             self.phase = self.phase.wrapping_add(step);
-            (self.phase >> 8) as f32 * (256.0 / TURN)
-        });
+            *turns = (self.phase >> 8) as f32 * (256.0 / TURN);
+        }
         self.write(input::TONE_PHASE, &phase);
         self.write(input::STRING_PHASE, &phase);
         // On a short glide the string goes straight to its new length.
@@ -178,7 +185,8 @@ impl Voice {
     }
 
     fn write_gains(&mut self) {
-        let ([amplitude], parts) = (self.amplitude.step(), self.parts.step());
+        let [amplitude] = self.amplitude.step();
+        let parts = self.parts.step();
         let (start, end) = FADE_SHARES;
         let share = self.hz / self.rate_hz;
         let gain = |part: usize, harmonic: usize| {
@@ -188,7 +196,8 @@ impl Voice {
             shared.set_value(gain(k, k + 1));
         }
         let next = [gain(MAX_HARMONICS, 1), gain(MAX_HARMONICS + 1, 2)];
-        let last = std::mem::replace(&mut self.string_gains, next);
+        let last = self.string_gains;
+        self.string_gains = next;
         self.write(input::FUNDAMENTAL_GAIN, &across_block(last[0], next[0]));
         self.write(input::OVERTONE_GAIN, &across_block(last[1], next[1]));
     }
