@@ -35,7 +35,11 @@ impl Keyboard {
         if rustix::termios::tcgetpgrp(stdin()).ok() != Some(rustix::process::getpgrp()) {
             return None;
         }
-        (stdin().is_terminal() && stderr().is_terminal() && terminal::enable_raw_mode().is_ok()).then(|| Self(()))
+        if !stdin().is_terminal() || !stderr().is_terminal() {
+            return None;
+        }
+        terminal::enable_raw_mode().ok()?;
+        Some(Self(()))
     }
 }
 

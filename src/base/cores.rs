@@ -14,12 +14,16 @@ pub fn share_out<J: Sync, W: Send, U: Send>(
     work: impl Fn(&mut W, &J) -> U + Sync,
 ) -> Vec<U> {
     let next = AtomicUsize::new(0);
-    let shift = |worker: &mut W| -> Vec<(usize, U)> {
-        let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        taken.map_while(|at| Some((at, work(worker, jobs.get(at)?)))).collect()
+    let take_jobs = |worker: &mut W| {
+        let mut results = Vec::new();
+        loop {
+            let at = next.fetch_add(1, Ordering::Relaxed);
+            let Some(job) = jobs.get(at) else { return results };
+            results.push((at, work(worker, job)));
+        }
     };
     let mut done: Vec<(usize, U)> = thread::scope(|scope| {
-        let threads: Vec<_> = workers.iter_mut().map(|worker| scope.spawn(|| shift(worker))).collect();
+        let threads: Vec<_> = workers.iter_mut().map(|worker| scope.spawn(|| take_jobs(worker))).collect();
         threads
             .into_iter()
             .flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))

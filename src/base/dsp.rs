@@ -34,7 +34,8 @@ pub struct Fft {
 impl Fft {
     pub fn new(size: usize) -> Self {
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let forward = planner.plan_fft_forward(size);
+        let inverse = planner.plan_fft_inverse(size);
         let scratch = vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
         Self { samples: vec![0.0; size], bins: forward.make_output_vec(), scratch, forward, inverse }
     }
@@ -42,7 +43,9 @@ impl Fft {
     /// `samples` are cut or padded with zeros to the size.
     pub fn forward(&mut self, samples: impl IntoIterator<Item = f32>) -> &[Complex32] {
         self.samples.fill(0.0);
-        self.samples.iter_mut().zip(samples).for_each(|(slot, sample)| *slot = sample);
+        for (slot, sample) in self.samples.iter_mut().zip(samples) {
+            *slot = sample;
+        }
         // It fails only for buffers of the wrong size.
         let _ = self.forward.process_with_scratch(&mut self.samples, &mut self.bins, &mut self.scratch);
         &self.bins
@@ -54,7 +57,9 @@ impl Fft {
 
     pub fn inverse(&mut self, bins: impl IntoIterator<Item = Complex32>) -> &[f32] {
         self.bins.fill(Complex32::ZERO);
-        self.bins.iter_mut().zip(bins).for_each(|(slot, bin)| *slot = bin);
+        for (slot, bin) in self.bins.iter_mut().zip(bins) {
+            *slot = bin;
+        }
         // It complains of an imaginary part in the first or the last bin, and rightly ignores it.
         let _ = self.inverse.process_with_scratch(&mut self.bins, &mut self.samples, &mut self.scratch);
         &self.samples
@@ -66,13 +71,14 @@ pub struct Resampling(Option<Async<f32>>);
 
 impl Resampling {
     pub fn new(ratio: f64) -> Result<Self> {
+        if ratio == 1.0 {
+            return Ok(Self(None));
+        }
         let parameters = SincInterpolationParameters::new(
             (128.0 / ratio.min(1.0)).min(1024.0) as usize / 8 * 8,
             WindowFunction::Blackman2,
         );
-        Ok(Self(
-            (ratio != 1.0).then(|| Async::new_sinc(ratio, 1.0, &parameters, 256, 1, FixedAsync::Input)).transpose()?,
-        ))
+        Ok(Self(Some(Async::new_sinc(ratio, 1.0, &parameters, 256, 1, FixedAsync::Input)?)))
     }
 
     pub fn apply(&mut self, samples: &[f32]) -> Result<Vec<f32>> {
@@ -87,9 +93,15 @@ pub fn rms(samples: &[f32]) -> f32 {
 
 /// The variance of a constant is exactly 0.
 pub fn mean_and_variance(samples: &[f32]) -> (f64, f64) {
-    let (first, count) = (samples.first().copied().unwrap_or(0.0), samples.len().max(1) as f64);
-    let offsets = samples.iter().map(|&sample| f64::from(sample - first));
-    let (sum, squares) = offsets.fold((0.0, 0.0), |(sum, squares), offset| (sum + offset, squares + offset * offset));
+    let first = samples.first().copied().unwrap_or(0.0);
+    let count = samples.len().max(1) as f64;
+    let mut sum = 0.0;
+    let mut squares = 0.0;
+    for &sample in samples {
+        let offset = f64::from(sample - first);
+        sum += offset;
+        squares += offset * offset;
+    }
     (f64::from(first) + sum / count, (squares / count - (sum / count).powi(2)).max(0.0))
 }
 

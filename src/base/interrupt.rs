@@ -20,10 +20,18 @@ pub fn listen() {
 
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
     // Under nohup a hang-up must stay ignored. A limit on the size of files is an error of the write, not the end of us.
-    let hang_up = (std::io::stdin().is_terminal() || std::io::stderr().is_terminal()).then_some(SIGHUP);
-    if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))
-    {
-        std::thread::spawn(move || signals.forever().filter(|&signal| signal != SIGXFSZ).for_each(|_| signalled()));
+    let mut wanted = vec![SIGINT, SIGTERM, SIGXFSZ];
+    if std::io::stdin().is_terminal() || std::io::stderr().is_terminal() {
+        wanted.push(SIGHUP);
+    }
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) {
+        std::thread::spawn(move || {
+            for signal in signals.forever() {
+                if signal != SIGXFSZ {
+                    signalled();
+                }
+            }
+        });
     }
 }
 

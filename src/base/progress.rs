@@ -2,6 +2,7 @@
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+/// How far a long command has got, in seconds of its input.
 pub struct Progress(ProgressBar);
 
 impl Progress {
@@ -13,8 +14,8 @@ impl Progress {
 
     pub fn show(&self, done_s: f64, total_s: Option<f64>) {
         let ms = |seconds: f64| (seconds * 1000.0) as u64;
-        if let Some(total_ms) =
-            total_s.map(ms).filter(|&total_ms| self.0.length().is_none_or(|known| known.abs_diff(total_ms) > 100))
+        if let Some(total_ms) = total_s.map(ms)
+            && self.0.length().is_none_or(|known| known.abs_diff(total_ms) > 100)
         {
             self.0.set_length(total_ms);
         }

@@ -11,6 +11,7 @@ use crate::base::units::rounded;
 const BUCKETS: usize = 2048;
 const BUCKETS_AN_E_FOLD: f64 = 100.0;
 
+/// Counts of durations, from which quantiles are read.
 pub struct Histogram([AtomicU64; BUCKETS]);
 
 impl Default for Histogram {
@@ -29,11 +30,13 @@ impl Histogram {
     pub fn quantile_ms(&self, share: f64) -> Option<f64> {
         let total: u64 = self.0.iter().map(|count| count.load(Relaxed)).sum();
         let mut so_far = 0;
-        let bucket = self.0.iter().position(|count| {
+        for (bucket, count) in self.0.iter().enumerate() {
             so_far += count.load(Relaxed);
-            so_far > 0 && so_far as f64 >= share * total as f64
-        })?;
-        Some(rounded((bucket as f64 / BUCKETS_AN_E_FOLD).exp() / 1000.0, 3))
+            if so_far > 0 && so_far as f64 >= share * total as f64 {
+                return Some(rounded((bucket as f64 / BUCKETS_AN_E_FOLD).exp() / 1000.0, 3));
+            }
+        }
+        None
     }
 
     fn to_json(&self) -> Value {
@@ -41,6 +44,7 @@ impl Histogram {
     }
 }
 
+/// A count that any thread may add to.
 #[derive(Default)]
 pub struct Counter(AtomicU64);
 
@@ -54,6 +58,7 @@ impl Counter {
     }
 }
 
+/// What a session counts and times about itself.
 #[derive(Default)]
 pub struct Stats {
     pub frames: Counter,
@@ -88,7 +93,9 @@ mod tests {
     fn quantiles_are_right_to_a_per_cent() {
         let histogram = Histogram::default();
         assert_eq!(histogram.quantile_ms(0.5), None);
-        (0..=200).for_each(|ms| histogram.add(Duration::from_millis(ms)));
+        for ms in 0..=200 {
+            histogram.add(Duration::from_millis(ms));
+        }
         assert!((histogram.quantile_ms(0.5).unwrap() - 100.0).abs() <= 1.0);
         assert!((histogram.quantile_ms(0.99).unwrap() - 198.0).abs() <= 2.0);
     }

@@ -8,13 +8,15 @@ pub use plot::{Mark, Plot};
 
 const STYLE: &str = include_str!("../../../assets/page.css");
 
+/// An HTML page, built from top to bottom.
 pub struct Page {
     html: String,
 }
 
 impl Page {
     pub fn new(title: &str, subtitle: &str) -> Self {
-        let (title, subtitle) = (encode_safe(title), encode_safe(subtitle));
+        let title = encode_safe(title);
+        let subtitle = encode_safe(subtitle);
         let head = "<meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">";
         Self {
             html: format!(
@@ -60,7 +62,9 @@ impl Page {
         self.html += "<table>";
         for (at, row) in rows.iter().enumerate() {
             self.html += if at == 0 { "<thead><tr>" } else { "<tr>" };
-            row.iter().for_each(|cell| self.element(if at == 0 { "th" } else { "td" }, "", cell));
+            for cell in row {
+                self.element(if at == 0 { "th" } else { "td" }, "", cell);
+            }
             self.html += if at == 0 { "</tr></thead>\n" } else { "</tr>\n" };
         }
         self.html += "</table>\n";

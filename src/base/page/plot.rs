@@ -13,6 +13,7 @@ const PALETTE: [[u8; 3]; 6] =
 
 pub type Point = (f64, f64);
 
+/// One series of a plot, in the form in which it is drawn.
 pub enum Mark {
     /// Several lines of one colour.
     Lines(Vec<Vec<Point>>),
@@ -42,6 +43,7 @@ impl Mark {
 
 type Labeller = Box<dyn Fn(f64) -> String>;
 
+/// A chart with two axes, for a page.
 pub struct Plot {
     pub(super) title: String,
     axes: [String; 2],
@@ -72,12 +74,12 @@ impl Plot {
     }
 
     pub fn x_range(mut self, from: f64, to: f64) -> Self {
-        self.ranges[0] = Some((from, to)).filter(|_| to > from);
+        self.ranges[0] = (to > from).then_some((from, to));
         self
     }
 
     pub fn y_range(mut self, from: f64, to: f64) -> Self {
-        self.ranges[1] = Some((from, to)).filter(|_| to > from);
+        self.ranges[1] = (to > from).then_some((from, to));
         self
     }
 
@@ -105,8 +107,10 @@ impl Plot {
 
     pub(super) fn legend(&self) -> Vec<(&str, [u8; 3])> {
         let mut names: Vec<&str> = Vec::new();
-        for (name, _) in self.marks.iter().filter(|(name, _)| !name.is_empty()) {
-            names.extend(Some(name.as_str()).filter(|name| !names.contains(name)));
+        for (name, _) in &self.marks {
+            if !name.is_empty() && !names.contains(&name.as_str()) {
+                names.push(name);
+            }
         }
         names.into_iter().zip(PALETTE.into_iter().cycle()).collect()
     }
@@ -132,7 +136,8 @@ impl Plot {
 
     /// For a row of `across` plots.
     pub(super) fn to_svg(&self, across: usize) -> Result<String> {
-        let (mut svg, width) = (String::new(), PAGE_WIDTH / across as u32);
+        let mut svg = String::new();
+        let width = PAGE_WIDTH / across as u32;
         let height = self.shape.map_or(210, |shape| (f64::from(width - 70) * shape) as u32 + 50);
         let area = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();
         let mut chart = ChartBuilder::on(&area)
@@ -146,7 +151,8 @@ impl Plot {
                 self.labellers[axis].as_ref().map_or_else(|| rounded(*value, 4).to_string(), |label| label(*value))
             }
         };
-        let (ink, rule) = (("sans-serif", 15).into_font().color(&RGBColor(86, 96, 112)), RGBColor(230, 234, 239));
+        let ink = ("sans-serif", 15).into_font().color(&RGBColor(86, 96, 112));
+        let rule = RGBColor(230, 234, 239);
         let mut mesh = chart.configure_mesh();
         mesh.x_desc(&self.axes[0])
             .y_desc(&self.axes[1])

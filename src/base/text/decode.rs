@@ -13,7 +13,7 @@ const MAX_LINE_BYTES: usize = 1 << 20;
 pub struct Decoded {
     input: BufReader<Box<dyn Read + Send>>,
     line: Vec<u8>,
-    given: usize,
+    consumed: usize,
 }
 
 impl Decoded {
@@ -26,12 +26,12 @@ impl Decoded {
         let unmarked = unmarked_utf16(input.fill_buf()?);
         let decoder =
             DecodeReaderBytesBuilder::new().encoding(unmarked).utf8_passthru(true).strip_bom(true).build(input);
-        Ok(Self { input: BufReader::with_capacity(1 << 16, Box::new(decoder)), line: Vec::new(), given: 0 })
+        Ok(Self { input: BufReader::with_capacity(1 << 16, Box::new(decoder)), line: Vec::new(), consumed: 0 })
     }
 
     fn next_line(&mut self) -> io::Result<()> {
         self.line.clear();
-        self.given = 0;
+        self.consumed = 0;
         loop {
             let bytes = self.input.fill_buf()?;
             if bytes.is_empty() {
@@ -42,7 +42,8 @@ impl Decoded {
             }
             let end = bytes.iter().position(|&byte| matches!(byte, b'\n' | b'\r'));
             let text = &bytes[..end.unwrap_or(bytes.len())];
-            let (length, carriage_return) = (text.len(), end.is_some_and(|at| bytes[at] == b'\r'));
+            let length = text.len();
+            let carriage_return = end.is_some_and(|at| bytes[at] == b'\r');
             self.line.extend_from_slice(text);
             self.input.consume(length + usize::from(end.is_some()));
             if self.line.len() > MAX_LINE_BYTES {
@@ -87,14 +88,14 @@ fn tidy(line: &[u8]) -> String {
 
 impl BufRead for Decoded {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.given == self.line.len() {
+        if self.consumed == self.line.len() {
             self.next_line()?;
         }
-        Ok(&self.line[self.given..])
+        Ok(&self.line[self.consumed..])
     }
 
     fn consume(&mut self, count: usize) {
-        self.given += count;
+        self.consumed += count;
     }
 }
 

@@ -60,7 +60,7 @@ fn flatten(text: &str, prefix: &str, places: &DeTable, values: &toml::Table, ent
         let key = format!("{prefix}{}", fold(name.get_ref()));
         match (place.get_ref(), &values[name.get_ref().as_ref()]) {
             (DeValue::Table(places), Value::Table(values)) => {
-                flatten(text, &format!("{key}."), places, values, entries)
+                flatten(text, &format!("{key}."), places, values, entries);
             }
             (_, value) => entries.push(Entry { key, value: value.clone(), line: line_at(text, name.span().start) }),
         }

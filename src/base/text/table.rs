@@ -128,7 +128,8 @@ mod tests {
 
     fn rows(text: &'static str) -> Result<Vec<(f64, f64)>> {
         let mut table = Table::new(Decoded::new(text.as_bytes())?, &["time", "x"])?;
-        let (time, x) = (table.column("time"), table.column("x"));
+        let time = table.column("time");
+        let x = table.column("x");
         let mut rows = Vec::new();
         while table.advance()? {
             rows.push((table.number(time)?.unwrap(), table.number(x)?.unwrap()));

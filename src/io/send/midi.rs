@@ -19,6 +19,7 @@ const MEMBERS: std::ops::RangeInclusive<u8> = 1..=15;
 /// A channel, from 0, and what is said on it.
 pub type Message = (u8, MidiMessage);
 
+/// A note that is sounding for a mover.
 struct Note {
     id: u32,
     channel: u8,
@@ -27,8 +28,9 @@ struct Note {
     pitch: f32,
 }
 
+/// Turns each frame's movers into the messages that start, bend and end their notes.
 #[derive(Default)]
-pub struct Performer {
+pub struct MidiEncoder {
     /// What the receiver has been told.
     announced: Option<Midi>,
     sounding: Vec<Note>,
@@ -37,7 +39,7 @@ pub struct Performer {
     out: Vec<Message>,
 }
 
-impl Performer {
+impl MidiEncoder {
     pub fn frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping) -> Vec<Message> {
         let settings = &mapping.settings.midi;
         if self.announced.as_ref() != Some(settings) {
@@ -47,7 +49,9 @@ impl Performer {
         let audible = || movers.list.iter().zip(cues).filter(|(_, cue)| cue.amplitude > 0.0);
         while let Some(at) = self.sounding.iter().position(|note| !audible().any(|(mover, _)| mover.id == note.id)) {
             let channel = self.end_note(at);
-            self.free_channels.extend((settings.mode == MidiMode::Mpe).then_some(channel));
+            if settings.mode == MidiMode::Mpe {
+                self.free_channels.push_back(channel);
+            }
         }
         for (rank, (mover, cue)) in audible().enumerate() {
             self.play(mover, cue, settings, mapping.ladder.is_continuous(), rank == 0);
@@ -63,7 +67,9 @@ impl Performer {
         if let Some(settings) = self.announced.take() {
             let single = settings.channel as u8 - 1;
             let channels = if settings.mode == MidiMode::Mpe { 0..=*MEMBERS.end() } else { single..=single };
-            channels.for_each(|channel| self.control(channel, ALL_NOTES_OFF, 0));
+            for channel in channels {
+                self.control(channel, ALL_NOTES_OFF, 0);
+            }
         }
         std::mem::take(&mut self.out)
     }
@@ -72,18 +78,24 @@ impl Performer {
         self.announced = Some(settings.clone());
         self.free_channels = MEMBERS.collect();
         if settings.mode == MidiMode::Mpe {
-            self.parameter(0, MPE_ZONE_RPN, MEMBERS.len() as u8);
-            MEMBERS.for_each(|channel| self.parameter(channel, BEND_RANGE_RPN, settings.bend_range as u8));
+            self.set_parameter(0, MPE_ZONE_RPN, MEMBERS.len() as u8);
+            for channel in MEMBERS {
+                self.set_parameter(channel, BEND_RANGE_RPN, settings.bend_range as u8);
+            }
         }
     }
 
     /// On one channel, pan and brightness follow the mover that `leads`.
     fn play(&mut self, mover: &Mover, cue: &Cue, settings: &Midi, glides: bool, leads: bool) {
-        let (mpe, range) = (settings.mode == MidiMode::Mpe, settings.bend_range as f32);
+        let mpe = settings.mode == MidiMode::Mpe;
+        let range = settings.bend_range as f32;
         let own = self.sounding.iter().position(|note| note.id == mover.id);
-        let goes_on = |note: &Note| match mpe {
-            true => note.pitch == cue.note || (glides && (cue.note - f32::from(note.key)).abs() < range),
-            false => note.key == cue.note.round() as u8,
+        let goes_on = |note: &Note| {
+            if mpe {
+                note.pitch == cue.note || (glides && (cue.note - f32::from(note.key)).abs() < range)
+            } else {
+                note.key == cue.note.round() as u8
+            }
         };
         let held = own.map(|at| &self.sounding[at]).filter(|note| goes_on(note)).map(|note| (note.channel, note.key));
         let channel = match (held, own) {
@@ -140,7 +152,7 @@ impl Performer {
     }
 
     /// Selects a registered parameter, sets it, and selects none again.
-    fn parameter(&mut self, channel: u8, number: u8, value: u8) {
+    fn set_parameter(&mut self, channel: u8, number: u8, value: u8) {
         for (controller, value) in [(101, 0), (100, number), (6, value), (101, 127), (100, 127)] {
             self.control(channel, controller, value);
         }
@@ -161,8 +173,9 @@ mod tests {
             &["midi.mode=single", "midi.channel=16"],
         ] {
             let mapping = Mapping::new(&Settings::of("default", assignments)).unwrap();
-            let (mut mapper, mut performer, mut random) =
-                (Mapper::new(mapping.clone()), Performer::default(), fastrand::Rng::with_seed(11));
+            let mut mapper = Mapper::new(mapping.clone());
+            let mut encoder = MidiEncoder::default();
+            let mut random = fastrand::Rng::with_seed(11);
             let mut messages = Vec::new();
             for _ in 0..200 {
                 let list: Vec<Mover> = (0..16)
@@ -170,10 +183,11 @@ mod tests {
                     .filter(|mover| mover.y < 0.9)
                     .collect();
                 let movers = Movers::of(0.0, &list);
-                messages.extend(performer.frame(&movers, mapper.map(&movers), &mapping));
+                messages.extend(encoder.frame(&movers, mapper.map(&movers), &mapping));
             }
-            let (mut down, mut most) = (std::collections::HashSet::new(), 0);
-            for (channel, message) in messages.into_iter().chain(performer.finish()) {
+            let mut down = std::collections::HashSet::new();
+            let mut most = 0;
+            for (channel, message) in messages.into_iter().chain(encoder.finish()) {
                 match message {
                     MidiMessage::NoteOn { key, .. } => assert!(channel > 0 && down.insert((channel, key))),
                     MidiMessage::NoteOff { key, .. } => assert!(down.remove(&(channel, key))),

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use midly::{Format, Header, MetaMessage, Timing, TrackEvent, TrackEventKind};
 
 use super::MoverSink;
-use super::midi::{Message, Performer};
+use super::midi::{Message, MidiEncoder};
 use crate::base::mover::Movers;
 use crate::sound::mapping::{Cue, Mapping};
 
@@ -15,9 +15,10 @@ const BEAT_US: u32 = 500_000;
 /// The longest wait that one event can hold.
 const LONGEST_DELTA: u64 = (1 << 28) - 1;
 
+/// Collects a session's MIDI messages, to be written at its end.
 #[derive(Default)]
 pub struct MidiFile {
-    performer: Performer,
+    encoder: MidiEncoder,
     /// Each with the ticks since the one before.
     events: Vec<(u32, Message)>,
     tick: u64,
@@ -33,7 +34,7 @@ impl MidiFile {
     }
 
     pub fn write(mut self, end_s: f64, out: impl Write) -> io::Result<()> {
-        let last = self.performer.finish();
+        let last = self.encoder.finish();
         self.add(end_s, last);
         let meta = |message| TrackEvent { delta: 0.into(), kind: TrackEventKind::Meta(message) };
         let mut track = vec![meta(MetaMessage::TrackName(b"Kinetone")), meta(MetaMessage::Tempo(BEAT_US.into()))];
@@ -48,7 +49,7 @@ impl MidiFile {
 
 impl MoverSink for MidiFile {
     fn frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping) {
-        let messages = self.performer.frame(movers, cues, mapping);
+        let messages = self.encoder.frame(movers, cues, mapping);
         self.add(movers.time_s, messages);
     }
 }

@@ -5,7 +5,7 @@ use midir::{MidiOutput, MidiOutputConnection};
 use midly::live::LiveEvent;
 
 use super::MoverSink;
-use super::midi::{Message, Performer};
+use super::midi::{Message, MidiEncoder};
 use crate::base::console::quietly;
 use crate::base::mover::Movers;
 use crate::base::text;
@@ -30,17 +30,18 @@ pub fn midi_port_names() -> Vec<String> {
     system().map(|system| names(&system)).unwrap_or_default()
 }
 
-/// Dropping it ends every note.
+/// An open port that the movers play on. Dropping it ends every note.
 pub struct MidiPort {
     connection: MidiOutputConnection,
-    performer: Performer,
+    encoder: MidiEncoder,
 }
 
 impl MidiPort {
     /// By any part of its name. "virtual" makes a port for other programs to connect to.
     pub fn open(name: &str) -> Result<Self> {
         let system = system()?;
-        let (names, ports) = (names(&system), system.ports());
+        let names = names(&system);
+        let ports = system.ports();
         let connected =
             match names.iter().zip(&ports).find(|(known, _)| known.to_lowercase().contains(&name.to_lowercase())) {
                 #[cfg(unix)]
@@ -51,7 +52,7 @@ impl MidiPort {
             };
         let connection =
             connected.map_err(|error| anyhow!("the MIDI port {} cannot be opened: {error}", text::quoted(name)))?;
-        Ok(Self { connection, performer: Performer::default() })
+        Ok(Self { connection, encoder: MidiEncoder::default() })
     }
 
     fn send(&mut self, messages: Vec<Message>) {
@@ -66,14 +67,14 @@ impl MidiPort {
 
 impl MoverSink for MidiPort {
     fn frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping) {
-        let messages = self.performer.frame(movers, cues, mapping);
+        let messages = self.encoder.frame(movers, cues, mapping);
         self.send(messages);
     }
 }
 
 impl Drop for MidiPort {
     fn drop(&mut self) {
-        let messages = self.performer.finish();
+        let messages = self.encoder.finish();
         self.send(messages);
     }
 }

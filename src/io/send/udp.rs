@@ -7,6 +7,7 @@ use rosc::{OscMessage, OscPacket, OscType};
 
 use crate::base::text;
 
+/// A socket that sends to one receiver and never blocks.
 pub struct Udp {
     socket: UdpSocket,
     target: std::net::SocketAddr,
@@ -34,10 +35,14 @@ impl Udp {
 
     /// Whoever is not listening, or is on a network that is down, misses it and hears the next.
     pub fn send(&mut self, packet: &OscPacket) {
-        self.connected = self.connected || self.socket.connect(self.target).is_ok();
+        if !self.connected {
+            self.connected = self.socket.connect(self.target).is_ok();
+        }
         if let Ok(bytes) = rosc::encoder::encode(packet) {
             // The refusal of an earlier packet is reported in place of sending this one.
-            let _ = self.socket.send(&bytes).or_else(|_| self.socket.send(&bytes));
+            if self.socket.send(&bytes).is_err() {
+                let _ = self.socket.send(&bytes);
+            }
         }
     }
 }

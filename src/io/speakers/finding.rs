@@ -10,6 +10,7 @@ use crate::base::text;
 /// ALSA lists its converters, and a device that throws the sound away.
 const NOT_DEVICES: [&str; 7] = ["null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"];
 
+/// Which way sound goes through a device.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
     Input,
@@ -47,7 +48,8 @@ impl Side {
             };
             return device.with_context(|| format!("there is no {kind}"));
         }
-        let (devices, part) = (self.devices(), name.to_lowercase());
+        let devices = self.devices();
+        let part = name.to_lowercase();
         let has_part = |device: &&Device| {
             format!("{} {}", name_of(device), device.id().map(|id| id.to_string()).unwrap_or_default())
                 .to_lowercase()

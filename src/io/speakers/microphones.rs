@@ -15,6 +15,7 @@ use crate::base::console::quietly;
 /// Each callback brings about this much, and the reader looks for it twice as often.
 const BUFFER: Duration = Duration::from_millis(20);
 
+/// An open sound input, whose samples wait in a ring until they are read.
 pub struct Microphones {
     pub name: String,
     pub rate_hz: u32,
@@ -33,9 +34,10 @@ impl Microphones {
     pub fn open(name: &str, channels: usize) -> Result<Self> {
         quietly(|| {
             let device = Side::Input.find(name)?;
-            let (name, (config, format)) = (name_of(&device), config(&device, channels)?);
-            let ((ring, samples), lost) =
-                (rtrb::RingBuffer::new(config.sample_rate as usize * channels), Arc::default());
+            let name = name_of(&device);
+            let (config, format) = config(&device, channels)?;
+            let (ring, samples) = rtrb::RingBuffer::new(config.sample_rate as usize * channels);
+            let lost = Arc::default();
             let build = match format {
                 SampleFormat::F32 => build::<f32>,
                 SampleFormat::I16 => build::<i16>,
@@ -51,12 +53,14 @@ impl Microphones {
 
     /// All that has come, for each channel. `None` if nothing comes in time.
     pub fn read(&mut self, patience: Duration) -> Result<Option<Vec<Vec<f32>>>> {
-        let (start, samples) = (Instant::now(), &mut self.samples);
+        let start = Instant::now();
+        let samples = &mut self.samples;
         while samples.is_empty() && start.elapsed() < patience {
             ensure!(!self.lost.load(Relaxed), "it is gone");
             std::thread::sleep(BUFFER / 2);
         }
-        let (count, mut planes) = (samples.slots(), vec![Vec::new(); self.channels]);
+        let count = samples.slots();
+        let mut planes = vec![Vec::new(); self.channels];
         for (sample, channel) in samples.read_chunk(count)?.into_iter().zip((0..self.channels).cycle()) {
             planes[channel].push(if sample.abs() < 100.0 { sample } else { 0.0 });
         }
@@ -93,13 +97,17 @@ where
     f32: FromSample<T>,
 {
     // A callback is taken whole or not at all, so the channels stay in step.
-    let take = move |samples: &[T], _: &cpal::InputCallbackInfo| {
+    let on_samples = move |samples: &[T], _: &cpal::InputCallbackInfo| {
         if let Ok(room) = ring.write_chunk_uninit(samples.len() - samples.len() % usize::from(config.channels)) {
             room.fill_from_iter(samples.iter().map(|&sample| sample.to_sample::<f32>()));
         }
     };
-    let fault = move |error: cpal::Error| _ = lost.fetch_or(is_fatal(&error), Relaxed);
-    let stream = device.build_input_stream(config, take, fault, Some(OPENING))?;
+    let on_error = move |error: cpal::Error| {
+        if is_fatal(&error) {
+            lost.store(true, Relaxed);
+        }
+    };
+    let stream = device.build_input_stream(config, on_samples, on_error, Some(OPENING))?;
     stream.play()?;
     Ok(stream)
 }

@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 
 use super::wav;
 
-/// It is written under another name, and is removed if it is dropped before [`Output::commit`].
+/// A file that a command is writing. It has another name until [`Output::commit`], and is removed if dropped before.
 pub struct Output {
     draft: NamedTempFile,
     path: PathBuf,
@@ -95,9 +95,12 @@ fn resolved(path: &Path) -> PathBuf {
 
 /// Refuses an output that is an input or another output, under whatever name.
 pub fn check_distinct(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
-    let same = |a: &Path, b: &Path| match a.exists() {
-        true => a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false),
-        false => resolved(a) == resolved(b),
+    let same = |a: &Path, b: &Path| {
+        if a.exists() {
+            a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
+        } else {
+            resolved(a) == resolved(b)
+        }
     };
     for (at, output) in outputs.iter().enumerate() {
         ensure!(

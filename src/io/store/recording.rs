@@ -13,7 +13,7 @@ use crate::settings::Settings;
 use crate::sound::engine::SoundFrame;
 use crate::sound::mapping::Cue;
 
-const MOST_NAMESAKES: u32 = 100_000;
+const MOST_WITH_ONE_NAME: u32 = 100_000;
 
 /// What a recording is written on.
 pub trait Medium: Write + Seek {
@@ -32,6 +32,7 @@ impl Medium for File {
     }
 }
 
+/// The sound and the track of a live session, as they are written.
 pub struct Recording<M: Medium = File> {
     wav: WavWriter<M>,
     track: TrackWriter<M>,
@@ -43,13 +44,17 @@ impl Recording {
     /// If `wanted` or one of its companions exists, the next free `NAME-2.wav`, `NAME-3.wav` ... is used and returned.
     pub fn create(wanted: &Path, rate_hz: u32, settings: &Settings) -> Result<(Self, PathBuf)> {
         let create = || -> Result<(Self, PathBuf)> {
-            let (path, [wav, track, mut toml]) = claim(wanted)?;
+            let (path, [wav, track, mut toml]) = create_under_free_name(wanted)?;
             let begun = toml
                 .write_all(settings.to_toml().as_bytes())
                 .and_then(|()| toml.settle())
                 .and_then(|()| Self::new(wav, track, rate_hz, settings));
-            let recording =
-                begun.inspect_err(|_| companions(&path).iter().for_each(|file| drop(fs::remove_file(file))))?;
+            if begun.is_err() {
+                for file in companions(&path) {
+                    let _ = fs::remove_file(file);
+                }
+            }
+            let recording = begun?;
             // The names themselves must survive a power cut too. Not every system can open a folder.
             let _ = std::path::absolute(&path).and_then(|path| File::open(path.with_file_name("."))?.sync_all());
             Ok((recording, path))
@@ -62,14 +67,14 @@ fn companions(wav: &Path) -> [PathBuf; 3] {
     [wav.into(), wav.with_extension("csv"), wav.with_extension("toml")]
 }
 
-fn claim(wanted: &Path) -> Result<(PathBuf, [File; 3])> {
+fn create_under_free_name(wanted: &Path) -> Result<(PathBuf, [File; 3])> {
     if wanted.is_dir() {
         bail!("it is a folder");
     }
     let wav_extension = wanted.extension().filter(|extension| extension.eq_ignore_ascii_case("wav"));
     let stem =
         if wav_extension.is_some() { wanted.file_stem() } else { wanted.file_name() }.context("it has no name")?;
-    for number in 1..MOST_NAMESAKES {
+    for number in 1..MOST_WITH_ONE_NAME {
         let mut name = stem.to_owned();
         name.push(if number == 1 { ".".into() } else { format!("-{number}.") });
         name.push(wav_extension.unwrap_or("wav".as_ref()));
@@ -82,7 +87,9 @@ fn claim(wanted: &Path) -> Result<(PathBuf, [File; 3])> {
             attempts => {
                 let mut errors = Vec::new();
                 for (attempt, path) in attempts.into_iter().zip(&paths) {
-                    errors.extend(attempt.map(drop).and_then(|()| fs::remove_file(path)).err());
+                    if let Err(error) = attempt.map(drop).and_then(|()| fs::remove_file(path)) {
+                        errors.push(error);
+                    }
                 }
                 if let Some(error) = errors.into_iter().find(|error| error.kind() != ErrorKind::AlreadyExists) {
                     return Err(error.into());
@@ -90,7 +97,7 @@ fn claim(wanted: &Path) -> Result<(PathBuf, [File; 3])> {
             }
         }
     }
-    bail!("there are already {MOST_NAMESAKES} recordings of that name")
+    bail!("there are already {MOST_WITH_ONE_NAME} recordings of that name")
 }
 
 impl<M: Medium> Recording<M> {
@@ -140,7 +147,9 @@ mod tests {
     fn nothing_that_exists_is_touched() {
         let folder = tempfile::tempdir().unwrap();
         let taken = ["s.csv", "s-2.toml", "s-3.wav"].map(|name| folder.path().join(name));
-        taken.iter().for_each(|path| fs::write(path, "precious").unwrap());
+        for path in &taken {
+            fs::write(path, "precious").unwrap();
+        }
         let (recording, path) = Recording::create(&folder.path().join("s.wav"), 48_000, &Settings::default()).unwrap();
         recording.close().unwrap();
         assert_eq!(path, folder.path().join("s-4.wav"));

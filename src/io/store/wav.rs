@@ -17,6 +17,7 @@ pub fn is_recording(path: &Path) -> bool {
     read && start.windows(RECORDING_MARK.len()).any(|bytes| bytes == RECORDING_MARK)
 }
 
+/// Writes stereo frames as a WAV file, and keeps its header up to date.
 pub struct WavWriter<W: Write + Seek> {
     out: W,
     rate_hz: u32,
@@ -47,14 +48,15 @@ impl<W: Write + Seek> WavWriter<W> {
     }
 
     pub fn write(&mut self, frames: &[SoundFrame]) -> io::Result<()> {
-        let (samples, start) = (frames.as_flattened(), self.pending.len());
+        let samples = frames.as_flattened();
+        let start = self.pending.len();
         self.pending.resize(start + frames.len() * self.frame_bytes() as usize, 0);
         let bytes = &mut self.pending[start..];
         let whole = |sample: f32, full: f32| (sample.clamp(-1.0, 1.0) * full + 0.5f32.copysign(sample)) as i32;
         match self.format {
             SampleFormat::Int16 => encode::<2>(samples, bytes, |sample| whole(sample, 32_767.0).to_le_bytes()),
             SampleFormat::Int24 => {
-                encode::<3>(samples, bytes, |sample| whole(sample, 8_388_607.0).min(8_388_607).to_le_bytes())
+                encode::<3>(samples, bytes, |sample| whole(sample, 8_388_607.0).min(8_388_607).to_le_bytes());
             }
             SampleFormat::Float32 => encode::<4>(samples, bytes, f32::to_le_bytes),
         }
@@ -104,7 +106,8 @@ impl<W: Write + Seek> WavWriter<W> {
     }
 
     fn header(&self) -> Vec<u8> {
-        let (frame_bytes, float) = (self.frame_bytes(), self.format == SampleFormat::Float32);
+        let frame_bytes = self.frame_bytes();
+        let float = self.format == SampleFormat::Float32;
         let frames = self.data_bytes / frame_bytes;
         let mut chunks = b"fmt ".to_vec();
         chunks.extend(if float { 18u32 } else { 16 }.to_le_bytes());
@@ -118,8 +121,9 @@ impl<W: Write + Seek> WavWriter<W> {
         if self.recording {
             chunks.extend(RECORDING_MARK);
         }
+        let data_bytes = frames * frame_bytes;
+        let riff_bytes = 48 + chunks.len() as u64 + data_bytes;
         // The JUNK chunk keeps room for the 64-bit sizes.
-        let (data_bytes, riff_bytes) = (frames * frame_bytes, 48 + chunks.len() as u64 + frames * frame_bytes);
         let (names, riff_size, data_size, wide) = match u32::try_from(riff_bytes) {
             Ok(size) if size < u32::MAX => ([b"RIFF", b"JUNK"], size, data_bytes as u32, [0; 3]),
             _ => ([b"RF64", b"ds64"], u32::MAX, u32::MAX, [riff_bytes, data_bytes, frames]),
