@@ -1,4 +1,4 @@
-//! Listening tests. A protocol and a seed give a plan of trials, and one sitting runs any plan.
+//! Listening tests. A protocol and a seed give a plan of trials, and one test session runs any plan.
 
 mod plan;
 pub mod protocol;
@@ -16,5 +16,5 @@ pub use protocol::Protocol;
 pub use results::read_results;
 pub use stimulus::Stimulus;
 pub use summary::Summary;
-pub use test_session::{Studio, TestSession};
+pub use test_session::{StimulusPlayback, TestSession};
 pub use trial::{Question, Step};

@@ -32,18 +32,25 @@ pub fn shape_named(name: &str) -> Option<Shape> {
 }
 
 pub fn plan(protocol: &Protocol, patch: &Patch, seed: u64) -> Result<Vec<Step>> {
-    let (mut random, mut steps, mut count) = (Rng::with_seed(seed), Vec::new(), 0);
-    for example in (0..protocol.examples).filter(|_| protocol.task == Task::Brightness) {
-        let luma = example as f32 / (protocol.examples - 1).max(1) as f32;
-        let text = format!("Example {} of {}: this is grey {}", example + 1, protocol.examples, (9.0 * luma).round());
-        steps.push(Step::Example {
-            text,
-            stimulus: tone(protocol, luma, &mut random),
-            grey: Some((255.0 * luma).round() as u8),
-        });
+    let mut random = Rng::with_seed(seed);
+    let mut steps = Vec::new();
+    let mut count = 0;
+    if protocol.task == Task::Brightness {
+        for example in 0..protocol.examples {
+            let luma = example as f32 / (protocol.examples - 1).max(1) as f32;
+            let text =
+                format!("Example {} of {}: this is grey {}", example + 1, protocol.examples, (9.0 * luma).round());
+            steps.push(Step::Example {
+                text,
+                stimulus: tone(protocol, luma, &mut random),
+                grey: Some((255.0 * luma).round() as u8),
+            });
+        }
     }
     for block in 1..=protocol.blocks {
-        steps.extend((block > 1 && protocol.rest_s > 0.0).then_some(Step::Rest { seconds: protocol.rest_s }));
+        if block > 1 && protocol.rest_s > 0.0 {
+            steps.push(Step::Rest { seconds: protocol.rest_s });
+        }
         let trials = match protocol.task {
             Task::Distance => distance_block(protocol, patch, &mut random)?,
             _ => (0..protocol.trials).map(|_| trial(protocol, patch, &mut random)).collect(),
@@ -75,7 +82,9 @@ fn pick<T: Clone>(items: &[T], random: &mut Rng) -> T {
 }
 
 fn shuffle<T>(items: &mut [T], random: &mut Rng) {
-    (1..items.len()).for_each(|at| items.swap(at, random.u32(..=at as u32) as usize));
+    for at in 1..items.len() {
+        items.swap(at, random.u32(..=at as u32) as usize);
+    }
 }
 
 fn tone(protocol: &Protocol, luma: f32, random: &mut Rng) -> Stimulus {
@@ -88,7 +97,8 @@ fn tone(protocol: &Protocol, luma: f32, random: &mut Rng) -> Stimulus {
 
 /// The grid of `localise` and `explore`: azimuth, and elevation.
 pub fn grid(patch: &Patch) -> [Question; 2] {
-    let (space, ladder) = (&patch.settings().space, &patch.mapping.ladder);
+    let space = &patch.settings().space;
+    let ladder = &patch.mapping.ladder;
     let columns =
         if space.azimuth_step > 0 { (space.azimuth_span / space.azimuth_step as f32).round() as usize + 1 } else { 19 };
     let rows = if ladder.is_continuous() || ladder.notes().len() > 49 { 15 } else { ladder.notes().len() };
@@ -98,7 +108,8 @@ pub fn grid(patch: &Patch) -> [Question; 2] {
 
 fn trial(protocol: &Protocol, patch: &Patch, random: &mut Rng) -> Trial {
     let third = |share: f32, names: [&str; 3]| names[((3.0 * share) as usize).min(2)].to_owned();
-    let (ladder, space) = (&patch.mapping.ladder, &patch.settings().space);
+    let space = &patch.settings().space;
+    let ladder = &patch.mapping.ladder;
     match protocol.task {
         Task::Localise | Task::Distance => {
             let asked = grid(patch).map(|question| (pick(&question.options, random), question));
@@ -114,7 +125,8 @@ fn trial(protocol: &Protocol, patch: &Patch, random: &mut Rng) -> Trial {
         }
         Task::Height => {
             let note = pick(if protocol.notes.is_empty() { ladder.notes() } else { &protocol.notes }, random);
-            let (height, half) = (ladder.height_of(note), 0.5 * space.elevation_span);
+            let height = ladder.height_of(note);
+            let half = 0.5 * space.elevation_span;
             let asked = (
                 Question::scale("height", -half, half, space.elevation_span as usize + 1),
                 number((height - 0.5) * space.elevation_span),
@@ -136,10 +148,17 @@ fn trial(protocol: &Protocol, patch: &Patch, random: &mut Rng) -> Trial {
             }
         }
         Task::Speed => {
-            let ((name, shape), faster) = (pick(&SHAPES, random), pick(&["first", "second"], random));
-            let hurries = ["first", "second"].map(|which| if which == faster { protocol.ratio } else { 1.0 }).into();
-            let stimulus =
-                Stimulus::Paths { shape, luma: 0.5, seconds: protocol.seconds, hurries, held: protocol.hold_position };
+            let (name, shape) = pick(&SHAPES, random);
+            let faster = pick(&["first", "second"], random);
+            let speed_factors =
+                ["first", "second"].map(|which| if which == faster { protocol.ratio } else { 1.0 }).into();
+            let stimulus = Stimulus::Paths {
+                shape,
+                luma: 0.5,
+                seconds: protocol.seconds,
+                speed_factors,
+                held: protocol.hold_position,
+            };
             let trial = Trial::new(stimulus, vec![(Question::words("faster", &["first", "second"]), faster.into())]);
             Trial {
                 position: if protocol.hold_position { "held" } else { name }.into(),
@@ -150,14 +169,15 @@ fn trial(protocol: &Protocol, patch: &Patch, random: &mut Rng) -> Trial {
         Task::Trajectory => {
             let mut shapes = SHAPES;
             shuffle(&mut shapes, random);
-            let ((name, shape), (lightness, luma)) = (pick(&shapes[..3], random), pick(&LUMINANCES, random));
+            let (name, shape) = pick(&shapes[..3], random);
+            let (lightness, luma) = pick(&LUMINANCES, random);
             let paths = Question::words("path", &shapes.map(|(name, _)| name)[..3]);
             let asked = vec![
                 (paths, name.into()),
                 (Question::words("luminance", &LUMINANCES.map(|(name, _)| name)), lightness.into()),
             ];
             let trial = Trial::new(
-                Stimulus::Paths { shape, luma, seconds: protocol.seconds, hurries: vec![1.0], held: false },
+                Stimulus::Paths { shape, luma, seconds: protocol.seconds, speed_factors: vec![1.0], held: false },
                 asked,
             );
             Trial { position: name.into(), condition: lightness.into(), ..trial }
@@ -170,23 +190,23 @@ fn distance_block(protocol: &Protocol, patch: &Patch, random: &mut Rng) -> Resul
     let scale = patch.settings().space.radius_m() / USUAL_RADIUS_M / 100.0;
     let mut trials = Vec::new();
     for &model in protocol.models.iter().filter(|&&model| model != Model::Measured || measured) {
-        for (&azimuth_deg, &[near, far]) in protocol
-            .azimuths
-            .iter()
-            .flat_map(|azimuth| protocol.distances_cm.array_windows().map(move |pair| (azimuth, pair)))
-        {
-            for (pair, truth, order) in [([far, near], "nearer", "approaching"), ([near, far], "farther", "receding")] {
-                let places = pair.map(|cm| Place { azimuth_deg, elevation_deg: 0.0, distance_m: cm * scale });
-                let trial = Trial::new(
-                    Stimulus::Pair(model, places),
-                    vec![(Question::words("second", &["nearer", "farther"]), truth.into())],
-                );
-                trials.push(Trial {
-                    condition: model.name().into(),
-                    position: format!("{azimuth_deg} deg; {near}-{far} cm"),
-                    order: order.into(),
-                    ..trial
-                });
+        for &azimuth_deg in &protocol.azimuths {
+            for &[near, far] in protocol.distances_cm.array_windows() {
+                for (pair, truth, order) in
+                    [([far, near], "nearer", "approaching"), ([near, far], "farther", "receding")]
+                {
+                    let places = pair.map(|cm| Place { azimuth_deg, elevation_deg: 0.0, distance_m: cm * scale });
+                    let trial = Trial::new(
+                        Stimulus::Pair(model, places),
+                        vec![(Question::words("second", &["nearer", "farther"]), truth.into())],
+                    );
+                    trials.push(Trial {
+                        condition: model.name().into(),
+                        position: format!("{azimuth_deg} deg; {near}-{far} cm"),
+                        order: order.into(),
+                        ..trial
+                    });
+                }
             }
         }
     }

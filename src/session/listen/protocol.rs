@@ -44,6 +44,25 @@ const KEYS: [&str; 20] = [
 choice!(Task { Localise = "localise", Height = "height", Brightness = "brightness", Speed = "speed", Trajectory = "trajectory", Distance = "distance" });
 choice!(Model { Level = "level", NearField = "near-field", Sphere = "sphere", Measured = "measured" });
 
+impl Task {
+    /// What is scored for each of its questions.
+    pub(super) fn measures(self) -> &'static [&'static str] {
+        match self {
+            Self::Localise => &["azimuth error", "elevation error"],
+            Self::Height => &["height error"],
+            Self::Brightness => &["grey error"],
+            Self::Speed | Self::Distance => &["right"],
+            Self::Trajectory => &["path right", "luminance right"],
+        }
+    }
+
+    /// Its answers are numbers, and are more or less wrong.
+    pub(super) fn is_graded(self) -> bool {
+        matches!(self, Self::Localise | Self::Height | Self::Brightness)
+    }
+}
+
+/// The design of a listening test: its task, its length and its sound.
 #[derive(Clone)]
 pub struct Protocol {
     /// The built-in name, or the file's without its folder and extension.
@@ -130,7 +149,11 @@ impl Protocol {
         match key {
             "task" => self.task = Task::read(value, Task::KIND)?,
             "preset" => presets::apply_built_in(&mut self.settings, &text_of(value)?)?,
-            "set" => items()?.iter().try_for_each(|item| self.settings.assign(&text_of(item)?))?,
+            "set" => {
+                for item in items()? {
+                    self.settings.assign(&text_of(&item)?)?;
+                }
+            }
             "blocks" => self.blocks = whole_within(value, 1.0, 100.0)?,
             "trials" => self.trials = whole_within(value, 1.0, 1000.0)?,
             "rest_s" => self.rest_s = number_within(value, 0.0, 3600.0)?,
@@ -150,7 +173,7 @@ impl Protocol {
             }
             "azimuths" => self.azimuths = numbers(-360.0, 360.0)?,
             "models" => {
-                self.models = items()?.iter().map(|item| Model::read(item, Model::KIND)).collect::<Result<_>>()?
+                self.models = items()?.iter().map(|item| Model::read(item, Model::KIND)).collect::<Result<_>>()?;
             }
             "source" => self.source = text_of(value)?,
             _ => self.published = items()?.iter().map(published).collect::<Result<_>>()?,

@@ -15,6 +15,7 @@ use crate::settings::SettingValue;
 
 const HEADER: &str = "listener,protocol,task,seed,block,trial,condition,position,order,truth,answer,truth_2,answer_2,replays,reaction_time,heard\n";
 
+/// One answered trial: a row of the results file.
 #[derive(Clone)]
 pub struct Answer {
     pub listener: String,
@@ -54,7 +55,8 @@ pub fn read_results(path: &Path) -> Result<Vec<Answer>> {
 }
 
 fn parse(text: Decoded) -> Result<Vec<Answer>> {
-    let (mut table, mut answers) = (Table::new(text, &["listener", "task", "trial", "truth", "answer"])?, Vec::new());
+    let mut table = Table::new(text, &["listener", "task", "trial", "truth", "answer"])?;
+    let mut answers = Vec::new();
     while table.advance()? {
         let text = |name| plain_text(table.text(table.column(name)));
         let number = |name| table.number(table.column(name)).map(Option::unwrap_or_default);
@@ -96,12 +98,12 @@ fn parse(text: Decoded) -> Result<Vec<Answer>> {
     Ok(answers)
 }
 
-/// It is only ever added to.
+/// An open, locked results file. It is only ever added to.
 pub struct ResultsFile {
     file: File,
     pub path: PathBuf,
     /// The header or a line end, if the file lacks it.
-    owed: &'static str,
+    missing_prefix: &'static str,
 }
 
 impl ResultsFile {
@@ -130,22 +132,27 @@ impl ResultsFile {
                 bytes.truncate(last_row);
                 file.set_len(last_row as u64)?;
             }
-            let owed = bytes.last().map_or(HEADER, |&byte| if byte == b'\n' { "" } else { "\n" });
+            let missing_prefix = bytes.last().map_or(HEADER, |&byte| if byte == b'\n' { "" } else { "\n" });
             let answers =
                 if bytes.is_empty() { Vec::new() } else { parse(Decoded::new(std::io::Cursor::new(bytes))?)? };
-            Ok((Self { file, path: path.into(), owed }, answers))
+            Ok((Self { file, path: path.into(), missing_prefix }, answers))
         };
         open().with_context(|| format!("cannot keep results in {}", path.display()))
     }
 
     /// If the disk refuses it, the answer is in the message.
     pub fn add(&mut self, answer: &Answer) -> Result<()> {
-        let (row, length) = (answer.to_line(), self.file.metadata().map(|file| file.len()));
-        let written =
-            self.file.write_all(format!("{}{row}", self.owed).as_bytes()).and_then(|()| self.file.sync_data());
-        let written = written
-            .inspect(|()| self.owed = "")
-            .inspect_err(|_| drop(length.and_then(|length| self.file.set_len(length))));
+        let row = answer.to_line();
+        let length_before = self.file.metadata().map(|file| file.len());
+        let written = self
+            .file
+            .write_all(format!("{}{row}", self.missing_prefix).as_bytes())
+            .and_then(|()| self.file.sync_data());
+        if written.is_ok() {
+            self.missing_prefix = "";
+        } else if let Ok(length) = length_before {
+            let _ = self.file.set_len(length);
+        }
         written
             .with_context(|| format!("this answer could not be added to {}: {}", self.path.display(), row.trim_end()))
     }
@@ -153,7 +160,7 @@ impl ResultsFile {
 
 impl Drop for ResultsFile {
     fn drop(&mut self) {
-        if self.owed == HEADER && self.path.is_file() {
+        if self.missing_prefix == HEADER && self.path.is_file() {
             let _ = std::fs::remove_file(&self.path);
         }
     }

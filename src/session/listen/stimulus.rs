@@ -17,6 +17,7 @@ pub type Shape = &'static [[f32; 2]];
 /// Between the two sounds of a pair.
 const GAP_S: f64 = 0.5;
 
+/// A description of a sound, which is rendered when it is to be played.
 #[derive(Clone)]
 pub enum Stimulus {
     /// The sample voice's sound.
@@ -28,13 +29,13 @@ pub enum Stimulus {
         luma: f32,
         seconds: f64,
     },
-    /// A mover on a path, once for each hurry, by which its time is divided. If `held` it stays in the
+    /// A mover on a path, once for each factor, by which its time is divided. If `held` it stays in the
     /// middle and takes the same time, so that only its motion differs.
     Paths {
         shape: Shape,
         luma: f32,
         seconds: f64,
-        hurries: Vec<f32>,
+        speed_factors: Vec<f32>,
         held: bool,
     },
 }
@@ -46,12 +47,14 @@ impl Stimulus {
             Self::Placed(place) => engine::place_sound(patch, sound, *place)?,
             Self::Pair(model, [first, second]) => {
                 let mut space = patch.settings().space.clone();
-                (space.level, space.distance) = match model {
-                    Model::Level => (space.level, DistanceModel::Level),
-                    Model::NearField => (space.level, DistanceModel::NearField),
-                    Model::Sphere => (space.level, DistanceModel::Sphere),
-                    Model::Measured => (LevelLaw::Hrtf, DistanceModel::Level),
+                space.distance = match model {
+                    Model::Level | Model::Measured => DistanceModel::Level,
+                    Model::NearField => DistanceModel::NearField,
+                    Model::Sphere => DistanceModel::Sphere,
                 };
+                if *model == Model::Measured {
+                    space.level = LevelLaw::Hrtf;
+                }
                 let patch = patch.with_models(Models::new(&space, patch.models.hrtf.clone(), patch.rate_hz));
                 let mut clip = engine::place_sound(&patch, sound, *first)?;
                 clip.resize(sound.samples.len() + gap.len(), [0.0; 2]);
@@ -69,15 +72,15 @@ impl Stimulus {
                     })
                     .collect()
             }
-            &Self::Paths { shape, luma, seconds, ref hurries, held } => {
-                let pass = |&hurry: &f32| {
-                    let (mut mapper, own_s) =
-                        (Mapper::new(patch.mapping.clone()), if held { seconds } else { seconds / f64::from(hurry) });
+            &Self::Paths { shape, luma, seconds, ref speed_factors, held } => {
+                let pass = |&factor: &f32| {
+                    let mut mapper = Mapper::new(patch.mapping.clone());
+                    let own_s = if held { seconds } else { seconds / f64::from(factor) };
                     let widths: f32 = shape
                         .array_windows()
                         .map(|[a, b]| (a[0] - b[0]).hypot((a[1] - b[1]) / Movers::USUAL_ASPECT))
                         .sum();
-                    let motion = motion_of_speed(hurry * widths / seconds as f32);
+                    let motion = motion_of_speed(factor * widths / seconds as f32);
                     engine::perform(patch, own_s, |time_s| {
                         let legs = (time_s / own_s) as f32 * (shape.len() - 1) as f32;
                         let leg = (legs as usize).min(shape.len() - 2);
@@ -92,7 +95,7 @@ impl Stimulus {
                             .to_vec()
                     })
                 };
-                hurries.iter().map(pass).collect::<Vec<_>>().join(&gap[..])
+                speed_factors.iter().map(pass).collect::<Vec<_>>().join(&gap[..])
             }
         })
     }

@@ -3,30 +3,11 @@
 use anyhow::Result;
 use serde::Serialize;
 
-use super::Protocol;
-use super::protocol::Task;
+use super::protocol::{Protocol, Task};
 use super::results::Answer;
 use super::statistics::{self, Estimate};
 use crate::base::page::{Mark, Page, Plot, figure, row, text_table};
 use crate::base::text;
-
-impl Task {
-    /// What is scored for each of its questions.
-    pub(super) fn measures(self) -> &'static [&'static str] {
-        match self {
-            Self::Localise => &["azimuth error", "elevation error"],
-            Self::Height => &["height error"],
-            Self::Brightness => &["grey error"],
-            Self::Speed | Self::Distance => &["right"],
-            Self::Trajectory => &["path right", "luminance right"],
-        }
-    }
-
-    /// Its answers are numbers, and are more or less wrong.
-    pub(super) fn is_graded(self) -> bool {
-        matches!(self, Self::Localise | Self::Height | Self::Brightness)
-    }
-}
 
 type Grouping = (&'static str, fn(&Answer) -> String);
 const GROUPINGS: [Grouping; 7] = [
@@ -39,6 +20,7 @@ const GROUPINGS: [Grouping; 7] = [
     ("order", |answer| answer.order.clone()),
 ];
 
+/// One measure over one group of trials.
 #[derive(Serialize)]
 pub struct Score {
     pub measure: &'static str,
@@ -50,6 +32,7 @@ pub struct Score {
     pub published: Option<f64>,
 }
 
+/// The scores of all the answers to one protocol.
 #[derive(Serialize)]
 pub struct Summary {
     pub protocol: String,
@@ -83,7 +66,8 @@ impl Summary {
     }
 
     fn new(answers: &[Answer], protocol: Option<&Protocol>) -> Self {
-        let (task, mut scores) = (answers[0].task, Vec::new());
+        let task = answers[0].task;
+        let mut scores = Vec::new();
         for (by, group_of) in GROUPINGS {
             let mut groups: Vec<String> = answers.iter().map(group_of).collect();
             // Numbers in their order, and words in theirs.
@@ -94,7 +78,10 @@ impl Summary {
                 )
             });
             groups.dedup();
-            for group in groups.iter().filter(|_| by == "all" || groups.len() > 1) {
+            if by != "all" && groups.len() < 2 {
+                continue;
+            }
+            for group in &groups {
                 let members: Vec<&Answer> = answers.iter().filter(|answer| group_of(answer) == *group).collect();
                 let mut estimates: Vec<(&str, Option<Estimate>)> = task
                     .measures()
@@ -107,29 +94,28 @@ impl Summary {
                         ["slope", "correlation"].into_iter().zip(statistics::regression(&numbers(&members, 0))),
                     );
                 }
-                scores.extend(estimates.into_iter().filter_map(|(measure, estimate)| {
+                for (measure, estimate) in estimates {
+                    let Some(estimate) = estimate else { continue };
                     let key = if by == "all" { measure.to_owned() } else { format!("{measure}, {by} {group}") };
                     let published = protocol
                         .and_then(|protocol| protocol.published.iter().find(|(known, _)| *known == key))
                         .map(|&(_, value)| value);
-                    Some(Score {
+                    scores.push(Score {
                         measure,
                         by,
                         group: group.clone(),
                         trials: members.len(),
-                        estimate: estimate?,
+                        estimate,
                         published,
-                    })
-                }));
+                    });
+                }
             }
         }
         scores.sort_by_key(|score| {
             task.measures().iter().position(|&measure| measure == score.measure).unwrap_or(score.measure.len())
         });
-        let (unheard, source) = (
-            answers.iter().filter(|answer| !answer.heard).count(),
-            protocol.map(|protocol| protocol.source.clone()).unwrap_or_default(),
-        );
+        let unheard = answers.iter().filter(|answer| !answer.heard).count();
+        let source = protocol.map(|protocol| protocol.source.clone()).unwrap_or_default();
         Self {
             protocol: answers[0].protocol.clone(),
             trials: answers.len(),
@@ -163,13 +149,17 @@ impl Summary {
     }
 
     fn notes(&self) -> Vec<String> {
-        let unheard = (self.unheard > 0).then(|| {
-            format!(
+        let mut notes = Vec::new();
+        if self.unheard > 0 {
+            notes.push(format!(
                 "{} of these trials were answered with no sound device, so they show nobody's hearing.",
                 self.unheard
-            )
-        });
-        unheard.into_iter().chain((!self.source.is_empty()).then(|| format!("Published: {}.", self.source))).collect()
+            ));
+        }
+        if !self.source.is_empty() {
+            notes.push(format!("Published: {}.", self.source));
+        }
+        notes
     }
 
     pub fn to_text(&self) -> String {
@@ -187,15 +177,20 @@ impl Summary {
         );
         for summary in summaries {
             page.heading(&format!("{}: {} trials", summary.protocol, summary.trials));
-            summary.notes().iter().for_each(|note| page.note(note));
-            summary.plots().chunks(2).try_for_each(|plots| page.plots(plots))?;
+            for note in summary.notes() {
+                page.note(&note);
+            }
+            for plots in summary.plots().chunks(2) {
+                page.plots(plots)?;
+            }
             page.table(&summary.rows());
         }
         Ok(page.finish())
     }
 
     fn plots(&self) -> Vec<Plot> {
-        let (task, answers) = (self.answers[0].task, self.answers.iter().collect::<Vec<_>>());
+        let task = self.answers[0].task;
+        let answers: Vec<&Answer> = self.answers.iter().collect();
         let scatter = |(question, measure): (usize, &&str)| {
             let points: Vec<(f64, f64)> = numbers(&answers, question).into_iter().map(Into::into).collect();
             let truths: Vec<(f64, f64)> = points.iter().map(|&(truth, _)| (truth, truth)).collect();
@@ -204,13 +199,14 @@ impl Summary {
                 .with("no error", Mark::line(truths))
         };
         let mut plots: Vec<Plot> =
-            task.measures().iter().enumerate().filter(|_| task.is_graded()).map(scatter).collect();
+            if task.is_graded() { task.measures().iter().enumerate().map(scatter).collect() } else { Vec::new() };
         for scores in self
             .scores
             .chunk_by(|a, b| (a.measure, a.by) == (b.measure, b.by))
             .filter(|scores| task.measures().contains(&scores[0].measure))
         {
-            let (Score { measure, by, .. }, numbered) = (&scores[0], || scores.iter().zip((0..).map(f64::from)));
+            let Score { measure, by, .. } = &scores[0];
+            let numbered = || scores.iter().zip((0..).map(f64::from));
             let intervals = numbered().map(|(Score { estimate: Estimate { value, low, high }, .. }, x)| {
                 ((x, *value), (low.unwrap_or(*value).max(0.0), high.unwrap_or(*value)))
             });

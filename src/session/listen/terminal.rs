@@ -1,30 +1,31 @@
 //! Tests and practice as plain lines of text, which a screen reader can follow and a script can answer.
 
-use std::io::{IsTerminal, Write};
+use std::io::{BufRead, IsTerminal, Write};
 use std::time::Duration;
 
 use anyhow::Result;
 use crossbeam_channel::{Receiver, RecvTimeoutError, bounded};
 
 use super::protocol::Task;
-use super::{Question, Step, Stimulus, Studio, TestSession};
+use super::{Question, Step, Stimulus, StimulusPlayback, TestSession};
 use crate::base::text;
 use crate::base::units::clock_text;
 use crate::sound::mapping::Place;
 
 /// Standard input, read on a thread of its own so that Ctrl-C is noticed.
-struct Lines(Receiver<String>);
+struct InputLines(Receiver<String>);
 
-impl Lines {
+impl InputLines {
     fn new() -> Self {
         let (sender, lines) = bounded(0);
-        let read = || std::io::BufRead::split(std::io::stdin().lock(), b'\n').map_while(Result::ok);
         std::thread::spawn(move || {
-            read().try_for_each(|line| {
-                sender.send(
-                    String::from_utf8_lossy(&line).trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}').into(),
-                )
-            })
+            for bytes in std::io::stdin().lock().split(b'\n').map_while(Result::ok) {
+                let text = String::from_utf8_lossy(&bytes);
+                let line = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+                if sender.send(line.into()).is_err() {
+                    break;
+                }
+            }
         });
         Self(lines)
     }
@@ -48,10 +49,10 @@ fn prompt(text: &str) {
 }
 
 fn describe(question: &Question) -> String {
-    let (name, options) = (question.name, &question.options);
+    let Question { name, options } = question;
     let numbered =
         || options.iter().zip(1..).map(|(option, number)| format!("{number} {option}")).collect::<Vec<_>>().join(", ");
-    match name {
+    match *name {
         "azimuth" => format!("azimuth from {} (left) to {} (right)", options[0], options[options.len() - 1]),
         "grey" => "a grey from 0 (black) to 9 (white)".into(),
         _ if question.is_scale() => {
@@ -62,42 +63,43 @@ fn describe(question: &Question) -> String {
 }
 
 /// Until the end, or until the listener stops.
-pub fn run(sitting: &mut TestSession) -> Result<()> {
+pub fn run(session: &mut TestSession) -> Result<()> {
     // A script gives answers and nothing else, so it is not asked to press Enter.
-    let (lines, person, total) = (Lines::new(), std::io::stdin().is_terminal(), sitting.trial_count());
-    let extras = [
-        (sitting.protocol.replay, "r to hear it again, "),
-        (sitting.protocol.task == Task::Localise, "a for the sound straight ahead, "),
-    ];
-    prompt(&format!(
-        "Use headphones. Type an answer and Enter, {}q to stop for now.",
-        extras.iter().filter(|(has, _)| *has).map(|(_, text)| *text).collect::<String>()
-    ));
-    if person && sitting.step().is_some() {
+    let is_person = std::io::stdin().is_terminal();
+    let lines = InputLines::new();
+    let total = session.trial_count();
+    let replay = if session.protocol.replay { "r to hear it again, " } else { "" };
+    let ahead = if session.protocol.task == Task::Localise { "a for the sound straight ahead, " } else { "" };
+    prompt(&format!("Use headphones. Type an answer and Enter, {replay}{ahead}q to stop for now."));
+    if is_person && session.step().is_some() {
         prompt("Press Enter to begin.");
-        let Some(_) = lines.next() else { return Ok(()) };
+        if lines.next().is_none() {
+            return Ok(());
+        }
     }
-    while let Some(step) = sitting.step().cloned() {
-        sitting.present()?;
+    while let Some(step) = session.step().cloned() {
+        session.present()?;
         let trial = match step {
             Step::Trial(trial) => trial,
             Step::Example { text, .. } => {
                 prompt(&format!("{text}."));
-                person.then(|| sitting.studio.player.wait());
-                sitting.pass();
+                if is_person {
+                    session.playback.player.wait();
+                }
+                session.pass();
                 continue;
             }
             Step::Rest { seconds } => {
                 prompt(&format!("Rest for {}, then press Enter.", clock_text(seconds)));
-                if person && lines.next().is_none() {
+                if is_person && lines.next().is_none() {
                     return Ok(());
                 }
-                sitting.pass();
+                session.pass();
                 continue;
             }
         };
         let wanted = trial.questions.iter().map(describe).collect::<Vec<_>>().join("; then ");
-        prompt(&format!("Trial {} of {total}. {} Answer with {wanted}.", trial.number, sitting.instruction()));
+        prompt(&format!("Trial {} of {total}. {} Answer with {wanted}.", trial.number, session.instruction()));
         let chosen = loop {
             let Some(line) = lines.next() else { return Ok(()) };
             let words: Vec<&str> = line
@@ -112,45 +114,52 @@ pub fn run(sitting: &mut TestSession) -> Result<()> {
                 .map(|(question, word)| question.understand(word))
                 .collect::<Option<Vec<usize>>>();
             match (line.to_lowercase().as_str(), understood) {
-                ("r", _) if sitting.protocol.replay => sitting.replay()?,
-                ("a", _) if sitting.protocol.task == Task::Localise => sitting.reference()?,
+                ("r", _) if session.protocol.replay => session.replay()?,
+                ("a", _) if session.protocol.task == Task::Localise => session.reference()?,
                 (_, Some(chosen)) if words.len() == trial.questions.len() => break chosen,
                 _ => prompt(&format!("That is not an answer. Answer with {wanted}.")),
             }
         };
-        sitting.answer(&chosen)?.inspect(|feedback| prompt(feedback));
+        if let Some(feedback) = session.answer(&chosen)? {
+            prompt(&feedback);
+        }
     }
     Ok(())
 }
 
-pub fn explore(studio: &mut Studio) -> Result<()> {
+pub fn explore(playback: &mut StimulusPlayback) -> Result<()> {
     const HELP: &str = "Type an azimuth and an elevation in degrees, and perhaps a distance in metres; a for straight ahead; KEY=VALUE for a setting; q to stop.";
-    let (lines, mut place) = (Lines::new(), Place::default());
-    prompt(&format!("The sound: {}. {HELP}", studio.sound.describe()));
+    let lines = InputLines::new();
+    let mut place = Place::default();
+    prompt(&format!("The sound: {}. {HELP}", playback.sound.describe()));
     while let Some(line) = lines.next() {
         let numbers: Option<Vec<f32>> =
             line.split_whitespace().map(|word| text::number(word).map(|number| number as f32)).collect();
         let heard = match numbers.as_deref() {
             Some([]) => Ok(place),
             Some(&[azimuth_deg, elevation_deg, ref rest @ ..]) if rest.len() < 2 => {
-                Place::checked(azimuth_deg, elevation_deg, rest.first().copied().unwrap_or(place.distance_m))
-                    .inspect(|&asked| place = asked)
+                let distance_m = rest.first().copied().unwrap_or(place.distance_m);
+                let checked = Place::checked(azimuth_deg, elevation_deg, distance_m);
+                if let Ok(asked) = checked {
+                    place = asked;
+                }
+                checked
             }
             _ if line.eq_ignore_ascii_case("a") => Ok(Place::default()),
             _ if line.contains('=') => {
-                let mut settings = studio.patch.settings().clone();
-                settings.assign(&line).and_then(|()| studio.change(&settings)).map(|()| place)
+                let mut settings = playback.patch.settings().clone();
+                settings.assign(&line).and_then(|()| playback.change(&settings)).map(|()| place)
             }
             _ => Err(anyhow::anyhow!(HELP)),
         };
-        match heard.and_then(|place| studio.play(&Stimulus::Placed(place)).map(|()| place)) {
+        match heard.and_then(|place| playback.play(&Stimulus::Placed(place)).map(|()| place)) {
             Ok(place) => prompt(&format!(
                 "Azimuth {}, elevation {}, {} m.",
                 place.azimuth_deg, place.elevation_deg, place.distance_m
             )),
             Err(error) => prompt(&format!("{error:#}")),
         }
-        studio.player.wait();
+        playback.player.wait();
     }
     Ok(())
 }

@@ -7,10 +7,10 @@ use std::time::Instant;
 use anyhow::{Result, bail, ensure};
 
 use super::plan;
-use super::protocol::Task;
+use super::protocol::{Protocol, Task};
 use super::results::{Answer, ResultsFile};
-use super::trial::Trial;
-use super::{Protocol, Question, Step, Stimulus};
+use super::stimulus::Stimulus;
+use super::trial::{Question, Step, Trial};
 use crate::io::speakers::Player;
 use crate::settings::Settings;
 use crate::sound::engine::{Patch, SoundFrame};
@@ -18,8 +18,8 @@ use crate::sound::sample::Sound;
 
 const LONGEST_SOUND_S: u32 = 20;
 
-/// What makes and plays stimuli.
-pub struct Studio {
+/// Renders stimuli and plays them on the sound device.
+pub struct StimulusPlayback {
     pub player: Player,
     pub patch: Arc<Patch>,
     pub sound: Sound,
@@ -27,7 +27,7 @@ pub struct Studio {
     pub clip: Arc<Vec<SoundFrame>>,
 }
 
-impl Studio {
+impl StimulusPlayback {
     pub fn open(settings: &Settings) -> Result<Self> {
         let player = Player::open(settings)?;
         let patch = Patch::new(&Settings::default())?.at_rate(player.rate_hz())?;
@@ -49,7 +49,9 @@ impl Studio {
     }
 
     pub fn change(&mut self, settings: &Settings) -> Result<()> {
-        (self.patch, self.sound) = Self::prepare(&self.patch, settings)?;
+        let (patch, sound) = Self::prepare(&self.patch, settings)?;
+        self.patch = patch;
+        self.sound = sound;
         Ok(())
     }
 
@@ -65,15 +67,16 @@ impl Studio {
     }
 }
 
+/// One listener's way through one protocol, with each answer saved as it is given.
 pub struct TestSession {
     pub protocol: Protocol,
-    pub studio: Studio,
+    pub playback: StimulusPlayback,
     listener: String,
     seed: u64,
     steps: Vec<Step>,
     at: usize,
     results: ResultsFile,
-    /// This listener's to this protocol, earlier sittings' included.
+    /// This listener's to this protocol, earlier sessions' included.
     pub answers: Vec<Answer>,
     /// When the current step began.
     pub began: Instant,
@@ -82,7 +85,13 @@ pub struct TestSession {
 
 impl TestSession {
     /// It goes on from wherever `path` shows that this listener had got to.
-    pub fn open(protocol: Protocol, studio: Studio, listener: &str, seed: Option<u32>, path: &Path) -> Result<Self> {
+    pub fn open(
+        protocol: Protocol,
+        playback: StimulusPlayback,
+        listener: &str,
+        seed: Option<u32>,
+        path: &Path,
+    ) -> Result<Self> {
         let (results, mut answers) = ResultsFile::open(path)?;
         answers.retain(|answer| answer.listener == listener && answer.protocol == protocol.name);
         let seed = match (answers.first().map(|answer| answer.seed), seed.map(u64::from)) {
@@ -91,7 +100,7 @@ impl TestSession {
             }
             (begun, asked) => begun.or(asked).unwrap_or_else(|| fastrand::u64(..1_000_000)),
         };
-        let steps = plan::plan(&protocol, &studio.patch, seed)?;
+        let steps = plan::plan(&protocol, &playback.patch, seed)?;
         let trials: Vec<(usize, &Trial)> = steps
             .iter()
             .enumerate()
@@ -108,7 +117,7 @@ impl TestSession {
         let at = answers.len().checked_sub(1).map_or(0, |last| trials[last].0 + 1);
         Ok(Self {
             protocol,
-            studio,
+            playback,
             listener: listener.into(),
             seed,
             steps,
@@ -147,27 +156,31 @@ impl TestSession {
     /// Plays the current step for the first time.
     pub fn present(&mut self) -> Result<()> {
         self.play()?;
-        (self.began, self.replays) = (Instant::now(), 0);
+        self.began = Instant::now();
+        self.replays = 0;
         Ok(())
     }
 
     fn play(&mut self) -> Result<()> {
         match self.steps.get(self.at) {
-            Some(Step::Trial(Trial { stimulus, .. }) | Step::Example { stimulus, .. }) => self.studio.play(stimulus),
+            Some(Step::Trial(Trial { stimulus, .. }) | Step::Example { stimulus, .. }) => self.playback.play(stimulus),
             _ => Ok(()),
         }
     }
 
     /// Does nothing if the protocol forbids it.
     pub fn replay(&mut self) -> Result<()> {
-        self.replays += u32::from(self.protocol.replay);
-        if self.protocol.replay { self.play() } else { Ok(()) }
+        if !self.protocol.replay {
+            return Ok(());
+        }
+        self.replays += 1;
+        self.play()
     }
 
     /// The sound from straight ahead, in the task that has one.
     pub fn reference(&mut self) -> Result<()> {
         if self.protocol.task == Task::Localise {
-            self.studio.play(&Stimulus::Placed(Default::default()))
+            self.playback.play(&Stimulus::Placed(Default::default()))
         } else {
             Ok(())
         }
@@ -175,7 +188,9 @@ impl TestSession {
 
     /// Leaves an example or a rest.
     pub fn pass(&mut self) {
-        self.at += usize::from(!matches!(self.step(), Some(Step::Trial(_)) | None));
+        if matches!(self.step(), Some(Step::Example { .. } | Step::Rest { .. })) {
+            self.at += 1;
+        }
     }
 
     /// An option's index for each question. It is on disk when this returns. Gives the feedback, if the protocol has any.
@@ -200,7 +215,7 @@ impl TestSession {
                 .collect(),
             replays: self.replays,
             reaction_s: self.began.elapsed().as_secs_f64(),
-            heard: self.studio.player.fault().is_none(),
+            heard: self.playback.player.fault().is_none(),
         };
         self.results.add(&answer)?;
         let truths: Vec<String> = trial

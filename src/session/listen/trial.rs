@@ -4,7 +4,7 @@ use super::Stimulus;
 use crate::base::text;
 use crate::base::units::rounded;
 
-/// Every answer is one of a list of options, which are also what is written down.
+/// What a trial asks. Every answer is one of a list of options, which are also what is written down.
 #[derive(Clone)]
 pub struct Question {
     pub name: &'static str,
@@ -45,6 +45,7 @@ pub(super) fn number(value: f32) -> String {
     rounded(value.into(), 2).to_string()
 }
 
+/// A stimulus, what is asked about it, and the right answers.
 #[derive(Clone)]
 pub struct Trial {
     pub block: u32,
@@ -76,6 +77,7 @@ impl Trial {
     }
 }
 
+/// One item of a test's plan.
 #[derive(Clone)]
 pub enum Step {
     Trial(Trial),

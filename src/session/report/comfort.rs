@@ -16,7 +16,13 @@ use crate::sound::mapping::Cue;
 const RECORDED_S: usize = 600;
 pub const REPLAYED_S: f64 = 60.0;
 
-/// Each measure is the mean of the two ears.
+/// The cues of one frame of a track.
+pub struct TimedCues {
+    pub time_s: f64,
+    pub cues: Vec<Cue>,
+}
+
+/// How pleasant a session was to hear. Each measure is the mean of the two ears.
 #[derive(Serialize)]
 pub struct Comfort {
     /// Whether it comes from the session's own recording.
@@ -35,16 +41,20 @@ impl Comfort {
         let mut file = AudioFile::open(path)?;
         let mut left = RECORDED_S * file.layout.rate_hz as usize;
         let analysis = Analysis::of(&path.display().to_string(), file.layout.rate_hz, Options::default(), |frames| {
-            file.read(frames.min(left)).inspect(|planes| left -= planes[0].len())
+            let planes = file.read(frames.min(left))?;
+            left -= planes[0].len();
+            Ok(planes)
         });
         Ok(Self::of(&analysis?, true))
     }
 
-    /// `frames` are the cues of each frame, with its time.
-    pub fn of_cues(frames: &[(f64, Vec<Cue>)], settings: &Settings) -> Result<Option<Self>> {
-        let (Some(&(from_s, _)), Some(&(to_s, _))) = (frames.first(), frames.last()) else { return Ok(None) };
+    pub fn of_cues(frames: &[TimedCues], settings: &Settings) -> Result<Option<Self>> {
+        let Some(first) = frames.first() else { return Ok(None) };
+        let from_s = first.time_s;
+        let to_s = frames[frames.len() - 1].time_s;
         let patch = Patch::new(settings)?;
-        let cues_at = |time_s: f64| frames[frames.partition_point(|frame| frame.0 <= from_s + time_s) - 1].1.clone();
+        let cues_at =
+            |time_s: f64| frames[frames.partition_point(|frame| frame.time_s <= from_s + time_s) - 1].cues.clone();
         let mut sound = perform(&patch, (to_s - from_s).max(0.5), cues_at).into_iter();
         let analysis = Analysis::of("the session's sound", patch.rate_hz, Options::default(), |frames| {
             let (left, right) = sound.by_ref().take(frames).map(<(f32, f32)>::from).unzip();
@@ -54,15 +64,18 @@ impl Comfort {
     }
 
     fn of(analysis: &Analysis, recorded: bool) -> Option<Self> {
-        (!analysis.is_silent()).then(|| Self {
+        if analysis.is_silent() {
+            return None;
+        }
+        Some(Self {
             recorded,
             duration: analysis.duration,
             full_scale_db: analysis.full_scale_db,
-            loudness: rounded(analysis.mean(|feel| feel.loudness), 3),
-            sharpness: rounded(analysis.mean(|feel| feel.sharpness), 3),
-            roughness: rounded(analysis.mean(|feel| feel.roughness), 3),
-            fluctuation: rounded(analysis.mean(|feel| feel.fluctuation), 3),
-            pleasantness: rounded(analysis.mean(|feel| feel.pleasantness), 3),
+            loudness: rounded(analysis.mean(|measures| measures.loudness), 3),
+            sharpness: rounded(analysis.mean(|measures| measures.sharpness), 3),
+            roughness: rounded(analysis.mean(|measures| measures.roughness), 3),
+            fluctuation: rounded(analysis.mean(|measures| measures.fluctuation), 3),
+            pleasantness: rounded(analysis.mean(|measures| measures.pleasantness), 3),
         })
     }
 }

@@ -17,6 +17,14 @@ const LEAST_DURATION_S: f64 = 0.12;
 /// A peak of speed counts if it stands out by this share of the highest.
 const PROMINENCE: f64 = 0.1;
 
+/// Where a track has a mover at one time, before any smoothing.
+#[derive(Clone, Copy)]
+pub struct RawPoint {
+    pub time_s: f64,
+    pub place: [f64; 2],
+}
+
+/// One moment of a smoothed path.
 #[derive(Clone, Copy)]
 pub struct Sample {
     pub time_s: f64,
@@ -24,6 +32,7 @@ pub struct Sample {
     pub speed: f64,
 }
 
+/// The measures of one movement, from rest to rest.
 #[derive(Clone, Debug, Serialize)]
 pub struct Movement {
     pub mover: u32,
@@ -53,15 +62,16 @@ pub struct Stretch {
 impl Stretch {
     /// `raw` has rising times. A straight line is fitted around each moment, with Gaussian weights,
     /// so uneven frames need no special care and nothing is delayed.
-    pub fn new(raw: &[(f64, [f64; 2])]) -> Self {
-        let step_s = quantile(raw.array_windows().map(|[a, b]| b.0 - a.0), 0.5).unwrap_or(SMOOTHING_S);
+    pub fn new(raw: &[RawPoint]) -> Self {
+        let step_s = quantile(raw.array_windows().map(|[a, b]| b.time_s - a.time_s), 0.5).unwrap_or(SMOOTHING_S);
         // Third differences hold little of any movement. Of noise they have 20 times the power.
-        let thirds = raw
-            .array_windows()
-            .flat_map(|[a, b, c, d]| [0, 1].map(|axis| (a.1[axis] - 3.0 * (b.1[axis] - c.1[axis]) - d.1[axis]).abs()));
+        let thirds = raw.array_windows().flat_map(|[a, b, c, d]| {
+            [0, 1].map(|axis| (a.place[axis] - 3.0 * (b.place[axis] - c.place[axis]) - d.place[axis]).abs())
+        });
         let noise = if step_s < 0.15 { quantile(thirds, 0.5).unwrap_or(0.0) / (0.6745 * 20f64.sqrt()) } else { 0.0 };
         let width_s = SMOOTHING_S.max(0.9 * step_s.min(0.07));
-        let (start_s, end_s) = (raw[0].0, raw[raw.len() - 1].0);
+        let start_s = raw[0].time_s;
+        let end_s = raw[raw.len() - 1].time_s;
         let times = (0..=((end_s - start_s) * RATE_HZ) as u64).map(|tick| start_s + tick as f64 / RATE_HZ);
         let speed_noise = noise * (step_s / (4.0 * std::f64::consts::PI.sqrt() * width_s.powi(3))).sqrt();
         Self { samples: times.map(|time_s| fit_line(raw, time_s, width_s)).collect(), noise, speed_noise }
@@ -73,7 +83,8 @@ impl Stretch {
         let mut peaks: Vec<usize> =
             (0..self.samples.len()).filter(|&at| speed(at) > LEAST_PEAK_SPEED.max(4.5 * self.speed_noise)).collect();
         peaks.sort_by(|&a, &b| speed(b).total_cmp(&speed(a)));
-        let (mut taken, mut movements) = (vec![false; self.samples.len()], Vec::new());
+        let mut taken = vec![false; self.samples.len()];
+        let mut movements = Vec::new();
         for peak in peaks {
             if taken[peak] {
                 continue;
@@ -83,14 +94,18 @@ impl Stretch {
             let span = peak - (0..peak).rev().take_while(goes_on).count()
                 ..peak + (peak..taken.len()).take_while(goes_on).count();
             taken[span.clone()].fill(true);
-            movements.extend(self.measure(&self.samples[span], mover));
+            if let Some(movement) = self.measure(&self.samples[span], mover) {
+                movements.push(movement);
+            }
         }
         movements
     }
 
     fn measure(&self, samples: &[Sample], mover: u32) -> Option<Movement> {
-        let (first, last) = (samples.first()?, samples.last()?);
-        let (duration, straight) = (last.time_s - first.time_s, distance(first.place, last.place));
+        let first = samples.first()?;
+        let last = samples.last()?;
+        let duration = last.time_s - first.time_s;
+        let straight = distance(first.place, last.place);
         let extent = samples.iter().map(|sample| distance(first.place, sample.place)).fold(0.0, f64::max);
         if duration < LEAST_DURATION_S || extent < LEAST_EXTENT.max(8.0 * self.noise) {
             return None;
@@ -112,20 +127,26 @@ impl Stretch {
     }
 }
 
-fn fit_line(raw: &[(f64, [f64; 2])], time_s: f64, width_s: f64) -> Sample {
+fn fit_line(raw: &[RawPoint], time_s: f64, width_s: f64) -> Sample {
     // The rows on either side always count, however far away they are.
-    let after = raw.partition_point(|row| row.0 <= time_s).clamp(1.min(raw.len() - 1), raw.len() - 1);
-    let from = raw.partition_point(|row| row.0 < time_s - 3.5 * width_s).min(after.saturating_sub(1));
-    let to = raw.partition_point(|row| row.0 <= time_s + 3.5 * width_s).max(after + 1);
-    let (mut total, mut moment, mut spread, mut sums, mut products) = (0.0, 0.0, 0.0, [0.0; 2], [0.0; 2]);
-    for &(row_s, place) in &raw[from..to] {
-        let offset = row_s - time_s;
+    let after = raw.partition_point(|row| row.time_s <= time_s).clamp(1.min(raw.len() - 1), raw.len() - 1);
+    let from = raw.partition_point(|row| row.time_s < time_s - 3.5 * width_s).min(after.saturating_sub(1));
+    let to = raw.partition_point(|row| row.time_s <= time_s + 3.5 * width_s).max(after + 1);
+    let mut total = 0.0;
+    let mut moment = 0.0;
+    let mut spread = 0.0;
+    let mut sums = [0.0; 2];
+    let mut products = [0.0; 2];
+    for row in &raw[from..to] {
+        let offset = row.time_s - time_s;
         let weight = (-0.5 * (offset / width_s).powi(2)).exp().max(1e-4);
-        (total, moment, spread) = (total + weight, moment + weight * offset, spread + weight * offset * offset);
-        (sums, products) = (
-            [0, 1].map(|axis| sums[axis] + weight * place[axis]),
-            [0, 1].map(|axis| products[axis] + weight * offset * place[axis]),
-        );
+        total += weight;
+        moment += weight * offset;
+        spread += weight * offset * offset;
+        for axis in 0..2 {
+            sums[axis] += weight * row.place[axis];
+            products[axis] += weight * offset * row.place[axis];
+        }
     }
     let determinant = total * spread - moment * moment;
     let velocity = [0, 1].map(|axis| {
@@ -139,12 +160,17 @@ fn fit_line(raw: &[(f64, [f64; 2])], time_s: f64, width_s: f64) -> Sample {
 }
 
 fn count_peaks(speeds: &[f64], prominence: f64) -> usize {
-    let (mut count, mut rising, mut turn) = (1, true, 0.0f64);
+    let mut count = 1;
+    let mut rising = true;
+    let mut turn = 0.0f64;
     for &speed in speeds {
         turn = if rising { turn.max(speed) } else { turn.min(speed) };
         if (speed - turn).abs() > prominence {
-            (rising, turn) = (!rising, speed);
-            count += usize::from(rising);
+            rising = !rising;
+            turn = speed;
+            if rising {
+                count += 1;
+            }
         }
     }
     count
@@ -165,7 +191,9 @@ mod tests {
         let mut noise = || 0.0007 * ((0..12).map(|_| random.f64()).sum::<f64>() - 6.0);
         let times = (0..(30.0 * seconds) as u32).map(|frame| f64::from(frame) / 30.0);
         Stretch::new(
-            &times.map(|time_s| (time_s, [(x(time_s) + noise()) * 4.0 / 3.0, 0.5 + noise()])).collect::<Vec<_>>(),
+            &times
+                .map(|time_s| RawPoint { time_s, place: [(x(time_s) + noise()) * 4.0 / 3.0, 0.5 + noise()] })
+                .collect::<Vec<_>>(),
         )
         .movements(1)
     }

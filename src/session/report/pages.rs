@@ -74,9 +74,9 @@ fn trend(page: &mut Page, sessions: &[Session]) -> Result<()> {
             .with("", Mark::line(points.clone()))
             .with("", Mark::Dots(points))
     };
-    known
-        .chunks(if known.len() == 4 { 2 } else { 3 })
-        .try_for_each(|trends| page.plots(&trends.iter().map(plot).collect::<Vec<_>>()))?;
+    for trends in known.chunks(if known.len() == 4 { 2 } else { 3 }) {
+        page.plots(&trends.iter().map(plot).collect::<Vec<_>>())?;
+    }
     let mut rows = vec![
         ["Session", "Movements"].into_iter().chain(known.iter().map(|(name, _)| *name)).map(String::from).collect(),
     ];
@@ -106,7 +106,9 @@ fn describe(page: &mut Page, session: &Session) -> Result<()> {
         tiles.push(("Targets hit", format!("{} of {}", session.targets_hit, session.targets.len())));
         tiles.push(("Time to target", format!("{} s", figure(session.time_to_target, 1))));
     }
-    tiles.extend((session.time_astray > 0.0).then(|| ("Off the line", format!("{:.1} s", session.time_astray))));
+    if session.time_astray > 0.0 {
+        tiles.push(("Off the line", format!("{:.1} s", session.time_astray)));
+    }
     page.tiles(&tiles);
     if session.movements.is_empty() {
         page.paragraph("No movement was found in this session. Check that the hand was in the picture and well lit.");
@@ -124,7 +126,9 @@ fn describe(page: &mut Page, session: &Session) -> Result<()> {
         .y_labels(|note| if note.fract() == 0.0 { note_name(note as f32) } else { String::new() });
     page.plots(&[pitch.with("", Mark::Dots(session.notes.clone()))])?;
 
-    session.comfort.iter().for_each(|measured| comfort(page, measured));
+    if let Some(measured) = &session.comfort {
+        comfort(page, measured);
+    }
 
     let header = [
         "Movement",
@@ -216,7 +220,8 @@ fn maps(session: &Session) -> [Plot; 2] {
     let mut path = picture("Path").with("hand", Mark::Lines(paths));
     for (name, hit) in [("target hit", true), ("target not reached", false)] {
         let ring = |event: &crate::rehab::Event| {
-            let ([x, y], radius) = (event.place.map(f64::from), f64::from(event.radius));
+            let [x, y] = event.place.map(f64::from);
+            let radius = f64::from(event.radius);
             (0..=32)
                 .map(|step| (TAU * f64::from(step) / 32.0).sin_cos())
                 .map(|(sin, cos)| upright([x * session.aspect + radius * cos, y + radius * sin]))
@@ -229,7 +234,9 @@ fn maps(session: &Session) -> [Plot; 2] {
             .take(60)
             .map(|target| ring(&target.event))
             .collect();
-        path = if rings.is_empty() { path } else { path.with(name, Mark::Lines(rings)) };
+        if !rings.is_empty() {
+            path = path.with(name, Mark::Lines(rings));
+        }
     }
     let mut counts = BTreeMap::<[i32; 2], f64>::new();
     for sample in session.stretches.iter().flat_map(|stretch| &stretch.samples) {

@@ -6,14 +6,14 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use serde::Serialize;
 
-use super::comfort::{Comfort, REPLAYED_S};
-use super::movements::{Movement, Stretch};
+use super::comfort::{Comfort, REPLAYED_S, TimedCues};
+use super::movements::{Movement, RawPoint, Stretch};
 use crate::base::mover::Movers;
 use crate::base::units::{quantile, rounded};
 use crate::io::store::{TrackReader, events_path, read_events};
 use crate::rehab::{Event, EventKind};
 use crate::settings::Settings;
-use crate::sound::mapping::{Cue, Mapper, Mapping};
+use crate::sound::mapping::{Mapper, Mapping};
 
 /// A day of one mover. Its smoothed path takes about 300 MB.
 const MAX_MOVING_S: f64 = 86_400.0;
@@ -21,6 +21,7 @@ const MAX_ROWS: usize = 10_000_000;
 /// A mover that is missing for longer than this was at rest, and its path is broken there.
 const BREAK_S: f64 = 0.3;
 
+/// One target of an exercise, and what came of it.
 #[derive(Serialize)]
 pub struct Target {
     pub exercise: String,
@@ -34,13 +35,14 @@ pub struct Target {
     pub event: Event,
 }
 
-/// Of the places that were reached, in picture heights.
+/// The size of the box around the places that were reached, in picture heights.
 #[derive(Default, Serialize)]
 pub struct Extent {
     pub width: f64,
     pub height: f64,
 }
 
+/// Everything that a report says about one track.
 #[derive(Default, Serialize)]
 pub struct Session {
     pub file: String,
@@ -73,22 +75,28 @@ impl Session {
     pub fn read(track: &Path, settings: &Settings) -> Result<Self> {
         let mut session =
             Self { file: track.display().to_string(), aspect: Movers::USUAL_ASPECT.into(), ..Self::default() };
-        let (reader, mut own) = (TrackReader::open(track)?, Settings::default());
-        let own_path = Some(track.with_extension("toml")).filter(|path| path.exists());
-        let own_mapping = own_path.map(|path| own.apply_file(&path).and_then(|()| Mapping::new(&own))).transpose();
-        let own_mapping = own_mapping.unwrap_or_else(|error| {
-            session.warnings.push(format!("{error:#}; its pitch is shown for other settings"));
-            None
-        });
+        let reader = TrackReader::open(track)?;
+        let mut own = Settings::default();
+        let mut own_mapping = None;
+        let own_path = track.with_extension("toml");
+        if own_path.exists() {
+            match own.apply_file(&own_path).and_then(|()| Mapping::new(&own)) {
+                Ok(mapping) => own_mapping = Some(mapping),
+                Err(error) => session.warnings.push(format!("{error:#}; its pitch is shown for other settings")),
+            }
+        }
         session.person = [own.session.name, settings.session.name.clone()]
             .into_iter()
             .find(|name| !name.is_empty())
             .unwrap_or_default();
         let mapping = own_mapping.map_or_else(|| Mapping::new(settings), Ok)?;
         let opening = session.read_track(reader, Mapper::new(mapping.clone()))?;
-        let recording = Some(track.with_extension("wav")).filter(|path| path.is_file());
-        let comfort = recording
-            .map_or_else(|| Comfort::of_cues(&opening, &mapping.settings), |path| Comfort::of_recording(&path));
+        let recording = track.with_extension("wav");
+        let comfort = if recording.is_file() {
+            Comfort::of_recording(&recording)
+        } else {
+            Comfort::of_cues(&opening, &mapping.settings)
+        };
         crate::base::interrupt::check()?;
         match comfort {
             Ok(comfort) => session.comfort = comfort,
@@ -96,28 +104,33 @@ impl Session {
         }
         if events_path(track).exists() {
             let (person, events) = read_events(&events_path(track))?;
-            session.person = if person.is_empty() { session.person } else { person };
+            if !person.is_empty() {
+                session.person = person;
+            }
             session.add_events(events);
         }
         Ok(session)
     }
 
     /// Gives the cues of its first frames with any movement, for playing again.
-    fn read_track(&mut self, mut reader: TrackReader, mut mapper: Mapper) -> Result<Vec<(f64, Vec<Cue>)>> {
-        let (mut paths, mut moving_s) = (BTreeMap::<u32, Vec<(f64, [f64; 2])>>::new(), 0.0);
-        let (mut last_s, mut rows, mut opening) = (0.0, 0, Vec::<(f64, Vec<Cue>)>::new());
+    fn read_track(&mut self, mut reader: TrackReader, mut mapper: Mapper) -> Result<Vec<TimedCues>> {
+        let mut paths = BTreeMap::<u32, Vec<RawPoint>>::new();
+        let mut opening = Vec::<TimedCues>::new();
+        let mut moving_s = 0.0;
+        let mut last_s = 0.0;
+        let mut rows = 0;
         while let Some(movers) = reader.next_frame()? {
             let cues = mapper.map(&movers);
             let moves = || cues.iter().any(|cue| cue.amplitude > 0.0);
-            if opening.first().map_or_else(moves, |first| movers.time_s < first.0 + REPLAYED_S) {
-                opening.push((movers.time_s, cues.into()));
+            if opening.first().map_or_else(moves, |first| movers.time_s < first.time_s + REPLAYED_S) {
+                opening.push(TimedCues { time_s: movers.time_s, cues: cues.into() });
             }
             for (mover, cue) in movers.list.iter().zip(cues) {
                 let path = paths.entry(mover.id).or_default();
                 // A path from another tool may have few rows, and then there is no break between them.
                 let unbroken = |seen_s: f64| movers.time_s - seen_s < BREAK_S || (seen_s == last_s && reader.is_path);
                 match path.last() {
-                    Some(&(seen_s, _)) if unbroken(seen_s) => moving_s += movers.time_s - seen_s,
+                    Some(seen) if unbroken(seen.time_s) => moving_s += movers.time_s - seen.time_s,
                     _ => self.add_stretch(mover.id, &std::mem::take(path)),
                 }
                 ensure!(
@@ -125,13 +138,21 @@ impl Session {
                     "{} has more than a report's limit of 24 hours of movers, or {MAX_ROWS} rows",
                     self.file
                 );
-                path.push((movers.time_s, [f64::from(mover.x * movers.aspect), mover.y.into()]));
-                self.notes.extend((mover.motion > 0.0).then_some((movers.time_s, cue.note.into())));
-                (self.aspect, rows) = (movers.aspect.into(), rows + 1);
+                path.push(RawPoint {
+                    time_s: movers.time_s,
+                    place: [f64::from(mover.x * movers.aspect), mover.y.into()],
+                });
+                if mover.motion > 0.0 {
+                    self.notes.push((movers.time_s, cue.note.into()));
+                }
+                self.aspect = movers.aspect.into();
+                rows += 1;
             }
             last_s = movers.time_s;
         }
-        paths.iter().for_each(|(&id, path)| self.add_stretch(id, path));
+        for (&id, path) in &paths {
+            self.add_stretch(id, path);
+        }
         self.movements.sort_by(|a, b| a.start.total_cmp(&b.start));
         self.duration = last_s;
         let span = |axis: usize| {
@@ -148,14 +169,17 @@ impl Session {
         Ok(opening)
     }
 
-    fn add_stretch(&mut self, id: u32, path: &[(f64, [f64; 2])]) {
+    fn add_stretch(&mut self, id: u32, path: &[RawPoint]) {
         if !path.is_empty() {
-            self.movements.extend(self.stretches.push_mut(Stretch::new(path)).movements(id));
+            let stretch = Stretch::new(path);
+            self.movements.extend(stretch.movements(id));
+            self.stretches.push(stretch);
         }
     }
 
     fn add_events(&mut self, events: Vec<(f64, Event)>) {
-        let (mut shown_s, mut strayed_s) = (0.0, None);
+        let mut shown_s = 0.0;
+        let mut strayed_s = None;
         for (time_s, event) in events {
             match event.happening {
                 EventKind::Start => {}
@@ -174,7 +198,8 @@ impl Session {
                 }
                 EventKind::Stray => strayed_s = Some(time_s),
                 EventKind::Return | EventKind::End => {
-                    self.time_astray = rounded(self.time_astray + time_s - strayed_s.take().unwrap_or(time_s), 3)
+                    let since_s = strayed_s.take().unwrap_or(time_s);
+                    self.time_astray = rounded(self.time_astray + time_s - since_s, 3);
                 }
             }
         }

@@ -10,7 +10,8 @@ const PADDING: usize = 16;
 pub fn sparc(speed: &[f64], rate_hz: f64) -> Option<f64> {
     let size = PADDING * speed.len().next_power_of_two();
     let fft = RealFftPlanner::new().plan_fft_forward(size);
-    let (mut padded, mut bins) = (speed.to_vec(), fft.make_output_vec());
+    let mut bins = fft.make_output_vec();
+    let mut padded = speed.to_vec();
     padded.resize(size, 0.0);
     fft.process(&mut padded, &mut bins).ok()?;
     let top = bins.iter().map(|bin| bin.norm()).fold(0.0, f64::max);

@@ -20,10 +20,11 @@ pub fn run(arguments: &Analyze) -> Result<()> {
     check_distinct(arguments.output.as_deref().as_slice(), &sounds)?;
     let results = Results::create(arguments.output.as_deref())?;
     // A wrong name is found before an hour of sound has been measured. A pipe can be read only once.
-    sounds
-        .iter()
-        .filter(|path| path.is_file() || !path.exists())
-        .try_for_each(|path| AudioFile::open(path).map(drop))?;
+    for path in &sounds {
+        if path.is_file() || !path.exists() {
+            AudioFile::open(path)?;
+        }
+    }
 
     let options = Options { full_scale_db: arguments.full_scale, field: arguments.field, segment_s: arguments.segment };
     let mut files =

@@ -10,8 +10,10 @@ use crate::io::speakers::Side;
 use crate::sensing::source::camera::{self, Camera, Mode};
 
 pub fn run(format: &Format) -> Result<()> {
-    let (cameras, outputs, inputs, midi) =
-        (camera::list(), Side::Output.names(), Side::Input.names(), midi_port_names());
+    let cameras = camera::list();
+    let outputs = Side::Output.names();
+    let inputs = Side::Input.names();
+    let midi = midi_port_names();
     if format.json {
         let modes = |camera: &Camera| camera.modes.iter().map(Mode::to_string).collect::<Vec<_>>();
         let cameras: Vec<_> = cameras
@@ -26,9 +28,10 @@ pub fn run(format: &Format) -> Result<()> {
         ("Sound inputs (--source microphones:NAME)", inputs),
         ("MIDI ports (--midi)", midi),
     ];
-    sections.iter().try_for_each(|(title, lines)| {
-        print(format!("{title}\n  {}", if lines.is_empty() { "none".into() } else { lines.join("\n  ") }))
-    })
+    for (title, lines) in sections {
+        print(format!("{title}\n  {}", if lines.is_empty() { "none".into() } else { lines.join("\n  ") }))?;
+    }
+    Ok(())
 }
 
 /// A line for the camera, and one for each size and encoding.

@@ -11,7 +11,7 @@ use super::wrong_call;
 use crate::base::console::say;
 use crate::base::text;
 use crate::io::store::file_stem;
-use crate::session::listen::{Protocol, Studio, Summary, TestSession, protocol, read_results, terminal};
+use crate::session::listen::{Protocol, StimulusPlayback, Summary, TestSession, protocol, read_results, terminal};
 use crate::settings::{Settings, presets};
 
 pub fn run(arguments: &Listen) -> Result<()> {
@@ -26,7 +26,7 @@ pub fn run(arguments: &Listen) -> Result<()> {
                 .trim_end(),
         ),
         [name] if name == "explore" => explore(arguments),
-        [name] => test(arguments, Protocol::load(name)?),
+        [name] => run_test(arguments, Protocol::load(name)?),
         _ => Err(wrong_call(anyhow!("name one protocol, or several results files"))),
     }
 }
@@ -41,10 +41,10 @@ fn summarise(arguments: &Listen, files: &[&String]) -> Result<()> {
     );
     let answers = files.into_iter().map(read_results).collect::<Result<Vec<_>>>()?.concat();
     ensure!(!answers.is_empty(), "there are no answers to summarise");
-    conclude(&Summary::of(answers, None), arguments.output.as_deref(), arguments)
+    write_summaries(&Summary::of(answers, None), arguments.output.as_deref(), arguments)
 }
 
-fn conclude(summaries: &[Summary], page: Option<&Path>, arguments: &Listen) -> Result<()> {
+fn write_summaries(summaries: &[Summary], page: Option<&Path>, arguments: &Listen) -> Result<()> {
     Results::create(page)?.write(|_| Summary::to_html(summaries))?;
     if arguments.shared.format.json {
         return print_json(&json!({ "summaries": summaries }));
@@ -52,27 +52,29 @@ fn conclude(summaries: &[Summary], page: Option<&Path>, arguments: &Listen) -> R
     print(summaries.iter().map(Summary::to_text).collect::<Vec<_>>().join("\n\n"))
 }
 
-fn studio(arguments: &Listen, settings: Settings) -> Result<Studio> {
-    Studio::open(&arguments.shared.over(settings)?)
+fn open_playback(arguments: &Listen, settings: Settings) -> Result<StimulusPlayback> {
+    StimulusPlayback::open(&arguments.shared.over(settings)?)
 }
 
-fn warn_of_silence(studio: &mut Studio) {
-    studio.player.fault().inspect(|cause| say(&format!("{cause}, so nothing can be heard until one is connected")));
+fn warn_of_silence(playback: &mut StimulusPlayback) {
+    if let Some(cause) = playback.player.fault() {
+        say(&format!("{cause}, so nothing can be heard until one is connected"));
+    }
 }
 
 fn explore(arguments: &Listen) -> Result<()> {
     let mut settings = Settings::default();
     presets::apply_built_in(&mut settings, "navigation")?;
-    let mut studio = studio(arguments, settings)?;
-    warn_of_silence(&mut studio);
+    let mut playback = open_playback(arguments, settings)?;
+    warn_of_silence(&mut playback);
     #[cfg(feature = "window")]
-    if in_window(arguments, |display| crate::ui::window::show_explorer(display, &mut studio)) {
+    if in_window(arguments, |display| crate::ui::window::show_explorer(display, &mut playback)) {
         return Ok(());
     }
-    terminal::explore(&mut studio)
+    terminal::explore(&mut playback)
 }
 
-fn test(arguments: &Listen, protocol: Protocol) -> Result<()> {
+fn run_test(arguments: &Listen, protocol: Protocol) -> Result<()> {
     let listener = arguments
         .listener
         .as_deref()
@@ -82,10 +84,11 @@ fn test(arguments: &Listen, protocol: Protocol) -> Result<()> {
         .clone()
         .unwrap_or_else(|| PathBuf::from(format!("{}-{}.csv", file_stem(&protocol.name), file_stem(&listener))));
     let page = Some(path.with_extension("html")).filter(|page| *page != path);
-    let studio = studio(arguments, protocol.settings.clone())?;
-    let mut sitting = TestSession::open(protocol, studio, &listener, arguments.seed, &path)?;
-    warn_of_silence(&mut sitting.studio);
-    let (done, total) = (sitting.answers.len(), sitting.trial_count());
+    let playback = open_playback(arguments, protocol.settings.clone())?;
+    let mut session = TestSession::open(protocol, playback, &listener, arguments.seed, &path)?;
+    warn_of_silence(&mut session.playback);
+    let done = session.answers.len();
+    let total = session.trial_count();
     if done > 0 {
         say(&format!(
             "{} already has {done} of {total} answers{}",
@@ -94,30 +97,32 @@ fn test(arguments: &Listen, protocol: Protocol) -> Result<()> {
         ));
     }
     #[cfg(feature = "window")]
-    let shown = done < total && in_window(arguments, |display| crate::ui::window::show_sitting(display, &mut sitting));
+    let shown = done < total && in_window(arguments, |display| crate::ui::window::show_sitting(display, &mut session));
     #[cfg(not(feature = "window"))]
     let shown = false;
     if !shown && done < total {
-        terminal::run(&mut sitting)?;
+        terminal::run(&mut session)?;
     }
-    if sitting.answers.len() < total {
+    if session.answers.len() < total {
         say(&format!(
             "{} of {total} answers are in {}; the same command goes on from there",
-            sitting.answers.len(),
-            sitting.path().display()
+            session.answers.len(),
+            session.path().display()
         ));
         return Ok(());
     }
-    conclude(&Summary::of(sitting.answers.clone(), Some(&sitting.protocol)), page.as_deref(), arguments)
+    write_summaries(&Summary::of(session.answers.clone(), Some(&session.protocol)), page.as_deref(), arguments)
 }
 
 /// Returns whether it was shown to the end.
 #[cfg(feature = "window")]
 fn in_window(arguments: &Listen, show: impl FnOnce(crate::ui::window::Display) -> Result<()>) -> bool {
-    let shown = || {
-        crate::ui::window::Display::connect()
-            .and_then(show)
-            .inspect_err(|error| say(&format!("{error:#}; carrying on in the terminal")))
-    };
-    !arguments.no_window && shown().is_ok()
+    if arguments.no_window {
+        return false;
+    }
+    let shown = crate::ui::window::Display::connect().and_then(show);
+    if let Err(error) = &shown {
+        say(&format!("{error:#}; carrying on in the terminal"));
+    }
+    shown.is_ok()
 }

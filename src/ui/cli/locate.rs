@@ -33,11 +33,13 @@ impl Microphones {
 
 pub fn run(arguments: &Locate) -> Result<()> {
     let name = arguments.microphones.array.as_deref().unwrap_or_default();
-    let (set_up, settings) = (arguments.microphones.set_up(name)?, arguments.shared.settings()?);
+    let set_up = arguments.microphones.set_up(name)?;
+    let settings = arguments.shared.settings()?;
     let sounds: Vec<&Path> = arguments.sounds.iter().map(PathBuf::as_path).collect();
     let outputs = [arguments.output.as_deref(), arguments.track.as_deref()];
     arguments.shared.check_outputs(&settings, &outputs, &[&sounds[..], &[name.as_ref()]].concat())?;
-    let (results, track) = (Results::create(outputs[0])?, outputs[1].map(Output::create).transpose()?);
+    let results = Results::create(arguments.output.as_deref())?;
+    let track = arguments.track.as_deref().map(Output::create).transpose()?;
     let mapper = Mapper::new(Mapping::new(&settings)?);
 
     let location = Location::of_files(&sounds, &set_up, arguments.segment)?;

@@ -10,9 +10,10 @@ pub fn run(Manual { folder }: &Manual) -> Result<()> {
     let write = || -> std::io::Result<()> {
         std::fs::create_dir_all(folder)?;
         clap_mangen::generate_to(Cli::command().disable_help_subcommand(true), folder)?;
-        [Shell::Bash, Shell::Zsh, Shell::Fish]
-            .into_iter()
-            .try_for_each(|shell| clap_complete::generate_to(shell, &mut Cli::command(), "kinetone", folder).map(drop))
+        for shell in [Shell::Bash, Shell::Zsh, Shell::Fish] {
+            clap_complete::generate_to(shell, &mut Cli::command(), "kinetone", folder)?;
+        }
+        Ok(())
     };
     write().with_context(|| format!("cannot write to {}", folder.display()))
 }

@@ -32,7 +32,7 @@ pub fn run(arguments: &Place) -> Result<()> {
         &stimulus.iter().map(AsRef::as_ref).collect::<Vec<_>>(),
     )?;
     let output = arguments.output.as_deref().map(Output::create).transpose()?;
-    let mut player = output.is_none().then(|| Player::open(&settings)).transpose()?;
+    let mut player = if output.is_none() { Some(Player::open(&settings)?) } else { None };
     let patch = Patch::new(&settings)?.at_rate(player.as_ref().map_or(settings.output.rate, Player::rate_hz))?;
     let sound = stimulus
         .as_ref()
@@ -55,7 +55,11 @@ pub fn run(arguments: &Place) -> Result<()> {
     if arguments.distance.is_some() && settings.space.distance == DistanceModel::None {
         say("--distance is not heard, because space.distance is none; try --set space.distance=near-field");
     }
-    stimulus.iter().zip(&sound).for_each(|(name, sound)| say(&format!("{name}: {}", sound.describe())));
+    if let Some(name) = &stimulus
+        && let Some(sound) = &sound
+    {
+        say(&format!("{name}: {}", sound.describe()));
+    }
     let duration = rounded(clip.len() as f64 / f64::from(patch.rate_hz), 4);
     if let Some(output) = output {
         let write = |file| {

@@ -12,7 +12,8 @@ use crate::io::store::events_path;
 use crate::session::report::{self, Session};
 
 pub fn run(arguments: &Report) -> Result<()> {
-    let (settings, json) = (arguments.shared.settings()?, arguments.shared.format.json);
+    let settings = arguments.shared.settings()?;
+    let json = arguments.shared.format.json;
     // `*.csv` names the events too, and those are read with their tracks.
     let is_companion = |path: &Path| arguments.tracks.iter().any(|track| events_path(track) == path);
     let tracks: Vec<&Path> = arguments.tracks.iter().map(PathBuf::as_path).filter(|path| !is_companion(path)).collect();
@@ -22,11 +23,16 @@ pub fn run(arguments: &Report) -> Result<()> {
     let results = Results::create(output.as_deref())?;
 
     let sessions = tracks.iter().map(|track| Session::read(track, &settings)).collect::<Result<Vec<_>>>()?;
-    sessions.iter().flat_map(|session| &session.warnings).for_each(|warning| say(warning));
-    sessions
-        .iter()
-        .filter(|session| session.movements.is_empty())
-        .for_each(|session| say(&format!("no movement was found in {}", session.file)));
+    for session in &sessions {
+        for warning in &session.warnings {
+            say(warning);
+        }
+    }
+    for session in &sessions {
+        if session.movements.is_empty() {
+            say(&format!("no movement was found in {}", session.file));
+        }
+    }
     results.write(|as_csv| if as_csv { Ok(report::to_csv(&sessions)) } else { report::to_html(&sessions) })?;
     if json { print_json(&json!({ "sessions": sessions })) } else { Ok(()) }
 }

@@ -12,7 +12,8 @@ pub struct Results(Option<(Output, PathBuf)>);
 
 impl Results {
     pub fn create(path: Option<&Path>) -> Result<Self> {
-        Ok(Self(path.map(Output::create).transpose()?.zip(path.map(Path::to_owned))))
+        let Some(path) = path else { return Ok(Self(None)) };
+        Ok(Self(Some((Output::create(path)?, path.to_owned()))))
     }
 
     /// `text` is told whether the name ends in .csv.

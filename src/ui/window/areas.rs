@@ -8,6 +8,7 @@ use crate::settings::{Area, MAX_IGNORED_AREAS, Settings};
 
 const KEY_STEP: f32 = 0.02;
 
+/// The setting that a sketch is for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Region,
@@ -34,7 +35,7 @@ impl Sketch {
     pub fn button(ui: &mut Ui, label: &str, purpose: Purpose, sketch: &mut Option<Self>) {
         let active = sketch.as_ref().is_some_and(|sketch| sketch.purpose == purpose);
         if super::widgets::button(ui, egui::Button::new(label).selected(active)) {
-            *sketch = (!active).then(|| Self::new(purpose));
+            *sketch = if active { None } else { Some(Self::new(purpose)) };
         }
     }
 
@@ -59,12 +60,16 @@ impl Sketch {
         colour_at: impl Fn(Pos2) -> Option<[u8; 3]>,
     ) -> bool {
         // The arrows would otherwise work the panel.
-        ui.memory_mut(|memory| memory.focused().into_iter().for_each(|id| memory.surrender_focus(id)));
+        if let Some(id) = ui.memory(|memory| memory.focused()) {
+            ui.memory_mut(|memory| memory.surrender_focus(id));
+        }
         self.frames += 1;
-        let (origin, shift, step, enter) = ui.input(|input| {
+        let origin = ui.input(|input| input.pointer.press_origin());
+        let shift = ui.input(|input| input.modifiers.shift);
+        let enter = ui.input(|input| input.key_pressed(Key::Enter));
+        let step = ui.input(|input| {
             let axis = |less, more| (input.num_presses(more) as f32 - input.num_presses(less) as f32) * KEY_STEP;
-            let step = vec2(axis(Key::ArrowLeft, Key::ArrowRight), axis(Key::ArrowUp, Key::ArrowDown));
-            (input.pointer.press_origin(), input.modifiers.shift, step, input.key_pressed(Key::Enter))
+            vec2(axis(Key::ArrowLeft, Key::ArrowRight), axis(Key::ArrowUp, Key::ArrowDown))
         });
         if self.purpose == Purpose::Colour {
             let pointed = picture.interact_pointer_pos().map(|point| to_share(picture.rect, point));
@@ -73,10 +78,15 @@ impl Sketch {
             ui.painter().circle_stroke(picture.rect.lerp_inside(point.to_vec2()), 9.0, Stroke::new(2.0, theme::ACCENT));
             let picked =
                 colour_at(point).filter(|_| picture.clicked() || picture.drag_stopped() || (enter && self.frames > 2));
-            settings.tracking.colour = picked.or(settings.tracking.colour);
+            if picked.is_some() {
+                settings.tracking.colour = picked;
+            }
             return picked.is_some();
         }
-        if let Some((from, to)) = origin.zip(picture.interact_pointer_pos()).filter(|_| picture.dragged()) {
+        if picture.dragged()
+            && let Some(from) = origin
+            && let Some(to) = picture.interact_pointer_pos()
+        {
             self.area = Rect::from_two_pos(to_share(picture.rect, from), to_share(picture.rect, to));
         }
         let size = (self.area.size() + if shift { step } else { Vec2::ZERO })
@@ -100,7 +110,9 @@ impl Sketch {
             Purpose::Range | Purpose::Colour => settings.mapping.range = area,
             Purpose::Region => settings.tracking.region = area,
             Purpose::Ignore => {
-                settings.tracking.ignore.extend((settings.tracking.ignore.len() < MAX_IGNORED_AREAS).then_some(area))
+                if settings.tracking.ignore.len() < MAX_IGNORED_AREAS {
+                    settings.tracking.ignore.push(area);
+                }
             }
         }
         finished
@@ -126,9 +138,13 @@ pub fn shade(painter: &Painter, picture: Rect, settings: &Settings) {
     for &area in outside.iter().chain(&settings.tracking.ignore).filter(|area| area.width() * area.height() > 0.0) {
         painter.rect_filled(on_screen(picture, area), 0.0, Color32::from_black_alpha(150));
     }
-    for &area in
-        settings.tracking.ignore.iter().chain(Some(&settings.tracking.region).filter(|&&region| region != Area::WHOLE))
-    {
+    let outline = |area| {
         painter.rect_stroke(on_screen(picture, area), 0.0, Stroke::new(1.0, theme::FAINT), StrokeKind::Inside);
+    };
+    for &area in &settings.tracking.ignore {
+        outline(area);
+    }
+    if settings.tracking.region != Area::WHOLE {
+        outline(settings.tracking.region);
     }
 }

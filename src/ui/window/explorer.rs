@@ -7,7 +7,7 @@ use egui::{
 };
 
 use super::grid::Grid;
-use super::pad::{Gesture, Pad, stepped};
+use super::pad::{Gesture, GestureInput, stepped};
 use super::shell::{Display, Screen};
 use super::surface::Surface;
 use super::theme;
@@ -15,7 +15,7 @@ use super::widgets::{Form, is_typing, row, section};
 use crate::base::dsp::{Fft, hann};
 use crate::base::text;
 use crate::base::units::gain_to_db;
-use crate::session::listen::{Stimulus, Studio};
+use crate::session::listen::{Stimulus, StimulusPlayback};
 use crate::settings::SETTINGS;
 use crate::sound::mapping::{Place, scale};
 
@@ -25,11 +25,11 @@ const ROWS: usize = 100;
 const BAND_HZ: (f32, f32) = (100.0, 20_000.0);
 const FLOOR_DB: f32 = -100.0;
 
-pub fn show_explorer(display: Display, studio: &mut Studio) -> Result<()> {
-    let cursor = studio.grid().map(|axis| axis.options.len() / 2);
+pub fn show_explorer(display: Display, playback: &mut StimulusPlayback) -> Result<()> {
+    let cursor = playback.grid().map(|axis| axis.options.len() / 2);
     display.run(&mut Explorer {
-        studio,
-        pad: Pad::new(),
+        playback,
+        pad: GestureInput::new(),
         cursor,
         distance_m: Place::USUAL_DISTANCE_M,
         ears: Vec::new(),
@@ -39,16 +39,18 @@ pub fn show_explorer(display: Display, studio: &mut Studio) -> Result<()> {
 }
 
 /// What one ear heard. Heights run from 0 to 1.
-struct Ear {
+struct EarPlots {
     /// The lowest and the highest sample of each column in turn.
     wave: Vec<f32>,
     spectrum: Vec<f32>,
     spectrogram: TextureHandle,
 }
 
-impl Ear {
+impl EarPlots {
     fn new(ui: &Ui, samples: &[f32], peak: f32, rate_hz: f32) -> Self {
-        let (mut fft, window, hop) = (Fft::new(1024), hann(1024), samples.len().div_ceil(COLUMNS).max(1));
+        let mut fft = Fft::new(1024);
+        let window = hann(1024);
+        let hop = samples.len().div_ceil(COLUMNS).max(1);
         let bin_of = |row: usize| {
             (BAND_HZ.0 * (BAND_HZ.1 / BAND_HZ.0).powf(row as f32 / ROWS as f32) * 1024.0 / rate_hz) as usize
         };
@@ -107,36 +109,37 @@ impl Ear {
                         .iter()
                         .enumerate()
                         .map(|(at, height)| plot.lerp_inside(vec2(at as f32 / curve.len() as f32, 1.0 - height)));
-                    points.collect::<Vec<_>>().array_windows().for_each(|&ends| {
-                        _ = ui.painter().add(Shape::line_segment(ends, Stroke::new(1.2, theme::ACCENT)))
-                    });
+                    for &ends in points.collect::<Vec<_>>().array_windows() {
+                        ui.painter().add(Shape::line_segment(ends, Stroke::new(1.2, theme::ACCENT)));
+                    }
                 }
                 None => {
-                    _ = ui.painter().image(
+                    ui.painter().image(
                         self.spectrogram.id(),
                         plot,
                         Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
                         Color32::WHITE,
-                    )
+                    );
                 }
             }
         }
     }
 }
 
+/// The screen of free practice.
 struct Explorer<'a> {
-    studio: &'a mut Studio,
-    pad: Pad,
+    playback: &'a mut StimulusPlayback,
+    pad: GestureInput,
     cursor: [usize; 2],
     distance_m: f32,
-    ears: Vec<Ear>,
+    ears: Vec<EarPlots>,
     fault: Option<String>,
     over: bool,
 }
 
 impl Explorer<'_> {
     fn play(&mut self, ui: &Ui, ahead: bool) {
-        let axes = self.studio.grid();
+        let axes = self.playback.grid();
         let [azimuth_deg, elevation_deg] = [0, 1].map(|axis| {
             axes[axis]
                 .options
@@ -146,17 +149,17 @@ impl Explorer<'_> {
                 .unwrap_or(0.0) as f32
         });
         let played =
-            self.studio.play(&Stimulus::Placed(Place { azimuth_deg, elevation_deg, distance_m: self.distance_m }));
+            self.playback.play(&Stimulus::Placed(Place { azimuth_deg, elevation_deg, distance_m: self.distance_m }));
         self.fault = played.err().map(|error| format!("{error:#}"));
-        let clip = &self.studio.clip;
+        let clip = &self.playback.clip;
         let peak = clip.as_flattened().iter().fold(1e-6f32, |peak, sample| peak.max(sample.abs()));
         self.ears = (0..2)
             .map(|ear| {
-                Ear::new(
+                EarPlots::new(
                     ui,
                     &clip.iter().map(|frame| frame[ear]).collect::<Vec<_>>(),
                     peak,
-                    self.studio.patch.rate_hz as f32,
+                    self.playback.patch.rate_hz as f32,
                 )
             })
             .collect();
@@ -165,31 +168,35 @@ impl Explorer<'_> {
     fn panel(&mut self, ui: &mut Ui) {
         ui.heading("Explore");
         ui.label(RichText::new("Click a cell, or use the arrows or a gamepad. Enter plays it again, and A plays the sound from straight ahead.").color(theme::FAINT));
-        if let Some(fault) = self.fault.as_deref().or(self.studio.player.fault()) {
+        if let Some(fault) = self.fault.as_deref().or(self.playback.player.fault()) {
             ui.colored_label(theme::WARNING, super::session::sentence(fault));
         }
-        let mut settings = self.studio.patch.settings().clone();
+        let mut settings = self.playback.patch.settings().clone();
         let mut form = Form { settings: &mut settings, complaint: None };
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             section(ui, "Space");
             row(ui, "Distance (m)", "It is heard with a model of distance.", |ui| {
                 ui.add(Slider::new(&mut self.distance_m, 0.11..=5.0).logarithmic(true).max_decimals(2))
             });
-            SETTINGS
-                .iter()
-                .filter(|setting| setting.path().0 == "space" && setting.key != "space.size_at_1m")
-                .for_each(|setting| form.control(ui, setting.key));
+            for setting in SETTINGS {
+                if setting.path().0 == "space" && setting.key != "space.size_at_1m" {
+                    form.control(ui, setting.key);
+                }
+            }
             section(ui, "Sound");
-            ui.label(RichText::new(self.studio.sound.describe()).small().color(theme::FAINT));
+            ui.label(RichText::new(self.playback.sound.describe()).small().color(theme::FAINT));
             form.list(ui, "pitch.scale", &scale::names());
-            SETTINGS
-                .iter()
-                .filter(|setting| setting.path().0 == "sample" || setting.key == "output.volume_db")
-                .for_each(|setting| form.control(ui, setting.key));
+            for setting in SETTINGS {
+                if setting.path().0 == "sample" || setting.key == "output.volume_db" {
+                    form.control(ui, setting.key);
+                }
+            }
         });
-        self.fault = form.complaint.or(self.fault.take());
-        if settings != *self.studio.patch.settings() {
-            match self.studio.change(&settings) {
+        if form.complaint.is_some() {
+            self.fault = form.complaint;
+        }
+        if settings != *self.playback.patch.settings() {
+            match self.playback.change(&settings) {
                 Ok(()) => self.play(ui, false),
                 Err(error) => self.fault = Some(format!("{error:#}")),
             }
@@ -206,24 +213,29 @@ impl Screen for Explorer<'_> {
             .frame(Frame::new().fill(theme::PANEL).inner_margin(14))
             .show_inside(ui, |ui| self.panel(ui));
         CentralPanel::default().frame(Frame::new().fill(theme::BACKDROP).inner_margin(14)).show_inside(ui, |ui| {
-            let (axes, (above, below)) = (self.studio.grid(), ui.max_rect().split_top_bottom_at_fraction(0.68));
+            let axes = self.playback.grid();
+            let (above, below) = ui.max_rect().split_top_bottom_at_fraction(0.68);
             for gesture in gestures.iter().chain([&Gesture::Step([0; 2])]) {
                 if let Gesture::Step(step) = gesture {
                     self.cursor = [0, 1].map(|axis| stepped(self.cursor[axis], step[axis], axes[axis].options.len()));
                 }
             }
             let clicked = Grid { axes: &axes, blind: false, cursor: self.cursor, truth: None }.show(ui, above);
-            self.cursor = clicked.unwrap_or(self.cursor);
+            if let Some(cell) = clicked {
+                self.cursor = cell;
+            }
             if clicked.is_some() || !gestures.is_empty() {
                 self.play(ui, gestures.last() == Some(&Gesture::Reference));
             }
             let (left, right) = below.split_top_bottom_at_fraction(0.5);
-            self.ears
-                .iter()
-                .zip([(left, "Left ear"), (right, "Right ear")])
-                .for_each(|(ear, (rect, name))| ear.draw(ui, rect, name));
+            if let [left_ear, right_ear] = &self.ears[..] {
+                left_ear.draw(ui, left, "Left ear");
+                right_ear.draw(ui, right, "Right ear");
+            }
         });
-        self.over |= !is_typing(ui) && ui.input(|input| input.key_pressed(egui::Key::Q));
+        if !is_typing(ui) && ui.input(|input| input.key_pressed(egui::Key::Q)) {
+            self.over = true;
+        }
     }
 
     fn is_over(&mut self) -> bool {

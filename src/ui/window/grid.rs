@@ -7,6 +7,7 @@ use crate::session::listen::Question;
 
 const MARGIN: f32 = 34.0;
 
+/// A cell for each direction that can be chosen.
 pub struct Grid<'a> {
     /// The columns from the left, and the rows from the bottom.
     pub axes: &'a [Question],
@@ -28,7 +29,8 @@ impl Grid<'_> {
                 size,
             )
         };
-        let (response, painter) = (ui.interact(rect, ui.id().with("grid"), Sense::CLICK), ui.painter());
+        let response = ui.interact(rect, ui.id().with("grid"), Sense::CLICK);
+        let painter = ui.painter();
         let label = self
             .axes
             .iter()
@@ -47,30 +49,34 @@ impl Grid<'_> {
         painter.rect(rect.expand(3.0), 8.0, theme::PANEL, Stroke::new(1.0, theme::CONTROL), StrokeKind::Outside);
         let caption = |at, anchor, text: &str| painter.text(at, anchor, text, FontId::proportional(13.0), theme::FAINT);
         if !self.blind {
-            for at in (0..counts[0]).flat_map(|column| (0..counts[1]).map(move |row| [column, row])) {
-                let on_axis = (0..2).any(|axis| 2 * at[axis] + 1 == counts[axis]);
-                painter.rect_filled(
-                    cell(at).shrink(1.5),
-                    3.0,
-                    theme::CONTROL.gamma_multiply(if on_axis { 1.0 } else { 0.55 }),
-                );
+            for column in 0..counts[0] {
+                for row in 0..counts[1] {
+                    let at = [column, row];
+                    let on_axis = (0..2).any(|axis| 2 * at[axis] + 1 == counts[axis]);
+                    painter.rect_filled(
+                        cell(at).shrink(1.5),
+                        3.0,
+                        theme::CONTROL.gamma_multiply(if on_axis { 1.0 } else { 0.55 }),
+                    );
+                }
             }
             let marked = |axis: usize| {
                 [0, counts[axis] / 2, counts[axis] - 1].map(|at| (at, format!("{}\u{b0}", self.axes[axis].options[at])))
             };
-            marked(0).iter().for_each(|(at, text)| {
-                _ = caption(cell([*at, 0]).center_bottom() + vec2(0.0, 8.0), Align2::CENTER_TOP, text)
-            });
-            marked(1).iter().for_each(|(at, text)| {
-                _ = caption(cell([0, *at]).left_center() - vec2(8.0, 0.0), Align2::RIGHT_CENTER, text)
-            });
-            response.hover_pos().map(|point| {
-                painter.rect_stroke(cell(under(point)), 3.0, Stroke::new(1.5, theme::TEXT), StrokeKind::Inside)
-            });
+            for (column, text) in marked(0) {
+                caption(cell([column, 0]).center_bottom() + vec2(0.0, 8.0), Align2::CENTER_TOP, &text);
+            }
+            for (row, text) in marked(1) {
+                caption(cell([0, row]).left_center() - vec2(8.0, 0.0), Align2::RIGHT_CENTER, &text);
+            }
+            if let Some(point) = response.hover_pos() {
+                painter.rect_stroke(cell(under(point)), 3.0, Stroke::new(1.5, theme::TEXT), StrokeKind::Inside);
+            }
         }
         painter.circle_filled(cell(self.cursor).center(), 0.36 * size.min_elem(), theme::ACCENT);
-        self.truth
-            .map(|truth| painter.rect_stroke(cell(truth), 3.0, Stroke::new(3.0, theme::WARNING), StrokeKind::Middle));
+        if let Some(truth) = self.truth {
+            painter.rect_stroke(cell(truth), 3.0, Stroke::new(3.0, theme::WARNING), StrokeKind::Middle);
+        }
         response.interact_pointer_pos().filter(|_| response.clicked()).map(under)
     }
 }

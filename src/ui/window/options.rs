@@ -28,8 +28,9 @@ pub fn cards(ui: &Ui, strip: Rect, question: &Question, chosen: usize, active: b
         ui.painter().rect(card, 10.0, grey.map_or(theme::CONTROL, Color32::from_gray), rim, StrokeKind::Outside);
         if let Some(shape) = shape_named(option) {
             let points: Vec<_> = shape.iter().map(|&[x, y]| card.lerp_inside(vec2(x, y))).collect();
-            let (stroke, [before, last]) =
-                (Stroke::new(4.0, theme::TEXT), [2, 1].map(|back| points[points.len() - back]));
+            let stroke = Stroke::new(4.0, theme::TEXT);
+            let before = points[points.len() - 2];
+            let last = points[points.len() - 1];
             ui.painter().circle_filled(points[0], 7.0, theme::TEXT);
             ui.painter().arrow(last - 70.0 * (last - before).normalized(), 70.0 * (last - before).normalized(), stroke);
             ui.painter().add(Shape::line(points, stroke));
@@ -37,17 +38,17 @@ pub fn cards(ui: &Ui, strip: Rect, question: &Question, chosen: usize, active: b
             let ink = if grey.is_some_and(|grey| grey > 120) { Color32::BLACK } else { theme::TEXT };
             ui.painter().text(card.center(), Align2::CENTER_CENTER, option, FontId::proportional(24.0), ink);
         }
-        clicked = clicked.or(response.clicked().then_some(at));
+        if clicked.is_none() && response.clicked() {
+            clicked = Some(at);
+        }
     }
     clicked
 }
 
 /// An upright scale.
 pub fn ruler(ui: &Ui, strip: Rect, question: &Question, chosen: usize) -> Option<usize> {
-    let (bar, last) = (
-        Rect::from_center_size(strip.center(), vec2(160.0, strip.height() - 20.0)),
-        (question.options.len() - 1).max(1),
-    );
+    let bar = Rect::from_center_size(strip.center(), vec2(160.0, strip.height() - 20.0));
+    let last = (question.options.len() - 1).max(1);
     let response = ui.interact(bar.expand(10.0), ui.id().with("ruler"), Sense::CLICK);
     response.widget_info(|| {
         egui::WidgetInfo::labeled(

@@ -10,6 +10,7 @@ const PUSHED: f32 = 0.5;
 const REPEAT_EVERY: Duration = Duration::from_millis(140);
 const POLL_EVERY: Duration = Duration::from_millis(25);
 
+/// What the listener asks for, by whichever key or button.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gesture {
     /// To the right, and upwards.
@@ -29,13 +30,14 @@ const BINDINGS: [(Gesture, &[Key], &[Button]); 7] = [
     (Gesture::Reference, &[Key::A], &[Button::North]),
 ];
 
-pub struct Pad {
+/// Reads gestures from the keyboard and any gamepads.
+pub struct GestureInput {
     /// `None` on a system without gamepads.
     gamepads: Option<Gilrs>,
     stepped: Instant,
 }
 
-impl Pad {
+impl GestureInput {
     pub fn new() -> Self {
         Self { gamepads: Gilrs::new().ok(), stepped: Instant::now() }
     }
@@ -50,14 +52,17 @@ impl Pad {
                 let bound = BINDINGS
                     .iter()
                     .find(|(gesture, keys, _)| keys.contains(&key) && (!repeat || matches!(gesture, Gesture::Step(_))));
-                gestures.extend(bound.map(|binding| binding.0));
+                if let Some(&(gesture, ..)) = bound {
+                    gestures.push(gesture);
+                }
             }
         }
         let Some(gamepads) = &mut self.gamepads else { return gestures };
         while let Some(event) = gamepads.next_event() {
-            if let EventType::ButtonPressed(button, _) = event.event {
-                gestures
-                    .extend(BINDINGS.iter().find(|(_, _, buttons)| buttons.contains(&button)).map(|binding| binding.0));
+            if let EventType::ButtonPressed(button, _) = event.event
+                && let Some(&(gesture, ..)) = BINDINGS.iter().find(|(_, _, buttons)| buttons.contains(&button))
+            {
+                gestures.push(gesture);
             }
         }
         for (_, gamepad) in gamepads.gamepads() {

@@ -30,12 +30,13 @@ pub trait Screen {
     }
 }
 
-enum Wake {
+/// Why another thread wakes the event loop.
+enum WakeEvent {
     Redraw,
     Accessibility(accesskit_winit::Event),
 }
 
-impl From<accesskit_winit::Event> for Wake {
+impl From<accesskit_winit::Event> for WakeEvent {
     fn from(event: accesskit_winit::Event) -> Self {
         Self::Accessibility(event)
     }
@@ -43,7 +44,7 @@ impl From<accesskit_winit::Event> for Wake {
 
 /// A connection to the screen, with no window on it yet.
 pub struct Display {
-    events: EventLoop<Wake>,
+    events: EventLoop<WakeEvent>,
     /// A wake-up is on its way. Without this they would pile up behind a window that is blocked.
     woken: Arc<AtomicBool>,
 }
@@ -58,16 +59,17 @@ impl Display {
 
     /// Asks for a redraw, from any thread.
     pub(super) fn waker(&self) -> impl Fn() + Send + Sync + use<> {
-        let (proxy, woken) = (self.events.create_proxy(), self.woken.clone());
+        let proxy = self.events.create_proxy();
+        let woken = self.woken.clone();
         move || {
             if !woken.swap(true, Relaxed) {
-                let _ = proxy.send_event(Wake::Redraw);
+                let _ = proxy.send_event(WakeEvent::Redraw);
             }
         }
     }
 
     pub(super) fn run(self, screen: &mut dyn Screen) -> Result<()> {
-        let mut shell = Shell {
+        let mut handler = EventHandler {
             screen,
             proxy: self.events.create_proxy(),
             woken: self.woken,
@@ -77,30 +79,32 @@ impl Display {
         };
         // A graphics driver's faults arrive as panics, and must not take the sound with them.
         crate::base::guard::guarded("the window failed", || {
-            self.events.run_app(&mut shell).context("the display was lost")
+            self.events.run_app(&mut handler).context("the display was lost")
         })?;
-        shell.result
+        handler.result
     }
 }
 
-struct Open {
+/// The window, with what draws on it and reads its input.
+struct OpenWindow {
     window: Arc<Window>,
     surface: Surface,
     input: egui_winit::State,
     full_screen: bool,
 }
 
-struct Shell<'a> {
+/// Answers winit's events on behalf of one screen.
+struct EventHandler<'a> {
     screen: &'a mut dyn Screen,
-    proxy: EventLoopProxy<Wake>,
+    proxy: EventLoopProxy<WakeEvent>,
     woken: Arc<AtomicBool>,
-    open: Option<Open>,
+    open: Option<OpenWindow>,
     next_redraw: Instant,
     result: Result<()>,
 }
 
-impl Shell<'_> {
-    fn open(&self, events: &ActiveEventLoop) -> Result<Open> {
+impl EventHandler<'_> {
+    fn open(&self, events: &ActiveEventLoop) -> Result<OpenWindow> {
         // AccessKit must be attached before the window is first shown.
         let attributes = Window::default_attributes().with_title("Kinetone").with_inner_size(SIZE).with_visible(false);
         #[cfg(target_os = "linux")]
@@ -119,11 +123,11 @@ impl Shell<'_> {
         );
         input.init_accesskit(events, &window, self.proxy.clone());
         window.set_visible(true);
-        Ok(Open { window, surface, input, full_screen: false })
+        Ok(OpenWindow { window, surface, input, full_screen: false })
     }
 
     fn redraw(&mut self) -> Result<()> {
-        let Some(Open { window, surface, input, full_screen }) = &mut self.open else { return Ok(()) };
+        let Some(OpenWindow { window, surface, input, full_screen }) = &mut self.open else { return Ok(()) };
         self.next_redraw = Instant::now() + IDLE_REDRAW;
         let size = window.inner_size();
         if size.width == 0 || size.height == 0 {
@@ -137,7 +141,9 @@ impl Shell<'_> {
         if let Some(viewport) = output.viewport_output.get(&egui::ViewportId::ROOT) {
             self.next_redraw = Instant::now() + viewport.repaint_delay.clamp(Duration::from_millis(12), IDLE_REDRAW);
         }
-        if std::mem::replace(full_screen, self.screen.is_full_screen()) != *full_screen {
+        let wants_full_screen = self.screen.is_full_screen();
+        if *full_screen != wants_full_screen {
+            *full_screen = wants_full_screen;
             window.set_fullscreen(full_screen.then_some(Fullscreen::Borderless(None)));
         }
         surface.present(&context, output, [size.width, size.height])
@@ -149,7 +155,7 @@ impl Shell<'_> {
     }
 }
 
-impl ApplicationHandler<Wake> for Shell<'_> {
+impl ApplicationHandler<WakeEvent> for EventHandler<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
         if self.open.is_none() {
             match self.open(events) {
@@ -160,19 +166,27 @@ impl ApplicationHandler<Wake> for Shell<'_> {
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(Open { window, input, .. }) = &mut self.open else { return };
+        let Some(OpenWindow { window, input, .. }) = &mut self.open else { return };
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => self.screen.close_requested(),
-            WindowEvent::RedrawRequested => self.redraw().unwrap_or_else(|error| self.fail(events, error)),
-            _ if input.on_window_event(window, &event).repaint => window.request_redraw(),
-            _ => {}
+            WindowEvent::RedrawRequested => {
+                if let Err(error) = self.redraw() {
+                    self.fail(events, error);
+                }
+            }
+            _ => {
+                let response = input.on_window_event(window, &event);
+                if response.repaint {
+                    window.request_redraw();
+                }
+            }
         }
     }
 
-    fn user_event(&mut self, _: &ActiveEventLoop, wake: Wake) {
+    fn user_event(&mut self, _: &ActiveEventLoop, wake: WakeEvent) {
         self.woken.store(false, Relaxed);
-        let Some(Open { window, input, .. }) = &mut self.open else { return };
-        if let Wake::Accessibility(event) = wake {
+        let Some(OpenWindow { window, input, .. }) = &mut self.open else { return };
+        if let WakeEvent::Accessibility(event) = wake {
             match event.window_event {
                 accesskit_winit::WindowEvent::InitialTreeRequested => input.egui_ctx().enable_accesskit(),
                 accesskit_winit::WindowEvent::ActionRequested(request) => input.on_accesskit_action_request(request),
@@ -188,7 +202,9 @@ impl ApplicationHandler<Wake> for Shell<'_> {
         }
         if Instant::now() >= self.next_redraw {
             self.next_redraw = Instant::now() + IDLE_REDRAW;
-            self.open.as_ref().inspect(|open| open.window.request_redraw());
+            if let Some(open) = &self.open {
+                open.window.request_redraw();
+            }
         }
         events.set_control_flow(ControlFlow::WaitUntil(self.next_redraw));
     }

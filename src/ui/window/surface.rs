@@ -9,6 +9,7 @@ use image::{GenericImage, ImageBuffer, Rgba, RgbaImage};
 use pixels::{Pixels, PixelsBuilder, SurfaceTexture, wgpu};
 use winit::window::Window;
 
+/// The window's pixels, and the texture that holds the cameras' pictures.
 pub struct Surface {
     pixels: Pixels<'static>,
     painter: Renderer,
@@ -62,7 +63,8 @@ impl Surface {
         }
         let mut buffer = ImageBuffer::<Rgba<u8>, _>::from_raw(width, height, self.pixels.frame_mut())
             .context("the picture's buffer is too small")?;
-        let (mut left, mut parts) = (0, Vec::new());
+        let mut left = 0;
+        let mut parts = Vec::new();
         for &picture in pictures {
             buffer.copy_from(picture, left, 0)?;
             let corner = |x: u32, y: u32| pos2(x as f32 / width as f32, y as f32 / height as f32);
@@ -73,15 +75,14 @@ impl Surface {
     }
 
     pub fn present(&mut self, context: &egui::Context, output: egui::FullOutput, size: [u32; 2]) -> Result<()> {
-        if std::mem::replace(&mut self.size, size) != size {
+        if self.size != size {
+            self.size = size;
             self.pixels.resize_surface(size[0], size[1]).context("the window is too large to draw")?;
         }
         let Self { pixels, painter, .. } = self;
-        output
-            .textures_delta
-            .set
-            .iter()
-            .for_each(|(id, delta)| painter.update_texture(pixels.device(), pixels.queue(), *id, delta));
+        for (id, delta) in &output.textures_delta.set {
+            painter.update_texture(pixels.device(), pixels.queue(), *id, delta);
+        }
         let shapes = context.tessellate(output.shapes, output.pixels_per_point);
         let screen = ScreenDescriptor { size_in_pixels: size, pixels_per_point: output.pixels_per_point };
         let rendered = pixels.render_with(|encoder, view, gpu| {
@@ -95,7 +96,9 @@ impl Surface {
             painter.render(&mut pass.forget_lifetime(), &shapes, &screen);
             Ok(())
         });
-        output.textures_delta.free.iter().for_each(|id| painter.free_texture(id));
+        for id in &output.textures_delta.free {
+            painter.free_texture(id);
+        }
         match rendered {
             // The window was resized meanwhile, or is hidden. The next frame has its new size.
             Err(pixels::Error::Surface(wgpu::SurfaceError::Outdated | wgpu::SurfaceError::Timeout)) => Ok(()),

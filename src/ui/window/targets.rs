@@ -14,8 +14,8 @@ const LEAST_RADIUS: f32 = 10.0;
 
 pub fn draw(painter: &Painter, rect: Rect, guidance: &Guidance) {
     let painter = painter.with_clip_rect(rect);
-    let (place, radius) =
-        (|[x, y]: [f32; 2]| rect.lerp_inside(vec2(x, y)), (guidance.radius * rect.height()).max(LEAST_RADIUS));
+    let place = |[x, y]: [f32; 2]| rect.lerp_inside(vec2(x, y));
+    let radius = (guidance.radius * rect.height()).max(LEAST_RADIUS);
     painter.rect_filled(rect, 0.0, Color32::from_black_alpha(70));
     if let Some(covered) = guidance.covered {
         painter.rect(

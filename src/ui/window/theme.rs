@@ -23,11 +23,16 @@ pub fn install(context: &egui::Context) {
         }
         style.interaction.selectable_labels = false;
         let spacing = &mut style.spacing;
-        (spacing.item_spacing, spacing.button_padding, spacing.interact_size) =
-            (vec2(8.0, 6.0), vec2(9.0, 4.0), vec2(46.0, 25.0));
-        (spacing.slider_rail_height, spacing.combo_height, spacing.icon_width) = (5.0, 420.0, 16.0);
+        spacing.item_spacing = vec2(8.0, 6.0);
+        spacing.button_padding = vec2(9.0, 4.0);
+        spacing.interact_size = vec2(46.0, 25.0);
+        spacing.slider_rail_height = 5.0;
+        spacing.combo_height = 420.0;
+        spacing.icon_width = 16.0;
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, PANEL, BACKDROP);
+        visuals.panel_fill = PANEL;
+        visuals.window_fill = PANEL;
+        visuals.extreme_bg_color = BACKDROP;
         visuals.weak_text_color = Some(FAINT);
         visuals.slider_trailing_fill = true;
         visuals.indent_has_left_vline = false;
@@ -43,8 +48,10 @@ pub fn install(context: &egui::Context) {
             (&mut widgets.hovered, lit),
             (&mut widgets.active, lit),
         ] {
-            (state.bg_fill, state.weak_bg_fill, state.corner_radius, state.fg_stroke.color) =
-                (fill, fill, CornerRadius::same(6), TEXT);
+            state.bg_fill = fill;
+            state.weak_bg_fill = fill;
+            state.corner_radius = CornerRadius::same(6);
+            state.fg_stroke.color = TEXT;
         }
         // The control that has the keyboard's focus is drawn as active.
         widgets.active.bg_stroke = Stroke::new(2.0, ACCENT);

@@ -66,7 +66,9 @@ pub fn choice(
             let focused = entries.iter().position(Response::has_focus);
             let at = focused.or(options.iter().position(|option| option == current)).unwrap_or(0);
             let next = (at + presses(egui::Key::ArrowDown)).saturating_sub(presses(egui::Key::ArrowUp));
-            if let Some(entry) = entries.get(next).filter(|_| Some(next) != focused) {
+            if let Some(entry) = entries.get(next)
+                && Some(next) != focused
+            {
                 entry.request_focus();
                 entry.scroll_to_me(None);
             }
@@ -112,20 +114,25 @@ impl Form<'_> {
 
     pub fn control(&mut self, ui: &mut Ui, key: &str) {
         let Ok(setting) = Setting::find(key) else { return };
-        let (value, help) = (setting.value(self.settings), setting.help());
+        let value = setting.value(self.settings);
+        let help = setting.help();
         let mut edited: Option<Value> = None;
         match setting.kind {
             Kind::Choice(names) => self.list(ui, key, names),
             Kind::Switch => row(ui, setting.label, &help, |ui| {
                 let mut on = value.as_bool().unwrap_or(false);
                 let response = ui.checkbox(&mut on, "");
-                edited = response.changed().then(|| on.into());
+                if response.changed() {
+                    edited = Some(on.into());
+                }
                 response
             }),
             Kind::Number(min, max) | Kind::Whole(min, max) => row(ui, setting.label, &help, |ui| {
                 let mut number = value.as_float().or(value.as_integer().map(|whole| whole as f64)).unwrap_or(min);
                 let response = slider(ui, setting, &mut number, min, max);
-                edited = response.changed().then(|| number.into());
+                if response.changed() {
+                    edited = Some(number.into());
+                }
                 response
             }),
             Kind::Other(_) => row(ui, setting.label, &help, |ui| {
@@ -134,7 +141,9 @@ impl Form<'_> {
                 let mut text =
                     ui.data(|data| data.get_temp::<Option<String>>(id)).flatten().unwrap_or_else(|| plain(&value));
                 let response = ui.add(TextEdit::singleline(&mut text).desired_width(ui.available_width()));
-                edited = (response.lost_focus() && text != plain(&value)).then(|| typed_value(&text));
+                if response.lost_focus() && text != plain(&value) {
+                    edited = Some(typed_value(&text));
+                }
                 let typing = response.has_focus();
                 ui.data_mut(|data| {
                     data.insert_temp(id, typing.then_some(text));
@@ -142,7 +151,9 @@ impl Form<'_> {
                 response
             }),
         }
-        edited.into_iter().for_each(|value| self.set(key, value));
+        if let Some(value) = edited {
+            self.set(key, value);
+        }
     }
 }
 
@@ -169,7 +180,9 @@ fn slider(ui: &mut Ui, setting: &Setting, number: &mut f64, min: f64, max: f64) 
         });
     }
     let typed = ui.add_sized(vec2(VALUE_WIDTH, ui.spacing().interact_size.y), field).on_hover_text(setting.label);
-    *number = if whole { number.round() } else { *number };
+    if whole {
+        *number = number.round();
+    }
     slid.union(typed)
 }
 

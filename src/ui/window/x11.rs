@@ -10,7 +10,7 @@ use std::ffi::c_int;
 
 use x11_dl::xlib::{Display, Xlib};
 
-extern "C" fn stay(_: *mut Display) -> c_int {
+extern "C" fn park_for_good(_: *mut Display) -> c_int {
     crate::base::console::say("the display was lost; carrying on without a window");
     loop {
         std::thread::park();
@@ -20,7 +20,7 @@ extern "C" fn stay(_: *mut Display) -> c_int {
 /// The window's thread then sleeps for good, and the session ends the process as it does behind any blocked window.
 pub fn survive_the_server() {
     if let Ok(xlib) = Xlib::open() {
-        // SAFETY: `stay` has the type that Xlib expects, lives for the whole program and does not touch the display.
-        unsafe { (xlib.XSetIOErrorHandler)(Some(stay)) };
+        // SAFETY: `park_for_good` has the type that Xlib expects, lives for the whole program and does not touch the display.
+        unsafe { (xlib.XSetIOErrorHandler)(Some(park_for_good)) };
     }
 }
