@@ -28,7 +28,8 @@ fn each_channel_and_segment_is_measured_and_files_are_ranked() {
     );
     let files = &folder.json("$K analyze '<b>rough.wav' half.wav --json -o page.html")["files"];
     assert_eq!([&files[0]["rank"], &files[1]["rank"]], [2, 1]);
-    let (left, right) = (&files[1]["channels"][0], &files[1]["channels"][1]);
+    let left = &files[1]["channels"][0];
+    let right = &files[1]["channels"][1];
     assert!((value(left, "spl") - 60.0).abs() < 0.02 && (value(right, "spl") - 57.0).abs() < 0.02);
     let heard: Vec<bool> =
         right["segments"].as_array().unwrap().iter().map(|own| value(own, "loudness") > 0.0).collect();
@@ -73,7 +74,9 @@ fn a_report_gives_the_same_comfort_from_the_recording_and_from_the_track() {
 fn the_standards_signals_have_their_values() {
     let folder = Folder::new();
     for row in folder.csv(&corpus("psycho/expected.csv")) {
-        let (path, key, expected) = (corpus(&format!("psycho/{}", row["file"])), &row["key"], number(&row, "expected"));
+        let path = corpus(&format!("psycho/{}", row["file"]));
+        let key = &row["key"];
+        let expected = number(&row, "expected");
         let result = folder.json(&format!("$K analyze '{path}' --full-scale {} --json", row["full_scale_db"]));
         let found = value(&result["files"][0]["channels"][0], key);
         println!("{}: {key} {found} for {expected}", row["file"]);
@@ -89,12 +92,14 @@ fn the_standards_signals_have_their_values() {
 #[test]
 #[ignore = "needs the corpus"]
 fn modulated_tones_mostly_agree_with_listeners() {
-    let (folder, rows) = (Folder::new(), Folder::new().csv(&corpus("psycho/modulated-tones.csv")));
+    let folder = Folder::new();
+    let rows = folder.csv(&corpus("psycho/modulated-tones.csv"));
     // MoSQITo has 68 of the 96.
     for (key, least) in [("roughness", 68), ("fluctuation", 4)] {
         let rows: Vec<_> = rows.iter().filter(|row| row["key"] == key).collect();
         let agrees = |row: &&&crate::harness::Row| {
-            let (carrier_hz, modulation_hz) = (number(row, "carrier_hz"), number(row, "modulation_hz"));
+            let carrier_hz = number(row, "carrier_hz");
+            let modulation_hz = number(row, "modulation_hz");
             folder.sound("tone.wav", 1, 2.0, |_, time_s| modulated(carrier_hz, modulation_hz, time_s));
             let result = folder.json(&format!("$K analyze tone.wav --spl {} --json", row["level_db"]));
             (value(&result["files"][0]["channels"][0], key) / number(row, "expected") - 1.0).abs() <= 0.17

@@ -52,7 +52,8 @@ fn each_protocol_survives_being_killed_and_is_summarised_rightly() {
         folder.write("all", answers(0..count));
         let summary = folder.json(&format!("{command} -o r.csv --json <rest"))["summaries"][0].clone();
 
-        let (rows, _) = (folder.csv("r.csv"), folder.run(&format!("{command} -o unbroken.csv <all")));
+        let rows = folder.csv("r.csv");
+        folder.run(&format!("{command} -o unbroken.csv <all"));
         let essentials = |rows: &[Row]| {
             rows.iter().map(|row| ["trial", "truth", "answer"].map(|column| row[column].clone())).collect::<Vec<_>>()
         };
@@ -62,7 +63,8 @@ fn each_protocol_survives_being_killed_and_is_summarised_rightly() {
             (if protocol == "trajectory" { "0" } else { "1" }, "'=script")
         );
         for score in summary["scores"].as_array().unwrap().iter().filter(|score| score["by"] != "distance") {
-            let (measure, by) = (score["measure"].as_str().unwrap(), score["by"].as_str().unwrap());
+            let measure = score["measure"].as_str().unwrap();
+            let by = score["by"].as_str().unwrap();
             let members: Vec<&Row> = rows.iter().filter(|row| by == "all" || row[by] == score["group"]).collect();
             let moment = |a: &str, b: &str| {
                 let mean =

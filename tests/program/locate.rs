@@ -31,7 +31,9 @@ fn a_sound_that_changes_side_becomes_a_track_that_plays_there() {
     let level = |ear: usize, from_s: f64| ears[ear].between(from_s, from_s + 0.3).rms();
     assert!(level(1, 0.4) > 1.3 * level(0, 0.4) && level(0, 1.4) == 0.0 && level(0, 2.4) > 2.0 * level(1, 2.4));
 
-    (0..2).for_each(|channel| noise(&folder, &format!("{channel}.wav"), 1, 3.0, |_, time_s| delay(channel, time_s)));
+    for channel in 0..2 {
+        noise(&folder, &format!("{channel}.wav"), 1, 3.0, |_, time_s| delay(channel, time_s));
+    }
     assert_eq!(folder.json(&format!("$K locate 0.wav 1.wav {pair} --json")), found);
     assert!(folder.run(&format!("$K locate both.wav {pair}")).0.contains("front from back"));
 }
@@ -90,7 +92,8 @@ fn real_arrays_are_within_five_degrees() {
 #[test]
 #[ignore = "needs PulseAudio"]
 fn live_microphones_drive_the_voices_and_the_recording() {
-    let (folder, array) = (Folder::new(), project("tests/samples/array.txt"));
+    let folder = Folder::new();
+    let array = project("tests/samples/array.txt");
     // The microphones are at the corners of a 10 cm square. Delays of 7 and 12 samples are 30 degrees to the right.
     noise(&folder, "room.wav", 4, 3.0, |channel, _| Some([7, 0, 19, 12][usize::from(channel)]));
     // Its own sound goes to another device, as it would to headphones.
@@ -106,7 +109,8 @@ fn live_microphones_drive_the_voices_and_the_recording() {
     );
     folder.run("\"$RIGS/with-speakers\" --channels 4 --timeout 60 heard.wav -- bash -e inside");
     assert!(folder.text("refusal").contains("needs 8 channels"));
-    let (movers, ears) = (folder.movers("s.csv"), folder.wav("s.wav"));
+    let movers = folder.movers("s.csv");
+    let ears = folder.wav("s.wav");
     assert!((median(movers.iter().map(|row| number(row, "azimuth")).collect()) - 30.3).abs() < 1.0);
     assert!(
         (22..=33).contains(&movers.len())

@@ -74,11 +74,17 @@ fn a_midi_file_is_mpe_and_has_the_tracks_notes() {
 
     let mut rows = folder.movers("a.csv");
     rows.dedup_by_key(|row| row["note"].clone());
-    let (mut time_s, mut bend, mut notes) = (0.0, 0.0, Vec::new());
+    let mut time_s = 0.0;
+    let mut bend = 0.0;
+    let mut notes = Vec::new();
     for message in messages {
         time_s += message["time"].as_f64().unwrap();
-        bend = message["pitch"].as_f64().map_or(bend, |pitch| 48.0 * pitch / 8192.0);
-        notes.extend((message["type"] == "note_on").then(|| (time_s, message["note"].as_f64().unwrap() + bend)));
+        if let Some(pitch) = message["pitch"].as_f64() {
+            bend = 48.0 * pitch / 8192.0;
+        }
+        if message["type"] == "note_on" {
+            notes.push((time_s, message["note"].as_f64().unwrap() + bend));
+        }
     }
     assert!(
         notes.len() > 10

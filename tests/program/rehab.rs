@@ -11,8 +11,9 @@ use crate::measure::hz_of;
 fn visiting(places: &[[f64; 2]], period_s: f64) -> impl Fn(f64) -> [f64; 2] {
     move |time_s| {
         let leg = ((time_s / period_s) as usize).min(places.len() - 1);
-        let (from, to, t) =
-            (places[leg.saturating_sub(1)], places[leg], (2.0 * (time_s - period_s * leg as f64)).clamp(0.0, 1.0));
+        let from = places[leg.saturating_sub(1)];
+        let to = places[leg];
+        let t = (2.0 * (time_s - period_s * leg as f64)).clamp(0.0, 1.0);
         let share = t.powi(3) * (10.0 - 15.0 * t + 6.0 * t * t);
         [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share)
     }
@@ -58,7 +59,8 @@ fn a_scripted_hand_completes_the_reach() {
         [0.5, 0.85],
         [0.2, 0.2],
     ];
-    let (folder, places) = (Folder::new(), [&[[0.5, 0.9]], &targets[..]].concat());
+    let folder = Folder::new();
+    let places = [&[[0.5, 0.9]], &targets[..]].concat();
     folder.film("hand.y4m", 18.0, visiting(&places, 1.6));
     let session = session(&folder, "reach");
     assert_times_match(&session, visiting(&places, 1.6), &targets, 0.11, 0.5);
@@ -90,13 +92,13 @@ fn a_scripted_hand_traces_the_circle_and_strays_once() {
     let folder = Folder::new();
     folder.film("hand.y4m", 14.0, |time_s| {
         // At five seconds it stops going round, for a trip to the middle and back.
-        let (turns, inward) = (
-            (time_s - (time_s - 5.0).clamp(0.0, 2.0) - 0.3) / 5.4,
-            (0.25 * TAU * (time_s - 5.0).clamp(0.0, 2.0)).sin(),
-        );
+        let away_s = (time_s - 5.0).clamp(0.0, 2.0);
+        let turns = (time_s - away_s - 0.3) / 5.4;
+        let inward = (0.25 * TAU * away_s).sin();
         [0.5 - 0.33 * (1.0 - inward) * (TAU * turns).sin(), 0.5 + 0.33 * (1.0 - inward) * (TAU * turns).cos()]
     });
-    let (session, events) = (session(&folder, "trace"), folder.csv("s.events.csv"));
+    let session = session(&folder, "trace");
+    let events = folder.csv("s.events.csv");
     assert_eq!((&session["targets_hit"], events.last().unwrap()["event"].as_str()), (&25.into(), "end"));
     assert_eq!(events.iter().filter(|event| event["event"] == "stray").count(), 1);
     assert!((session["time_astray"].as_f64().unwrap() - 1.6).abs() < 0.2, "{}", session["time_astray"]);
@@ -165,7 +167,10 @@ fn a_track_with_no_movement_gets_a_report_that_says_so() {
 #[test]
 #[ignore = "needs the corpus"]
 fn the_dancers_red_glove_is_followed_in_full_and_in_dim_light() {
-    let (folder, clip, (width, height)) = (Folder::new(), corpus("video/dancer.avi"), (518, 496));
+    let folder = Folder::new();
+    let clip = corpus("video/dancer.avi");
+    let width = 518;
+    let height = 496;
     folder.run(&format!("ffmpeg -v error -i '{clip}' -vsync passthrough -pix_fmt rgb24 -f rawvideo rgb"));
     let label = |picture: &[u8]| {
         let red = picture.as_chunks().0.iter().enumerate().filter(|(_, [r, g, b])| *r > 45 && *g < r / 5 && *b < r / 2);

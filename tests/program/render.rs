@@ -43,7 +43,8 @@ fn a_video_becomes_sound_that_rises_and_crosses_with_the_ball() {
     let spec = hound::WavReader::open(folder.path("a.wav")).unwrap().spec();
     assert_eq!((spec.channels, spec.sample_rate, spec.bits_per_sample), (2, 48_000, 24));
     let ears = folder.wav("a.wav");
-    let (early, late) = (|ear: usize| ears[ear].between(0.2, 0.4), |ear: usize| ears[ear].between(1.7, 1.9));
+    let early = |ear: usize| ears[ear].between(0.2, 0.4);
+    let late = |ear: usize| ears[ear].between(1.7, 1.9);
     assert!(early(0).rms() > 2.0 * early(1).rms() && late(1).rms() > 2.0 * late(0).rms());
     assert!(late(1).strongest_hz(300.0, 700.0) > 440.0 && early(0).strongest_hz(60.0, 200.0) < 160.0);
 }

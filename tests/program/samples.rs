@@ -12,7 +12,8 @@ fn folder_of_samples() -> Folder {
 fn a_recording_and_its_settings_still_play_and_are_still_protected() {
     let folder = folder_of_samples();
     folder.run("$K render recording.csv --preset recording.toml -o again.wav --track again.csv");
-    let (stored, again) = (folder.movers("recording.csv"), folder.movers("again.csv"));
+    let stored = folder.movers("recording.csv");
+    let again = folder.movers("again.csv");
     assert!(!stored.is_empty() && stored == again);
     assert!((folder.wav("again.wav")[0].duration_s() - folder.wav("recording.wav")[0].duration_s()).abs() < 0.1);
     folder.refuses("render recording.csv -o recording.wav", 1, "part of a recording");
@@ -27,11 +28,9 @@ fn every_stored_setting_keeps_its_value() {
                 .unwrap();
         let read = Folder::new().json(&format!("$K settings --json --preset '{path}'"));
         for (section, values) in stored.as_object().unwrap() {
-            values
-                .as_object()
-                .unwrap()
-                .iter()
-                .for_each(|(key, value)| assert_eq!(&read[section][key], value, "{section}.{key}"));
+            for (key, value) in values.as_object().unwrap() {
+                assert_eq!(&read[section][key], value, "{section}.{key}");
+            }
         }
     }
 }

@@ -8,6 +8,7 @@ use std::f64::consts::TAU;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 
+/// One channel of sound, to be measured.
 #[derive(Clone, PartialEq)]
 pub struct Signal {
     pub samples: Vec<f32>,
@@ -103,8 +104,8 @@ impl Signal {
     fn spectrum(&self, samples: impl Iterator<Item = f64>, factor: usize) -> (Vec<Complex64>, f64) {
         let size = (factor * self.samples.len()).next_power_of_two();
         let fft = RealFftPlanner::new().plan_fft_forward(size);
-        let (mut input, mut bins): (Vec<f64>, _) =
-            (samples.chain(std::iter::repeat(0.0)).take(size).collect(), fft.make_output_vec());
+        let mut input: Vec<f64> = samples.chain(std::iter::repeat(0.0)).take(size).collect();
+        let mut bins = fft.make_output_vec();
         fft.process(&mut input, &mut bins).unwrap();
         (bins, self.rate_hz / size as f64)
     }
@@ -138,7 +139,8 @@ impl Signal {
     /// How much later this is than `other`, by the peak of their cross-correlation within a millisecond or so.
     pub fn lag_us(&self, other: &Self) -> f64 {
         let plain = |signal: &Self| signal.spectrum(signal.samples.iter().copied().map(f64::from), 2);
-        let ((own, bin_hz), (others, _)) = (plain(self), plain(other));
+        let (own, bin_hz) = plain(self);
+        let (others, _) = plain(other);
         let correlation = |us: f64| -> f64 {
             let turn = Complex64::cis(TAU * bin_hz * us * 1e-6);
             own.iter().zip(&others).rev().fold(Complex64::ZERO, |sum, (a, b)| sum * turn + a * b.conj()).re
