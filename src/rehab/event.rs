@@ -7,7 +7,7 @@ choice!(EventKind { Start = "start", Target = "target", Hit = "hit", Miss = "mis
 /// Something that happened in the frame that it comes with.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Event {
-    pub happening: EventKind,
+    pub kind: EventKind,
     pub exercise: String,
     /// From 1.
     pub target: usize,

@@ -72,10 +72,10 @@ impl Run {
     }
 
     /// The current target, or the last if there are no more.
-    pub fn event(&self, happening: EventKind, layout: &Layout) -> Event {
+    pub fn event(&self, kind: EventKind, layout: &Layout) -> Event {
         let at = self.current.min(self.targets.len() - 1);
         Event {
-            happening,
+            kind,
             exercise: self.exercise.title.clone(),
             target: at + 1,
             place: layout.in_picture(self.targets[at]),

@@ -73,7 +73,7 @@ fn a_render_that_is_interrupted_or_runs_out_of_room_keeps_the_old_file() {
         (0..200).fold("time,x,y,motion\n".to_owned(), |rows, row| format!("{rows}{},0.5,0.5,0.5\n", 1000 * row)),
     );
     folder.write("a.wav", "old");
-    assert!(folder.run("ulimit -f 100; ! $K render ball.y4m -o a.wav").1.contains("cannot write"));
+    assert!(folder.run("ulimit -f 100; fails $K render ball.y4m -o a.wav").1.contains("cannot write"));
     let mut render = folder.start("$K render long.csv -o a.wav");
     eventually("it is writing", || folder.files().iter().any(|name| name.starts_with('.')));
     render.signal("INT");

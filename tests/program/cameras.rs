@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::harness::{Folder, PROGRAM, Row, corpus, number};
+use crate::harness::{FAILS, Folder, PROGRAM, Row, corpus, number};
 use crate::measure::{Signal, cents, hz_of, median};
 
 /// Runs `script` in the guest, in the folder. `until_logged TEXT` waits for a line in the file `log`.
@@ -11,7 +11,10 @@ fn in_guest(folder: &Folder, options: &str, script: &str) -> String {
     let prelude =
         "until_logged() { until [ \"$(grep -cs \"$1\" log)\" -ge \"${2:-1}\" ] 2>/dev/null; do sleep 0.2; done; }";
     let record = "RECORD='--no-window --set output.rate=16000 --record'";
-    folder.write("guest", format!("K='{PROGRAM}'\n{record}\nexport ALSA_CONFIG_PATH=/dev/null\n{prelude}\n{script}"));
+    folder.write(
+        "guest",
+        format!("K='{PROGRAM}'\n{record}\nexport ALSA_CONFIG_PATH=/dev/null\n{FAILS}\n{prelude}\n{script}"),
+    );
     folder.run(&format!("\"$RIGS/with-camera\" --scratch . {options} -- bash -e guest")).0
 }
 
@@ -101,7 +104,7 @@ fn a_camera_is_taken_up_when_it_appears_and_again_when_it_returns_as_another_dev
     let script = "plug() { /run/rig/busybox insmod /run/rig/vivid.ko node_types=1 num_inputs=1 input_types=0 vid_cap_nr=$1; }
         unplug() { until /run/rig/busybox rmmod vivid 2>/dev/null; do sleep 0.2; done; }
         unplug; $K $RECORD s.wav --set camera.lock_exposure=true 2>log & until_logged 'this is the demo'
-        plug 0; until_logged watching; until_logged 'exposure cannot be locked'; ! $K --source camera --no-window --duration 1 2>busy
+        plug 0; until_logged watching; until_logged 'exposure cannot be locked'; fails $K --source camera --no-window --duration 1 2>busy
         exec 9</dev/video0; v4l2-ctl -c disconnect=1 || :; until_logged 'has stopped'
         kill -STOP $!; exec 9<&-; unplug; kill -CONT $!; plug 3; until_logged watching 2; sleep 1; kill -INT $!; wait $!";
     in_guest(&folder, "", script);
@@ -115,7 +118,7 @@ fn a_camera_is_taken_up_when_it_appears_and_again_when_it_returns_as_another_dev
 fn every_raw_encoding_gives_frames() {
     let folder = Folder::new();
     let script = "for mode in YUYV UYVY NV12 YU12 GREY; do $K --source camera:vivid --no-window --duration 2 --set \"camera.mode=320x180 12.5 $mode\" --stats $mode.json 2>>log; done
-        chmod 600 /dev/video0; cp $K /run/k; ! setpriv --reuid 65534 --clear-groups /run/k --source camera --no-window --duration 1 2>forbidden";
+        chmod 600 /dev/video0; cp $K /run/k; fails setpriv --reuid 65534 --clear-groups /run/k --source camera --no-window --duration 1 2>forbidden";
     in_guest(&folder, "", script);
     for mode in ["YUYV", "UYVY", "NV12", "YU12", "GREY"] {
         assert!(folder.json(&format!("cat {mode}.json"))["frames"].as_u64().unwrap() > 5, "{mode}");

@@ -49,10 +49,10 @@ fn synthetic_scenes_meet_their_targets() {
 fn real_clips_meet_their_targets() {
     let folder = Folder::new();
     let walkers = score(&folder, &corpus("video/pets09_s2l1.avi"), &corpus("video/pets09_s2l1.truth.csv"), 16);
-    assert!(figure(&walkers, "f1") >= 0.87 && figure(&walkers, "switches") < 100.0);
+    assert!(figure(&walkers, "f1") >= 0.88 && figure(&walkers, "switches") <= 37.0);
     assert!(
         figure(&score(&folder, &corpus("video/cdnet_office.mp4"), &corpus("video/cdnet_office.truth.csv"), 1), "f1")
-            >= 0.95
+            >= 0.97
     );
     folder.run(&format!("$K track '{}' -o still.csv", corpus("video/still_office.mp4")));
     assert!(folder.movers("still.csv").is_empty());

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::fs;
 use std::io::Write;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -10,6 +11,9 @@ use std::time::{Duration, Instant};
 use crate::measure::{self, Signal};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_kinetone");
+
+/// A shell function: `fails COMMAND` succeeds only if the command ends with status 1. `! COMMAND` would stop no script.
+pub const FAILS: &str = "fails() { local status=0; \"$@\" || status=$?; [ $status = 1 ]; }; export -f fails";
 
 pub fn project(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
@@ -100,7 +104,7 @@ impl Folder {
     /// devices. It has no screen, no sound device and no remembered set-up, whatever this machine has.
     pub fn command(&self, script: &str) -> Command {
         let mut command = Command::new("bash");
-        command.args(["-euc", script]).current_dir(&self.0).stdin(Stdio::null());
+        command.args(["-euc", &format!("{FAILS}\n{script}")]).current_dir(&self.0).stdin(Stdio::null());
         command
             .env("K", PROGRAM)
             .env("PROJECT", project(""))
@@ -163,8 +167,9 @@ impl Folder {
         };
         let mut writer = hound::WavWriter::create(self.path(name), spec).unwrap();
         for frame in 0..(48_000.0 * seconds).round() as u32 {
-            (0..channels)
-                .for_each(|channel| writer.write_sample(sample(channel, f64::from(frame) / 48_000.0) as f32).unwrap());
+            for channel in 0..channels {
+                writer.write_sample(sample(channel, f64::from(frame) / 48_000.0) as f32).unwrap();
+            }
         }
         writer.finalize().unwrap();
     }
@@ -203,21 +208,65 @@ impl Folder {
 
     /// The same, with lengths that may differ by `slack_s` and a sound that may be `skew_s` out of step.
     pub fn whole_recording_within(&self, name: &str, slack_s: f64, skew_s: f64) -> f64 {
-        let (sound, rows) = (self.wav(&format!("{name}.wav")), self.csv(&format!("{name}.csv")));
-        let (duration_s, last_s) = (sound[0].duration_s(), number(rows.last().unwrap(), "time"));
+        let sound = self.wav(&format!("{name}.wav"));
+        let rows = self.csv(&format!("{name}.csv"));
+        let duration_s = sound[0].duration_s();
+        let last_s = number(rows.last().unwrap(), "time");
         assert!((duration_s - last_s).abs() < slack_s, "{duration_s} s of sound and {last_s} s of track");
         assert!(
             rows.is_sorted_by_key(|row| number(row, "time")) && self.text(&format!("{name}.toml")).contains("[pitch]")
         );
-        let moving: Vec<f64> = rows.iter().filter(|row| row.contains_key("x")).map(|row| number(row, "time")).collect();
-        for (step, level) in (0..).zip(sound[0].envelope(0.1)) {
-            let rows_within = |from_s: f64, to_s: f64| {
-                moving.iter().filter(|&&time_s| (from_s..to_s).contains(&(time_s - 0.1 * f64::from(step)))).count()
-            };
-            assert!(level == 0.0 || rows_within(-0.7 - skew_s, skew_s) > 0, "sound without a mover at step {step}");
-            let moves_throughout = [-skew_s, -0.3, 0.1].iter().all(|&from_s| rows_within(from_s, from_s + 0.3) >= 8);
-            assert!(level > 0.0 || !moves_throughout, "a mover without sound at step {step}");
-        }
+        assert_sounds_as_it_moves(&sound[0], &moving_spans(&rows), skew_s);
         duration_s
     }
+}
+
+/// From each frame that has a moving mover to the next that has none, so at any frame rate.
+fn moving_spans(rows: &[Row]) -> Vec<Range<f64>> {
+    let mut spans = Vec::new();
+    let mut start_s = None;
+    for frame in rows.chunk_by(|a, b| a["frame"] == b["frame"]) {
+        let time_s = number(&frame[0], "time");
+        if frame.iter().any(|row| row.contains_key("motion") && number(row, "motion") > 0.0) {
+            start_s.get_or_insert(time_s);
+        } else if let Some(start_s) = start_s.take() {
+            spans.push(start_s..time_s);
+        }
+    }
+    if let Some(start_s) = start_s {
+        spans.push(start_s..number(rows.last().unwrap(), "time"));
+    }
+    spans
+}
+
+fn assert_sounds_as_it_moves(sound: &Signal, spans: &[Range<f64>], skew_s: f64) {
+    const STEP_S: f64 = 0.1;
+    const LONGEST_FADE_S: f64 = 0.7;
+    let levels = sound.envelope(STEP_S);
+    for (step, &level) in (0..).zip(&levels) {
+        let from_s = STEP_S * f64::from(step) - skew_s;
+        let to_s = from_s + STEP_S + 2.0 * skew_s;
+        let may_sound = spans.iter().any(|span| span.start < to_s && span.end + LONGEST_FADE_S > from_s);
+        assert!(level == 0.0 || may_sound, "sound without a mover at step {step}");
+        let must_sound = spans.iter().any(|span| span.start <= from_s && span.end >= to_s);
+        assert!(level > 0.0 || !must_sound, "a mover without sound at step {step}");
+    }
+    // Spans that are shorter than the skew escape that. Together they still need their sound, wherever it lies.
+    let moving_s: f64 = spans.iter().map(|span| (span.end.min(sound.duration_s()) - span.start).max(0.0)).sum();
+    let sounding_s = STEP_S * levels.iter().filter(|&&level| level > 0.0).count() as f64;
+    assert!(
+        sounding_s + STEP_S >= moving_s - skew_s.min(0.5 * moving_s),
+        "a mover without sound: {sounding_s} s of {moving_s}"
+    );
+}
+
+#[test]
+#[should_panic(expected = "a mover without sound")]
+fn a_silent_recording_is_not_whole_even_at_a_low_frame_rate_and_a_wide_skew() {
+    let folder = Folder::new();
+    folder.sound("s.wav", 2, 2.0, |_, _| 0.0);
+    folder.write("s.toml", "[pitch]");
+    let rows: String = (0..8).map(|frame| format!("{},{frame},0.5,0.5\n", f64::from(frame) / 4.0)).collect();
+    folder.write("s.csv", format!("time,frame,x,motion\n{rows}"));
+    folder.whole_recording_within("s", 1.5, 1.5);
 }

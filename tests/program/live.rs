@@ -1,7 +1,7 @@
 //! `live` on a machine with no devices, and what becomes of its recordings.
 
 use crate::harness::{Folder, eventually, number};
-use crate::render::folder_with_ball;
+use crate::measure::cents;
 
 const RECORD: &str = "$K --source demo --no-window --record s.wav";
 
@@ -28,19 +28,25 @@ fn with_no_output_at_all_the_demo_goes_to_a_new_file() {
 
 #[test]
 fn a_session_plays_again_from_its_own_files() {
-    let folder = folder_with_ball();
+    let folder = Folder::new();
+    // It keeps to one height and then to another, so that a few milliseconds of skew change no pitch.
+    folder.film("ball.y4m", 2.0, |time_s| [0.1 + 0.4 * time_s, 0.6 - 0.2 * ((time_s - 0.9) / 0.2).clamp(0.0, 1.0)]);
     let result = folder.json("$K --source ball.y4m --no-window --record s.wav --preset theremin --json");
     assert_eq!(result["stats"]["frames"].as_u64().unwrap() + result["stats"]["frames_dropped"].as_u64().unwrap(), 60);
     folder.whole_recording("s", 0.5);
-    folder.run("$K render s.csv --preset s.toml -o again.wav");
-    let pitch = |name| folder.wav(name)[0].between(0.8, 1.2).strongest_hz(200.0, 600.0);
-    assert!((pitch("s.wav") / pitch("again.wav") - 1.0).abs() < 0.15);
+    folder.run("$K render s.csv --preset s.toml -o again.wav --track again.csv");
+    assert_eq!(folder.text("s.csv"), folder.text("again.csv"));
+    let pitches =
+        |name| [0.4, 1.5].map(|from_s| folder.wav(name)[0].between(from_s, from_s + 0.4).strongest_hz(250.0, 520.0));
+    let [live, again] = ["s.wav", "again.wav"].map(pitches);
+    assert!((cents(live[1], live[0]) - 720.0).abs() < 30.0, "{live:?}");
+    assert!((0..2).all(|at| cents(live[at], again[at]).abs() < 5.0), "{live:?} and {again:?}");
 }
 
 #[test]
 fn a_camera_that_was_asked_for_is_not_replaced() {
     let folder = Folder::new();
-    let messages = folder.run("! $K --source camera:Nonesuch --no-window --duration 0.5 --record s.wav").1;
+    let messages = folder.run("fails $K --source camera:Nonesuch --no-window --duration 0.5 --record s.wav").1;
     assert!(messages.contains("no picture came before the end: there is no camera called \"Nonesuch\""), "{messages}");
     assert_eq!((folder.wav("s.wav")[0].peak(), folder.wav("s.wav")[0].duration_s()), (0.0, 0.5));
 }
@@ -84,7 +90,7 @@ fn kill_9_loses_only_the_last_second() {
 #[test]
 fn when_the_disk_fills_the_files_stay_valid_and_the_session_goes_on() {
     let folder = Folder::new();
-    let messages = folder.run(&format!("ulimit -f 301; ! {RECORD} --duration 3 --stats stats.json")).1;
+    let messages = folder.run(&format!("ulimit -f 301; fails {RECORD} --duration 3 --stats stats.json")).1;
     assert!(messages.contains("the recording has stopped") && messages.contains("s.wav is safe"), "{messages}");
     assert_eq!(folder.whole_recording("s", 1.0), f64::from((301 * 1024 - 120) / 6) / 48_000.0);
     let stats = folder.json("cat stats.json");
@@ -97,9 +103,9 @@ fn a_disk_that_is_really_full() {
     let folder = Folder::new();
     folder.write(
         "inside",
-        format!("mount -t tmpfs -o size=400k small disk; cd disk; ! {RECORD} --duration 3; cp s.* .."),
+        format!("mount -t tmpfs -o size=400k small disk; cd disk; fails {RECORD} --duration 3; cp s.* .."),
     );
-    assert!(folder.run("mkdir disk; unshare --mount bash inside").1.contains("the disk is full"));
+    assert!(folder.run("mkdir disk; unshare --mount bash -e inside").1.contains("the disk is full"));
     assert!(folder.whole_recording("s", 1.0) > 1.0);
 }
 

@@ -17,5 +17,6 @@ mod render;
 mod samples;
 mod spatial;
 mod speakers;
+mod structure;
 #[cfg(feature = "window")]
 mod window;

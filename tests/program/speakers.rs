@@ -4,9 +4,10 @@ use crate::harness::Folder;
 
 const SPEAKERS: &str = "\"$RIGS/with-speakers\"";
 
+/// That the program itself leaves no gap, at any size, is shown on simulated time by the tests of `io::speakers`.
 #[test]
 #[ignore = "needs PulseAudio"]
-fn the_speakers_play_what_is_recorded_without_a_gap() {
+fn at_some_size_of_buffer_the_server_plays_exactly_what_is_recorded() {
     // A busy machine can starve the server itself, which only a larger buffer cures.
     let clean = [512, 1024, 2048, 4096].into_iter().any(|frames| {
         let folder = Folder::new();

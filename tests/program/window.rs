@@ -40,7 +40,9 @@ impl Desktop {
     }
 
     pub fn keys(&self, keys: &str) {
-        keys.split(' ').for_each(|key| self.xdotool(&format!("key {key} sleep 0.25")));
+        for key in keys.split(' ') {
+            self.xdotool(&format!("key {key} sleep 0.25"));
+        }
     }
 
     pub fn screenshot(&self) -> image::RgbImage {

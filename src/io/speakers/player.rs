@@ -33,7 +33,7 @@ impl Player {
             Renderer::new(System::rate_hz(&output.device).unwrap_or(output.rate), &Patch::new(&plain)?);
         let (reporter, reports) = unbounded();
         let speakers = Speakers::start(System, renderer, Instant::now(), Arc::default(), move |report| {
-            drop(reporter.send(report))
+            let _ = reporter.send(report);
         })?;
         // Nothing has to answer at once here, so a clean sound comes first.
         speakers.choose(&output.device, output.buffer.max(2048));

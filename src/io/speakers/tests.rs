@@ -7,14 +7,17 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use crossbeam_channel::{Receiver, Sender, unbounded};
+use rtrb::{Producer, RingBuffer};
 
 use super::callback::{AudioCallback, Health, SharedRenderer};
 use super::supervisor::{Backend, Request};
 use super::*;
 use crate::base::mover::{Mover, Movers};
 use crate::settings::Settings;
-use crate::sound::engine::Patch;
-use crate::sound::mapping::Mapper;
+use crate::sound::engine::{ClipPlayer, Instrument, Patch};
+use crate::sound::mapping::{Cue, Mapper, Note};
+use crate::sound::space::Stereo;
+use crate::testing::ears;
 use crate::testing::measure::{Signal, cents, channels, hz_of};
 
 /// Long enough for any machine. Nothing here is judged by how long it takes.
@@ -146,7 +149,7 @@ fn a_device_that_is_late_lost_mute_or_noisy_is_opened_again() {
     let (plugged_in, (opened, streams), (reporter, reports)) = (Arc::new(Mutex::new(false)), unbounded(), unbounded());
     let mock = Mock { plugged_in: plugged_in.clone(), opened };
     let speakers = Speakers::start(mock, playing(8000).0, Instant::now(), Arc::default(), move |report| {
-        drop(reporter.send(report))
+        let _ = reporter.send(report);
     })
     .unwrap();
     speakers.choose("", 512);
@@ -168,4 +171,98 @@ fn a_device_that_is_late_lost_mute_or_noisy_is_opened_again() {
         streams.recv_timeout(Duration::from_millis(10)).ok()
     });
     assert_eq!(grown.unwrap().0, 1024);
+}
+
+/// Time is simulated, so whatever else the machine does cannot matter.
+#[test]
+fn however_callbacks_and_frames_come_the_device_gets_every_sample_and_no_gap() {
+    let patch = Patch::new(&Settings::of("default", &["voices.pluck=0"])).unwrap();
+    for buffer_frames in [64, 256, 512, 1024, 4096] {
+        let mut random = fastrand::Rng::with_seed(buffer_frames as u64);
+        let mut mapper = Mapper::new(patch.mapping.clone());
+        let (renderer, mut handle, mut tap) = Renderer::new(48_000, &patch);
+        let start = Instant::now();
+        let shared = SharedRenderer::new(renderer, start);
+        let mut callback = AudioCallback::new(shared, Arc::default(), Arc::default(), 2, 48_000, buffer_frames as u32);
+        handle.start_tap();
+        let mut heard: Vec<[f32; 2]> = Vec::new();
+        let mut next_frame_s = 0.0;
+        while heard.len() < 5 * 48_000 {
+            let now_s = heard.len() as f64 / 48_000.0;
+            while next_frame_s <= now_s {
+                let mover = Mover::at(0.4 + 0.2 * random.f32(), 0.5 * random.f32());
+                handle.play(&patch, mapper.map(&Movers::of(next_frame_s, &[mover])), &[], None);
+                // Frames come in bursts, and after stalls of up to a third of a second.
+                next_frame_s += random.f64().powi(4) / 3.0;
+            }
+            let mut out = vec![[9.0; 2]; random.usize(1..=2 * buffer_frames)];
+            callback.fill(out.as_flattened_mut(), start + Duration::from_secs_f64(now_s), None, |sample| sample);
+            heard.extend(out);
+        }
+        let mut recorded = Vec::new();
+        while let Ok(chunk) = tap.pop() {
+            assert_eq!(chunk.position, recorded.len() as u64);
+            recorded.extend_from_slice(chunk.frames());
+        }
+        // The speakers fade in for a fifth of a second.
+        assert!(heard[12_000..] == recorded[12_000..], "{buffer_frames}");
+        let left = ears(&heard, 48_000)[0].between(0.25, 5.0);
+        assert!(left.envelope(0.004).iter().all(|&level| level > 0.25 * left.rms()), "a gap at {buffer_frames}");
+        assert!(!left.samples.array_windows().any(|pair| *pair == [0.0; 2]), "silence at {buffer_frames}");
+    }
+    assert_eq!(assert_no_alloc::violation_count(), 0);
+}
+
+/// Tells which block each note came in.
+struct Witness {
+    blocks: u64,
+    notes: Producer<(u32, u64)>,
+    retired: bool,
+}
+
+impl Instrument for Witness {
+    fn cue(&mut self, _: &Patch, _: &[Cue]) {}
+
+    fn play(&mut self, _: &Patch, note: &Note) {
+        self.notes.push((note.cue.id, self.blocks)).unwrap();
+    }
+
+    fn add_block(&mut self, _: &Patch, _: &mut Stereo) {
+        self.blocks += 1;
+    }
+
+    fn retire(&mut self, _: &Patch) {
+        self.retired = true;
+    }
+
+    fn is_sounding(&self) -> bool {
+        !self.retired
+    }
+}
+
+#[test]
+fn no_note_is_lost_in_a_flood_and_a_replaced_instrument_is_freed_by_the_handle() {
+    let patch = Patch::new(&Settings::default()).unwrap();
+    let (mut renderer, mut handle, _) = Renderer::new(48_000, &patch);
+    let mut play_block = || assert_no_alloc::assert_no_alloc(|| renderer.play(&mut [[0.0; 2]; 64]));
+    let (notes, mut witnessed) = RingBuffer::new(2000);
+    handle.hand_over(Box::new(Witness { blocks: 0, notes, retired: false }));
+    // Each comes with a state of its own, all before the audio thread has looked, and is due a block after the last.
+    for id in 0..1000 {
+        let note = Note { delay_s: (64 * id + 10) as f32 / 48_000.0, length_s: 0.1, cue: Cue { id, ..Cue::default() } };
+        handle.play(&patch, &[], &[note], None);
+    }
+    for _ in 0..1000 {
+        play_block();
+        handle.play(&patch, &[], &[], None);
+    }
+    let played: Vec<(u32, u64)> = std::iter::from_fn(|| witnessed.pop().ok()).collect();
+    assert!(played == (0..1000).map(|id| (id, u64::from(id))).collect::<Vec<_>>());
+
+    handle.hand_over(Box::new(ClipPlayer::new(Arc::default(), 48_000)));
+    play_block();
+    assert!(!witnessed.is_abandoned());
+    handle.play(&patch, &[], &[], None);
+    assert!(witnessed.is_abandoned());
+    assert_eq!(assert_no_alloc::violation_count(), 0);
 }

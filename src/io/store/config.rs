@@ -10,6 +10,7 @@ use crate::settings::Settings;
 
 const MAX_NAME_CHARS: usize = 60;
 
+/// The kinds of settings that are saved under a name.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ConfigKind {
     Presets,
@@ -17,6 +18,7 @@ pub enum ConfigKind {
     Profiles,
 }
 
+/// The user's own folder of settings.
 #[derive(Clone)]
 pub struct ConfigFolder(PathBuf);
 
@@ -53,15 +55,15 @@ impl ConfigFolder {
         write(self.last_set_up(), &settings.without_person())
     }
 
-    fn shelf(&self, shelf: ConfigKind) -> PathBuf {
-        self.0.join(match shelf {
+    fn folder_of(&self, kind: ConfigKind) -> PathBuf {
+        self.0.join(match kind {
             ConfigKind::Presets => "presets",
             ConfigKind::Profiles => "profiles",
         })
     }
 
-    pub fn names(&self, shelf: ConfigKind) -> Vec<String> {
-        let files = fs::read_dir(self.shelf(shelf)).into_iter().flatten().flatten();
+    pub fn names(&self, kind: ConfigKind) -> Vec<String> {
+        let files = fs::read_dir(self.folder_of(kind)).into_iter().flatten().flatten();
         let stems = files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned()));
         let mut names: Vec<String> = stems.filter(|stem| !stem.starts_with('.')).map(|stem| name_of(&stem)).collect();
         names.sort_by_key(|name| name.to_lowercase());
@@ -69,16 +71,16 @@ impl ConfigFolder {
     }
 
     /// In any letter case, since some file systems would not tell them apart.
-    pub fn find(&self, shelf: ConfigKind, name: &str) -> Option<PathBuf> {
-        let known = self.names(shelf).into_iter().find(|known| known.to_lowercase() == name.trim().to_lowercase())?;
-        Some(self.shelf(shelf).join(format!("{}.toml", file_stem(&known))))
+    pub fn find(&self, kind: ConfigKind, name: &str) -> Option<PathBuf> {
+        let known = self.names(kind).into_iter().find(|known| known.to_lowercase() == name.trim().to_lowercase())?;
+        Some(self.folder_of(kind).join(format!("{}.toml", file_stem(&known))))
     }
 
-    pub fn save(&self, shelf: ConfigKind, name: &str, settings: &Settings) -> Result<()> {
+    pub fn save(&self, kind: ConfigKind, name: &str, settings: &Settings) -> Result<()> {
         let name = name.trim();
         ensure!((1..=MAX_NAME_CHARS).contains(&name.chars().count()), "a name needs 1 to {MAX_NAME_CHARS} characters");
         write(
-            self.find(shelf, name).unwrap_or_else(|| self.shelf(shelf).join(format!("{}.toml", file_stem(name)))),
+            self.find(kind, name).unwrap_or_else(|| self.folder_of(kind).join(format!("{}.toml", file_stem(name)))),
             settings,
         )
     }
@@ -130,12 +132,9 @@ pub fn earlier_sessions(track: &std::path::Path) -> Vec<PathBuf> {
 /// Any name as one safe part of a path. What some file system forbids is written as `%XX`.
 pub fn file_stem(name: &str) -> String {
     let last = name.len().saturating_sub(1);
-    let escape = |(at, c): (usize, char)| match c.is_ascii_control()
-        || "%/\\:*?\"<>|".contains(c)
-        || (c == '.' && (at == 0 || at == last))
-    {
-        true => format!("%{:02X}", c as u8),
-        false => c.to_string(),
+    let escape = |(at, c): (usize, char)| {
+        let is_forbidden = c.is_ascii_control() || "%/\\:*?\"<>|".contains(c) || (c == '.' && (at == 0 || at == last));
+        if is_forbidden { format!("%{:02X}", c as u8) } else { c.to_string() }
     };
     name.char_indices().map(escape).collect()
 }
@@ -161,7 +160,7 @@ mod tests {
         for name in names {
             config.save(ConfigKind::Presets, name, &settings).unwrap();
             let (path, mut read) = (config.find(ConfigKind::Presets, name).unwrap(), Settings::default());
-            assert_eq!(path.parent().unwrap(), config.shelf(ConfigKind::Presets));
+            assert_eq!(path.parent().unwrap(), config.folder_of(ConfigKind::Presets));
             read.apply_file(&path).unwrap();
             assert_eq!(read, settings);
         }

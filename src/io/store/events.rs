@@ -25,7 +25,7 @@ pub fn event_line(time_s: f64, person: &str, event: &Event) -> String {
         format!("{time_s:.6}"),
         safe_text(person),
         safe_text(&event.exercise),
-        event.happening.name().into(),
+        event.kind.name().into(),
         event.target.to_string(),
         x,
         y,
@@ -41,12 +41,12 @@ pub fn read_events(path: &Path) -> Result<(String, Vec<(f64, Event)>)> {
         while table.advance()? {
             let text = |name| plain_text(table.text(table.column(name)));
             let number = |name| table.number(table.column(name)).map(Option::unwrap_or_default);
-            let happening = EventKind::read(&text("event").into(), EventKind::KIND)
+            let kind = EventKind::read(&text("event").into(), EventKind::KIND)
                 .with_context(|| format!("line {}", table.line()))?;
             let (place, radius) = ([number("x")? as f32, number("y")? as f32], number("radius")? as f32);
             events.push((
                 number("time")?,
-                Event { happening, exercise: text("exercise"), target: number("target")? as usize, place, radius },
+                Event { kind, exercise: text("exercise"), target: number("target")? as usize, place, radius },
             ));
             person = text("person");
         }

@@ -54,7 +54,8 @@ impl Rows {
         if !self.table.advance()? {
             return Ok(None);
         }
-        let (table, line) = (&self.table, self.table.line());
+        let table = &self.table;
+let line = table.line();
         let [time, id, x, y, w, h, motion, luma, aspect] = self.columns;
         let within = |column, name: &str, min: f64, max: f64, limits: &str| match table.number(column)? {
             Some(value) if !(min..=max).contains(&value) => {
@@ -96,6 +97,7 @@ enum Supply {
     Sorted(std::vec::IntoIter<Row>),
 }
 
+/// A track file that has been checked, and gives its frames in order of time.
 pub struct TrackReader {
     supply: Supply,
     path: PathBuf,
@@ -115,12 +117,17 @@ impl TrackReader {
 
     fn check_and_open(path: &Path) -> Result<Self> {
         let mut rows = Rows::open(path)?;
-        let (mut count, mut latest_s, mut in_order, mut is_path, mut gap_line) = (0, 0.0, true, true, None);
+        let mut count = 0;
+let mut latest_s = 0.0;
+let mut in_order = true;
+let mut is_path = true;
+let mut gap_line = None;
         while let Some(row) = rows.next()? {
             in_order &= row.time_s >= latest_s;
             is_path &= row.mover.is_none_or(|mover| mover.motion.is_nan());
-            gap_line = gap_line.or((row.time_s - latest_s > MAX_GAP_S).then(|| rows.table.line()));
-            (count, latest_s) = (count + 1, row.time_s.max(latest_s));
+            if gap_line.is_none() && row.time_s - latest_s > MAX_GAP_S { gap_line = Some(rows.table.line()); }
+            count += 1;
+latest_s = row.time_s.max(latest_s);
         }
         ensure!(count > 0, "it has a header but no rows");
         if let Some(line) = gap_line {

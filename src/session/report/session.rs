@@ -181,11 +181,11 @@ impl Session {
         let mut shown_s = 0.0;
         let mut strayed_s = None;
         for (time_s, event) in events {
-            match event.happening {
+            match event.kind {
                 EventKind::Start => {}
                 EventKind::Target => shown_s = time_s,
                 EventKind::Hit | EventKind::Miss => {
-                    let hit = event.happening == EventKind::Hit;
+                    let hit = event.kind == EventKind::Hit;
                     let time_to_target = hit.then(|| rounded(time_s - shown_s, 3));
                     self.targets.push(Target {
                         exercise: event.exercise.clone(),

@@ -220,7 +220,7 @@ fn riot(seed: u64, rate_hz: u32, callback_frames: usize) -> Vec<SoundFrame> {
         let cues = Mapper::new(patch.mapping.clone()).map(&movers).to_vec();
         assert_no_alloc::assert_no_alloc(|| {
             engine.cue(patch, &cues);
-            out.chunks_mut(callback_frames).for_each(|out| engine.render(patch, out));
+            for out in out.chunks_mut(callback_frames) { engine.render(patch, out); }
         });
     }
     sound
@@ -247,4 +247,42 @@ fn whatever_the_movers_do_nothing_is_allocated_and_the_sound_stays_in_bounds() {
     assert_eq!(assert_no_alloc::violation_count(), 0);
     assert_no_alloc::assert_no_alloc(|| drop(std::hint::black_box(vec![1])));
     assert!(assert_no_alloc::violation_count() > 0, "the trap is not set");
+}
+
+#[test]
+fn a_note_sounds_from_its_time_for_its_length_whatever_is_cued() {
+    let patch = Patch::new(&Settings::of("default", &[TONE, "smoothing.release_ms=5"])).unwrap();
+    let mut engine = Engine::new(48_000);
+    let cue = patch.mapping.signal(7, [0.5, 0.5], Some(69.0), 0.5, 0.5);
+    engine.schedule(TimedNote::after(4800, Note { delay_s: 0.1, length_s: 0.3, cue }, 48_000));
+    let mut sound = vec![[0.0; 2]; 48_000];
+    for out in sound.chunks_mut(1600) {
+        engine.cue(&patch, &[]);
+        engine.render(&patch, out);
+    }
+    let [left, _] = ears(&sound, 48_000);
+    let sounding: Vec<usize> = (0..48_000).filter(|&at| left.samples[at] != 0.0).collect();
+    let [start_ms, end_ms] = [sounding[0], sounding[sounding.len() - 1]].map(|at| at as f64 / 48.0);
+    assert!((200.0..204.0).contains(&start_ms) && (503.0..512.0).contains(&end_ms), "{start_ms} to {end_ms}");
+    assert!(cents(left.strongest_hz(300.0, 600.0), 440.0).abs() < 2.0);
+}
+
+#[test]
+fn an_instrument_that_is_replaced_fades_without_a_click_while_the_new_one_plays() {
+    let patch = Patch::new(&Settings::of("default", &[TONE])).unwrap();
+    let cue_of = |note| [patch.mapping.signal(1, [0.5, 0.5], Some(note), 0.0, 0.5)];
+    let mut engine = Engine::new(48_000);
+    let mut sound = vec![[0.0; 2]; 48_000];
+    engine.cue(&patch, &cue_of(60.0));
+    engine.render(&patch, &mut sound[..14_400]);
+    engine.hand_over(&patch, Box::new(Voices::new(48_000)));
+    engine.cue(&patch, &cue_of(67.0));
+    assert!(engine.take_silent_instrument().is_none());
+    engine.render(&patch, &mut sound[14_400..]);
+    assert!(engine.take_silent_instrument().is_some());
+
+    let [left, _] = ears(&sound, 48_000);
+    let level = |note, from_s| left.between(from_s, from_s + 0.1).component(hz_of(note)).norm();
+    assert!(level(60.0, 0.31) > 0.5 * level(60.0, 0.1) && level(60.0, 0.7) < 0.02 * level(67.0, 0.7));
+    assert!(left.worst_click_db() < -50.0);
 }

@@ -97,7 +97,8 @@ fn run_test(arguments: &Listen, protocol: Protocol) -> Result<()> {
         ));
     }
     #[cfg(feature = "window")]
-    let shown = done < total && in_window(arguments, |display| crate::ui::window::show_sitting(display, &mut session));
+    let shown =
+        done < total && in_window(arguments, |display| crate::ui::window::show_test_session(display, &mut session));
     #[cfg(not(feature = "window"))]
     let shown = false;
     if !shown && done < total {

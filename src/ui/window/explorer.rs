@@ -169,7 +169,7 @@ impl Explorer<'_> {
         ui.heading("Explore");
         ui.label(RichText::new("Click a cell, or use the arrows or a gamepad. Enter plays it again, and A plays the sound from straight ahead.").color(theme::FAINT));
         if let Some(fault) = self.fault.as_deref().or(self.playback.player.fault()) {
-            ui.colored_label(theme::WARNING, super::session::sentence(fault));
+            ui.colored_label(theme::WARNING, super::wording::sentence(fault));
         }
         let mut settings = self.playback.patch.settings().clone();
         let mut form = Form { settings: &mut settings, complaint: None };

@@ -22,4 +22,4 @@ mod x11;
 pub use explorer::show_explorer;
 pub use session::show_session;
 pub use shell::Display;
-pub use trials::show_sitting;
+pub use trials::show_test_session;

@@ -13,7 +13,7 @@ use crate::base::units::clock_text;
 use crate::session::listen::protocol::Task;
 use crate::session::listen::{Question, Step, Summary, TestSession};
 
-pub fn show_sitting(display: Display, session: &mut TestSession) -> Result<()> {
+pub fn show_test_session(display: Display, session: &mut TestSession) -> Result<()> {
     display.run(&mut TestScreen {
         session,
         pad: GestureInput::new(),
@@ -205,7 +205,7 @@ impl Screen for TestScreen<'_> {
                     }
                 }
                 if let Some(fault) = self.fault.as_deref().or(self.session.playback.player.fault()) {
-                    let text = RichText::new(super::session::sentence(fault)).color(theme::WARNING);
+                    let text = RichText::new(super::wording::sentence(fault)).color(theme::WARNING);
                     ui.add(egui::Label::new(text).wrap());
                 }
             });

@@ -113,7 +113,7 @@ impl SessionLoop {
                 Err(error) => self.tell(format!("{error:#}")),
             }
         }
-        if exercise.events.iter().any(|event| event.happening == EventKind::End) {
+        if exercise.events.iter().any(|event| event.kind == EventKind::End) {
             self.quitting |= self.unwatched && self.plan.duration_s.is_none();
             if self.exercise_owns_recording {
                 self.threads.recorder.stop(&self.threads.renderer);
