@@ -1,12 +1,15 @@
 //! The small picture that vision works on, and the geometry of its cells.
+//!
+//! Places and displacements are in cells. The first cell's centre is at (0.5, 0.5).
 
-use std::ops::{Add, Mul, Sub};
+use glam::Vec2;
 
 /// About this many cells, whatever the camera's resolution: 160x120 for 640x480.
 const CELLS: f32 = 21_500.0;
 /// What decays does so towards this and not zero, so that neither it nor its square is ever a slow, denormal number.
 pub const TINY: f32 = 1e-9;
 
+/// How a picture is divided into square cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
     pub width: usize,
@@ -14,13 +17,13 @@ pub struct Grid {
     /// Pixels along a cell's side. Those left over at the right and the bottom are not looked at.
     pub factor: usize,
     /// The whole picture, in cells.
-    pub extent: Point,
+    pub extent: Vec2,
 }
 
 impl Grid {
     pub fn for_picture(width: usize, height: usize) -> Self {
         let factor = (((width * height) as f32 / CELLS).sqrt().round() as usize).clamp(1, width.min(height));
-        let extent = Point { x: width as f32, y: height as f32 } * (1.0 / factor as f32);
+        let extent = Vec2::new(width as f32, height as f32) * (1.0 / factor as f32);
         Self { width: width / factor, height: height / factor, factor, extent }
     }
 
@@ -33,13 +36,14 @@ impl Grid {
         mask.fill(0);
         for Bounds { min, max } in areas {
             let columns = (min.x as usize).min(self.width)..(max.x.ceil() as usize).min(self.width);
-            (min.y as usize..(max.y.ceil() as usize).min(self.height))
-                .for_each(|y| mask[y * self.width..][columns.clone()].fill(1));
+            for y in min.y as usize..(max.y.ceil() as usize).min(self.height) {
+                mask[y * self.width..][columns.clone()].fill(1);
+            }
         }
     }
 
     /// The cell under `point`, or the nearest one.
-    pub fn index(&self, point: Point) -> usize {
+    pub fn index(&self, point: Vec2) -> usize {
         (point.y as usize).min(self.height - 1) * self.width + (point.x as usize).min(self.width - 1)
     }
 }
@@ -51,67 +55,36 @@ pub fn neighbours(at: usize, across: usize, down: usize) -> impl Iterator<Item =
     near(at / across, down).flat_map(move |y| y * across + columns.start..y * across + columns.end)
 }
 
-/// A place or a displacement, in cells. The first cell's centre is at (0.5, 0.5).
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Point {
-    pub x: f32,
-    pub y: f32,
+/// Interpolation that stays exactly where it is when both ends are the same, which glam's `lerp` does not.
+pub trait Towards {
+    fn towards(self, other: Self, share: f32) -> Self;
 }
 
-impl Point {
-    pub fn length(self) -> f32 {
-        self.dot(self).sqrt()
-    }
-
-    pub fn dot(self, other: Self) -> f32 {
-        self.x * other.x + self.y * other.y
-    }
-
-    pub fn towards(self, other: Self, share: f32) -> Self {
+impl Towards for Vec2 {
+    fn towards(self, other: Self, share: f32) -> Self {
         self + (other - self) * share
-    }
-}
-
-impl Add for Point {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
-        Self { x: self.x + other.x, y: self.y + other.y }
-    }
-}
-
-impl Sub for Point {
-    type Output = Self;
-    fn sub(self, other: Self) -> Self {
-        Self { x: self.x - other.x, y: self.y - other.y }
-    }
-}
-
-impl Mul<f32> for Point {
-    type Output = Self;
-    fn mul(self, scale: f32) -> Self {
-        Self { x: self.x * scale, y: self.y * scale }
     }
 }
 
 /// An upright rectangle, in cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
-    pub min: Point,
-    pub max: Point,
+    pub min: Vec2,
+    pub max: Vec2,
 }
 
 impl Bounds {
-    pub const EMPTY: Self = Self { min: Point { x: f32::MAX, y: f32::MAX }, max: Point { x: f32::MIN, y: f32::MIN } };
+    pub const EMPTY: Self = Self { min: Vec2::MAX, max: Vec2::MIN };
 
-    pub fn around(centre: Point, size: Point) -> Self {
+    pub fn around(centre: Vec2, size: Vec2) -> Self {
         Self { min: centre - size * 0.5, max: centre + size * 0.5 }
     }
 
-    pub fn size(self) -> Point {
+    pub fn size(self) -> Vec2 {
         self.max - self.min
     }
 
-    pub fn centre(self) -> Point {
+    pub fn centre(self) -> Vec2 {
         self.min.towards(self.max, 0.5)
     }
 
@@ -120,23 +93,20 @@ impl Bounds {
     }
 
     pub fn union(self, other: Self) -> Self {
-        Self {
-            min: Point { x: self.min.x.min(other.min.x), y: self.min.y.min(other.min.y) },
-            max: Point { x: self.max.x.max(other.max.x), y: self.max.y.max(other.max.y) },
-        }
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
     /// The space between the two along each axis. It is negative by as much as they overlap.
-    pub fn gap(self, other: Self) -> Point {
-        Point {
-            x: self.min.x.max(other.min.x) - self.max.x.min(other.max.x),
-            y: self.min.y.max(other.min.y) - self.max.y.min(other.max.y),
-        }
+    pub fn gap(self, other: Self) -> Vec2 {
+        Vec2::new(
+            self.min.x.max(other.min.x) - self.max.x.min(other.max.x),
+            self.min.y.max(other.min.y) - self.max.y.min(other.max.y),
+        )
     }
 
     pub fn distance(self, other: Self) -> f32 {
         let gap = self.gap(other);
-        Point { x: gap.x.max(0.0), y: gap.y.max(0.0) }.length()
+        Vec2::new(gap.x.max(0.0), gap.y.max(0.0)).length()
     }
 
     /// The area that both cover.

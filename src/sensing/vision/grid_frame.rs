@@ -1,8 +1,9 @@
 //! The only pass over the full frame: each cell becomes the mean of its pixels.
 
+use glam::Vec2;
 use multiversion::multiversion;
 
-use super::grid::{Bounds, Grid, Point};
+use super::grid::{Bounds, Grid};
 use crate::base::mover::Mover;
 use crate::sensing::source::{Frame, Plane};
 
@@ -30,14 +31,14 @@ impl GridFrame {
     }
 
     /// The mover that is here, in fractions of the picture and with its luminance.
-    pub fn mover(&self, id: u32, centre: Point, size: Point, motion: f32) -> Mover {
-        let (extent, unit) = (self.grid.extent, Point { x: 1.0, y: 1.0 });
-        let patch = Bounds::around(centre, unit * (PATCH_SHARE * extent.x.min(extent.y)).max(1.0));
+    pub fn mover(&self, id: u32, centre: Vec2, size: Vec2, motion: f32) -> Mover {
+        let extent = self.grid.extent;
+        let patch = Bounds::around(centre, Vec2::splat((PATCH_SHARE * extent.x.min(extent.y)).max(1.0)));
         let mut sum = 0.0;
         for y in patch.min.y.floor() as i32..patch.max.y.ceil() as i32 {
             for x in patch.min.x.floor() as i32..patch.max.x.ceil() as i32 {
-                let cell = Point { x: x as f32 + 0.5, y: y as f32 + 0.5 };
-                sum += patch.overlap(Bounds::around(cell, unit)) * self.planes[0][self.grid.index(cell)];
+                let cell = Vec2::new(x as f32 + 0.5, y as f32 + 0.5);
+                sum += patch.overlap(Bounds::around(cell, Vec2::ONE)) * self.planes[0][self.grid.index(cell)];
             }
         }
         Mover {
@@ -57,7 +58,7 @@ impl GridFrame {
         for (at, cells) in chroma.iter_mut().enumerate() {
             match frame.chroma {
                 Some(planes) => {
-                    shrink(&planes[at], &frame.luma, self.grid, frame.range.chroma(), &mut self.column_sums, cells)
+                    shrink(&planes[at], &frame.luma, self.grid, frame.range.chroma(), &mut self.column_sums, cells);
                 }
                 None => cells.fill(0.0),
             }
@@ -70,7 +71,9 @@ impl GridFrame {
 fn shrink(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), sums: &mut Vec<u16>, cells: &mut [f32]) {
     let (across, down) = (full.width.div_ceil(plane.width), full.height.div_ceil(plane.height));
     let (columns, rows) = ((grid.factor / across).max(1), (grid.factor / down).max(1));
-    let (zero, scale) = (zero * (columns * rows) as f32, scale / (columns * rows) as f32);
+    let samples = (columns * rows) as f32;
+    let zero = zero * samples;
+    let scale = scale / samples;
     let starts: Vec<usize> = (0..grid.width).map(|x| x * grid.factor / across * plane.step).collect();
     sums.resize(plane.width * plane.step, 0);
     for (y, cells) in cells.chunks_exact_mut(grid.width).enumerate() {
@@ -79,12 +82,13 @@ fn shrink(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), su
         if grid.factor.is_multiple_of(across) {
             sum_adjoining_columns(sums, columns, plane.step, cells);
         } else {
-            cells
-                .iter_mut()
-                .zip(&starts)
-                .for_each(|(cell, &start)| *cell = sum_run(&sums[start..], columns, plane.step));
+            for (cell, &start) in cells.iter_mut().zip(&starts) {
+                *cell = sum_run(&sums[start..], columns, plane.step);
+            }
         }
-        cells.iter_mut().for_each(|cell| *cell = (*cell - zero) * scale);
+        for cell in cells {
+            *cell = (*cell - zero) * scale;
+        }
     }
 }
 
@@ -156,15 +160,16 @@ mod tests {
     fn cells_are_plain_means_for_any_size_padding_and_interleaving() {
         let mut random = fastrand::Rng::with_seed(6);
         for _ in 0..30 {
-            let (width, height, step) = (random.usize(1..2600), random.usize(1..1500), random.usize(1..=4));
+            let (width, height) = (random.usize(1..2600), random.usize(1..1500));
+            let step = random.usize(1..=4);
             let stride = width * step + random.usize(..9);
             let mut bytes = vec![0; stride * height];
             random.fill(&mut bytes);
             let luma = Plane::new(&bytes, (width, height), stride, step).unwrap();
             let half = Plane::new(&bytes, (width.div_ceil(2), height.div_ceil(2)), stride, step).unwrap();
             let grid = Grid::for_picture(width, height);
-            let mut small = GridFrame::new(grid);
-            small.read(&Frame::new(0.0, luma, Some([half; 2]), Range::Limited));
+            let mut frame = GridFrame::new(grid);
+            frame.read(&Frame::new(0.0, luma, Some([half; 2]), Range::Limited));
             for at in (0..grid.cells()).step_by(37).chain([grid.cells() - 1]) {
                 let mean = |shift: u32| {
                     let side = (grid.factor >> shift).max(1);
@@ -173,8 +178,8 @@ mod tests {
                     let pixel = |i: usize| f32::from(bytes[(top + i / side) * stride + (left + i % side) * step]);
                     (0..side * side).map(pixel).sum::<f32>() / (side * side) as f32
                 };
-                assert!((small.planes[0][at] - (mean(0) - 16.0) * 255.0 / 219.0).abs() < 0.01);
-                assert!((small.planes[2][at] - (mean(1) - 128.0) * 255.0 / 224.0).abs() < 0.01);
+                assert!((frame.planes[0][at] - (mean(0) - 16.0) * 255.0 / 219.0).abs() < 0.01);
+                assert!((frame.planes[2][at] - (mean(1) - 128.0) * 255.0 / 224.0).abs() < 0.01);
             }
         }
     }

@@ -14,6 +14,7 @@ const STEADY: Light = |_, _, _| 1.0;
 /// A mover need not be found before this.
 const WARM_UP_S: f64 = 0.25;
 
+/// A room, its light and a camera, in which discs are filmed and tracked.
 struct Scenario {
     room: Room,
     settings: Settings,
@@ -45,21 +46,27 @@ impl Scenario {
 
     /// Each frame's movers, and the discs that it showed.
     fn run(mut self, discs_at: impl Fn(f32) -> Vec<Disc>) -> Vec<(Movers, Vec<Disc>)> {
-        let (mut tracker, mut discs) = (Tracker::new(&self.settings.tracking, false), Vec::new());
-        let mut see = |(frame, &time_s): (usize, &f32)| {
+        let mut tracker = Tracker::new(&self.settings.tracking, false);
+        let mut discs = Vec::new();
+        let mut frames = Vec::new();
+        for (frame, &time_s) in self.times_s.iter().enumerate() {
             if frame == 0 || !(self.repeats)(frame) {
                 discs = discs_at(time_s);
                 self.room.draw(&discs, |x, y| (self.light)(time_s, x, y));
             }
-            (tracker.track(&self.room.frame(time_s.into()).unwrap()).unwrap(), discs.clone())
-        };
-        self.times_s.iter().enumerate().map(&mut see).filter(|(movers, _)| movers.time_s > WARM_UP_S).collect()
+            let movers = tracker.track(&self.room.frame(time_s.into()).unwrap()).unwrap();
+            if movers.time_s > WARM_UP_S {
+                frames.push((movers, discs.clone()));
+            }
+        }
+        frames
     }
 }
 
 /// In every frame each disc has one mover on it, always the same one. Gives the median error.
 fn followed(frames: &[(Movers, Vec<Disc>)]) -> f64 {
-    let (mut ids, mut errors) = (std::collections::HashMap::new(), Vec::new());
+    let mut ids = std::collections::HashMap::new();
+    let mut errors = Vec::new();
     for (movers, discs) in frames {
         assert_eq!(movers.list.len(), discs.len(), "{movers:?}");
         for (number, disc) in discs.iter().enumerate() {
@@ -105,9 +112,9 @@ fn a_still_room_is_silent_and_a_mover_is_followed_in_any_light() {
 #[test]
 fn a_noisy_sensor_is_silent_and_still_sees() {
     let noisy = || {
-        let mut take = Scenario { light: |_, _, _| 0.5, ..Scenario::new(2.0) };
-        take.room.noise = 8.0;
-        take
+        let mut scenario = Scenario { light: |_, _, _| 0.5, ..Scenario::new(2.0) };
+        scenario.room.noise = 8.0;
+        scenario
     };
     assert!(noisy().run(|_| vec![]).iter().all(|(movers, _)| movers.list.is_empty()));
     assert!(followed(&noisy().run(circling)) < 0.005);
@@ -178,8 +185,8 @@ fn one_movement_has_the_same_path_and_motion_at_any_rate_and_size() {
     uneven
         .times_s
         .retain(|time_s| mottle(*time_s * 3.0, 0.0) > 0.0 || ((time_s * 60.0).round() as u32).is_multiple_of(4));
-    for take in [Scenario::at_rate(1.2, 15.0, (1920, 1440)), Scenario::at_rate(1.2, 60.0, (321, 241)), uneven] {
-        let frames = take.run(circling);
+    for scenario in [Scenario::at_rate(1.2, 15.0, (1920, 1440)), Scenario::at_rate(1.2, 60.0, (321, 241)), uneven] {
+        let frames = scenario.run(circling);
         assert!(followed(&frames) < 0.005);
         assert!((median(motions(&frames)) / reference - 1.0).abs() < 0.05);
     }
@@ -210,7 +217,8 @@ fn leaves_fall_silent_and_a_walker_beside_them_is_heard() {
         let heard = |on: fn(&Mover) -> bool| {
             frames[frames.len() - 40..].iter().filter(|(movers, _)| movers.list.iter().any(on)).count()
         };
-        let (leaves, walker) = (heard(|mover| mover.x < 0.4), heard(|mover| (mover.x - 0.75).abs() < 0.01));
+        let leaves = heard(|mover| mover.x < 0.4);
+        let walker = heard(|mover| (mover.x - 0.75).abs() < 0.01);
         assert!(leaves <= 4 && walker == 40, "{leaves} {walker}");
     }
 }
@@ -261,8 +269,8 @@ fn a_colour_is_followed_at_rest_in_dim_light_past_skin_furniture_and_other_mover
     let mut tracker = Tracker::new(&Settings::of("default", &["tracking.colour=#c02828"]).tracking, false);
     for frame in 0..120u8 {
         let time_s = f32::from(frame) / 30.0;
-        let (x, lit) =
-            (0.5 + 0.3 * time_s.min(2.0), |rgb: [u8; 3]| rgb.map(|level| if frame < 40 { level } else { level / 3 }));
+        let x = 0.5 + 0.3 * time_s.min(2.0);
+        let lit = |rgb: [u8; 3]| rgb.map(|level| if frame < 40 { level } else { level / 3 });
         let mut canvas = Canvas::new(320, 240, |_| lit([120, 130, 140]));
         canvas.stroke([0.15, 0.2], [0.15, 0.3], 0.1, lit([190, 35, 40]));
         canvas.stroke([1.3 - 0.3 * time_s, 0.4], [1.3 - 0.3 * time_s, 0.9], 0.12, lit([225, 170, 145]));
@@ -313,8 +321,10 @@ fn sensitivity_decides_whether_a_faint_mover_is_heard() {
 
 #[test]
 fn pictures_of_any_shape_and_content_give_movers_within_the_picture() {
-    let (mut random, mut tracker) = (fastrand::Rng::with_seed(12), Tracker::new(&Settings::default().tracking, true));
-    let (mut time_s, mut found) = (0.0, 0);
+    let mut random = fastrand::Rng::with_seed(12);
+    let mut tracker = Tracker::new(&Settings::default().tracking, true);
+    let mut time_s = 0.0;
+    let mut found = 0;
     for (width, height) in [(1, 1), (2, 2), (1, 300), (300, 2), (5, 5), (3, 40), (4000, 3), (33, 17), (160, 120)] {
         let mut room = Room::new(width, height, 2);
         for _ in 0..40 {

@@ -1,13 +1,22 @@
 //! A blob: the moving cells of one thing.
 
-use crate::sensing::vision::grid::{Bounds, Grid, Point};
+use std::ops::Range;
+
+use glam::{Vec2, Vec2Swizzles};
+
+use crate::sensing::vision::grid::{Bounds, Grid, Towards};
 
 /// How far beyond its moving edges a blob's outline may reach, in cells.
-const OUTLINE_REACH: f32 = 2.0;
+const OUTLINE_REACH_CELLS: f32 = 2.0;
+/// A blob has moved if this many of its cells changed, and this share of them. Fewer may be noise.
+const FRESH_CELLS: f32 = 2.0;
+const FRESH_SHARE: f32 = 0.03;
+/// A cell with this share of the blob's mean contrast is more thing than room.
+const SOLID_SHARE: f32 = 0.5;
 
-/// A moving cell.
+/// A cell that shows a moving edge.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct MovingCell {
     pub x: u16,
     pub y: u16,
     /// It changed in this very frame.
@@ -16,9 +25,9 @@ pub struct Spot {
     pub salience: f32,
 }
 
-impl Spot {
-    pub fn centre(self) -> Point {
-        Point { x: f32::from(self.x) + 0.5, y: f32::from(self.y) + 0.5 }
+impl MovingCell {
+    pub fn centre(self) -> Vec2 {
+        Vec2::new(f32::from(self.x) + 0.5, f32::from(self.y) + 0.5)
     }
 
     pub fn index(self, grid: Grid) -> usize {
@@ -26,85 +35,92 @@ impl Spot {
     }
 }
 
+/// The moving cells that are taken to be one thing, or one part of it.
 #[derive(Clone)]
 pub struct Blob {
-    pub spots: Vec<Spot>,
+    pub cells: Vec<MovingCell>,
     pub bounds: Bounds,
 }
 
 impl Default for Blob {
     fn default() -> Self {
-        Self { spots: Vec::new(), bounds: Bounds::EMPTY }
+        Self { cells: Vec::new(), bounds: Bounds::EMPTY }
     }
 }
 
-impl Extend<Spot> for Blob {
-    fn extend<I: IntoIterator<Item = Spot>>(&mut self, spots: I) {
-        for spot in spots {
-            self.bounds = self.bounds.union(Bounds::around(spot.centre(), Point { x: 1.0, y: 1.0 }));
-            self.spots.push(spot);
+impl Extend<MovingCell> for Blob {
+    fn extend<I: IntoIterator<Item = MovingCell>>(&mut self, cells: I) {
+        for cell in cells {
+            self.push(cell);
         }
     }
 }
 
 impl Blob {
+    pub fn push(&mut self, cell: MovingCell) {
+        self.bounds = self.bounds.union(Bounds::around(cell.centre(), Vec2::ONE));
+        self.cells.push(cell);
+    }
+
     pub fn mass(&self) -> f32 {
-        self.spots.len() as f32
+        self.cells.len() as f32
     }
 
     /// Whether it moved in this very frame.
     pub fn is_fresh(&self) -> bool {
-        self.mean(|spot| f32::from(spot.fresh)) >= (2.0 / self.mass()).max(0.03)
+        self.mean(|cell| f32::from(cell.fresh)) >= (FRESH_CELLS / self.mass()).max(FRESH_SHARE)
     }
 
     pub fn absorb(&mut self, other: &Self) {
         self.bounds = self.bounds.union(other.bounds);
-        self.spots.extend_from_slice(&other.spots);
+        self.cells.extend_from_slice(&other.cells);
     }
 
-    pub fn mean(&self, of: impl Fn(&Spot) -> f32) -> f32 {
-        self.spots.iter().map(of).sum::<f32>() / self.mass()
+    pub fn mean(&self, of: impl Fn(&MovingCell) -> f32) -> f32 {
+        self.cells.iter().map(of).sum::<f32>() / self.mass()
     }
 
-    /// The centre of the filled outline, which does not depend on texture as a mean of the spots would.
+    /// The centre of the filled outline, which does not depend on texture as a mean of the cells would.
     /// Given the silhouette's `contrast`, the outline is carried on where an edge was too faint to show.
-    pub fn centre(&self, grid: Grid, contrast: Option<&[f32]>) -> Point {
-        let solid_above = contrast.map_or(0.0, |contrast| 0.5 * self.mean(|spot| contrast[spot.index(grid)]));
+    pub fn centre(&self, grid: Grid, contrast: Option<&[f32]>) -> Vec2 {
+        let solid_above = contrast.map_or(0.0, |contrast| SOLID_SHARE * self.mean(|cell| contrast[cell.index(grid)]));
         let solid = |x: usize, y: usize| contrast.is_some_and(|contrast| contrast[y * grid.width + x] > solid_above);
         let Bounds { min, max } = self.bounds;
-        let limits = |min: f32, max: f32, cells: usize| {
-            ((min - OUTLINE_REACH) as usize, ((max + OUTLINE_REACH) as usize).min(cells))
+        let limits = |min: f32, max: f32, count: usize| {
+            (min - OUTLINE_REACH_CELLS) as usize..((max + OUTLINE_REACH_CELLS) as usize).min(count)
         };
-        let (x, y) = self.fill(|spot| (spot.x, spot.y), (min.y, max.y), limits(min.x, max.x, grid.width), solid);
-        let (y2, x2) =
-            self.fill(|spot| (spot.y, spot.x), (min.x, max.x), limits(min.y, max.y, grid.height), |y, x| solid(x, y));
-        Point { x, y }.towards(Point { x: x2, y: y2 }, 0.5)
+        let rows = min.y as usize..max.y as usize;
+        let columns = min.x as usize..max.x as usize;
+        let by_rows = self.fill(|cell| (cell.x, cell.y), rows, limits(min.x, max.x, grid.width), solid);
+        let by_columns =
+            self.fill(|cell| (cell.y, cell.x), columns, limits(min.y, max.y, grid.height), |y, x| solid(x, y));
+        by_rows.towards(by_columns.yx(), 0.5)
     }
 
-    /// Fills each row (or column) from its first spot to its last, and on while `solid`.
-    /// Gives the centre along the lines and across them.
+    /// Fills each row (or column) from its first cell to its last, and on while `solid`.
+    /// Gives the centre, with `x` along the lines and `y` across them.
     fn fill(
         &self,
-        place: impl Fn(&Spot) -> (u16, u16),
-        lines: (f32, f32),
-        limits: (usize, usize),
+        place: impl Fn(&MovingCell) -> (u16, u16),
+        lines: Range<usize>,
+        limits: Range<usize>,
         solid: impl Fn(usize, usize) -> bool,
-    ) -> (f32, f32) {
-        let first_line = lines.0 as usize;
-        let mut spans = vec![(usize::MAX, 0); lines.1 as usize - first_line];
-        for (along, line) in self.spots.iter().map(place) {
-            let span = &mut spans[usize::from(line) - first_line];
-            *span = (span.0.min(along.into()), span.1.max(usize::from(along) + 1));
+    ) -> Vec2 {
+        let mut spans = vec![Range { start: usize::MAX, end: 0 }; lines.len()];
+        for (along, line) in self.cells.iter().map(place) {
+            let span = &mut spans[usize::from(line) - lines.start];
+            span.start = span.start.min(along.into());
+            span.end = span.end.max(usize::from(along) + 1);
         }
-        let (mut area, mut along, mut across) = (0.0, 0.0, 0.0);
-        for (line, (from, to)) in (first_line..).zip(spans).filter(|(_, span)| span.0 < span.1) {
-            let from = from - (limits.0..from).rev().take_while(|&at| solid(at, line)).count();
-            let to = to + (to..limits.1).take_while(|&at| solid(at, line)).count();
+        let mut area = 0.0;
+        let mut moment = Vec2::ZERO;
+        for (line, span) in lines.zip(spans).filter(|(_, span)| !span.is_empty()) {
+            let from = span.start - (limits.start..span.start).rev().take_while(|&at| solid(at, line)).count();
+            let to = span.end + (span.end..limits.end).take_while(|&at| solid(at, line)).count();
             let length = (to - from) as f32;
             area += length;
-            along += length * (from as f32 + 0.5 * length);
-            across += length * (line as f32 + 0.5);
+            moment += length * Vec2::new(from as f32 + 0.5 * length, line as f32 + 0.5);
         }
-        (along / area, across / area)
+        moment / area
     }
 }

@@ -8,7 +8,7 @@ use multiversion::multiversion;
 
 use super::conditions::Conditions;
 use super::detail::BandpassedFrame;
-use super::restless::Restless;
+use super::restless::UnrestMap;
 use crate::base::units::approach;
 use crate::sensing::vision::grid::TINY;
 
@@ -21,6 +21,7 @@ const LEAST_LEVELS: f32 = 0.5;
 const TOLERANCE: f32 = 0.06;
 /// In a restless place a change must have this many times the usual power.
 const RESTLESS_WEIGHT: f32 = 5.0;
+/// Unrest is learnt within seconds and forgotten slowly, so that leaves stay silent between gusts.
 const RESTLESS_LEARNT_S: f32 = 3.0;
 const RESTLESS_FORGOTTEN_S: f32 = 20.0;
 /// A cell counts as moving for this long after it changed.
@@ -29,11 +30,13 @@ const MOVING_FOR_S: f32 = 0.22;
 const ROOM_AFTER_S: f32 = 0.35;
 /// ...or for this long, if it is within a mover, whose plain middle does not change as it goes.
 const ROOM_UNDER_MOVER_AFTER_S: f32 = 2.5;
+/// Once a cell is part of the room, the room takes it in over about this long, so that no ghost lingers.
 const ABSORB_S: f32 = 0.1;
 /// Creep slower than this is forgotten before it adds up.
 const CREEP_S: f32 = 1.0;
 /// Cells that never rest join the room too, at their mean.
 const BLEND_S: f32 = 12.0;
+/// A cell's energy fades over about this long, which bridges a few frames without a change.
 const ENERGY_S: f32 = 0.1;
 /// The energy of an edge that moves by about a cell in a frame.
 const BRISK_ENERGY: f32 = 0.4;
@@ -41,6 +44,22 @@ const BRISK_ENERGY: f32 = 0.4;
 const FAINT_DETAIL: f32 = 40.0;
 /// How much of its own unrest counts for a cell whose neighbourhood is calm.
 const LONE_RESTLESS_SHARE: f32 = 0.03;
+/// Sensitivity acts on the sigmas by only this power, because false changes multiply as they fall.
+const NOISE_STRICTNESS_POWER: f32 = 0.2;
+/// In wholly unsteady light an edge may waver by this share more, since gain does not cancel exactly.
+const UNSTEADY_TOLERANCE: f32 = 0.5;
+/// In light more unsteady than this, cells above this level are not trusted: where they clip, gain does not cancel.
+const CLIPPING_UNSTEADINESS: f32 = 0.15;
+const CLIPPED_LEVEL: f32 = 235.0;
+/// In wholly unsteady light creep is forgotten this many times faster again, so that the light's drift does not add
+/// up.
+const UNSTEADY_CREEP: f32 = 20.0;
+/// A brisk change has already used up this share of `MOVING_FOR_S`, so that a fast mover leaves a short trail.
+const BRISK_HEAD_START: f32 = 0.8;
+/// A cell with less than this share of the room's squared detail has only lost an edge.
+const GHOST_SHARE: f32 = 0.3;
+/// A change teaches at most this many times the cell's bar, so that one passer-by does not deafen a place.
+const MOST_UNREST_BARS: f32 = 4.0;
 
 pub mod state {
     pub const QUIET: u8 = 0;
@@ -49,12 +68,14 @@ pub mod state {
     pub const FRESH: u8 = 2;
 }
 
+/// What is remembered of each cell, to tell whether it moves.
 pub struct Changes {
     pub states: Vec<u8>,
     /// 0 to 1: how much of its detail the cell has lately changed from one frame to the next.
     pub energy: Vec<f32>,
     /// The square of how far the cell's detail is from the room's, in thresholds.
     pub salience: Vec<f32>,
+    /// Each cell's detail when it last changed, and that of the empty room.
     pub settled: [Vec<f32>; 3],
     room: [Vec<f32>; 3],
     still_s: Vec<f32>,
@@ -62,7 +83,7 @@ pub struct Changes {
     pub occupied: Vec<u8>,
     /// The share of the way that the room moved towards this frame.
     pub absorbed: Vec<f32>,
-    pub restless: Restless,
+    pub restless: UnrestMap,
 }
 
 /// The numbers of one pass over the cells.
@@ -96,7 +117,7 @@ impl Changes {
             still_s: filled(ROOM_AFTER_S),
             occupied: vec![0; first.luma.len()],
             absorbed: filled(0.0),
-            restless: Restless::new(first.luma.len()),
+            restless: UnrestMap::new(first.luma.len()),
         }
     }
 
@@ -109,7 +130,7 @@ impl Changes {
         strictness: f32,
         elapsed_s: f32,
     ) {
-        let sigmas = NOISE_SIGMAS * strictness.powf(0.2);
+        let sigmas = NOISE_SIGMAS * strictness.powf(NOISE_STRICTNESS_POWER);
         let [luma, cb, cr] = conditions.noise_levels;
         let unsteady = conditions.unsteady;
         let rules = Rules {
@@ -117,9 +138,9 @@ impl Changes {
             contrast_squared: (LEAST_DETAIL * strictness).powi(2),
             noise_squared: [luma, cb.max(cr)]
                 .map(|noise| (sigmas * noise).powi(2) + (LEAST_LEVELS * strictness).powi(2)),
-            tolerance_squared: (TOLERANCE + 0.5 * unsteady).powi(2),
-            clipped_level: if unsteady > 0.15 { 235.0 } else { f32::MAX },
-            creep: approach(elapsed_s, CREEP_S / (1.0 + 20.0 * unsteady)),
+            tolerance_squared: (TOLERANCE + UNSTEADY_TOLERANCE * unsteady).powi(2),
+            clipped_level: if unsteady > CLIPPING_UNSTEADINESS { CLIPPED_LEVEL } else { f32::MAX },
+            creep: approach(elapsed_s, CREEP_S / (1.0 + UNSTEADY_CREEP * unsteady)),
             blend: approach(elapsed_s, BLEND_S),
             absorb: approach(elapsed_s, ABSORB_S),
             energy_kept: 1.0 - approach(elapsed_s, ENERGY_S),
@@ -145,10 +166,15 @@ fn pass<const CHANNELS: usize>(changes: &mut Changes, now: &BandpassedFrame, bef
         absorbed,
         restless,
     } = changes;
-    let seen =
-        Seen { now, luma_before: &before.luma, occupied, travelled: &restless.travelled, spread: &restless.spread };
+    let inputs = PassInputs {
+        now,
+        luma_before: &before.luma,
+        occupied,
+        travelled: &restless.travelled,
+        spread: &restless.spread,
+    };
     judge_cells::<CHANNELS>(
-        &seen,
+        &inputs,
         *rules,
         s0,
         s1,
@@ -166,7 +192,7 @@ fn pass<const CHANNELS: usize>(changes: &mut Changes, now: &BandpassedFrame, bef
 }
 
 /// What the pass only reads.
-struct Seen<'a> {
+struct PassInputs<'a> {
     now: &'a BandpassedFrame,
     luma_before: &'a [f32],
     occupied: &'a [u8],
@@ -178,7 +204,7 @@ struct Seen<'a> {
 #[multiversion(targets("x86_64+avx2"))]
 #[allow(clippy::too_many_arguments)]
 fn judge_cells<const CHANNELS: usize>(
-    seen: &Seen,
+    inputs: &PassInputs,
     rules: Rules,
     settled_y: &mut [f32],
     settled_cb: &mut [f32],
@@ -195,23 +221,33 @@ fn judge_cells<const CHANNELS: usize>(
 ) {
     let count = states.len();
     let pick = |when: bool, then: f32, otherwise: f32| if when { then } else { otherwise };
-    let (larger, smaller) = (|a: f32, b: f32| pick(a > b, a, b), |a: f32, b: f32| pick(a < b, a, b));
+    let larger = |a: f32, b: f32| pick(a > b, a, b);
+    let smaller = |a: f32, b: f32| pick(a < b, a, b);
     // Cut to one length, they need no bounds checks.
-    let (y, cb, cr) = (&seen.now.planes[0][..count], &seen.now.planes[1][..count], &seen.now.planes[2][..count]);
-    let (settled_y, settled_cb, settled_cr) =
-        (&mut settled_y[..count], &mut settled_cb[..count], &mut settled_cr[..count]);
-    let (room_y, room_cb, room_cr) = (&mut room_y[..count], &mut room_cb[..count], &mut room_cr[..count]);
-    let (per_level, luma, luma_before) =
-        (&seen.now.per_level[..count], &seen.now.luma[..count], &seen.luma_before[..count]);
-    let (occupied, travelled, spread) = (&seen.occupied[..count], &seen.travelled[..count], &seen.spread[..count]);
-    let (energy, salience, still_s) = (&mut energy[..count], &mut salience[..count], &mut still_s[..count]);
-    let (absorbed, restless) = (&mut absorbed[..count], &mut restless[..count]);
+    let y = &inputs.now.planes[0][..count];
+    let cb = &inputs.now.planes[1][..count];
+    let cr = &inputs.now.planes[2][..count];
+    let settled_y = &mut settled_y[..count];
+    let settled_cb = &mut settled_cb[..count];
+    let settled_cr = &mut settled_cr[..count];
+    let room_y = &mut room_y[..count];
+    let room_cb = &mut room_cb[..count];
+    let room_cr = &mut room_cr[..count];
+    let per_level = &inputs.now.per_level[..count];
+    let luma = &inputs.now.luma[..count];
+    let luma_before = &inputs.luma_before[..count];
+    let occupied = &inputs.occupied[..count];
+    let travelled = &inputs.travelled[..count];
+    let spread = &inputs.spread[..count];
+    let energy = &mut energy[..count];
+    let salience = &mut salience[..count];
+    let still_s = &mut still_s[..count];
+    let absorbed = &mut absorbed[..count];
+    let restless = &mut restless[..count];
     for at in 0..count {
-        let (value, last, empty) = (
-            [y[at], cb[at], cr[at]],
-            [settled_y[at], settled_cb[at], settled_cr[at]],
-            [room_y[at], room_cb[at], room_cr[at]],
-        );
+        let value = [y[at], cb[at], cr[at]];
+        let last = [settled_y[at], settled_cb[at], settled_cr[at]];
+        let empty = [room_y[at], room_cb[at], room_cr[at]];
         let weight =
             |noise_squared: f32| 1.0 / (rules.contrast_squared + noise_squared * per_level[at] * per_level[at]);
         let weights = [weight(rules.noise_squared[0]), weight(rules.noise_squared[1])];
@@ -224,8 +260,11 @@ fn judge_cells<const CHANNELS: usize>(
                 weights[0] * square(0) + weights[1] * (square(1) + square(2))
             }
         };
-        let (detail, was, in_room) = (apart(value, [0.0; 3]), apart(last, [0.0; 3]), apart(empty, [0.0; 3]));
-        let (change, novelty) = (apart(value, last), apart(value, empty));
+        let detail = apart(value, [0.0; 3]);
+        let was = apart(last, [0.0; 3]);
+        let in_room = apart(empty, [0.0; 3]);
+        let change = apart(value, last);
+        let novelty = apart(value, empty);
 
         let bar = 1.0 + rules.restless_weight * restless[at] * (LONE_RESTLESS_SHARE + spread[at]);
         let clipped = larger(luma[at], luma_before[at]) > rules.clipped_level;
@@ -236,15 +275,19 @@ fn judge_cells<const CHANNELS: usize>(
             pick(changed, (change / (detail + was + FAINT_DETAIL)).sqrt(), 0.0) + TINY,
         );
         // Only slow movement needs the benefit of the doubt. After a brisk change, stillness means that it has passed.
-        let still =
-            pick(changed, 0.8 * MOVING_FOR_S * smaller(energy[at] / BRISK_ENERGY, 1.0), still_s[at] + rules.elapsed_s);
+        let still = pick(
+            changed,
+            BRISK_HEAD_START * MOVING_FOR_S * smaller(energy[at] / BRISK_ENERGY, 1.0),
+            still_s[at] + rules.elapsed_s,
+        );
         still_s[at] = still;
         // An edge that only the room has is a ghost: the place where something stood.
-        let foreground = (novelty > bar + rules.tolerance_squared * detail) & (detail > 1.0) & (detail > 0.3 * in_room);
+        let foreground =
+            (novelty > bar + rules.tolerance_squared * detail) & (detail > 1.0) & (detail > GHOST_SHARE * in_room);
         states[at] = u8::from(foreground & (still < MOVING_FOR_S)) + u8::from(foreground & changed);
         salience[at] = novelty;
 
-        let unrest = pick(differs & !clipped, smaller(change, 4.0 * bar), TINY);
+        let unrest = pick(differs & !clipped, smaller(change, MOST_UNREST_BARS * bar), TINY);
         restless[at] += (unrest - restless[at])
             * pick(unrest > restless[at], pick(travelled[at] != 0, 0.0, rules.learn), rules.forget);
         let settle = pick(differs, 1.0, rules.creep);
@@ -254,10 +297,13 @@ fn judge_cells<const CHANNELS: usize>(
         let follow = |from: [f32; 3], channel: usize, share: f32| {
             from[channel] + share * (value[channel] + TINY - from[channel])
         };
-        (settled_y[at], room_y[at]) = (follow(last, 0, settle), follow(empty, 0, absorb));
+        settled_y[at] = follow(last, 0, settle);
+        room_y[at] = follow(empty, 0, absorb);
         if CHANNELS == 3 {
-            (settled_cb[at], room_cb[at]) = (follow(last, 1, settle), follow(empty, 1, absorb));
-            (settled_cr[at], room_cr[at]) = (follow(last, 2, settle), follow(empty, 2, absorb));
+            settled_cb[at] = follow(last, 1, settle);
+            room_cb[at] = follow(empty, 1, absorb);
+            settled_cr[at] = follow(last, 2, settle);
+            room_cr[at] = follow(empty, 2, absorb);
         }
     }
 }

@@ -9,9 +9,26 @@ const SAMPLE_STEP: usize = 29;
 const QUIET_SHARE: f32 = 0.3;
 /// That share of a normal distribution lies within this many standard deviations.
 const QUIET_SIGMAS: f32 = 0.385;
+/// The noise falls over about this long, so that one smooth frame does not lower the thresholds.
 const NOISE_MEMORY_S: f32 = 0.5;
+/// Light counts as unsteady for about this long after it changed, while the camera settles.
 const UNSTEADY_MEMORY_S: f32 = 0.2;
+/// Cells beyond these levels are taken to be clipped.
+const BLACK_LEVEL: f32 = 2.0;
+const WHITE_LEVEL: f32 = 253.0;
+/// The noise is at least this share of what one frame shows: not all, or it would ride on the estimate's own peaks.
+const NOISE_JUMP_SHARE: f32 = 0.85;
+/// The light's drift is averaged over a few frames, in which flicker cancels.
+const DRIFT_MEMORY_S: f32 = 0.15;
+/// Light is steady up to this share of change in one frame, and wholly unsteady at 5 % more, as when a lamp is
+/// switched.
+const STEADY_STEP_SHARE: f32 = 0.01;
+const UNSTEADINESS_PER_STEP: f32 = 20.0;
+/// The same for a drift, as when exposure hunts: wholly unsteady at 20 % a second more.
+const STEADY_DRIFT_PER_S: f32 = 0.02;
+const UNSTEADINESS_PER_DRIFT: f32 = 5.0;
 
+/// The sensor's noise and the light, by which the thresholds are set.
 #[derive(Default)]
 pub struct Conditions {
     /// The standard deviation of each plane's detail, in levels of the picture.
@@ -29,18 +46,21 @@ impl Conditions {
     /// `settled` is what each cell's detail was when it last changed.
     pub fn update(&mut self, now: &BandpassedFrame, before: &BandpassedFrame, settled: &[Vec<f32>; 3], elapsed_s: f32) {
         // Clipped cells show neither noise nor a change of light.
-        let cells = || (0..now.luma.len()).step_by(SAMPLE_STEP).filter(|&at| (2.0..253.0).contains(&now.luma[at]));
+        let cells = || {
+            (0..now.luma.len()).step_by(SAMPLE_STEP).filter(|&at| (BLACK_LEVEL..WHITE_LEVEL).contains(&now.luma[at]))
+        };
         for (channel, settled) in settled.iter().enumerate().take(now.channels) {
             let deviations = cells().map(|at| (now.planes[channel][at] - settled[at]).abs() / now.per_level[at]);
             let measured = self.quantile(deviations, QUIET_SHARE).unwrap_or(0.0) / QUIET_SIGMAS;
             let noise = &mut self.noise_levels[channel];
             // It rises at once, for a key frame or a jump in the sensor's gain.
-            *noise = lerp(*noise, measured, approach(elapsed_s, NOISE_MEMORY_S)).max(0.85 * measured);
+            *noise = lerp(*noise, measured, approach(elapsed_s, NOISE_MEMORY_S)).max(NOISE_JUMP_SHARE * measured);
         }
         self.gain = self.quantile(cells().map(|at| before.per_level[at] / now.per_level[at]), 0.5).unwrap_or(1.0);
         let change = self.gain.ln();
-        self.light_drift_per_s = lerp(self.light_drift_per_s, change / elapsed_s, approach(elapsed_s, 0.15));
-        let shaken = (change.abs() - 0.01).max(0.0) * 20.0 + (self.light_drift_per_s.abs() - 0.02).max(0.0) * 5.0;
+        self.light_drift_per_s = lerp(self.light_drift_per_s, change / elapsed_s, approach(elapsed_s, DRIFT_MEMORY_S));
+        let shaken = (change.abs() - STEADY_STEP_SHARE).max(0.0) * UNSTEADINESS_PER_STEP
+            + (self.light_drift_per_s.abs() - STEADY_DRIFT_PER_S).max(0.0) * UNSTEADINESS_PER_DRIFT;
         self.unsteady = (self.unsteady * (1.0 - approach(elapsed_s, UNSTEADY_MEMORY_S))).max(shaken.min(1.0));
     }
 
@@ -48,7 +68,11 @@ impl Conditions {
         self.samples.clear();
         self.samples.extend(values);
         let rank = (self.samples.len() as f32 * share) as usize;
+        if rank >= self.samples.len() {
+            return None;
+        }
         // None is negative, so they sort as their bits do.
-        (rank < self.samples.len()).then(|| *self.samples.select_nth_unstable_by_key(rank, |value| value.to_bits()).1)
+        let (_, value, _) = self.samples.select_nth_unstable_by_key(rank, |value| value.to_bits());
+        Some(*value)
     }
 }

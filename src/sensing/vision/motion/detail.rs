@@ -12,6 +12,7 @@ use crate::sensing::vision::grid_frame::GridFrame;
 /// Added to the brightness, in levels, so that black does not divide by zero.
 const DARK_LEVELS: f32 = 10.0;
 
+/// A frame's edges and texture, which is what frames are compared by.
 pub struct BandpassedFrame {
     /// Of Y', Cb and Cr. An edge with a contrast of 10 % has lobes of about 0.012 either way.
     pub planes: [Vec<f32>; 3],
@@ -29,12 +30,12 @@ impl BandpassedFrame {
         Self { planes: [plane(), plane(), plane()], channels: 1, per_level: plane(), luma: plane() }
     }
 
-    pub fn read(&mut self, small: &GridFrame, scratch: &mut [Vec<f32>; 2]) {
-        let width = small.grid.width;
+    pub fn read(&mut self, frame: &GridFrame, scratch: &mut [Vec<f32>; 2]) {
+        let width = frame.grid.width;
         let [rows, coarse] = scratch;
-        let channels = if small.coloured { 3 } else { 1 };
+        let channels = if frame.coloured { 3 } else { 1 };
         for (channel, fine) in self.planes.iter_mut().enumerate().take(channels) {
-            blur3(&small.planes[channel], width, rows, fine);
+            blur3(&frame.planes[channel], width, rows, fine);
             blur3(fine, width, rows, coarse);
             blur3_in_place(coarse, width, rows);
             if channel == 0 {
@@ -43,7 +44,9 @@ impl BandpassedFrame {
             }
             contrast(fine, coarse, &self.per_level);
         }
-        self.planes[channels..self.channels.max(channels)].iter_mut().for_each(|plane| plane.fill(0.0));
+        for plane in &mut self.planes[channels..self.channels.max(channels)] {
+            plane.fill(0.0);
+        }
         self.channels = channels;
     }
 }
@@ -84,16 +87,14 @@ fn blur_columns(from: &[f32], width: usize, to: &mut [f32]) {
 
 #[multiversion(targets("x86_64+avx2"))]
 fn reciprocal(brightness: &[f32], per_level: &mut [f32]) {
-    per_level
-        .iter_mut()
-        .zip(brightness)
-        .for_each(|(per_level, level)| *per_level = 1.0 / (level.max(0.0) + DARK_LEVELS));
+    for (per_level, level) in per_level.iter_mut().zip(brightness) {
+        *per_level = 1.0 / (level.max(0.0) + DARK_LEVELS);
+    }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
 fn contrast(fine: &mut [f32], coarse: &[f32], per_level: &[f32]) {
-    fine.iter_mut()
-        .zip(coarse)
-        .zip(per_level)
-        .for_each(|((fine, coarse), per_level)| *fine = (*fine - coarse) * per_level);
+    for ((fine, coarse), per_level) in fine.iter_mut().zip(coarse).zip(per_level) {
+        *fine = (*fine - coarse) * per_level;
+    }
 }

@@ -1,16 +1,38 @@
 //! How far a blob has moved: the shift that makes its frame difference least.
 
-use super::blobs::Spot;
+use glam::{IVec2, Vec2};
+
+use super::blobs::MovingCell;
 use super::detail::BandpassedFrame;
-use crate::sensing::vision::grid::{Grid, Point};
+use crate::sensing::vision::grid::Grid;
 
+/// A blob is compared at no more cells than this, so that a large one costs no more than a hand.
 const MAX_SAMPLES: usize = 160;
+/// The search goes at most this many cells from its guess, which bounds its cost.
 const MAX_STEPS: usize = 8;
+/// Coherence is judged against at least this share of the noise's cost, so that noise alone does not seem coherent.
+const LEAST_MOVED_SHARE: f32 = 0.3;
+/// Keeps a blank picture from dividing by zero.
+const LEAST_COST: f32 = 1e-9;
+/// About an edge's width. Beyond it the frame difference says no more of the distance.
+const MOST_STIR_CELLS: f32 = 1.5;
+/// It would be a quarter, for two frames and two cells, but central differences understate the slope of detail this
+/// fine.
+const SLOPE_PER_DIFFERENCE: f32 = 0.31;
+/// A straight edge says nothing of movement along itself, so this share of the slopes' power holds the answer back.
+const DAMPING_SHARE: f32 = 0.01;
+/// The same where there is no slope at all.
+const LEAST_DAMPING: f32 = 1e-12;
+/// The best whole shift should be within half a cell, so a much larger remainder is not believed.
+const MOST_FRACTION_CELLS: f32 = 0.7;
+/// The share of `Flow::stir` that counts as speed. It is under 1, so that the shift decides for a solid thing.
+pub const STIR_SPEED_SHARE: f32 = 0.7;
 
+/// How some cells have moved from one frame to the next.
 #[derive(Clone, Copy, Default)]
 pub struct Flow {
     /// Cells since the last frame.
-    pub shift: Point,
+    pub shift: Vec2,
     /// The share of the frame difference that the shift explains: near 1 for a solid thing, near 0 for leaves.
     pub coherence: f32,
     /// The cells of movement that would explain all of the frame difference. It also sees turning and
@@ -18,8 +40,18 @@ pub struct Flow {
     pub stir: f32,
 }
 
-/// Two frames, to be compared at some spots.
-pub struct Pair<'a> {
+/// What is left to do after the best shift by whole cells.
+struct Refinement {
+    /// The rest of the shift, in cells.
+    fraction: Vec2,
+    /// The cost that then remains.
+    cost: f32,
+    /// The cost of moving by one cell.
+    steepness: f32,
+}
+
+/// This frame and the last, with all that is needed to compare them at a blob's cells.
+pub struct FramePair<'a> {
     pub grid: Grid,
     pub now: &'a BandpassedFrame,
     pub before: &'a BandpassedFrame,
@@ -31,58 +63,66 @@ pub struct Pair<'a> {
     pub find_tips: bool,
 }
 
-impl Pair<'_> {
-    pub fn brightening(&self, spot: &Spot) -> f32 {
-        self.now.luma[spot.index(self.grid)] - self.gain * self.before.luma[spot.index(self.grid)]
+impl FramePair<'_> {
+    pub fn brightening(&self, cell: &MovingCell) -> f32 {
+        self.now.luma[cell.index(self.grid)] - self.gain * self.before.luma[cell.index(self.grid)]
     }
 
     /// The search starts from the best of `guesses` and goes downhill.
-    pub fn flow(&self, spots: &[Spot], guesses: &[Point]) -> Flow {
-        let samples: Vec<Spot> = spots.iter().step_by(spots.len().div_ceil(MAX_SAMPLES).max(1)).copied().collect();
-        let mut known: Vec<((i32, i32), f32)> = Vec::new();
-        let mut cost = |shift: (i32, i32)| match known.iter().find(|(at, _)| *at == shift) {
-            Some(&(_, cost)) => cost,
-            None => known.push_mut((shift, self.cost(&samples, shift))).1,
+    pub fn flow(&self, cells: &[MovingCell], guesses: &[Vec2]) -> Flow {
+        let samples: Vec<MovingCell> =
+            cells.iter().step_by(cells.len().div_ceil(MAX_SAMPLES).max(1)).copied().collect();
+        let mut known: Vec<(IVec2, f32)> = Vec::new();
+        let mut cost = |shift: IVec2| {
+            if let Some(&(_, cost)) = known.iter().find(|(tried, _)| *tried == shift) {
+                return cost;
+            }
+            let cost = self.cost(&samples, shift);
+            known.push((shift, cost));
+            cost
         };
-        let unmoved = cost((0, 0));
-        let starts = guesses.iter().map(|guess| (guess.x.round() as i32, guess.y.round() as i32));
-        let mut best =
-            starts.map(|shift| (shift, cost(shift))).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(((0, 0), unmoved));
+        let unmoved = cost(IVec2::ZERO);
+        let starts = guesses.iter().map(|guess| guess.round().as_ivec2()).map(|shift| (shift, cost(shift)));
+        let (mut best, mut best_cost) =
+            starts.min_by(|(_, a), (_, b)| a.total_cmp(b)).unwrap_or((IVec2::ZERO, unmoved));
         for _ in 0..MAX_STEPS {
-            let (x, y) = best.0;
-            for next in [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)] {
-                if cost(next) < best.1 {
-                    best = (next, cost(next));
+            let from = best;
+            for next in [from - IVec2::X, from + IVec2::X, from - IVec2::Y, from + IVec2::Y] {
+                let next_cost = cost(next);
+                if next_cost < best_cost {
+                    best = next;
+                    best_cost = next_cost;
                 }
             }
-            if best.0 == (x, y) {
+            if best == from {
                 break;
             }
         }
-        let (x, y) = best.0;
-        let (fraction, least, steepness) = self.refine(&samples, best.0);
-        let per_level: f32 = samples.iter().map(|spot| self.now.per_level[spot.index(self.grid)].powi(2)).sum();
+        let refined = self.refine(&samples, best);
+        let per_level: f32 = samples.iter().map(|cell| self.now.per_level[cell.index(self.grid)].powi(2)).sum();
         let noise =
             2.0 * per_level * self.noise_levels[..self.now.channels].iter().map(|noise| noise * noise).sum::<f32>();
         let moved = (unmoved - noise).max(0.0);
         Flow {
-            shift: Point { x: x as f32, y: y as f32 } + fraction,
-            coherence: ((unmoved - least) / moved.max(0.3 * noise).max(1e-9)).clamp(0.0, 1.0),
-            stir: (moved / steepness.max(1e-9)).sqrt().min(1.5),
+            shift: best.as_vec2() + refined.fraction,
+            coherence: ((unmoved - refined.cost) / moved.max(LEAST_MOVED_SHARE * noise).max(LEAST_COST))
+                .clamp(0.0, 1.0),
+            stir: (moved / refined.steepness.max(LEAST_COST)).sqrt().min(MOST_STIR_CELLS),
         }
     }
 
-    /// The cell at this offset from `spot`, or the nearest one.
-    fn beside(&self, spot: &Spot, (x, y): (i32, i32)) -> usize {
+    /// The cell at this offset from `cell`, or the nearest one.
+    fn beside(&self, cell: &MovingCell, offset: IVec2) -> usize {
         let Grid { width, height, .. } = self.grid;
-        (i32::from(spot.y) + y).clamp(0, height as i32 - 1) as usize * width
-            + (i32::from(spot.x) + x).clamp(0, width as i32 - 1) as usize
+        (i32::from(cell.y) + offset.y).clamp(0, height as i32 - 1) as usize * width
+            + (i32::from(cell.x) + offset.x).clamp(0, width as i32 - 1) as usize
     }
 
-    fn cost(&self, samples: &[Spot], (x, y): (i32, i32)) -> f32 {
+    fn cost(&self, samples: &[MovingCell], shift: IVec2) -> f32 {
         let mut sum = 0.0;
-        for spot in samples {
-            let (here, there) = (spot.index(self.grid), self.beside(spot, (-x, -y)));
+        for cell in samples {
+            let here = cell.index(self.grid);
+            let there = self.beside(cell, -shift);
             for channel in 0..self.now.channels {
                 sum += (self.now.planes[channel][here] - self.before.planes[channel][there]).powi(2);
             }
@@ -90,27 +130,33 @@ impl Pair<'_> {
         sum
     }
 
-    /// One step of Lucas and Kanade (1981): the fraction of a cell, the cost that then remains, and
-    /// the cost of moving by one cell.
-    fn refine(&self, samples: &[Spot], (x, y): (i32, i32)) -> (Point, f32, f32) {
-        let (mut xx, mut xy, mut yy, mut cost, mut pull) = (0.0, 0.0, 0.0, 0.0, Point::default());
-        for spot in samples {
-            let cells = |(dx, dy): (i32, i32)| (self.beside(spot, (dx, dy)), self.beside(spot, (dx - x, dy - y)));
-            let [centre, left, right, up, down] = [(0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)].map(cells);
+    /// One step of Lucas and Kanade (1981).
+    fn refine(&self, samples: &[MovingCell], shift: IVec2) -> Refinement {
+        let (mut xx, mut xy, mut yy) = (0.0, 0.0, 0.0);
+        let mut cost = 0.0;
+        let mut pull = Vec2::ZERO;
+        for cell in samples {
+            let indices = |offset: IVec2| (self.beside(cell, offset), self.beside(cell, offset - shift));
+            let [(here, there), left, right, up, down] =
+                [IVec2::ZERO, IVec2::NEG_X, IVec2::X, IVec2::NEG_Y, IVec2::Y].map(indices);
             for (now, before) in self.now.planes.iter().zip(&self.before.planes).take(self.now.channels) {
                 let both = |(here, there): (usize, usize)| now[here] + before[there];
-                // Central differences understate the slope of detail this fine by about a quarter.
-                let slope = Point { x: both(right) - both(left), y: both(down) - both(up) } * 0.31;
-                let difference = before[centre.1] - now[centre.0];
-                (xx, xy, yy) = (xx + slope.x * slope.x, xy + slope.x * slope.y, yy + slope.y * slope.y);
-                (cost, pull) = (cost + difference * difference, pull + slope * difference);
+                let slope = Vec2::new(both(right) - both(left), both(down) - both(up)) * SLOPE_PER_DIFFERENCE;
+                let difference = before[there] - now[here];
+                xx += slope.x * slope.x;
+                xy += slope.x * slope.y;
+                yy += slope.y * slope.y;
+                cost += difference * difference;
+                pull += slope * difference;
             }
         }
-        // A straight edge says nothing of movement along itself.
-        let damping = 0.01 * (xx + yy) + 1e-12;
+        let damping = DAMPING_SHARE * (xx + yy) + LEAST_DAMPING;
         let (a, d) = (xx + damping, yy + damping);
-        let solved = Point { x: d * pull.x - xy * pull.y, y: a * pull.y - xy * pull.x } * (1.0 / (a * d - xy * xy));
-        let fraction = Point { x: solved.x.clamp(-0.7, 0.7), y: solved.y.clamp(-0.7, 0.7) };
-        (fraction, (cost - fraction.dot(pull)).max(0.0), 0.5 * (xx + yy))
+        let solved = Vec2::new(d * pull.x - xy * pull.y, a * pull.y - xy * pull.x) * (1.0 / (a * d - xy * xy));
+        let fraction = Vec2::new(
+            solved.x.clamp(-MOST_FRACTION_CELLS, MOST_FRACTION_CELLS),
+            solved.y.clamp(-MOST_FRACTION_CELLS, MOST_FRACTION_CELLS),
+        );
+        Refinement { fraction, cost: (cost - fraction.dot(pull)).max(0.0), steepness: 0.5 * (xx + yy) }
     }
 }

@@ -5,6 +5,7 @@
 //!                   conditions                flow
 //! ```
 
+mod audibility;
 mod blobs;
 mod changes;
 mod conditions;
@@ -46,7 +47,7 @@ impl Follower for MotionFollower {
         view.read(frame, context);
         let strictness = context.strictness();
         let find_tips = context.settings.point == TrackedPoint::Tip;
-        tracker.see(&view.frame, &view.watched, frame.time_s, strictness, find_tips, &mut || context.new_id());
+        tracker.update(&view.frame, &view.watched, frame.time_s, strictness, find_tips, &mut || context.new_id());
         Ok(tracker.movers(&view.frame))
     }
 

@@ -3,17 +3,22 @@
 //! A trembling hand never keeps still either, but it is small and its surroundings are calm. So a
 //! cell's own unrest counts in full only where much of its neighbourhood is restless too.
 
-use crate::sensing::vision::grid::{Bounds, Grid, Point, neighbours};
+use glam::Vec2;
 
-const TILE: usize = 8;
+use crate::sensing::vision::grid::{Bounds, Grid, neighbours};
+
+/// The side of a tile. A neighbourhood is three tiles across, which is more than a hand fills.
+const TILE_CELLS: usize = 8;
 /// A cell counts as restless above this level.
 const NOTICEABLE: f32 = 0.25;
 /// The shares of restless cells between which a neighbourhood goes from calm to restless.
 const CALM_COVER: f32 = 0.3;
 const FULL_COVER: f32 = 0.6;
+/// Unrest changes over seconds, so the neighbourhoods need not be surveyed in every frame.
 const SURVEY_EVERY_S: f32 = 0.2;
 
-pub struct Restless {
+/// How restless each cell and its surroundings are.
+pub struct UnrestMap {
     /// The mean square of each cell's changes, in thresholds.
     pub level: Vec<f32>,
     /// 0 to 1: how restless the cell's neighbourhood is.
@@ -23,7 +28,7 @@ pub struct Restless {
     since_survey_s: f32,
 }
 
-impl Restless {
+impl UnrestMap {
     pub fn new(cells: usize) -> Self {
         Self { level: vec![0.0; cells], spread: vec![0.0; cells], travelled: vec![0; cells], since_survey_s: 0.0 }
     }
@@ -37,16 +42,17 @@ impl Restless {
         }
     }
 
-    pub fn spread_at(&self, grid: Grid, point: Point) -> f32 {
+    pub fn spread_at(&self, grid: Grid, point: Vec2) -> f32 {
         self.spread[grid.index(point)]
     }
 
     fn survey(&mut self, grid: Grid) {
-        let (across, down) = (grid.width.div_ceil(TILE), grid.height.div_ceil(TILE));
+        let (across, down) = (grid.width.div_ceil(TILE_CELLS), grid.height.div_ceil(TILE_CELLS));
         let mut shares = vec![0.0; across * down];
         for (y, row) in self.level.chunks_exact(grid.width).enumerate() {
-            for (share, cells) in shares[y / TILE * across..].iter_mut().zip(row.chunks(TILE)) {
-                *share += cells.iter().filter(|&&level| level > NOTICEABLE).count() as f32 / (TILE * TILE) as f32;
+            for (share, cells) in shares[y / TILE_CELLS * across..].iter_mut().zip(row.chunks(TILE_CELLS)) {
+                *share +=
+                    cells.iter().filter(|&&level| level > NOTICEABLE).count() as f32 / (TILE_CELLS * TILE_CELLS) as f32;
             }
         }
         let around = |tile: usize| neighbours(tile, across, down);
@@ -58,7 +64,9 @@ impl Restless {
         let spread: Vec<f32> =
             highest.map(|cover| ((cover - CALM_COVER) / (FULL_COVER - CALM_COVER)).clamp(0.0, 1.0)).collect();
         for (y, row) in self.spread.chunks_exact_mut(grid.width).enumerate() {
-            row.chunks_mut(TILE).zip(&spread[y / TILE * across..]).for_each(|(cells, &spread)| cells.fill(spread));
+            for (cells, &spread) in row.chunks_mut(TILE_CELLS).zip(&spread[y / TILE_CELLS * across..]) {
+                cells.fill(spread);
+            }
         }
     }
 }

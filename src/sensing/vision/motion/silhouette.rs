@@ -7,6 +7,7 @@ use multiversion::multiversion;
 use crate::sensing::vision::grid::TINY;
 use crate::sensing::vision::grid_frame::GridFrame;
 
+/// The empty room's colours, and how far this frame is from them.
 pub struct Silhouette {
     room: [Vec<f32>; 3],
     /// In levels, summed over the planes.
@@ -19,9 +20,9 @@ impl Silhouette {
     }
 
     /// `gain` is the change of light since the last frame. `absorbed` is how far each cell of the room follows this frame.
-    pub fn update(&mut self, small: &GridFrame, gain: f32, absorbed: &[f32]) {
+    pub fn update(&mut self, frame: &GridFrame, gain: f32, absorbed: &[f32]) {
         self.contrast.fill(0.0);
-        for (plane, room) in small.planes.iter().zip(&mut self.room).take(if small.coloured { 3 } else { 1 }) {
+        for (plane, room) in frame.planes.iter().zip(&mut self.room).take(if frame.coloured { 3 } else { 1 }) {
             compare(plane, room, gain, absorbed, &mut self.contrast);
         }
     }

@@ -1,64 +1,92 @@
 //! The hand at the end of an arm. A blob's centre is the forearm.
 
-use super::blobs::{Blob, Spot};
-use super::flow::Pair;
-use crate::base::units::approach;
-use crate::sensing::vision::grid::Point;
+use glam::Vec2;
 
+use super::blobs::{Blob, MovingCell};
+use super::flow::{FramePair, STIR_SPEED_SHARE};
+use crate::base::units::approach;
+use crate::sensing::vision::grid::Towards;
+
+/// The tip is smoothed over about this long, since a blob's end is more ragged than its centre.
 const SMOOTHING_S: f32 = 0.06;
 /// Evidence for which end is the hand is weighed over about this long, so that the tip stays there
 /// while the arm draws back.
 const MEMORY_S: f32 = 1.5;
 /// A limb is at least this many times as long as it is wide. Anything rounder has no tip.
-const ELONGATION: std::ops::Range<f32> = 1.4..2.2;
+const LEAST_ELONGATION: f32 = 1.4;
+/// From here on it is wholly a limb. In between the tip slides out from the centre, so that it never jumps.
+const FULL_ELONGATION: f32 = 2.2;
+/// An end this near the border is where the arm comes in, and loses this many times the limb's speed.
+const BORDER_CELLS: f32 = 2.0;
+const BORDER_PENALTY_SPEEDS: f32 = 2.0;
+/// Leading counts this much against moving faster. It is little, since the elbow leads when the arm draws back.
+const LEADING_WEIGHT: f32 = 0.2;
+/// However thin the limb, the hand is this long, so that its centre rests on several cells.
+const SHORTEST_HAND_CELLS: f32 = 3.0;
+/// Keeps a tip that is already in place from dividing by zero.
+const LEAST_SWING_CELLS: f32 = 1e-6;
+/// Added to the variance both ways, so that a line one cell wide is not endlessly elongated.
+const BLUR_CELLS_SQUARED: f32 = 1.0;
 
+/// Where a track's hand is, and the evidence for it.
 #[derive(Clone, Copy, Default)]
 pub struct Tip {
     /// From the track's position.
-    pub offset: Point,
+    pub offset: Vec2,
     /// Points towards the end that has seemed to be the hand.
-    evidence: Point,
+    evidence: Vec2,
 }
 
 impl Tip {
     /// `speed` is the limb's, in cells a second, turning included.
-    pub fn update(&mut self, blob: &Blob, position: Point, velocity: Point, speed: f32, pair: &Pair, elapsed_s: f32) {
+    pub fn update(
+        &mut self,
+        blob: &Blob,
+        position: Vec2,
+        velocity: Vec2,
+        speed: f32,
+        frames: &FramePair,
+        elapsed_s: f32,
+    ) {
         let (axis, elongation) = long_axis(blob);
-        let along = |spot: &Spot| (spot.centre() - position).dot(axis);
-        let (back, front): (Blob, Blob) = blob.spots.iter().copied().partition(|spot| along(spot) < 0.0);
-        let limb = ((elongation - ELONGATION.start) / (ELONGATION.end - ELONGATION.start)).clamp(0.0, 1.0);
-        let mut wanted = Point::default();
-        if limb > 0.0 && !back.spots.is_empty() && !front.spots.is_empty() {
+        let along = |cell: &MovingCell| (cell.centre() - position).dot(axis);
+        let (back, front): (Blob, Blob) = blob.cells.iter().copied().partition(|cell| along(cell) < 0.0);
+        let limb = ((elongation - LEAST_ELONGATION) / (FULL_ELONGATION - LEAST_ELONGATION)).clamp(0.0, 1.0);
+        let mut wanted = Vec2::ZERO;
+        if limb > 0.0 && !back.cells.is_empty() && !front.cells.is_empty() {
             // The hand is the end that moves faster, that leads, and that does not leave the picture.
             let promise = |end: &Blob| {
-                let flow = pair.flow(&end.spots, &[velocity * elapsed_s, Point::default()]);
-                let (min, max) = (end.bounds.min, pair.grid.extent - end.bounds.max);
-                let own_speed = flow.shift.length().max(0.7 * flow.stir) / elapsed_s;
-                own_speed - if min.x.min(min.y).min(max.x).min(max.y) < 2.0 { 2.0 * velocity.length() } else { 0.0 }
+                let flow = frames.flow(&end.cells, &[velocity * elapsed_s, Vec2::ZERO]);
+                let (min, max) = (end.bounds.min, frames.grid.extent - end.bounds.max);
+                let own_speed = flow.shift.length().max(STIR_SPEED_SHARE * flow.stir) / elapsed_s;
+                let at_border = min.x.min(min.y).min(max.x).min(max.y) < BORDER_CELLS;
+                let penalty = if at_border { BORDER_PENALTY_SPEEDS * velocity.length() } else { 0.0 };
+                own_speed - penalty
             };
-            let vote = promise(&front) - promise(&back) + 0.2 * velocity.dot(axis);
+            let vote = promise(&front) - promise(&back) + LEADING_WEIGHT * velocity.dot(axis);
             let kept = self.evidence.dot(axis) * (1.0 - approach(elapsed_s, MEMORY_S));
             self.evidence = axis * (kept + limb * vote * elapsed_s);
             let (side, end) = if self.evidence.dot(axis) >= 0.0 { (1.0, front) } else { (-1.0, back) };
             // The middle of the last stretch, which is as long as the limb is wide.
-            let furthest = end.spots.iter().map(|spot| side * along(spot)).fold(0.0, f32::max);
-            let stretch = (2.0 * furthest / elongation).max(3.0);
+            let furthest = end.cells.iter().map(|cell| side * along(cell)).fold(0.0, f32::max);
+            let stretch = (2.0 * furthest / elongation).max(SHORTEST_HAND_CELLS);
             let (hand, _): (Blob, Blob) =
-                end.spots.iter().copied().partition(|spot| side * along(spot) > furthest - stretch);
-            wanted = (hand.centre(pair.grid, None) - position) * limb;
+                end.cells.iter().copied().partition(|cell| side * along(cell) > furthest - stretch);
+            wanted = (hand.centre(frames.grid, None) - position) * limb;
         }
         // The tip cannot swing faster than its limb moves, whatever shape the blob takes.
-        let most = speed * elapsed_s / (wanted - self.offset).length().max(1e-6);
+        let most = speed * elapsed_s / (wanted - self.offset).length().max(LEAST_SWING_CELLS);
         self.offset = self.offset.towards(wanted, approach(elapsed_s, SMOOTHING_S).min(most));
     }
 }
 
-/// The direction in which the spots spread most, and how many times more than across it.
-fn long_axis(blob: &Blob) -> (Point, f32) {
-    let mean = Point { x: blob.mean(|spot| spot.centre().x), y: blob.mean(|spot| spot.centre().y) };
-    let moment = |of: fn(Point) -> f32| blob.mean(|spot| of(spot.centre() - mean));
+/// The direction in which the cells spread most, and how many times more than across it.
+fn long_axis(blob: &Blob) -> (Vec2, f32) {
+    let mean = Vec2::new(blob.mean(|cell| cell.centre().x), blob.mean(|cell| cell.centre().y));
+    let moment = |of: fn(Vec2) -> f32| blob.mean(|cell| of(cell.centre() - mean));
     let (xx, xy, yy) = (moment(|p| p.x * p.x), moment(|p| p.x * p.y), moment(|p| p.y * p.y));
-    let (middle, spread) = (0.5 * (xx + yy) + 1.0, (0.5 * (xx - yy)).hypot(xy));
+    let middle = 0.5 * (xx + yy) + BLUR_CELLS_SQUARED;
+    let spread = (0.5 * (xx - yy)).hypot(xy);
     let (y, x) = (0.5 * (2.0 * xy).atan2(xx - yy)).sin_cos();
-    (Point { x, y }, ((middle + spread) / (middle - spread)).sqrt())
+    (Vec2::new(x, y), ((middle + spread) / (middle - spread)).sqrt())
 }

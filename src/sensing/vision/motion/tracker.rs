@@ -2,11 +2,11 @@
 
 use image::GrayImage;
 
-use super::blobs::Spot;
+use super::blobs::MovingCell;
 use super::changes::Changes;
 use super::conditions::Conditions;
 use super::detail::BandpassedFrame;
-use super::flow::Pair;
+use super::flow::FramePair;
 use super::silhouette::Silhouette;
 use super::track::Track;
 use super::tracks::Tracks;
@@ -19,7 +19,10 @@ use crate::sensing::vision::grid_frame::GridFrame;
 const REPEAT_SHARE: f32 = 0.25;
 /// ...unless that has gone on for so long that they must have stopped.
 const LONGEST_REPEAT_S: f32 = 0.11;
+/// A frame that comes sooner than this is passed over, since speeds divide by the time.
+const SHORTEST_FRAME_S: f32 = 0.001;
 
+/// Finds the movers on one grid, frame after frame.
 pub struct MotionTracker {
     /// Of the last frame that was not a repeat.
     time_s: f64,
@@ -32,13 +35,14 @@ pub struct MotionTracker {
     silhouette: Silhouette,
     tracks: Tracks,
     /// The last frame's moving cells, and how much they had changed in it.
-    spots: Vec<Spot>,
-    spots_changed: f32,
+    moving_cells: Vec<MovingCell>,
+    last_change: f32,
 }
 
 impl MotionTracker {
     pub fn new(first: &GridFrame, time_s: f64) -> Self {
-        let (grid, mut before) = (first.grid, BandpassedFrame::new(first.grid));
+        let grid = first.grid;
+        let mut before = BandpassedFrame::new(grid);
         let mut scratch = [vec![0.0; grid.cells()], vec![0.0; grid.cells()]];
         before.read(first, &mut scratch);
         Self {
@@ -51,32 +55,33 @@ impl MotionTracker {
             scratch,
             conditions: Conditions::default(),
             tracks: Tracks::default(),
-            spots: Vec::new(),
-            spots_changed: 0.0,
+            moving_cells: Vec::new(),
+            last_change: 0.0,
         }
     }
 
-    pub fn see(
+    pub fn update(
         &mut self,
-        small: &GridFrame,
+        frame: &GridFrame,
         watched: &[u8],
         time_s: f64,
         strictness: f32,
         find_tips: bool,
         new_id: &mut impl FnMut() -> u32,
     ) {
-        let (grid, elapsed_s) = (self.grid, (time_s - self.time_s) as f32);
-        self.now.read(small, &mut self.scratch);
-        let repeat = elapsed_s < LONGEST_REPEAT_S && self.change_at_spots() < REPEAT_SHARE * self.spots_changed;
-        if repeat || elapsed_s < 0.001 {
+        let grid = self.grid;
+        let elapsed_s = (time_s - self.time_s) as f32;
+        self.now.read(frame, &mut self.scratch);
+        let repeat = elapsed_s < LONGEST_REPEAT_S && self.change_at_moving_cells() < REPEAT_SHARE * self.last_change;
+        if repeat || elapsed_s < SHORTEST_FRAME_S {
             return;
         }
         let Self { now, before, conditions, changes, .. } = self;
         conditions.update(now, before, &changes.settled, elapsed_s);
         changes.update(now, before, conditions, strictness, elapsed_s);
-        self.silhouette.update(small, conditions.gain, &changes.absorbed);
+        self.silhouette.update(frame, conditions.gain, &changes.absorbed);
         let contrast = &self.silhouette.contrast;
-        let pair = Pair {
+        let frames = FramePair {
             grid,
             now,
             before,
@@ -85,28 +90,28 @@ impl MotionTracker {
             contrast,
             find_tips,
         };
-        let blobs = grouping::group(parts::find(changes, contrast, grid, watched), &pair);
-        self.spots.clear();
-        self.spots.extend(blobs.iter().flat_map(|blob| &blob.spots));
-        self.tracks.follow(blobs, &pair, elapsed_s);
+        let blobs = grouping::group(parts::find(changes, contrast, grid, watched), &frames);
+        self.moving_cells.clear();
+        self.moving_cells.extend(blobs.iter().flat_map(|blob| &blob.cells));
+        self.tracks.follow(blobs, &frames, elapsed_s);
         self.tracks.judge(|point| changes.restless.spread_at(grid, point), strictness, new_id);
         grid.mark(&mut changes.occupied, self.tracks.places());
         changes.restless.update(grid, self.tracks.travellers(), elapsed_s);
 
-        self.spots_changed = self.change_at_spots();
+        self.last_change = self.change_at_moving_cells();
         std::mem::swap(&mut self.now, &mut self.before);
         self.time_s = time_s;
     }
 
-    fn change_at_spots(&self) -> f32 {
-        let cells = self.spots.iter().map(|spot| spot.index(self.grid));
-        cells.map(|at| (self.now.planes[0][at] - self.before.planes[0][at]).abs()).sum()
+    fn change_at_moving_cells(&self) -> f32 {
+        let indices = self.moving_cells.iter().map(|cell| cell.index(self.grid));
+        indices.map(|at| (self.now.planes[0][at] - self.before.planes[0][at]).abs()).sum()
     }
 
     /// Before mirroring.
-    pub fn movers(&self, small: &GridFrame) -> Vec<Mover> {
+    pub fn movers(&self, frame: &GridFrame) -> Vec<Mover> {
         let mover = |(id, track): (u32, &Track)| {
-            small.mover(
+            frame.mover(
                 id,
                 track.position + track.tip.offset,
                 track.size,
@@ -119,7 +124,9 @@ impl MotionTracker {
     pub fn moving(&self) -> GrayImage {
         let grid = self.grid;
         let mut mask = GrayImage::new(grid.width as u32, grid.height as u32);
-        self.spots.iter().for_each(|spot| (*mask)[spot.index(grid)] = 255);
+        for cell in &self.moving_cells {
+            (*mask)[cell.index(grid)] = 255;
+        }
         mask
     }
 }

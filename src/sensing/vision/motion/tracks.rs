@@ -1,29 +1,48 @@
 //! The life of tracks: when one begins, is believed, is heard, rests and ends.
 
-use super::blobs::Blob;
-use super::flow::Pair;
-use super::matching;
-use super::track::Track;
-use crate::sensing::vision::grid::{Bounds, Point};
+use glam::Vec2;
 
+use super::audibility::{TRAVEL_CELLS, drowns, is_believable};
+use super::blobs::Blob;
+use super::flow::FramePair;
+use super::matching::{self, PROVEN_ALONE_S};
+use super::track::Track;
+use crate::sensing::vision::grid::Bounds;
+
+/// Of active and of resting tracks each. It bounds the cost of a frame that is all movement.
 const MAX_TRACKS: usize = 64;
-const SMALLEST_BLOB: usize = 5;
+/// A smaller blob may continue a track, but is too like noise to begin one.
+const SMALLEST_BLOB_CELLS: usize = 5;
 /// A track that has lost its blob is looked for this long. Then it rests.
 const SOUGHT_FOR_S: f32 = 0.8;
 /// A mover that starts where one came to rest within this time has the same id.
 const REMEMBERED_FOR_S: f32 = 120.0;
 /// A track is no mover when none of its cells has changed for this long.
 const STILL_AFTER_S: f32 = 0.25;
-/// A track that has gone this far is going somewhere. In the most restless place it must go further to be heard.
-const TRAVEL_CELLS: f32 = 3.0;
+/// In the most restless place a track must go this far to be heard, which is further than leaves sway.
 const FLUTTER_CELLS: f32 = 3.5;
 /// What stands out by fewer thresholds than this may be a ripple that runs through leaves.
 const TRAVELLER_SALIENCE: f32 = 2.5;
-/// A track with less than this share of its neighbour's vigour is not heard.
-const DROWNED_SHARE: f32 = 0.28;
 /// It takes this many times more to win a voice than to keep one.
 const NEWCOMER_MARGIN: f32 = 1.6;
+/// Unrest is not learnt within this many times a traveller's size and this many cells more, where its limbs and its
+/// trail are.
+const TRAVELLER_SIZES: f32 = 1.3;
+const TRAVELLER_MARGIN_CELLS: f32 = 8.0;
+/// A track without an id is given up after this long, since it was most likely noise.
+const UNPROVEN_SOUGHT_FOR_S: f32 = 0.1;
+/// Seniority is sorted as a whole number, with this many steps to its unit.
+const SENIORITY_STEPS: f32 = 100.0;
+/// A share of a blob with fewer cells says nothing of where its track is.
+const SMALLEST_SHARE_CELLS: usize = 3;
+/// Each second unseen counts as this many sizes of distance, so that the latest of two is the predecessor...
+const SIZES_PER_UNSEEN_S: f32 = 0.05;
+/// ...but only up to here, so that a long rest loses no id.
+const RECENT_S: f32 = 3.0;
+/// A predecessor lies within this share of the two tracks' diagonals together. Further off it is another thing.
+const PREDECESSOR_SIZES: f32 = 0.9;
 
+/// Every track: those that are followed or sought, and those that rest and may set off again.
 #[derive(Default)]
 pub struct Tracks {
     active: Vec<Track>,
@@ -46,68 +65,82 @@ impl Tracks {
         let goes =
             |track: &Track| track.is_rigid() || (track.reach > TRAVEL_CELLS && track.salience > TRAVELLER_SALIENCE);
         let travellers = self.active.iter().filter(move |track| track.is_heard() && goes(track));
-        travellers.map(|track| Bounds::around(track.position, track.size * 1.3 + Point { x: 8.0, y: 8.0 }))
+        travellers.map(|track| {
+            Bounds::around(track.position, track.size * TRAVELLER_SIZES + Vec2::splat(TRAVELLER_MARGIN_CELLS))
+        })
     }
 
-    pub fn follow(&mut self, mut blobs: Vec<Blob>, pair: &Pair, elapsed_s: f32) {
+    pub fn follow(&mut self, mut blobs: Vec<Blob>, frames: &FramePair, elapsed_s: f32) {
         let choices = matching::choose(&self.active, &blobs, elapsed_s);
         let free = matching::attach_fragments(&self.active, &mut blobs, &choices, elapsed_s);
         for (at, blob) in blobs.iter().enumerate() {
             self.follow_blob(
                 blob,
                 (0..choices.len()).filter(|&track| choices[track] == Some(at)).collect(),
-                pair,
+                frames,
                 elapsed_s,
             );
         }
-        self.active
-            .iter_mut()
-            .zip(&choices)
-            .filter(|(_, choice)| choice.is_none())
-            .for_each(|(track, _)| track.coast(elapsed_s));
-        self.resting.iter_mut().for_each(|track| track.age(elapsed_s));
+        for (track, choice) in self.active.iter_mut().zip(&choices) {
+            if choice.is_none() {
+                track.coast(elapsed_s);
+            }
+        }
+        for track in &mut self.resting {
+            track.age(elapsed_s);
+        }
 
-        let lost = |track: &mut Track| track.unseen_s > if track.id.is_some() { SOUGHT_FOR_S } else { 0.1 };
+        let lost =
+            |track: &mut Track| track.unseen_s > if track.id.is_some() { SOUGHT_FOR_S } else { UNPROVEN_SOUGHT_FOR_S };
         self.resting.extend(self.active.extract_if(.., lost));
         self.resting.retain(|track| track.id.is_some() && track.unseen_s < REMEMBERED_FOR_S);
         self.resting.drain(..self.resting.len().saturating_sub(MAX_TRACKS));
 
-        let newcomers = free.into_iter().map(|at| &blobs[at]).filter(|blob| blob.spots.len() >= SMALLEST_BLOB);
+        let newcomers = free.into_iter().map(|at| &blobs[at]).filter(|blob| blob.cells.len() >= SMALLEST_BLOB_CELLS);
         self.active
-            .extend(newcomers.take(MAX_TRACKS - self.active.len()).map(|blob| Track::new(blob, pair, elapsed_s)));
+            .extend(newcomers.take(MAX_TRACKS - self.active.len()).map(|blob| Track::new(blob, frames, elapsed_s)));
     }
 
     /// Lets `claimants` follow `blob`, after putting to rest those that are only doubles of another.
-    fn follow_blob(&mut self, blob: &Blob, mut claimants: Vec<usize>, pair: &Pair, elapsed_s: f32) {
+    fn follow_blob(&mut self, blob: &Blob, mut claimants: Vec<usize>, frames: &FramePair, elapsed_s: f32) {
         let seniority = |track: &Track| {
-            (track.id.is_some(), !track.masked, (100.0 * track.alone_s.min(2.0) * track.mass.sqrt()) as u32)
+            (
+                track.id.is_some(),
+                !track.masked,
+                (SENIORITY_STEPS * track.alone_s.min(PROVEN_ALONE_S) * track.mass.sqrt()) as u32,
+            )
         };
         claimants.sort_by_key(|&t| std::cmp::Reverse(seniority(&self.active[t])));
         let mut kept: Vec<usize> = Vec::new();
         for t in claimants {
-            match kept.iter().any(|&senior| matching::is_double(&self.active[t], &self.active[senior])) {
-                true => self.active[t].unseen_s = SOUGHT_FOR_S + elapsed_s,
-                false => kept.push(t),
+            if kept.iter().any(|&senior| matching::is_double(&self.active[t], &self.active[senior])) {
+                self.active[t].unseen_s = SOUGHT_FOR_S + elapsed_s;
+            } else {
+                kept.push(t);
             }
         }
         if kept.len() < 2 {
-            return kept.into_iter().for_each(|only| self.active[only].follow(blob, None, pair, elapsed_s));
+            if let Some(&only) = kept.first() {
+                self.active[only].follow(blob, None, frames, elapsed_s);
+            }
+            return;
         }
         let expected: Vec<Bounds> = kept.iter().map(|&t| self.active[t].expected(elapsed_s)).collect();
         for ((t, share), own) in kept.into_iter().zip(matching::share_out(blob, &expected)).zip(&expected) {
             let covered = expected.iter().map(|other| own.overlap(*other) / own.area()).sum::<f32>() - 1.0;
-            match share.spots.len() < 3 {
-                true => self.active[t].coast(elapsed_s),
-                false => self.active[t].follow(&share, Some(covered.clamp(0.0, 1.0)), pair, elapsed_s),
+            if share.cells.len() < SMALLEST_SHARE_CELLS {
+                self.active[t].coast(elapsed_s);
+            } else {
+                self.active[t].follow(&share, Some(covered.clamp(0.0, 1.0)), frames, elapsed_s);
             }
         }
     }
 
     /// Decides which tracks are heard. `unrest` gives the restlessness of a place, from 0 to 1.
-    pub fn judge(&mut self, unrest: impl Fn(Point) -> f32, strictness: f32, new_id: &mut impl FnMut() -> u32) {
+    pub fn judge(&mut self, unrest: impl Fn(Vec2) -> f32, strictness: f32, new_id: &mut impl FnMut() -> u32) {
         for at in 0..self.active.len() {
             let track = self.active[at];
-            let earlier = track.id.is_none().then(|| self.predecessor(&track).copied()).flatten();
+            let earlier = if track.id.is_none() { self.predecessor(&track).copied() } else { None };
             let margin = if track.is_heard() { 1.0 } else { NEWCOMER_MARGIN };
             // Somebody who walked into a restless place need not prove it again after each pause.
             let reach = track.reach.max(earlier.map_or(0.0, |earlier| margin * earlier.reach));
@@ -122,9 +155,12 @@ impl Tracks {
                 let inherited = self.predecessor(&track).and_then(|earlier| earlier.id.take());
                 let (alone_s, reach) = earlier.map_or((0.0, 0.0), |earlier| (earlier.alone_s, earlier.reach));
                 let named = &mut self.active[at];
-                earlier.inspect(|earlier| named.set_off_from(earlier));
-                (named.id, named.alone_s, named.reach) =
-                    (inherited.or_else(|| Some(new_id())), track.alone_s + alone_s, track.reach.max(reach));
+                if let Some(earlier) = &earlier {
+                    named.set_off_from(earlier);
+                }
+                named.id = Some(inherited.unwrap_or_else(&mut *new_id));
+                named.alone_s = track.alone_s + alone_s;
+                named.reach = track.reach.max(reach);
             }
         }
     }
@@ -134,32 +170,14 @@ impl Tracks {
         let sizes_away = |earlier: &Track| {
             let away =
                 (earlier.position - track.position).length().min((earlier.last_seen_at - track.position).length());
-            away / (earlier.size + track.size).length() + 0.05 * earlier.unseen_s.min(3.0)
+            away / (earlier.size + track.size).length() + SIZES_PER_UNSEEN_S * earlier.unseen_s.min(RECENT_S)
         };
         let gone = self
             .active
             .iter_mut()
             .chain(&mut self.resting)
             .filter(|earlier| earlier.id.is_some() && earlier.unseen_s > 0.0);
-        gone.min_by(|a, b| sizes_away(a).total_cmp(&sizes_away(b))).filter(|earlier| sizes_away(earlier) < 0.9)
+        gone.min_by(|a, b| sizes_away(a).total_cmp(&sizes_away(b)))
+            .filter(|earlier| sizes_away(earlier) < PREDECESSOR_SIZES)
     }
-}
-
-/// One frame of change may be a lamp or a fault of the codec. The fainter and the less solid a
-/// thing is, the further it must go before it is believed.
-fn is_believable(track: &Track, strictness: f32) -> bool {
-    // Noise barely passes the threshold, so it weighs next to nothing however many cells it has.
-    let weight = track.mass * (track.salience.min(4.0) - 1.0) / strictness;
-    let solid = weight > 35.0 && track.coherence > 0.5 && track.reach > 0.25;
-    let travelled = weight > 15.0 && track.coherence > 0.35 && track.reach > 2.0 * strictness && track.moves >= 3;
-    let bold = weight > 180.0 && track.moves >= 3;
-    track.still_s == 0.0 && track.moves >= 2 && (solid || travelled || bold)
-}
-
-/// Whether `faint` is far less vigorous than a mover near it: its shadow, its reflection, or the
-/// legs that sway as the arms wave. Something that goes its own way is not drowned so easily.
-fn drowns(strong: &Track, faint: &Track, margin: f32) -> bool {
-    let remoteness = faint.bounds().distance(strong.bounds()) / (2.5 * (strong.size.length() + 10.0));
-    let independence = faint.reach / (2.0 * TRAVEL_CELLS);
-    faint.vigour * (1.0 + independence.powi(2)) * (1.0 + remoteness.powi(2)) < margin * DROWNED_SHARE * strong.vigour
 }
