@@ -2,12 +2,14 @@
 //! steered response power (DiBiase, 2000).
 
 use std::f64::consts::TAU;
+use std::ops::{AddAssign, Mul, Sub};
+
+use glam::DVec3;
 
 use super::array::pairs;
-use super::direction::{Peak, Vector};
-use super::locator::{Finder, Spectra};
+use super::estimator::{DirectionEstimator, Peak, Spectra};
+use super::set_up::{Method, SetUp};
 use super::steering::Steering;
-use super::{Method, SetUp};
 use crate::base::dsp::{Complex32, Fft};
 
 /// A correlation has at least this many points in the period of the highest frequency, so that a cubic joins them well.
@@ -35,42 +37,58 @@ struct Sums {
 impl Sums {
     /// Makes it the weighted mean of itself and `other`, which has this share.
     fn blend(&mut self, other: &Self, share: f32) {
-        let own = self.cross.iter_mut().chain(&mut self.phases).flatten();
-        own.zip(other.cross.iter().chain(&other.phases).flatten())
-            .for_each(|(own, other)| *own += (other - *own) * share);
-        let own = self.powers.iter_mut().chain(&mut self.magnitudes).flatten();
-        own.zip(other.powers.iter().chain(&other.magnitudes).flatten())
-            .for_each(|(own, other)| *own += (other - *own) * share);
+        blend_rows(&mut self.cross, &other.cross, share);
+        blend_rows(&mut self.phases, &other.phases, share);
+        blend_rows(&mut self.powers, &other.powers, share);
+        blend_rows(&mut self.magnitudes, &other.magnitudes, share);
         self.frames += (other.frames - self.frames) * share;
     }
 
     fn clear(&mut self) {
-        self.cross.iter_mut().chain(&mut self.phases).for_each(|bins| bins.fill(Complex32::ZERO));
-        self.powers.iter_mut().chain(&mut self.magnitudes).for_each(|bins| bins.fill(0.0));
+        for bins in self.cross.iter_mut().chain(&mut self.phases) {
+            bins.fill(Complex32::ZERO);
+        }
+        for bins in self.powers.iter_mut().chain(&mut self.magnitudes) {
+            bins.fill(0.0);
+        }
         self.frames = 0.0;
     }
 }
 
-struct Pair {
+fn blend_rows<T>(own: &mut [Vec<T>], other: &[Vec<T>], share: f32)
+where
+    T: Copy + AddAssign + Sub<Output = T> + Mul<f32, Output = T>,
+{
+    for (own, other) in own.iter_mut().zip(other) {
+        for (own, &other) in own.iter_mut().zip(other) {
+            *own += (other - *own) * share;
+        }
+    }
+}
+
+/// Two microphones, and how alike they are at each delay.
+struct MicrophonePair {
     microphones: (usize, usize),
     /// Its product with a direction is the first microphone's lag, in points of the correlation.
-    lag: Vector,
+    lag: DVec3,
     /// The correlation at the lags that the spacing allows. Lag 0 is in the middle.
     correlation: Vec<f32>,
 }
 
-impl Pair {
-    fn towards(&self, direction: Vector) -> f32 {
+impl MicrophonePair {
+    fn towards(&self, direction: DVec3) -> f32 {
         let place = self.lag.dot(direction) as f32 + (self.correlation.len() / 2) as f32;
-        let (at, near) = (place as usize, &self.correlation);
+        let at = place as usize;
+        let near = &self.correlation;
         fundsp::math::spline(near[at - 1], near[at], near[at + 1], near[at + 2], place - at as f32)
     }
 }
 
+/// Finds directions from the delays between spaced microphones.
 pub struct Correlation {
     method: Method,
     first_bin: usize,
-    pairs: Vec<Pair>,
+    pairs: Vec<MicrophonePair>,
     steering: Steering,
     fft: Fft,
     points: usize,
@@ -80,18 +98,19 @@ pub struct Correlation {
     segment: Sums,
     whole: Sums,
     /// Of the segments in `whole`: the sum of their weights, and of the squares of those.
-    weights: (f64, f64),
+    weights: f64,
+    squared_weights: f64,
     any_stood_out: bool,
 }
 
 impl Correlation {
-    pub fn new(places: &[Vector], set_up: &SetUp, bins: std::ops::Range<usize>, bin_hz: f64) -> Self {
+    pub fn new(places: &[DVec3], set_up: &SetUp, bins: std::ops::Range<usize>, bin_hz: f64) -> Self {
         let points = (POINTS_PER_PERIOD * bins.end).next_power_of_two();
         let pair = |(a, b): (usize, usize)| {
             let lag = (places[b] - places[a]) * (points as f64 * bin_hz / set_up.speed_of_sound);
-            Pair { microphones: (a, b), lag, correlation: vec![0.0; 2 * (lag.length() as usize + 3) + 1] }
+            MicrophonePair { microphones: (a, b), lag, correlation: vec![0.0; 2 * (lag.length() as usize + 3) + 1] }
         };
-        let pairs: Vec<Pair> = pairs(places.len()).map(pair).collect();
+        let pairs: Vec<MicrophonePair> = pairs(places.len()).map(pair).collect();
         let empty = |count: usize| vec![vec![Complex32::ZERO; bins.len()]; count];
         let sums = Sums {
             frames: 0.0,
@@ -112,7 +131,8 @@ impl Correlation {
             sizes: sums.powers.clone(),
             segment: sums.clone(),
             whole: sums,
-            weights: (0.0, 0.0),
+            weights: 0.0,
+            squared_weights: 0.0,
             any_stood_out: false,
         }
     }
@@ -124,7 +144,8 @@ impl Correlation {
             let weighted = |bin: usize| match self.method {
                 Method::Gcc => sums.cross[at][bin],
                 Method::Ml => {
-                    let (cross, (a, b)) = (sums.cross[at][bin], pair.microphones);
+                    let cross = sums.cross[at][bin];
+                    let (a, b) = pair.microphones;
                     let size = cross.norm().max(f32::MIN_POSITIVE);
                     let measured = (size / sums.powers[a][bin].max(f32::MIN_POSITIVE))
                         * (size / sums.powers[b][bin].max(f32::MIN_POSITIVE));
@@ -138,7 +159,8 @@ impl Correlation {
             };
             let bins =
                 std::iter::repeat_n(Complex32::ZERO, self.first_bin).chain((0..sums.phases[at].len()).map(weighted));
-            let (lags, middle) = (self.fft.inverse(bins), pair.correlation.len() / 2);
+            let lags = self.fft.inverse(bins);
+            let middle = pair.correlation.len() / 2;
             pair.correlation[..middle].copy_from_slice(&lags[self.points - middle..]);
             pair.correlation[middle..].copy_from_slice(&lags[..=middle]);
         }
@@ -146,13 +168,16 @@ impl Correlation {
             self.steering.best(|direction| self.pairs.iter().map(|pair| pair.towards(direction)).sum::<f32>().into());
 
         // Whatever the method, the confidence is how well the phases agree with its answer.
-        let agreement = |(pair, phases): (&Pair, &Vec<Complex32>)| {
+        let agreement = |(pair, phases): (&MicrophonePair, &Vec<Complex32>)| {
             let angle = (TAU * pair.lag.dot(direction) / self.points as f64) as f32;
-            let (turn, mut phasor) = (Complex32::cis(angle), Complex32::cis(angle * self.first_bin as f32));
-            f64::from(phases.iter().fold(0.0, |sum, bin| {
-                let next = phasor * turn;
-                sum + (bin * std::mem::replace(&mut phasor, next)).re
-            }))
+            let turn = Complex32::cis(angle);
+            let mut phasor = Complex32::cis(angle * self.first_bin as f32);
+            let mut sum = 0.0f32;
+            for bin in phases {
+                sum += (bin * phasor).re;
+                phasor *= turn;
+            }
+            f64::from(sum)
         };
         let terms = (self.pairs.len() * sums.phases[0].len()) as f64;
         let total: f64 = self.pairs.iter().zip(&sums.phases).map(agreement).sum();
@@ -163,26 +188,28 @@ impl Correlation {
     }
 }
 
-impl Finder for Correlation {
+impl DirectionEstimator for Correlation {
     fn add(&mut self, spectra: &Spectra) {
         for (at, spectrum) in spectra.iter().enumerate() {
             let floor = FLOOR * (spectrum.iter().map(Complex32::norm_sqr).sum::<f32>() / spectrum.len() as f32).sqrt();
-            let (sizes, powers) = (&mut self.sizes[at], &mut self.segment.powers[at]);
+            let sizes = &mut self.sizes[at];
+            let powers = &mut self.segment.powers[at];
             for (((bin, whitened), size), power) in spectrum.iter().zip(&mut self.whitened[at]).zip(sizes).zip(powers) {
                 *power += bin.norm_sqr();
                 *size = bin.norm_sqr().sqrt() + floor + 1e-15;
                 *whitened = bin * size.recip();
             }
         }
-        for (at, &Pair { microphones: (a, b), .. }) in self.pairs.iter().enumerate() {
+        for (at, &MicrophonePair { microphones: (a, b), .. }) in self.pairs.iter().enumerate() {
             let Sums { phases, cross, magnitudes, .. } = &mut self.segment;
             for (sums, spectra) in [(&mut phases[at], &self.whitened[..]), (&mut cross[at], spectra)] {
-                sums.iter_mut().zip(spectra[a].iter().zip(&spectra[b])).for_each(|(sum, (a, b))| *sum += a * b.conj());
+                for (sum, (a, b)) in sums.iter_mut().zip(spectra[a].iter().zip(&spectra[b])) {
+                    *sum += a * b.conj();
+                }
             }
-            magnitudes[at]
-                .iter_mut()
-                .zip(self.sizes[a].iter().zip(&self.sizes[b]))
-                .for_each(|(sum, (a, b))| *sum += a * b);
+            for (sum, (a, b)) in magnitudes[at].iter_mut().zip(self.sizes[a].iter().zip(&self.sizes[b])) {
+                *sum += a * b;
+            }
         }
         self.segment.frames += 1.0;
     }
@@ -194,8 +221,9 @@ impl Finder for Correlation {
         // A segment that holds only noise counts for little, so that a short sound is not lost in a long recording.
         let weight = (deviations / DEVIATIONS).clamp(0.1, 1.0).powi(4);
         self.any_stood_out |= peak.stands_out;
-        self.weights = (self.weights.0 + weight, self.weights.1 + weight * weight);
-        self.whole.blend(&segment, (weight / self.weights.0) as f32);
+        self.weights += weight;
+        self.squared_weights += weight * weight;
+        self.whole.blend(&segment, (weight / self.weights) as f32);
         peak
     }
 
@@ -204,7 +232,7 @@ impl Finder for Correlation {
     }
 
     fn overall(&mut self) -> Peak {
-        let (peak, _) = self.peak(&self.whole.clone(), (self.weights.0.powi(2) / self.weights.1.max(1e-30)) as f32);
+        let (peak, _) = self.peak(&self.whole.clone(), (self.weights.powi(2) / self.squared_weights.max(1e-30)) as f32);
         Peak { stands_out: peak.stands_out || self.any_stood_out, ..peak }
     }
 }

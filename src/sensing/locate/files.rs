@@ -5,14 +5,16 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 
-use super::locator::Bearing;
-use super::{Array, Locator, Method, Segment, SetUp};
+use super::array::Array;
+use super::locator::{Bearing, Locator, Segment};
+use super::set_up::{Method, SetUp};
 use crate::base::progress::Progress;
 use crate::base::units::rounded;
 use crate::hearing::audio_file::AudioFile;
 
 const BATCH_FRAMES: usize = 1 << 14;
 
+/// Where the sound of a whole recording comes from, and that of each segment.
 #[derive(Serialize)]
 pub struct Location {
     #[serde(flatten)]
@@ -29,8 +31,11 @@ pub struct Location {
 impl Location {
     pub fn of_files(paths: &[&Path], set_up: &SetUp, segment_s: f64) -> Result<Self> {
         let mut files = open(paths, set_up.array.channels())?;
-        let (rate_hz, progress) = (files[0].layout.rate_hz, Progress::new());
-        let (mut locator, mut segments, mut duration_s) = (Locator::new(set_up, rate_hz, segment_s), Vec::new(), 0.0);
+        let rate_hz = files[0].layout.rate_hz;
+        let progress = Progress::new();
+        let mut locator = Locator::new(set_up, rate_hz, segment_s);
+        let mut segments = Vec::new();
+        let mut duration_s = 0.0;
         loop {
             crate::base::interrupt::check()?;
             let read = files.iter_mut().map(|file| file.read(BATCH_FRAMES)).collect::<Result<Vec<_>>>()?;
@@ -54,7 +59,9 @@ impl Location {
         let dead: Vec<usize> =
             locator.dead_channels().into_iter().filter(|&number| !is_b_format || number == 1).collect();
         let mut notes: Vec<String> = dead.iter().map(|number| format!("Channel {number} is silent.")).collect();
-        if let Some(number) = dead.first().filter(|_| is_b_format || set_up.array.channels() - dead.len() < 2) {
+        if let Some(number) = dead.first()
+            && (is_b_format || set_up.array.channels() - dead.len() < 2)
+        {
             bail!("channel {number} is silent, so there is no direction");
         }
         notes.extend(set_up.array.caveat());
@@ -63,7 +70,7 @@ impl Location {
             method: set_up.method,
             speed_of_sound: rounded(set_up.speed_of_sound, 2),
             duration: rounded(duration_s, 4),
-            front_back_ambiguous: set_up.array.blind_side().is_some_and(|(side, _)| side.0[1] > 0.5),
+            front_back_ambiguous: set_up.array.blind_side().is_some_and(|side| side.direction.y > 0.5),
             notes,
             segments,
         })
@@ -79,8 +86,9 @@ fn open(paths: &[&Path], microphones: usize) -> Result<Vec<AudioFile>> {
         if let [path] = paths { format!("{} has", path.display()) } else { "the files have".into() }
     );
     for file in &files[1..] {
-        let (names, first, own) =
-            (format!("{} and {}", files[0].path.display(), file.path.display()), files[0].layout, file.layout);
+        let names = format!("{} and {}", files[0].path.display(), file.path.display());
+        let first = files[0].layout;
+        let own = file.layout;
         ensure!(
             first.rate_hz == own.rate_hz,
             "{names} differ in sample rate: {} and {} Hz",

@@ -1,7 +1,9 @@
 //! Makes a mover of a sound: its direction is the place, its level the motion, and its brightness the luminance.
 
-use super::Segment;
-use super::direction::Vector;
+use glam::DVec3;
+
+use super::direction::{Direction, towards};
+use super::locator::Segment;
 use crate::base::mover::{Mover, Movers};
 
 /// The level at which a sound has the least motion, and how much higher it has the most. Against a full-scale sine.
@@ -9,11 +11,13 @@ const FAINT_DB: f64 = -60.0;
 const SPAN_DB: f64 = 50.0;
 const LEAST_MOTION: f64 = 0.15;
 /// The centres of the spectrum that are black and white.
-const CENTROIDS_HZ: (f64, f64) = (200.0, 8000.0);
+const BLACK_HZ: f64 = 200.0;
+const WHITE_HZ: f64 = 8000.0;
 /// A sound that comes back within this time is the same mover.
 const PAUSE_S: f64 = 1.0;
 const SIZE: f32 = 0.1;
 
+/// Turns segments into movers, and keeps a sound's id across its pauses.
 #[derive(Default)]
 pub struct Follower {
     id: u32,
@@ -24,20 +28,25 @@ impl Follower {
     /// A sound behind is folded to the front, and one below `least_db` is no mover.
     pub fn movers(&mut self, time_s: f64, segment: &Segment, least_db: f64) -> Movers {
         let mut movers = Movers::none(time_s);
-        let angles = segment.bearing.azimuth.zip(segment.bearing.elevation);
-        let Some((azimuth_deg, elevation_deg)) = angles.filter(|_| segment.level_db >= least_db) else { return movers };
-        if self.heard_s.replace(time_s).is_none_or(|heard_s| time_s - heard_s > PAUSE_S + segment.duration) {
+        let Some((azimuth_deg, elevation_deg)) = segment.bearing.azimuth.zip(segment.bearing.elevation) else {
+            return movers;
+        };
+        if segment.level_db < least_db {
+            return movers;
+        }
+        if self.heard_s.is_none_or(|heard_s| time_s - heard_s > PAUSE_S + segment.duration) {
             self.id += 1;
         }
-        let Vector([right, ahead, _]) = Vector::towards(azimuth_deg, 0.0);
+        self.heard_s = Some(time_s);
+        let DVec3 { x: right, y: ahead, .. } = towards(azimuth_deg, 0.0);
         let mover = Mover {
             id: self.id,
-            x: (0.5 + Vector([right, ahead.abs(), 0.0]).azimuth_deg() / 180.0) as f32,
+            x: (0.5 + DVec3::new(right, ahead.abs(), 0.0).azimuth_deg() / 180.0) as f32,
             y: (0.5 - elevation_deg / 180.0) as f32,
             w: SIZE / movers.aspect,
             h: SIZE,
             motion: (LEAST_MOTION + (1.0 - LEAST_MOTION) * ((segment.level_db - FAINT_DB) / SPAN_DB).max(0.0)) as f32,
-            luma: ((segment.centroid_hz / CENTROIDS_HZ.0).ln() / (CENTROIDS_HZ.1 / CENTROIDS_HZ.0).ln()) as f32,
+            luma: ((segment.centroid_hz / BLACK_HZ).ln() / (WHITE_HZ / BLACK_HZ).ln()) as f32,
         };
         movers.list.push(mover.tidied());
         movers

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use anyhow::{Result, bail};
 use serde::Serialize;
 
-use super::Array;
+use super::array::Array;
 use super::correlation::Correlation;
-use super::direction::Peak;
+use super::direction::Direction;
+use super::estimator::{DirectionEstimator, Peak};
 use super::intensity::Intensity;
+use super::set_up::SetUp;
 use crate::base::dsp::{Complex32, Fft, hann};
 use crate::base::units::rounded;
 use crate::hearing::acoustics::level_db;
@@ -16,55 +17,12 @@ use crate::hearing::acoustics::level_db;
 /// A frame is at least this long, and this many times the longest delay across the array.
 const FRAME_S: f64 = 0.02;
 const FRAME_DELAYS: f64 = 8.0;
-const BAND_HZ: (f64, f64) = (80.0, 16_000.0);
+const LOWEST_HZ: f64 = 80.0;
+const HIGHEST_HZ: f64 = 16_000.0;
 /// The share of the sample rate above which a converter's filter bends the phase.
 const HIGHEST_SHARE: f64 = 0.46;
 /// Against a full-scale sine. The dither of 16 bits is below it.
 const SILENT_DB: f64 = -88.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Method {
-    /// Plain cross-correlation
-    Gcc,
-    /// Every frequency counts alike, which suits rooms that echo
-    Phat,
-    /// Frequencies count by their coherence, which suits noise in part of the band
-    Ml,
-    /// Sound intensity, for B-format
-    Intensity,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct SetUp {
-    pub array: Array,
-    pub method: Method,
-    /// Metres a second.
-    pub speed_of_sound: f64,
-}
-
-impl SetUp {
-    pub fn new(array: Array, method: Option<Method>, speed_of_sound: f64) -> Result<Self> {
-        let method = match (&array, method) {
-            (Array::BFormat(_), None | Some(Method::Intensity)) => Method::Intensity,
-            (Array::BFormat(_), _) => bail!("B-format has no delays to correlate; its method is intensity"),
-            (_, Some(Method::Intensity)) => bail!("the intensity method needs B-format: --array ambix or fuma"),
-            (_, method) => method.unwrap_or(Method::Phat),
-        };
-        Ok(Self { array, method, speed_of_sound })
-    }
-}
-
-/// The band of one frame, for each channel.
-pub type Spectra = [Vec<Complex32>];
-
-pub trait Finder: Send {
-    fn add(&mut self, spectra: &Spectra);
-    /// For the frames since the last segment, which then count towards the whole.
-    fn end_segment(&mut self) -> Peak;
-    fn drop_segment(&mut self);
-    fn overall(&mut self) -> Peak;
-}
 
 /// The angles are in degrees. There are none in silence, or when no direction stands out.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -77,6 +35,7 @@ pub struct Bearing {
     pub delay_us: Option<f64>,
 }
 
+/// The direction and the level of one stretch of the sound.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Segment {
     pub start: f64,
@@ -89,9 +48,10 @@ pub struct Segment {
     pub centroid_hz: f64,
 }
 
+/// Takes the channels as they come, in pieces of any size, and gives a direction for each segment.
 pub struct Locator {
     set_up: SetUp,
-    finder: Box<dyn Finder>,
+    estimator: Box<dyn DirectionEstimator>,
     fft: Fft,
     window: Vec<f32>,
     bins: Range<usize>,
@@ -106,22 +66,24 @@ pub struct Locator {
     spectra: Vec<Vec<Complex32>>,
     frames: u64,
     /// Of the segment so far: the sum of the bins' powers, and of those times their frequencies.
-    power: (f64, f64),
+    power: f64,
+    moment: f64,
     channel_powers: Vec<f64>,
     heard: bool,
 }
 
 impl Locator {
     pub fn new(set_up: &SetUp, rate_hz: u32, segment_s: f64) -> Self {
-        let (rate_hz, channels) = (f64::from(rate_hz), set_up.array.channels());
+        let rate_hz = f64::from(rate_hz);
+        let channels = set_up.array.channels();
         let frame_s = FRAME_S.max(FRAME_DELAYS * set_up.array.size_m() / set_up.speed_of_sound);
         let size = ((frame_s * rate_hz) as usize).next_power_of_two();
         let bin_hz = rate_hz / size as f64;
         // An offset leaks into bin 1.
-        let bins = ((BAND_HZ.0 / bin_hz) as usize).max(2)..(BAND_HZ.1.min(HIGHEST_SHARE * rate_hz) / bin_hz) as usize;
+        let bins = ((LOWEST_HZ / bin_hz) as usize).max(2)..(HIGHEST_HZ.min(HIGHEST_SHARE * rate_hz) / bin_hz) as usize;
         let frames_per_segment = (2.0 * segment_s * bin_hz).ceil().max(2.0);
         Self {
-            finder: match &set_up.array {
+            estimator: match &set_up.array {
                 Array::Microphones(places) => Box::new(Correlation::new(places, set_up, bins.clone(), bin_hz)),
                 Array::BFormat(order) => Box::new(Intensity::new(*order)),
             },
@@ -137,7 +99,8 @@ impl Locator {
             held: vec![Vec::new(); channels],
             dropped: 0,
             frames: 0,
-            power: (0.0, 0.0),
+            power: 0.0,
+            moment: 0.0,
             channel_powers: vec![0.0; channels],
             heard: false,
         }
@@ -145,14 +108,20 @@ impl Locator {
 
     /// Takes more of each channel, and gives the segments that this completes.
     pub fn push(&mut self, planes: &[Vec<f32>]) -> Vec<Segment> {
-        self.held.iter_mut().zip(planes).for_each(|(held, more)| held.extend(more));
+        for (held, more) in self.held.iter_mut().zip(planes) {
+            held.extend(more);
+        }
         let mut segments = Vec::new();
         while self.next_frame() + self.window.len() <= self.held[0].len() {
             self.add_frame();
-            segments.extend(self.frames.is_multiple_of(self.frames_per_segment).then(|| self.end_segment()));
+            if self.frames.is_multiple_of(self.frames_per_segment) {
+                segments.push(self.end_segment());
+            }
         }
         let spent = self.next_frame().min(self.held[0].len());
-        self.held.iter_mut().for_each(|held| drop(held.drain(..spent)));
+        for held in &mut self.held {
+            held.drain(..spent);
+        }
         self.dropped += spent as u64;
         segments
     }
@@ -162,9 +131,12 @@ impl Locator {
         if self.frames == 0 {
             self.add_frame();
         }
-        let last = (!self.frames.is_multiple_of(self.frames_per_segment)).then(|| self.end_segment());
-        let peak = self.heard.then(|| self.finder.overall());
-        (last, peak.map(|peak| self.bearing(peak)))
+        let last = if self.frames.is_multiple_of(self.frames_per_segment) { None } else { Some(self.end_segment()) };
+        if !self.heard {
+            return (last, None);
+        }
+        let peak = self.estimator.overall();
+        (last, Some(self.bearing(peak)))
     }
 
     /// The numbers, from 1, of the channels that have been 80 dB below the loudest.
@@ -185,25 +157,31 @@ impl Locator {
         let start = self.next_frame();
         for ((held, spectrum), channel_power) in self.held.iter().zip(&mut self.spectra).zip(&mut self.channel_powers) {
             spectrum.copy_from_slice(&self.fft.windowed(&held[start..], &self.window)[self.bins.clone()]);
-            let powers = spectrum.iter().map(Complex32::norm_sqr).zip(self.bins.clone());
-            let (power, moment) =
-                powers.fold((0.0, 0.0), |sums, (power, bin)| (sums.0 + power, sums.1 + power * bin as f32));
+            let mut power = 0.0;
+            let mut moment = 0.0;
+            for (value, bin) in spectrum.iter().zip(self.bins.clone()) {
+                let own = value.norm_sqr();
+                power += own;
+                moment += own * bin as f32;
+            }
             *channel_power += f64::from(power);
-            self.power = (self.power.0 + f64::from(power), self.power.1 + f64::from(moment) * self.bin_hz);
+            self.power += f64::from(power);
+            self.moment += f64::from(moment) * self.bin_hz;
         }
-        self.finder.add(&self.spectra);
+        self.estimator.add(&self.spectra);
         self.frames += 1;
     }
 
     fn end_segment(&mut self) -> Segment {
-        let (number, frames) =
-            ((self.frames - 1) / self.frames_per_segment, (self.frames - 1) % self.frames_per_segment + 1);
-        let (power, moment) = std::mem::take(&mut self.power);
+        let number = (self.frames - 1) / self.frames_per_segment;
+        let frames = (self.frames - 1) % self.frames_per_segment + 1;
+        let power = std::mem::take(&mut self.power);
+        let moment = std::mem::take(&mut self.moment);
         // A Hann window keeps three eighths of the power, and a sine has half its bins' and half its peak's.
         let full_scale = 0.375 / 4.0 * (self.window.len() as f64).powi(2) * (frames as usize * self.held.len()) as f64;
         let level_db = level_db(power / full_scale);
-        let peak = (level_db > SILENT_DB).then(|| self.finder.end_segment());
-        self.finder.drop_segment();
+        let peak = if level_db > SILENT_DB { Some(self.estimator.end_segment()) } else { None };
+        self.estimator.drop_segment();
         self.heard |= peak.is_some();
         Segment {
             start: rounded(number as f64 * self.segment_s, 4),
@@ -215,7 +193,7 @@ impl Locator {
     }
 
     fn bearing(&self, peak: Peak) -> Bearing {
-        let direction = Some(peak.direction).filter(|_| peak.stands_out);
+        let direction = if peak.stands_out { Some(peak.direction) } else { None };
         let baseline = match &self.set_up.array {
             Array::Microphones(places) if places.len() == 2 => Some(places[1] - places[0]),
             _ => None,

@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 
-use super::{Location, Segment};
+use super::files::Location;
+use super::locator::Segment;
 use crate::base::page::{Mark, Page, Plot, figure, row, text_table};
 use crate::base::text::cells::line;
 
@@ -31,15 +32,21 @@ impl Location {
         };
         let header = row(["Time (s)", "Azimuth", "Elevation", "Confidence", "Level (dB)"]);
         let rows: Vec<_> = [header].into_iter().chain(self.segments.iter().step_by(step).map(cells)).collect();
-        let thinned = (step > 1).then(|| format!("That is one segment in {step}; --json gives them all."));
-        let lines = [text_table(&rows)].into_iter().chain(thinned).chain([String::new(), self.headline()]);
-        lines.chain(self.notes.iter().cloned()).collect::<Vec<_>>().join("\n")
+        let mut lines = vec![text_table(&rows)];
+        if step > 1 {
+            lines.push(format!("That is one segment in {step}; --json gives them all."));
+        }
+        lines.extend([String::new(), self.headline()]);
+        lines.extend_from_slice(&self.notes);
+        lines.join("\n")
     }
 
     pub fn to_html(&self, name: &str) -> Result<String> {
         let mut page = Page::new("Where the sound comes from", name);
         page.paragraph(&self.headline());
-        self.notes.iter().for_each(|note| page.note(note));
+        for note in &self.notes {
+            page.note(note);
+        }
         let plot = |title, unit, of: fn(&Segment) -> Option<f64>| {
             let points =
                 self.segments.iter().filter_map(|segment| Some((segment.start + segment.duration / 2.0, of(segment)?)));

@@ -2,8 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::direction::Vector;
-use super::locator::Bearing;
+use glam::DVec3;
+
+use super::array::BlindSide;
+use super::direction::{Direction, towards};
+use super::locator::{Bearing, Segment};
 use super::*;
 use crate::base::dsp::{Complex32, Fft};
 
@@ -23,7 +26,7 @@ fn named(name: &str) -> Array {
     Array::built_in(name).unwrap().unwrap()
 }
 
-fn wave(array: &Array, direction: Vector) -> Vec<Vec<f32>> {
+fn wave(array: &Array, direction: DVec3) -> Vec<Vec<f32>> {
     let Array::Microphones(places) = array else { unreachable!() };
     places.iter().map(|place| noise(1, -place.dot(direction) / 340.0 * f64::from(RATE_HZ), 24_000.0)).collect()
 }
@@ -37,8 +40,8 @@ fn locate(array: &Array, method: Method, planes: &[Vec<f32>]) -> (Vec<Segment>, 
     (locator.push(planes), locator.finish().1)
 }
 
-fn error_deg(found: Option<Bearing>, truth: Vector) -> f64 {
-    let found = Vector::towards(found.unwrap().azimuth.unwrap(), found.unwrap().elevation.unwrap());
+fn error_deg(found: Option<Bearing>, truth: DVec3) -> f64 {
+    let found = towards(found.unwrap().azimuth.unwrap(), found.unwrap().elevation.unwrap());
     found.dot(truth).min(1.0).acos().to_degrees()
 }
 
@@ -57,13 +60,16 @@ fn a_pair_resolves_whole_and_half_samples() {
 fn any_array_finds_any_direction_on_its_open_side() {
     let mut random = fastrand::Rng::with_seed(2);
     for round in 0..24 {
-        let mut place =
-            || Vector(std::array::from_fn(|axis| if round % 4 == 2 && axis == 1 { 0.0 } else { 0.4 * random.f64() }));
+        let mut place = || {
+            DVec3::from_array(std::array::from_fn(
+                |axis| if round % 4 == 2 && axis == 1 { 0.0 } else { 0.4 * random.f64() },
+            ))
+        };
         let scattered = Array::of((0..6).map(|_| place()).collect()).unwrap();
         let array = ["cross", "circle"].get(round % 4).map_or(scattered, |name| named(name));
-        let mut truth = Vector::towards(360.0 * random.f64(), 15.0 + 45.0 * random.f64());
+        let mut truth = towards(360.0 * random.f64(), 15.0 + 45.0 * random.f64());
         let found = locate(&array, Method::Phat, &wave(&array, truth)).1;
-        if let Some((side, _)) = array.blind_side() {
+        if let Some(BlindSide { direction: side, .. }) = array.blind_side() {
             truth = truth.across(&[side]) + side * truth.dot(side).abs();
         }
         assert!(error_deg(found, truth) < 1.0, "{array:?} {truth:?} {found:?}");
@@ -72,7 +78,8 @@ fn any_array_finds_any_direction_on_its_open_side() {
 
 #[test]
 fn maximum_likelihood_beats_phat_in_noise_over_part_of_the_band() {
-    let (array, truth) = (named("pair:0.1"), Vector::towards(20.0, 0.0));
+    let array = named("pair:0.1");
+    let truth = towards(20.0, 0.0);
     let mean_deg = |method| {
         let error = |seed: u64| {
             let planes =
@@ -88,7 +95,7 @@ fn maximum_likelihood_beats_phat_in_noise_over_part_of_the_band() {
 
 #[test]
 fn both_b_formats_give_azimuth_and_elevation_beside_a_weaker_sound() {
-    let (truth, other) = (Vector::towards(-130.0, 25.0), Vector::towards(40.0, -10.0));
+    let (truth, other) = (towards(-130.0, 25.0), towards(40.0, -10.0));
     for (name, gains) in
         [("ambix", (|[x, y, z]| [1.0, -x, z, y]) as fn([f64; 3]) -> [f64; 4]), ("fuma", |[x, y, z]| [0.7, y, -x, z])]
     {
@@ -96,7 +103,7 @@ fn both_b_formats_give_azimuth_and_elevation_beside_a_weaker_sound() {
             let own: Vec<f32> = noise(1, 0.0, 24e3).iter().map(|sample| sample * own as f32).collect();
             mixed(&own, &noise(2, 0.0, 3e3), other as f32)
         };
-        let planes: Vec<_> = gains(truth.0).into_iter().zip(gains(other.0)).map(channel).collect();
+        let planes: Vec<_> = gains(truth.to_array()).into_iter().zip(gains(other.to_array())).map(channel).collect();
         assert!(error_deg(locate(&named(name), Method::Intensity, &planes).1, truth) < 0.5, "{name}");
     }
 }
@@ -120,10 +127,12 @@ fn silence_and_unrelated_noises_have_no_direction() {
 
 #[test]
 fn the_size_of_the_pieces_changes_nothing() {
-    let (array, mut random) = (named("pair:0.2"), fastrand::Rng::with_seed(3));
-    let planes = wave(&array, Vector::towards(-50.0, 0.0));
-    let (mut locator, mut segments, mut at) =
-        (Locator::new(&SetUp::new(array.clone(), None, 340.0).unwrap(), RATE_HZ, 0.25), Vec::new(), 0);
+    let array = named("pair:0.2");
+    let mut random = fastrand::Rng::with_seed(3);
+    let planes = wave(&array, towards(-50.0, 0.0));
+    let mut locator = Locator::new(&SetUp::new(array.clone(), None, 340.0).unwrap(), RATE_HZ, 0.25);
+    let mut segments = Vec::new();
+    let mut at = 0;
     while at < FRAMES {
         let end = FRAMES.min(at + random.usize(..3000));
         segments.extend(locator.push(&[planes[0][at..end].into(), planes[1][at..end].into()]));
