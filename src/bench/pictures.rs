@@ -91,7 +91,8 @@ impl Webcam {
             };
             if compressed {
                 let picture = raw.frame(&mut MjpegDecoder::default(), 0.0)?.to_rgba(mode.width, mode.height, false);
-                (raw.bytes, raw.mode.encoding) = (Vec::new(), Encoding::Mjpeg);
+                raw.bytes = Vec::new();
+                raw.mode.encoding = Encoding::Mjpeg;
                 JpegEncoder::new_with_quality(&mut raw.bytes, 80).encode_image(&picture)?;
             }
             Ok(raw)

@@ -4,8 +4,9 @@ use super::{Frame, Plane, Range, from_rgb};
 use crate::base::units::lerp;
 
 /// A place in picture heights, from the top left.
-pub type Spot = [f32; 2];
+pub type Place = [f32; 2];
 
+/// A picture to draw strokes on, which can be read as a frame.
 #[derive(Clone)]
 pub struct Canvas {
     width: usize,
@@ -15,9 +16,9 @@ pub struct Canvas {
 }
 
 impl Canvas {
-    pub fn new(width: usize, height: usize, colour_at: impl Fn(Spot) -> [u8; 3]) -> Self {
-        let spot = |at: usize| [at % width, at / width].map(|pixel| (pixel as f32 + 0.5) / height as f32);
-        let pixels: Vec<[f32; 3]> = (0..width * height).map(|at| bytes_of(colour_at(spot(at)))).collect();
+    pub fn new(width: usize, height: usize, colour_at: impl Fn(Place) -> [u8; 3]) -> Self {
+        let place = |at: usize| [at % width, at / width].map(|pixel| (pixel as f32 + 0.5) / height as f32);
+        let pixels: Vec<[f32; 3]> = (0..width * height).map(|at| bytes_of(colour_at(place(at)))).collect();
         Self {
             width,
             height,
@@ -29,14 +30,18 @@ impl Canvas {
         self.planes.clone_from(&other.planes);
     }
 
-    /// A thick line with round ends. From a spot to itself, it is a disc.
-    pub fn stroke(&mut self, from: Spot, to: Spot, radius: f32, rgb: [u8; 3]) {
+    /// A thick line with round ends. From a place to itself, it is a disc.
+    pub fn stroke(&mut self, from: Place, to: Place, radius: f32, rgb: [u8; 3]) {
         let scale = self.height as f32;
-        let ([x0, y0], [x1, y1], radius) = (from.map(|v| v * scale), to.map(|v| v * scale), radius * scale);
+        let [x0, y0] = from.map(|v| v * scale);
+        let [x1, y1] = to.map(|v| v * scale);
+        let radius = radius * scale;
         let span = |a: f32, b: f32, limit: usize| {
             (a.min(b) - radius - 1.0) as usize..((a.max(b) + radius + 2.0) as usize).min(limit)
         };
-        let (dx, dy, colour) = (x1 - x0, y1 - y0, bytes_of(rgb));
+        let dx = x1 - x0;
+        let dy = y1 - y0;
+        let colour = bytes_of(rgb);
         for y in span(y0, y1, self.height) {
             for x in span(x0, x1, self.width) {
                 let (px, py) = (x as f32 + 0.5 - x0, y as f32 + 0.5 - y0);

@@ -5,15 +5,17 @@ use std::f32::consts::TAU;
 
 use anyhow::Result;
 
-use super::canvas::{Canvas, Spot};
+use super::canvas::{Canvas, Place};
 use super::{Frame, Video};
 use crate::base::units::lerp;
 
-const SIZE: (usize, usize) = (640, 480);
+const WIDTH: usize = 640;
+const HEIGHT: usize = 480;
 const FRAMES_PER_S: f64 = 30.0;
 /// The dance repeats after this long.
 const CYCLE_S: f64 = 12.0;
 
+/// A video that is drawn as it is read, for when there is no camera.
 pub struct Demo {
     room: Canvas,
     canvas: Canvas,
@@ -69,7 +71,7 @@ impl Video for Demo {
 }
 
 fn draw_room() -> Canvas {
-    let mut room = Canvas::new(SIZE.0, SIZE.1, |[x, y]| {
+    let mut room = Canvas::new(WIDTH, HEIGHT, |[x, y]| {
         let glow = (1.0 - 0.8 * (x - 0.67).hypot(y - 0.25)).max(0.0);
         let (dim, lit) = if y < 0.87 {
             ([66.0, 84.0, 104.0], [122.0, 142.0, 158.0])
@@ -94,7 +96,7 @@ fn draw_room() -> Canvas {
     room
 }
 
-fn draw_glove(canvas: &mut Canvas, [x, y]: Spot, tilt: f32, rgb: [u8; 3]) {
+fn draw_glove(canvas: &mut Canvas, [x, y]: Place, tilt: f32, rgb: [u8; 3]) {
     let (sin, cos) = tilt.sin_cos();
     let at = |right: f32, up: f32| [x + right * cos + up * sin, y + right * sin - up * cos];
     canvas.stroke(at(0.0, -0.025), at(0.0, -0.01), 0.042, rgb);

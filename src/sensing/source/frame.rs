@@ -92,6 +92,7 @@ impl<'a> Frame<'a> {
     }
 
     /// The picture for people to look at, resized to its nearest pixels.
+    // The `yuv` crate converts only fixed layouts at full size; this takes any step, and shrinks and mirrors at once.
     pub fn to_rgba(self, width: u32, height: u32, mirror: bool) -> RgbaImage {
         let nearest = |at: u32, from: u32, to: usize| (2 * at as usize + 1) * to / (2 * from as usize);
         let columns = |plane: &Plane| -> Vec<usize> {
@@ -99,8 +100,10 @@ impl<'a> Frame<'a> {
                 .map(|x| nearest(if mirror { width - 1 - x } else { x }, width, plane.width) * plane.step)
                 .collect()
         };
-        let (luma_columns, chroma_columns) = (columns(&self.luma), columns(&self.chroma.map_or(self.luma, |c| c[0])));
-        let ((black, scale), (grey, chroma_scale)) = (self.range.luma(), self.range.chroma());
+        let luma_columns = columns(&self.luma);
+        let chroma_columns = columns(&self.chroma.map_or(self.luma, |c| c[0]));
+        let (black, scale) = self.range.luma();
+        let (grey, chroma_scale) = self.range.chroma();
         let mut image = RgbaImage::new(width, height);
         for (y, row) in (0..).zip(image.chunks_exact_mut(4 * width as usize)) {
             let luma = self.luma.row(nearest(y, height, self.luma.height));

@@ -15,6 +15,7 @@ const START_OF_SCAN: u8 = 0xda;
 /// An APP0 segment. Given it, zune-jpeg supplies the standard Huffman tables for any that are missing.
 const AVI1: &[u8] = b"\xff\xe0\x00\x10AVI1\0\0\0\0\0\0\0\0\0\0";
 
+/// Decodes one frame after another into the same buffers.
 #[derive(Default)]
 pub struct MjpegDecoder {
     tagged: Vec<u8>,
@@ -27,7 +28,9 @@ impl MjpegDecoder {
         // The decoder would fill what is missing with grey, which looks like movement.
         let end = end_of_image(bytes).context("a frame is cut short")?;
         self.tagged.clear();
-        [&START_OF_IMAGE, AVI1, &bytes[2..end]].iter().for_each(|part| self.tagged.extend_from_slice(part));
+        for part in [&START_OF_IMAGE, AVI1, &bytes[2..end]] {
+            self.tagged.extend_from_slice(part);
+        }
 
         let damaged = |error| anyhow!("a frame is damaged: {}", format!("{error}").trim());
         let options = DecoderOptions::new_fast().set_max_width(MAX_SIDE).set_max_height(MAX_SIDE);
@@ -95,7 +98,9 @@ mod tests {
 
     #[test]
     fn a_cut_frame_is_refused_and_a_damaged_one_does_no_harm() {
-        let (whole, mut decoder, mut random) = (jpeg(), MjpegDecoder::default(), fastrand::Rng::with_seed(8));
+        let whole = jpeg();
+        let mut decoder = MjpegDecoder::default();
+        let mut random = fastrand::Rng::with_seed(8);
         for _ in 0..300 {
             assert!(decoder.decode(&whole[..random.usize(..whole.len())], 0.0).is_err());
             let mut damaged = whole.clone();

@@ -7,6 +7,7 @@ pub mod ffmpeg;
 mod frame;
 mod mjpeg;
 pub mod scenes;
+mod video;
 mod y4m_file;
 
 use std::fs::File;
@@ -18,23 +19,7 @@ use anyhow::{Context, Result, ensure};
 pub use demo::Demo;
 pub use frame::{Frame, Plane, Range, from_rgb};
 pub use mjpeg::MjpegDecoder;
-
-/// Frames that can be read as fast as they are wanted. Their times start at 0 and rise.
-pub trait Video: Send {
-    /// `None` at the end. A video that is cut short or damaged ends in an error.
-    fn next_frame(&mut self) -> Result<Option<Frame<'_>>>;
-
-    /// As far as it is known beforehand.
-    fn duration_s(&self) -> Option<f64>;
-
-    /// The nominal rate. Frames' own times are what counts.
-    fn frames_per_s(&self) -> f64;
-
-    /// A fault that was passed over.
-    fn warning(&self) -> Option<String> {
-        None
-    }
-}
+pub use video::Video;
 
 /// Y4M is read directly, and anything else through ffmpeg.
 pub fn open_video(path: &Path) -> Result<Box<dyn Video>> {

@@ -4,6 +4,7 @@ use std::f32::consts::TAU;
 
 use super::{Frame, Plane, Range};
 
+/// A round, mottled thing in the room.
 #[derive(Clone, Copy)]
 pub struct Disc {
     /// Fractions of the picture.
@@ -70,7 +71,9 @@ impl Room {
         for (at, &wall) in self.wall.iter().enumerate() {
             let (x, y) = ((at % self.width) as f32 + 0.5, (at / self.width) as f32 + 0.5);
             let lit = discs.iter().fold(wall, |behind, disc| {
-                let (u, v, radius) = (x - disc.x * width, y - disc.y * height, disc.radius * height);
+                let u = x - disc.x * width;
+                let v = y - disc.y * height;
+                let radius = disc.radius * height;
                 let cover = (radius + 0.5 - (u * u + v * v).sqrt()).min(1.0);
                 if cover > 0.0 {
                     behind + cover * (disc.luma + disc.texture * mottle(u / radius, v / radius) - behind)

@@ -25,6 +25,7 @@ impl<R: Read> Read for Counted<R> {
     }
 }
 
+/// The frames of a Y4M stream, at 8 bits. It is told their times.
 pub struct Y4mStream<R: Read> {
     decoder: y4m::Decoder<Counted<R>>,
     bytes_read: Arc<AtomicU64>,
@@ -63,8 +64,10 @@ impl<R: BufRead> Y4mStream<R> {
 
     pub fn next_frame(&mut self, time_s: f64) -> Result<Option<Frame<'_>>> {
         let (width, height) = (self.decoder.get_width(), self.decoder.get_height());
-        let (depth, shape) = (self.decoder.get_bit_depth(), self.decoder.get_pixel_aspect());
-        let (number, start) = (self.frames, self.bytes_read.load(Ordering::Relaxed));
+        let depth = self.decoder.get_bit_depth();
+        let shape = self.decoder.get_pixel_aspect();
+        let number = self.frames;
+        let start = self.bytes_read.load(Ordering::Relaxed);
         let planes = match self.decoder.read_frame() {
             Ok(frame) => frame,
             Err(y4m::Error::EOF) if self.bytes_read.load(Ordering::Relaxed) - start < 4 => return Ok(None),
@@ -95,6 +98,7 @@ impl<R: BufRead> Y4mStream<R> {
     }
 }
 
+/// A Y4M file as a video, timed by the rate in its header.
 pub struct Y4mFile {
     stream: Y4mStream<BufReader<File>>,
     file_bytes: u64,
@@ -115,7 +119,8 @@ impl Y4mFile {
 
 impl Video for Y4mFile {
     fn next_frame(&mut self) -> Result<Option<Frame<'_>>> {
-        let (first, time_s) = (self.stream.frames == 0, self.stream.frames as f64 / self.frames_per_s());
+        let first = self.stream.frames == 0;
+        let time_s = self.stream.frames as f64 / self.frames_per_s();
         let frame = self.stream.next_frame(time_s).and_then(|frame| match frame {
             None if first => Err(anyhow!("the video has no frames")),
             frame => Ok(frame),
@@ -124,8 +129,12 @@ impl Video for Y4mFile {
     }
 
     fn duration_s(&self) -> Option<f64> {
-        let (frames, bytes) = (self.stream.frames as f64, self.stream.bytes_read.load(Ordering::Relaxed) as f64);
-        (frames > 0.0 && self.file_bytes > 0).then(|| frames * self.file_bytes as f64 / bytes / self.frames_per_s())
+        let frames = self.stream.frames as f64;
+        let bytes = self.stream.bytes_read.load(Ordering::Relaxed) as f64;
+        if frames == 0.0 || self.file_bytes == 0 {
+            return None;
+        }
+        Some(frames * self.file_bytes as f64 / bytes / self.frames_per_s())
     }
 
     fn frames_per_s(&self) -> f64 {

@@ -2,6 +2,7 @@
 //! stream comes from V4L2 beneath it, because nokhwa cannot give up on a stalled camera, reports no
 //! stride, and refuses grey cameras and fractional rates.
 
+mod clock;
 mod mode;
 mod portable;
 mod raw;
@@ -13,8 +14,9 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
 
+pub use clock::FrameClock;
 pub use mode::{Encoding, Mode};
-pub use raw::{FrameClock, RawFrame};
+pub use raw::RawFrame;
 
 use crate::settings;
 
@@ -27,6 +29,7 @@ pub trait Stream {
     fn lock_exposure(&mut self) -> Result<()>;
 }
 
+/// A camera that was found, and may be opened.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Camera {
     pub index: u32,

@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 
 use crate::base::text;
 
+/// How a camera lays out a picture's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
     Yuyv,
@@ -29,6 +30,7 @@ impl Encoding {
     }
 }
 
+/// One size, encoding and rate that a camera offers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mode {
     pub width: u32,
@@ -47,7 +49,8 @@ impl Mode {
     fn merit(self) -> impl Ord {
         const ENOUGH_PIXELS: i64 = 640 * 360;
         const BEST_PIXELS: i64 = 640 * 480;
-        let (pixels, rate) = (i64::from(self.width) * i64::from(self.height), self.frames_per_s().round() as i64);
+        let pixels = i64::from(self.width) * i64::from(self.height);
+        let rate = self.frames_per_s().round() as i64;
         (
             rate.min(15),
             pixels.min(ENOUGH_PIXELS),

@@ -40,8 +40,11 @@ pub struct PortableStream {
 }
 
 pub fn open(index: u32, wanted_mode: &str) -> Result<(PortableStream, Mode)> {
-    let ((opened, opening), (sender, frames), (wanted, still_wanted)) = (bounded(1), bounded(1), bounded(0));
-    let (wanted_mode, stale) = (wanted_mode.to_owned(), frames.clone());
+    let (opened, opening) = bounded(1);
+    let (sender, frames) = bounded(1);
+    let (wanted, still_wanted) = bounded(0);
+    let wanted_mode = wanted_mode.to_owned();
+    let stale = frames.clone();
     thread::Builder::new().name("camera".into()).spawn(move || {
         let run = guarded(|| {
             let (mut camera, mode) = start(index, &wanted_mode)?;
@@ -52,7 +55,8 @@ pub fn open(index: u32, wanted_mode: &str) -> Result<(PortableStream, Mode)> {
                 let range = if mode.encoding == Encoding::Grey { Range::Full } else { Range::Limited };
                 // On macOS another program can change the size under us.
                 let mode = Mode { width: buffer.resolution().width(), height: buffer.resolution().height(), ..mode };
-                let (bytes, stamp) = (buffer.buffer().to_vec(), buffer.capture_timestamp());
+                let bytes = buffer.buffer().to_vec();
+                let stamp = buffer.capture_timestamp();
                 let _ = sender.try_send(Ok(RawFrame {
                     bytes,
                     mode,
@@ -78,9 +82,10 @@ pub fn open(index: u32, wanted_mode: &str) -> Result<(PortableStream, Mode)> {
 fn start(index: u32, wanted_mode: &str) -> Result<(nokhwa::Camera, Mode)> {
     let open =
         |request| nokhwa::Camera::new(CameraIndex::Index(index), RequestedFormat::with_formats(request, &FORMATS));
-    let listed = match cfg!(target_os = "macos") {
-        true => formats_on_macos(open(RequestedFormatType::AbsoluteHighestFrameRate)?)?,
-        false => open(RequestedFormatType::None)?.compatible_camera_formats()?,
+    let listed = if cfg!(target_os = "macos") {
+        formats_on_macos(open(RequestedFormatType::AbsoluteHighestFrameRate)?)?
+    } else {
+        open(RequestedFormatType::None)?.compatible_camera_formats()?
     };
     let mode_of = |format: &CameraFormat| {
         let encoding = ENCODINGS[FORMATS.iter().position(|known| *known == format.format())?];

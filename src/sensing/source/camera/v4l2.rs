@@ -48,7 +48,10 @@ pub fn examine(camera: Camera) -> Option<Camera> {
         .ok()
         .filter(|about| about.capabilities.contains(Flags::VIDEO_CAPTURE | Flags::STREAMING))?;
     let modes: Vec<Mode> = modes(&device).into_iter().map(|(mode, _)| mode).collect();
-    (!modes.is_empty()).then_some(Camera { name: about.card, port: about.bus, modes, ..camera })
+    if modes.is_empty() {
+        return None;
+    }
+    Some(Camera { name: about.card, port: about.bus, modes, ..camera })
 }
 
 fn modes(device: &Device) -> Vec<(Mode, FourCC)> {
@@ -96,6 +99,7 @@ fn intervals(device: &Device, fourcc: FourCC, width: u32, height: u32) -> Vec<Fr
     if listed.is_empty() { vec![usual] } else { listed }
 }
 
+/// A running camera, whose buffers are mapped from the driver.
 pub struct V4l2Stream {
     buffers: MmapStream<'static>,
     device: Device,
@@ -151,8 +155,8 @@ impl V4l2Stream {
                 continue;
             }
             // The driver's count also shows frames that it dropped itself for want of a buffer.
-            let skipped =
-                self.sequence.replace(about.sequence).and_then(|last| about.sequence.checked_sub(last)?.checked_sub(1));
+            let skipped = self.sequence.and_then(|last| about.sequence.checked_sub(last)?.checked_sub(1));
+            self.sequence = Some(about.sequence);
             let used = if about.flags.contains(v4l::buffer::Flags::ERROR) { 0 } else { about.bytesused as usize };
             return Ok(RawFrame {
                 bytes: bytes[..used.min(bytes.len())].to_vec(),
@@ -192,6 +196,8 @@ impl Stream for V4l2Stream {
 impl Drop for V4l2Stream {
     /// A camera keeps its controls, and the next program expects its exposure to work.
     fn drop(&mut self) {
-        let _ = self.unlocked.take().map(|before| self.device.set_control(before));
+        if let Some(before) = self.unlocked.take() {
+            let _ = self.device.set_control(before);
+        }
     }
 }

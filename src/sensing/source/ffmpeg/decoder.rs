@@ -7,7 +7,7 @@ use std::process::{ChildStdout, Stdio};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use crossbeam_channel::Receiver;
 
-use super::{Logged, Process, local};
+use super::process::{Logged, Process, local};
 use crate::sensing::source::y4m_file::Y4mStream;
 use crate::sensing::source::{Frame, Video};
 
@@ -16,25 +16,32 @@ const FILTERS: &str = "settb=AVTB,showinfo=checksum=0,format=pix_fmts=yuv420p|yu
 /// A longer gap between two frames is a fault in the file's timestamps.
 const LONGEST_GAP_S: f64 = 3600.0;
 
-/// ffmpeg turns the picture upright by itself.
+/// Ties the file's timestamps to times that start at 0 and rise.
+#[derive(Clone, Copy)]
+struct Clock {
+    /// What to take from the file's times for ours.
+    origin_s: f64,
+    last_s: f64,
+}
+
+/// A video that ffmpeg decodes into a pipe. ffmpeg turns the picture upright by itself.
 pub struct Decoder {
     stream: Y4mStream<BufReader<ChildStdout>>,
     process: Process,
     logged: Receiver<Logged>,
     path: PathBuf,
     duration_s: Option<f64>,
-    /// What to take from the file's times for ours, and our last one.
-    clock: Option<(f64, f64)>,
+    clock: Option<Clock>,
     warning: Option<String>,
 }
 
 impl Decoder {
     pub fn open(path: &Path) -> Result<Self> {
         // The option was renamed in ffmpeg 5.1.
-        Self::start(path, "-fps_mode").or_else(|error| match error.to_string().contains("fps_mode") {
-            true => Self::start(path, "-vsync"),
-            false => Err(error),
-        })
+        match Self::start(path, "-fps_mode") {
+            Err(error) if error.to_string().contains("fps_mode") => Self::start(path, "-vsync"),
+            started => started,
+        }
     }
 
     fn start(path: &Path, keep_every_frame: &str) -> Result<Self> {
@@ -55,9 +62,12 @@ impl Decoder {
         let (mut process, logged) = Process::start(command.stdout(Stdio::piped()))?;
         let mut pipe = BufReader::new(process.child.stdout.take().context("ffmpeg has no output")?);
         if pipe.fill_buf()?.is_empty() {
-            let cause = process.finish().map_err(|error| match error.to_string().starts_with("ffmpeg") {
-                true => anyhow!("it is damaged, or is not a video; {error}"),
-                false => error,
+            let cause = process.finish().map_err(|error| {
+                if error.to_string().starts_with("ffmpeg") {
+                    anyhow!("it is damaged, or is not a video; {error}")
+                } else {
+                    error
+                }
             })?;
             bail!("the video has no frames{}", cause.map_or(String::new(), |cause| format!("; ffmpeg says: {cause}")));
         }
@@ -77,7 +87,7 @@ impl Decoder {
         let usual_step_s = 1.0 / self.frames_per_s();
         let (origin_s, time_s) = match (self.clock, stamp) {
             (None, _) => (stamp.unwrap_or(0.0), 0.0),
-            (Some((origin_s, last_s)), Some(stamp)) if stamp - origin_s > last_s - 1.0 => {
+            (Some(Clock { origin_s, last_s }), Some(stamp)) if stamp - origin_s > last_s - 1.0 => {
                 ensure!(
                     stamp - origin_s - last_s <= LONGEST_GAP_S,
                     "two frames are further apart than the limit of an hour"
@@ -85,18 +95,18 @@ impl Decoder {
                 (origin_s, (stamp - origin_s).max(last_s + 1e-4))
             }
             // No timestamp, or clips joined end to end that each start from zero.
-            (Some((origin_s, last_s)), _) => {
+            (Some(Clock { origin_s, last_s }), _) => {
                 (stamp.map_or(origin_s, |stamp| stamp - last_s - usual_step_s), last_s + usual_step_s)
             }
         };
-        self.clock = Some((origin_s, time_s));
+        self.clock = Some(Clock { origin_s, last_s: time_s });
         Ok(Some(time_s))
     }
 
     /// ffmpeg reports success for a file that is cut short, so the length is checked too.
     fn finish(&mut self) -> Result<()> {
         let Some(fault) = self.process.finish()? else { return Ok(()) };
-        let end_s = self.clock.map_or(0.0, |(_, last_s)| last_s + 1.0 / self.frames_per_s());
+        let end_s = self.clock.map_or(0.0, |clock| clock.last_s + 1.0 / self.frames_per_s());
         if let Some(duration_s) =
             self.duration_s.filter(|&duration_s| end_s < duration_s - (0.02 * duration_s).max(0.3))
         {

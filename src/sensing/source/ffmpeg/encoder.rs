@@ -7,7 +7,7 @@ use std::process::Stdio;
 use anyhow::{Context, Result};
 use image::RgbaImage;
 
-use super::{Process, local};
+use super::process::{Process, local};
 
 /// Writes pictures at a steady rate, in the format that the file's extension names.
 pub struct Encoder(Process);
