@@ -45,6 +45,7 @@ fn bark_of(hz: f32) -> f32 {
     (above as f32 - (HALF_BARKS_HZ[above] - hz) / (HALF_BARKS_HZ[above] - HALF_BARKS_HZ[above - 1])) / 2.0
 }
 
+/// How one channel's envelope varies.
 #[derive(Clone, Copy, Default)]
 pub struct Modulation {
     /// The filtered envelope's RMS over the envelope's mean.
@@ -63,7 +64,7 @@ struct Bin {
 
 /// A bin above the threshold, on its way along the channels.
 #[derive(Clone, Copy)]
-struct Spread {
+struct Component {
     bin: usize,
     value: Complex32,
     level_db: f32,
@@ -81,6 +82,7 @@ struct Channel {
     envelope: Vec<Complex32>,
 }
 
+/// Splits frames of one length into the channels, and measures each one's modulation.
 pub struct Envelopes {
     window: Vec<f32>,
     /// The window's own spectrum over its mean. Its rise and fall are no modulation, and are taken off.
@@ -100,9 +102,11 @@ impl Envelopes {
         fastest_hz: f32,
         filter: impl Fn(usize, f32) -> f32,
     ) -> Self {
-        let (bin_hz, mut fft) = (rate_hz as f32 / window.len() as f32, Fft::new(window.len()));
+        let bin_hz = rate_hz as f32 / window.len() as f32;
+        let mut fft = Fft::new(window.len());
         let shape = fft.forward(window.iter().copied());
-        let (sum, kept) = (shape[0].re, (fastest_hz / bin_hz) as usize + 1);
+        let sum = shape[0].re;
+        let kept = (fastest_hz / bin_hz) as usize + 1;
         let window_shape =
             shape.iter().map(|bin| bin / sum).chain(std::iter::repeat(Complex32::ZERO)).take(kept).collect();
         let bins = (0..shape.len()).map(|bin| (bin as f32 * bin_hz, bark_of(bin as f32 * bin_hz)));
@@ -124,7 +128,8 @@ impl Envelopes {
                 envelope: vec![Complex32::ZERO; kept],
             }
         };
-        let (bins, channels): (_, Vec<Channel>) = (bins.collect(), (0..CHANNELS).map(channel).collect());
+        let bins = bins.collect();
+        let channels: Vec<Channel> = (0..CHANNELS).map(channel).collect();
         let scratch = channels.iter().map(|channel| channel.inverse.get_inplace_scratch_len()).max().unwrap_or(0);
         Self { window, window_shape, fft, bins, channels, scratch: vec![Complex32::ZERO; scratch] }
     }
@@ -136,7 +141,8 @@ impl Envelopes {
     /// `full_scale_db` is the level of a full-scale sine.
     pub fn of(&mut self, samples: &[f32], full_scale_db: f32) -> [Modulation; CHANNELS] {
         self.excite(samples, full_scale_db);
-        let (mut found, mut sizes) = ([Modulation::default(); CHANNELS], [0.0; CHANNELS]);
+        let mut found = [Modulation::default(); CHANNELS];
+        let mut sizes = [0.0; CHANNELS];
         for (at, channel) in self.channels.iter_mut().enumerate() {
             channel.envelope.fill(Complex32::ZERO);
             if channel.folded.iter().all(|&bin| bin == Complex32::ZERO) {
@@ -146,9 +152,12 @@ impl Envelopes {
             let spectrum = channel.forward.forward(channel.folded.iter().map(|value| value.norm_sqr().sqrt()));
             let mean = spectrum[0].re.max(f32::MIN_POSITIVE);
             // A channel on a steep slope has lost the window's skirts, and with them some of its shape.
-            let shaped = spectrum.iter().zip(&self.window_shape).skip(1);
-            let (shared, own) = shaped
-                .fold((0.0, 1e-20), |sums, (bin, shape)| (sums.0 + (bin * shape.conj()).re, sums.1 + shape.norm_sqr()));
+            let mut shared = 0.0;
+            let mut own = 1e-20;
+            for (bin, shape) in spectrum.iter().zip(&self.window_shape).skip(1) {
+                shared += (bin * shape.conj()).re;
+                own += shape.norm_sqr();
+            }
             let kept = (shared / mean / own).clamp(0.0, 1.0);
             for (bin, out) in channel.envelope.iter_mut().enumerate() {
                 *out = (spectrum[bin] / mean - self.window_shape[bin] * kept) * channel.filter[bin];
@@ -170,22 +179,31 @@ impl Envelopes {
     /// Terhardt's excitation: a component is whole in the two channels that hold it, and falls away
     /// to both sides until it is under the threshold. Upwards it falls more slowly the louder it is.
     fn excite(&mut self, samples: &[f32], full_scale_db: f32) {
-        let (spectrum, mut heard) = (self.fft.windowed(samples, &self.window), Vec::new());
+        let spectrum = self.fft.windowed(samples, &self.window);
+        let mut heard = Vec::new();
         for (at, (bin, value)) in self.bins.iter().zip(spectrum).enumerate().skip(1) {
             let value = value * bin.gain;
             let level_db = 10.0 * value.norm_sqr().log10() + full_scale_db;
             if level_db > bin.threshold_db {
-                heard.push(Spread { bin: at, value, level_db, step: 1.0, step_db: 0.0 });
+                heard.push(Component { bin: at, value, level_db, step: 1.0, step_db: 0.0 });
             }
         }
-        self.channels.iter_mut().for_each(|channel| channel.folded.fill(Complex32::ZERO));
+        for channel in &mut self.channels {
+            channel.folded.fill(Complex32::ZERO);
+        }
         // Channel `c` runs from half Bark `c` to half Bark `c + 2`.
         let below = |half_barks: usize| heard.partition_point(|own| 2.0 * self.bins[own.bin].bark < half_barks as f32);
         let between = |from: usize, to: usize| &heard[below(from)..below(to)];
-        let leaving = |own: &Spread, half_barks: usize, slope: f32| {
+        let leaving = |own: &Component, half_barks: usize, slope: f32| {
             let first_db = slope * (self.bins[own.bin].bark - half_barks as f32 / 2.0).abs();
             let [first, step] = [first_db, slope / 2.0].map(|db| (db * (-std::f32::consts::LN_10 / 20.0)).exp());
-            Spread { value: own.value * first, level_db: own.level_db - first_db, step, step_db: slope / 2.0, ..*own }
+            Component {
+                value: own.value * first,
+                level_db: own.level_db - first_db,
+                step,
+                step_db: slope / 2.0,
+                ..*own
+            }
         };
         let mut spreading = Vec::new();
         for (at, channel) in self.channels.iter_mut().enumerate() {
@@ -194,33 +212,35 @@ impl Envelopes {
                     .iter()
                     .map(|own| leaving(own, at, (24.0 + 230.0 / self.bins[own.bin].hz - 0.2 * own.level_db).max(0.0))),
             );
-            channel.take(&mut spreading, THRESHOLD.at(at as f32 / 2.0));
-            between(at, at + 2).iter().for_each(|own| fold(&mut channel.folded, own));
+            channel.gather(&mut spreading, THRESHOLD.at(at as f32 / 2.0));
+            for own in between(at, at + 2) {
+                fold(&mut channel.folded, own);
+            }
         }
         spreading.clear();
         for (at, channel) in self.channels.iter_mut().enumerate().rev() {
             spreading.extend(between(at + 2, at + 3).iter().map(|own| leaving(own, at + 2, LOWER_SLOPE_DB_PER_BARK)));
-            channel.take(&mut spreading, THRESHOLD.at(at as f32 / 2.0 + 1.0));
+            channel.gather(&mut spreading, THRESHOLD.at(at as f32 / 2.0 + 1.0));
         }
     }
 }
 
 impl Channel {
     /// Adds what is still above the threshold, and moves it on by half a Bark.
-    fn take(&mut self, spreading: &mut Vec<Spread>, threshold_db: f32) {
+    fn gather(&mut self, spreading: &mut Vec<Component>, threshold_db: f32) {
         /// Nowhere is the threshold lower.
         const LOST_DB: f32 = -4.0;
-        spreading.retain_mut(|spread| {
-            if spread.level_db > threshold_db {
-                fold(&mut self.folded, spread);
+        spreading.retain_mut(|component| {
+            if component.level_db > threshold_db {
+                fold(&mut self.folded, component);
             }
-            spread.value *= spread.step;
-            spread.level_db -= spread.step_db;
-            spread.level_db > LOST_DB
+            component.value *= component.step;
+            component.level_db -= component.step_db;
+            component.level_db > LOST_DB
         });
     }
 }
 
-fn fold(folded: &mut [Complex32], spread: &Spread) {
-    folded[spread.bin & (folded.len() - 1)] += spread.value;
+fn fold(folded: &mut [Complex32], component: &Component) {
+    folded[component.bin & (folded.len() - 1)] += component.value;
 }

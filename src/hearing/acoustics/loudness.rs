@@ -67,6 +67,7 @@ pub enum Field {
     Diffuse,
 }
 
+/// How loud a sound is, in all and along the ear's scale of pitch.
 pub struct Loudness {
     pub sone: f64,
     /// Sone a Bark, at each tenth of a Bark from 0.1 to 24.
@@ -78,10 +79,12 @@ impl Loudness {
 
     pub fn of(bands: &Bands, field: Field) -> Self {
         let mut loudness = Self { sone: 0.0, specific: [0.0; Self::STEPS] };
-        let (mut bark, mut height) = (0.0, 0.0);
+        let mut bark = 0.0;
+        let mut height = 0.0;
         for (band, (core, edge)) in cores(bands, field).into_iter().zip(EDGES_BARK).enumerate() {
             while bark < edge {
-                let (mut end, mut slope) = (edge, 0.0);
+                let mut end = edge;
+                let mut slope = 0.0;
                 // A louder band below masks this one, until its slope has come down to it.
                 let mut end_height = core;
                 if height > core {
@@ -92,7 +95,8 @@ impl Loudness {
                         if end_height > FLOORS[range].max(core) { edge } else { bark + (height - end_height) / slope };
                 }
                 loudness.add(bark, end.min(edge), end_height, slope);
-                (bark, height) = (end.min(edge), end_height);
+                bark = end.min(edge);
+                height = end_height;
             }
         }
         loudness

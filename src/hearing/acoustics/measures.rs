@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::spectrum::{Welch, tonality};
+use super::welch::{Welch, tonality};
 use super::{Bands, Field, Loudness, level_db};
 use crate::base::units::rounded;
 
@@ -18,6 +18,7 @@ pub struct Tally {
     pub(super) fluctuation: f64,
 }
 
+/// How a stretch of sound is heard, in single numbers.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Measures {
     /// dB SPL.
@@ -38,12 +39,14 @@ pub struct Measures {
     pub quality_index: f64,
 }
 
+/// A level for each of some frequencies.
 #[derive(Serialize)]
 pub struct Levels {
     pub hz: Vec<f64>,
     pub db: Vec<f64>,
 }
 
+/// The spectra behind the measures, for plots.
 #[derive(Serialize)]
 pub struct Detail {
     pub third_octaves: Levels,
@@ -60,7 +63,9 @@ impl Tally {
         self.a_energy += other.a_energy;
         self.bands += other.bands;
         self.spectrum.resize(self.spectrum.len().max(other.spectrum.len()), 0.0);
-        self.spectrum.iter_mut().zip(&other.spectrum).for_each(|(own, other)| *own += other);
+        for (own, other) in self.spectrum.iter_mut().zip(&other.spectrum) {
+            *own += other;
+        }
         self.roughness += other.roughness;
         self.fluctuation += other.fluctuation;
     }
@@ -73,12 +78,13 @@ impl Tally {
         rounded(level_db(energy / self.seconds), 2)
     }
 
-    pub fn feel(&self, field: Field) -> Measures {
+    pub fn measures(&self, field: Field) -> Measures {
         let loudness = self.loudness(field);
-        let (roughness, fluctuation) = (self.roughness / self.seconds, self.fluctuation / self.seconds);
-        let feel =
+        let roughness = self.roughness / self.seconds;
+        let fluctuation = self.fluctuation / self.seconds;
+        let measures =
             Measures::combining(loudness.sone, loudness.sharpness(), roughness, fluctuation, tonality(&self.spectrum));
-        Measures { spl: self.level_db(self.energy), spl_a: self.level_db(self.a_energy), ..feel }
+        Measures { spl: self.level_db(self.energy), spl_a: self.level_db(self.a_energy), ..measures }
     }
 
     pub fn detail(&self, field: Field, rate_hz: u32) -> Detail {

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::envelopes::Envelopes;
-use super::spectrum::Welch;
+use super::welch::Welch;
 use super::{Periodogram, Tally, fluctuation, intensity_of, roughness};
 use crate::base::dsp::mean_and_variance;
 
+/// The transforms and filters for measuring sound at one sample rate.
 pub struct Meter {
     rate_hz: u32,
     full_scale_db: f64,
@@ -38,19 +39,20 @@ impl Meter {
     /// `piece` lies within `samples`, and lasts [`Periodogram::LONGEST_S`] at most.
     pub fn measure(&mut self, samples: &[f32], piece: Range<usize>) -> Tally {
         let seconds = piece.len() as f64 / f64::from(self.rate_hz);
-        let (power, a_power, bands) = self.periodogram.of(&samples[piece.clone()]);
+        let powers = self.periodogram.of(&samples[piece.clone()]);
         let scale = 2.0 * intensity_of(self.full_scale_db) * seconds;
         let mut tally = Tally {
             seconds,
-            energy: power * scale,
-            a_energy: a_power * scale,
-            bands: bands * scale,
+            energy: powers.total * scale,
+            a_energy: powers.a_weighted * scale,
+            bands: powers.bands * scale,
             ..Tally::default()
         };
-        if power == 0.0 {
+        if powers.total == 0.0 {
             return tally;
         }
-        let (offset, level_db) = (mean_and_variance(&samples[piece.clone()]).0 as f32, self.full_scale_db as f32);
+        let offset = mean_and_variance(&samples[piece.clone()]).0 as f32;
+        let level_db = self.full_scale_db as f32;
         for (frame, share) in frames(samples, &piece, self.welch.frames()) {
             self.welch.add(frame, offset, share * scale, &mut tally.spectrum);
         }
@@ -66,7 +68,9 @@ impl Meter {
 
 /// Frames that overlap by about half, centred evenly across the piece, each with its share of it.
 fn frames<'a>(samples: &'a [f32], piece: &Range<usize>, size: usize) -> impl Iterator<Item = (&'a [f32], f64)> {
-    let (start, length, size) = (piece.start, piece.len(), size.min(samples.len()));
+    let start = piece.start;
+    let length = piece.len();
+    let size = size.min(samples.len());
     let count = ((2 * length + size / 2) / size).max(1);
     (0..count).map(move |frame| {
         let centre = start + (2 * frame + 1) * length / (2 * count);

@@ -13,6 +13,7 @@ mod roughness;
 mod spectrum;
 #[cfg(test)]
 mod tests;
+mod welch;
 
 pub use bands::Bands;
 pub use loudness::{Field, Loudness};

@@ -1,13 +1,20 @@
-//! Spectra: a fine one for the bands and the A-weighted level, and Welch's for the plot and for tonality.
+//! A fine spectrum, for the bands and the A-weighted level.
 
 use super::Bands;
-use crate::base::dsp::{Fft, hann, mean_and_variance, tukey};
+use crate::base::dsp::{Fft, mean_and_variance, tukey};
 
 /// Long enough to keep a tone in its band, and short enough to miss little at the ends.
 const RAMP_S: f32 = 0.03;
 /// A band's skirts are followed until they are 100 dB down.
 const SKIRT: f64 = 1e-10;
-const HIGHEST_HEARD_HZ: f64 = 20_000.0;
+
+/// The mean square of a piece without its offset.
+#[derive(Default)]
+pub struct Powers {
+    pub total: f64,
+    pub a_weighted: f64,
+    pub bands: Bands,
+}
 
 /// One transform of a piece of sound.
 pub struct Periodogram {
@@ -36,16 +43,16 @@ impl Periodogram {
         Self { rate_hz, fft: Fft::new(size), window: Vec::new(), powers: Vec::new(), weights }
     }
 
-    /// The mean square of a piece without its offset, the same A-weighted, and in each band.
-    pub fn of(&mut self, samples: &[f32]) -> (f64, f64, Bands) {
+    pub fn of(&mut self, samples: &[f32]) -> Powers {
         if self.window.len() != samples.len() {
             self.window = tukey(samples.len(), RAMP_S * self.rate_hz as f32);
         }
         let (mean, power) = mean_and_variance(samples);
         if power < 1e-30 {
-            return (0.0, 0.0, Bands::default());
+            return Powers::default();
         }
-        let (mean, scale) = (mean as f32, power.sqrt().recip() as f32);
+        let mean = mean as f32;
+        let scale = power.sqrt().recip() as f32;
         let bins =
             self.fft.forward(samples.iter().zip(&self.window).map(|(sample, weight)| (sample - mean) * scale * weight));
         self.powers.clear();
@@ -53,14 +60,16 @@ impl Periodogram {
         // The spectrum gives the shares and the samples give the whole, so the window costs no level.
         let scale = power / self.powers.iter().map(|&power| f64::from(power)).sum::<f64>().max(1e-30);
         let weighted = |at: usize| scale * dot(&self.powers[self.weights[at].0..], &self.weights[at].1);
-        (power, weighted(Bands::COUNT), Bands(std::array::from_fn(weighted)))
+        Powers { total: power, a_weighted: weighted(Bands::COUNT), bands: Bands(std::array::from_fn(weighted)) }
     }
 
     /// The mean square in each band, of a sound of any length.
     pub fn bands(&mut self, samples: &[f32]) -> Bands {
         let piece = samples.len().div_ceil(samples.len().div_ceil(self.rate_hz as usize).max(1)).max(1);
         let mut bands = Bands::default();
-        samples.chunks(piece).for_each(|piece| bands += self.of(piece).2 * (piece.len() as f64 / samples.len() as f64));
+        for piece in samples.chunks(piece) {
+            bands += self.of(piece).bands * (piece.len() as f64 / samples.len() as f64);
+        }
         bands
     }
 }
@@ -69,7 +78,9 @@ impl Periodogram {
 fn dot(a: &[f32], b: &[f32]) -> f64 {
     let mut lanes = [0.0f32; 16];
     for (a, b) in a.chunks(16).zip(b.chunks(16)) {
-        lanes.iter_mut().zip(a.iter().zip(b)).for_each(|(lane, (a, b))| *lane += a * b);
+        for (lane, (a, b)) in lanes.iter_mut().zip(a.iter().zip(b)) {
+            *lane += a * b;
+        }
     }
     lanes.into_iter().map(f64::from).sum()
 }
@@ -78,53 +89,4 @@ fn dot(a: &[f32], b: &[f32]) -> f64 {
 fn a_weight(hz: f64) -> f64 {
     let pole = |corner_hz: f64| hz * hz + corner_hz * corner_hz;
     1.5849 * (12_194f64.powi(2) * hz.powi(4) / (pole(20.6) * pole(12_194.0))).powi(2) / (pole(107.7) * pole(737.9))
-}
-
-/// Frames for Welch's mean spectrum.
-pub struct Welch {
-    fft: Fft,
-    window: Vec<f32>,
-    bins: usize,
-    /// Makes the bins add up to the mean square.
-    scale: f64,
-}
-
-impl Welch {
-    /// About 85 ms.
-    fn size(rate_hz: u32) -> usize {
-        (rate_hz as usize / 16).next_power_of_two()
-    }
-
-    pub fn bin_hz(rate_hz: u32) -> f64 {
-        f64::from(rate_hz) / Self::size(rate_hz) as f64
-    }
-
-    pub fn new(rate_hz: u32) -> Self {
-        let size = Self::size(rate_hz);
-        let bins = (size / 2).min((HIGHEST_HEARD_HZ / Self::bin_hz(rate_hz)) as usize);
-        Self { fft: Fft::new(size), window: hann(size), bins, scale: 2.0 / (0.375 * (size as f64).powi(2)) }
-    }
-
-    pub fn frames(&self) -> usize {
-        self.window.len()
-    }
-
-    /// Adds to `sum`, which begins with the first bin above 0 Hz.
-    pub fn add(&mut self, samples: &[f32], offset: f32, weight: f64, sum: &mut Vec<f64>) {
-        sum.resize(self.bins, 0.0);
-        let bins =
-            self.fft.forward(samples.iter().zip(&self.window).map(|(sample, weight)| (sample - offset) * weight));
-        sum.iter_mut().zip(&bins[1..]).for_each(|(sum, bin)| *sum += weight * self.scale * f64::from(bin.norm_sqr()));
-    }
-}
-
-/// From the spectral flatness, after Johnston (1988): 0 for white noise or silence, 1 for a sine.
-pub fn tonality(spectrum: &[f64]) -> f64 {
-    let mean = spectrum.iter().sum::<f64>() / spectrum.len().max(1) as f64;
-    if mean <= 0.0 {
-        return 0.0;
-    }
-    let flatness_db =
-        spectrum.iter().map(|power| 10.0 * (power / mean).max(1e-20).log10()).sum::<f64>() / spectrum.len() as f64;
-    (flatness_db / -60.0).clamp(0.0, 1.0)
 }

@@ -7,17 +7,19 @@ use super::*;
 const FULL_SCALE_DB: f64 = 94.0;
 
 /// Two seconds of `wave`, brought to this level.
-fn feel_at(rate_hz: u32, level_db: f64, wave: impl FnMut(f64) -> f64) -> Measures {
+fn measures_at(rate_hz: u32, level_db: f64, wave: impl FnMut(f64) -> f64) -> Measures {
     let wave: Vec<f64> = (0..2 * rate_hz).map(|at| f64::from(at) / f64::from(rate_hz)).map(wave).collect();
     let power = wave.iter().map(|sample| sample * sample).sum::<f64>() / wave.len() as f64;
     let gain = (0.5 * intensity_of(level_db - FULL_SCALE_DB) / power.max(1e-30)).sqrt();
     let samples: Vec<f32> = wave.iter().map(|sample| (gain * sample) as f32).collect();
     let second = rate_hz as usize;
-    Meter::new(rate_hz, FULL_SCALE_DB, samples.len()).measure(&samples, second / 2..second * 3 / 2).feel(Field::Free)
+    Meter::new(rate_hz, FULL_SCALE_DB, samples.len())
+        .measure(&samples, second / 2..second * 3 / 2)
+        .measures(Field::Free)
 }
 
 fn tone(hz: f64, level_db: f64, modulation_hz: f64) -> Measures {
-    feel_at(48_000, level_db, |time_s| (1.0 + (TAU * modulation_hz * time_s).sin()) * (TAU * hz * time_s).sin())
+    measures_at(48_000, level_db, |time_s| (1.0 + (TAU * modulation_hz * time_s).sin()) * (TAU * hz * time_s).sin())
 }
 
 fn near(found: f64, expected: f64, share: f64) -> bool {
@@ -27,9 +29,9 @@ fn near(found: f64, expected: f64, share: f64) -> bool {
 #[test]
 fn tones_have_the_standards_loudness_and_sharpness() {
     for (hz, level_db, sone) in [(1000.0, 40.0, 1.0), (1000.0, 60.0, 4.1), (1000.0, 80.0, 17.1), (100.0, 80.0, 9.9)] {
-        let feel = tone(hz, level_db, 0.0);
-        assert!(near(feel.loudness, sone, 0.05) && (feel.spl - level_db).abs() < 0.02, "{feel:?}");
-        assert!((feel.spl_a - level_db - if hz == 100.0 { -19.1 } else { 0.0 }).abs() < 0.1, "{feel:?}");
+        let measures = tone(hz, level_db, 0.0);
+        assert!(near(measures.loudness, sone, 0.05) && (measures.spl - level_db).abs() < 0.02, "{measures:?}");
+        assert!((measures.spl_a - level_db - if hz == 100.0 { -19.1 } else { 0.0 }).abs() < 0.1, "{measures:?}");
     }
     assert!(near(tone(1000.0, 60.0, 0.0).sharpness, 1.0, 0.05) && near(tone(100.0, 80.0, 0.0).sharpness, 0.28, 0.1));
 }
@@ -45,19 +47,22 @@ fn the_unit_tones_give_one_asper_and_one_vacil_and_a_steady_tone_none() {
 #[test]
 fn white_noise_is_neither_tonal_nor_very_rough() {
     let mut random = fastrand::Rng::with_seed(1);
-    let feel = feel_at(48_000, 60.0, |_| random.f64() - 0.5);
+    let measures = measures_at(48_000, 60.0, |_| random.f64() - 0.5);
     assert!(
-        feel.tonality < 0.02 && feel.roughness < 0.2 && feel.fluctuation < 0.15 && feel.sharpness > 2.0,
-        "{feel:?}"
+        measures.tonality < 0.02 && measures.roughness < 0.2 && measures.fluctuation < 0.15 && measures.sharpness > 2.0,
+        "{measures:?}"
     );
 }
 
 #[test]
 fn the_sample_rate_changes_nothing() {
     let at =
-        |rate_hz| feel_at(rate_hz, 60.0, |time_s| (1.0 + (TAU * 70.0 * time_s).sin()) * (TAU * 1e3 * time_s).sin());
-    for feel in [8000, 11_025, 44_100, 192_000].map(at) {
-        assert!(near(feel.loudness, at(48_000).loudness, 0.01) && near(feel.roughness, 1.0, 0.04), "{feel:?}");
+        |rate_hz| measures_at(rate_hz, 60.0, |time_s| (1.0 + (TAU * 70.0 * time_s).sin()) * (TAU * 1e3 * time_s).sin());
+    for measures in [8000, 11_025, 44_100, 192_000].map(at) {
+        assert!(
+            near(measures.loudness, at(48_000).loudness, 0.01) && near(measures.roughness, 1.0, 0.04),
+            "{measures:?}"
+        );
     }
 }
 
@@ -65,13 +70,16 @@ fn the_sample_rate_changes_nothing() {
 fn any_sound_gives_numbers() {
     let mut random = fastrand::Rng::with_seed(2);
     for _ in 0..30 {
-        let (rate_hz, level_db, density) = (random.u32(1000..9000), 400.0 * random.f64() - 200.0, random.f64().powi(8));
+        let rate_hz = random.u32(1000..9000);
+        let level_db = 400.0 * random.f64() - 200.0;
+        let density = random.f64().powi(8);
         let offset = f64::from(random.u8(0..2));
-        let feel = feel_at(rate_hz, level_db, |_| offset + if random.f64() < density { random.f64() } else { 0.0 });
-        let json = serde_json::to_value(feel).unwrap();
-        assert!(json.as_object().unwrap().values().all(serde_json::Value::is_f64), "{feel:?}");
+        let measures =
+            measures_at(rate_hz, level_db, |_| offset + if random.f64() < density { random.f64() } else { 0.0 });
+        let json = serde_json::to_value(measures).unwrap();
+        assert!(json.as_object().unwrap().values().all(serde_json::Value::is_f64), "{measures:?}");
     }
-    let silence = feel_at(8000, 0.0, |_| 0.0);
+    let silence = measures_at(8000, 0.0, |_| 0.0);
     assert_eq!((silence.spl, silence.loudness, silence.sharpness, silence.tonality), (SILENCE_DB, 0.0, 0.0, 0.0));
 }
 

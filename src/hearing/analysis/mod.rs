@@ -22,6 +22,7 @@ pub const USUAL_FULL_SCALE_DB: f64 = 94.0;
 pub const LOUDEST_DB: f64 = 194.0;
 pub const SHORTEST_SEGMENT_S: f64 = 0.1;
 
+/// How a sound is calibrated and cut up.
 #[derive(Clone, Copy)]
 pub struct Options {
     pub full_scale_db: f64,
@@ -35,23 +36,26 @@ impl Default for Options {
     }
 }
 
+/// The measures of one stretch of a channel.
 #[derive(Serialize)]
 pub struct Segment {
     pub start: f64,
     pub duration: f64,
     #[serde(flatten)]
-    pub feel: Measures,
+    pub measures: Measures,
 }
 
+/// The measures of one whole channel, and of its segments.
 #[derive(Serialize)]
 pub struct Channel {
     #[serde(flatten)]
-    pub feel: Measures,
+    pub measures: Measures,
     #[serde(flatten)]
     pub detail: Detail,
     pub segments: Vec<Segment>,
 }
 
+/// All that was measured of one sound.
 #[derive(Serialize)]
 pub struct Analysis {
     pub file: String,
@@ -72,7 +76,9 @@ impl Analysis {
         if let Some(spl_db) = spl_db {
             options.full_scale_db = spl_db - level_re_full_scale_db(path)?;
         }
-        let (mut file, progress, mut done_s) = (AudioFile::open(path)?, Progress::new(), 0.0);
+        let mut file = AudioFile::open(path)?;
+        let progress = Progress::new();
+        let mut done_s = 0.0;
         let rate_hz = file.layout.rate_hz;
         Self::of(&path.display().to_string(), rate_hz, options, |frames| {
             progress.show(done_s, file.duration_s());
@@ -103,19 +109,19 @@ impl Analysis {
 
     /// The mean of one measure over the channels that are not silent, or over all if all are.
     pub fn mean(&self, measure: impl Fn(&Measures) -> f64) -> f64 {
-        let feels = self.channels.iter().map(|channel| &channel.feel);
-        let heard: Vec<f64> = feels.filter(|feel| feel.loudness > 0.0 || self.is_silent()).map(measure).collect();
+        let all = self.channels.iter().map(|channel| &channel.measures);
+        let heard: Vec<f64> = all.filter(|measures| measures.loudness > 0.0 || self.is_silent()).map(measure).collect();
         heard.iter().sum::<f64>() / heard.len() as f64
     }
 
     pub fn is_silent(&self) -> bool {
-        self.channels.iter().all(|channel| channel.feel.loudness == 0.0)
+        self.channels.iter().all(|channel| channel.measures.loudness == 0.0)
     }
 }
 
 /// Sets each one's rank and relative pleasantness. They stay in their order.
 pub fn rank(analyses: &mut [Analysis]) {
-    let scores: Vec<f64> = analyses.iter().map(|analysis| analysis.mean(|feel| feel.pleasantness)).collect();
+    let scores: Vec<f64> = analyses.iter().map(|analysis| analysis.mean(|measures| measures.pleasantness)).collect();
     for (analysis, score) in analyses.iter_mut().zip(&scores) {
         analysis.rank = 1 + scores.iter().filter(|&other| other > score).count();
         analysis.relative_pleasantness = Some(score / scores[0]).filter(|ratio| ratio.is_finite());
@@ -124,7 +130,10 @@ pub fn rank(analyses: &mut [Analysis]) {
 
 /// Of all its channels together, against a full-scale sine.
 fn level_re_full_scale_db(path: &Path) -> Result<f64> {
-    let (mut file, progress, mut energy, mut count) = (AudioFile::open(path)?, Progress::new(), 0.0, 0);
+    let mut file = AudioFile::open(path)?;
+    let progress = Progress::new();
+    let mut energy = 0.0;
+    let mut count = 0;
     for second in 0.. {
         progress.show(f64::from(second), file.duration_s());
         let planes = file.read(file.layout.rate_hz as usize)?;

@@ -8,20 +8,31 @@ use crate::base::text::cells::{line, safe_text};
 use crate::base::units::{clock_text, rounded};
 use crate::hearing::acoustics::{Field, Loudness, Measures};
 
-/// Its key, its name, the decimals that it is shown to, and its value.
-type Measure = (&'static str, &'static str, usize, fn(&Measures) -> f64);
+/// How one of the measures is named and shown.
+struct Measure {
+    key: &'static str,
+    name: &'static str,
+    decimals: usize,
+    of: fn(&Measures) -> f64,
+}
+
 const MEASURES: [Measure; 11] = [
-    ("spl", "Level (dB SPL)", 1, |feel| feel.spl),
-    ("spl_a", "Level (dBA)", 1, |feel| feel.spl_a),
-    ("loudness", "Loudness (sone)", 2, |feel| feel.loudness),
-    ("sharpness", "Sharpness (acum)", 2, |feel| feel.sharpness),
-    ("roughness", "Roughness (asper)", 2, |feel| feel.roughness),
-    ("fluctuation", "Fluctuation (vacil)", 2, |feel| feel.fluctuation),
-    ("tonality", "Tonality", 2, |feel| feel.tonality),
-    ("pleasantness", "Pleasantness", 2, |feel| feel.pleasantness),
-    ("pleasantness_zwicker", "Pleasantness (Zwicker)", 3, |feel| feel.pleasantness_zwicker),
-    ("annoyance", "Annoyance", 2, |feel| feel.annoyance),
-    ("quality_index", "Quality index", 1, |feel| feel.quality_index),
+    Measure { key: "spl", name: "Level (dB SPL)", decimals: 1, of: |measures| measures.spl },
+    Measure { key: "spl_a", name: "Level (dBA)", decimals: 1, of: |measures| measures.spl_a },
+    Measure { key: "loudness", name: "Loudness (sone)", decimals: 2, of: |measures| measures.loudness },
+    Measure { key: "sharpness", name: "Sharpness (acum)", decimals: 2, of: |measures| measures.sharpness },
+    Measure { key: "roughness", name: "Roughness (asper)", decimals: 2, of: |measures| measures.roughness },
+    Measure { key: "fluctuation", name: "Fluctuation (vacil)", decimals: 2, of: |measures| measures.fluctuation },
+    Measure { key: "tonality", name: "Tonality", decimals: 2, of: |measures| measures.tonality },
+    Measure { key: "pleasantness", name: "Pleasantness", decimals: 2, of: |measures| measures.pleasantness },
+    Measure {
+        key: "pleasantness_zwicker",
+        name: "Pleasantness (Zwicker)",
+        decimals: 3,
+        of: |measures| measures.pleasantness_zwicker,
+    },
+    Measure { key: "annoyance", name: "Annoyance", decimals: 2, of: |measures| measures.annoyance },
+    Measure { key: "quality_index", name: "Quality index", decimals: 1, of: |measures| measures.quality_index },
 ];
 /// A plot of levels goes this far below its highest.
 const SHOWN_DB: f64 = 90.0;
@@ -48,10 +59,10 @@ impl Analysis {
 
     fn table(&self) -> Vec<Vec<String>> {
         let header = [String::new()].into_iter().chain(self.named_channels().map(|(name, _)| name)).collect();
-        let rows = MEASURES.iter().map(|&(_, name, places, of)| {
+        let rows = MEASURES.iter().map(|&Measure { name, decimals, of, .. }| {
             [name.into()]
                 .into_iter()
-                .chain(self.channels.iter().map(|channel| figure(of(&channel.feel), places)))
+                .chain(self.channels.iter().map(|channel| figure(of(&channel.measures), decimals)))
                 .collect()
         });
         [header].into_iter().chain(rows).collect()
@@ -59,7 +70,8 @@ impl Analysis {
 
     fn plot(&self, plot: Plot, points: impl Fn(&Channel) -> Vec<(f64, f64)>) -> Plot {
         self.named_channels().fold(plot, |plot, (name, channel)| {
-            let (name, points) = (if self.channels.len() > 1 { name.as_str() } else { "" }, points(channel));
+            let name = if self.channels.len() > 1 { name.as_str() } else { "" };
+            let points = points(channel);
             plot.with(name, if points.len() > 1 { Mark::line(points) } else { Mark::Dots(points) })
         })
     }
@@ -98,17 +110,20 @@ impl Analysis {
         });
         page.plots(&[thirds, specific])?;
         page.subheading("Over time");
-        let over_time = |&(_, name, _, of): &Measure| {
+        let over_time = |&Measure { name, of, .. }: &Measure| {
             self.plot(Plot::new(name, "seconds", "").x_range(0.0, self.duration), |channel| {
                 channel
                     .segments
                     .iter()
-                    .map(|segment| (segment.start + segment.duration / 2.0, of(&segment.feel)))
+                    .map(|segment| (segment.start + segment.duration / 2.0, of(&segment.measures)))
                     .collect()
             })
         };
         let rows = MEASURES[..2].chunks(2).chain(MEASURES[2..].chunks(3));
-        rows.into_iter().try_for_each(|measures| page.plots(&measures.iter().map(over_time).collect::<Vec<_>>()))
+        for row in rows {
+            page.plots(&row.iter().map(over_time).collect::<Vec<_>>())?;
+        }
+        Ok(())
     }
 }
 
@@ -116,7 +131,7 @@ fn ranking(analyses: &[Analysis]) -> Vec<Vec<String>> {
     let mut ranked: Vec<&Analysis> = analyses.iter().collect();
     ranked.sort_by_key(|analysis| analysis.rank);
     let rows = ranked.into_iter().map(|analysis| {
-        let pleasantness = analysis.mean(|feel| feel.pleasantness);
+        let pleasantness = analysis.mean(|measures| measures.pleasantness);
         vec![
             format!("{}. {}", analysis.rank, analysis.file),
             figure(pleasantness, 2),
@@ -127,10 +142,14 @@ fn ranking(analyses: &[Analysis]) -> Vec<Vec<String>> {
 }
 
 pub fn to_text(analyses: &[Analysis]) -> String {
-    let tables = analyses
+    let mut tables: Vec<String> = analyses
         .iter()
-        .map(|analysis| format!("{}\n{}\n{}", analysis.file, analysis.conditions(), text_table(&analysis.table())));
-    tables.chain((analyses.len() > 1).then(|| text_table(&ranking(analyses)))).collect::<Vec<_>>().join("\n\n")
+        .map(|analysis| format!("{}\n{}\n{}", analysis.file, analysis.conditions(), text_table(&analysis.table())))
+        .collect();
+    if analyses.len() > 1 {
+        tables.push(text_table(&ranking(analyses)));
+    }
+    tables.join("\n\n")
 }
 
 pub fn to_html(analyses: &[Analysis]) -> Result<String> {
@@ -138,7 +157,9 @@ pub fn to_html(analyses: &[Analysis]) -> Result<String> {
     if analyses.len() > 1 {
         page.table(&ranking(analyses));
     }
-    analyses.iter().try_for_each(|analysis| analysis.describe(&mut page))?;
+    for analysis in analyses {
+        analysis.describe(&mut page)?;
+    }
     page.heading("The measures");
     page.note(
         "Loudness is Zwicker's (ISO 532-1): 1 kHz at 40 dB is 1 sone, and twice as loud is 2. Sharpness is that of DIN 45692. \
@@ -151,13 +172,13 @@ pub fn to_html(analyses: &[Analysis]) -> Result<String> {
 
 /// A row for each segment of each channel.
 pub fn to_csv(analyses: &[Analysis]) -> String {
-    let keys = ["file", "channel", "start", "duration"].into_iter().chain(MEASURES.map(|(key, ..)| key));
+    let keys = ["file", "channel", "start", "duration"].into_iter().chain(MEASURES.map(|measure| measure.key));
     let mut text = line(keys.map(String::from));
     for analysis in analyses {
         for (channel, number) in analysis.channels.iter().zip(1..) {
             text.extend(channel.segments.iter().map(|segment| {
                 let values = [f64::from(number), segment.start, segment.duration].into_iter();
-                let values = values.chain(MEASURES.map(|(.., of)| rounded(of(&segment.feel), 6)));
+                let values = values.chain(MEASURES.map(|Measure { of, .. }| rounded(of(&segment.measures), 6)));
                 line([safe_text(&analysis.file)].into_iter().chain(values.map(|value| value.to_string())))
             }));
         }

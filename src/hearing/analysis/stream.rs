@@ -20,6 +20,14 @@ struct Sums {
     segment: Tally,
 }
 
+/// One piece of one channel, for one core to measure.
+struct Job {
+    piece: usize,
+    channel: usize,
+    /// Within the samples that are held.
+    span: Range<usize>,
+}
+
 /// Gives the sound's length in seconds, and its channels.
 pub fn measure(
     name: &str,
@@ -28,9 +36,11 @@ pub fn measure(
     mut read: impl FnMut(usize) -> Result<Vec<Vec<f32>>>,
 ) -> Result<(f64, Vec<Channel>)> {
     let frames = |seconds: f64| (seconds * f64::from(rate_hz)).round() as usize;
-    let (context, pieces_per_segment) = (frames(Meter::CONTEXT_S), options.segment_s.ceil() as usize);
+    let context = frames(Meter::CONTEXT_S);
+    let pieces_per_segment = options.segment_s.ceil() as usize;
     let piece_s = options.segment_s / pieces_per_segment as f64;
-    let (edge, rest) = (|piece: usize| frames(piece as f64 * piece_s), frames(SHORTEST_REST_S.min(piece_s / 2.0)));
+    let edge = |piece: usize| frames(piece as f64 * piece_s);
+    let rest = frames(SHORTEST_REST_S.min(piece_s / 2.0));
 
     let mut held = read(context)?;
     ensure!(
@@ -41,28 +51,34 @@ pub fn measure(
     );
     let mut meters: Vec<Meter> =
         (0..cores()).map(|_| Meter::new(rate_hz, options.full_scale_db, held[0].len())).collect();
-    let (mut sums, batch) = (vec![Sums::default(); held.len()], (BATCH / held.len()).max(context));
+    let mut sums = vec![Sums::default(); held.len()];
+    let batch = (BATCH / held.len()).max(context);
     let mut segments: Vec<Vec<Segment>> = held.iter().map(|_| Vec::new()).collect();
     // `held` begins at frame `dropped` of the sound.
-    let (mut dropped, mut next, mut ended) = (0, 0, false);
+    let mut dropped = 0;
+    let mut next = 0;
+    let mut ended = false;
     while !ended {
         crate::base::interrupt::check()?;
         let more = read(batch)?;
         ended = more[0].len() < batch;
-        held.iter_mut().zip(more).for_each(|(held, more)| held.extend(more));
+        for (held, more) in held.iter_mut().zip(more) {
+            held.extend(more);
+        }
         let end = dropped + held[0].len();
         let ready = |&piece: &usize| if ended { edge(piece) + rest <= end } else { edge(piece + 1) + context <= end };
         let span = |piece: usize| {
             let stop = if edge(piece + 1) + rest > end { end } else { edge(piece + 1) };
             edge(piece) - dropped..stop - dropped
         };
-        let jobs: Vec<(usize, usize, Range<usize>)> = (next..)
-            .take_while(ready)
-            .flat_map(|piece| (0..held.len()).map(move |channel| (piece, channel, span(piece))))
-            .collect();
-        let tallies =
-            share_out(&jobs, &mut meters, |meter, (_, channel, span)| meter.measure(&held[*channel], span.clone()));
-        for (&(piece, channel, ref span), tally) in jobs.iter().zip(tallies) {
+        let mut jobs = Vec::new();
+        for piece in (next..).take_while(ready) {
+            for channel in 0..held.len() {
+                jobs.push(Job { piece, channel, span: span(piece) });
+            }
+        }
+        let tallies = share_out(&jobs, &mut meters, |meter, job| meter.measure(&held[job.channel], job.span.clone()));
+        for (Job { piece, channel, span }, tally) in jobs.into_iter().zip(tallies) {
             let sums = &mut sums[channel];
             sums.whole.add(&tally);
             sums.segment.add(&tally);
@@ -72,16 +88,18 @@ pub fn measure(
                 segments[channel].push(Segment {
                     start: rounded((piece / pieces_per_segment) as f64 * options.segment_s, 4),
                     duration: rounded(segment.seconds, 4),
-                    feel: segment.feel(options.field),
+                    measures: segment.measures(options.field),
                 });
             }
         }
         let spent = edge(next).saturating_sub(context).saturating_sub(dropped).min(held[0].len());
-        held.iter_mut().for_each(|held| drop(held.drain(..spent)));
+        for held in &mut held {
+            held.drain(..spent);
+        }
         dropped += spent;
     }
     let channel = |(sums, segments): (&Sums, _)| Channel {
-        feel: sums.whole.feel(options.field),
+        measures: sums.whole.measures(options.field),
         detail: sums.whole.detail(options.field, rate_hz),
         segments,
     };
@@ -96,7 +114,8 @@ mod tests {
     fn segments_of_any_length_cover_any_sound_once() {
         let mut random = fastrand::Rng::with_seed(4);
         for _ in 0..25 {
-            let (channels, frames) = (random.usize(1..40), random.usize(200..70_000));
+            let channels = random.usize(1..40);
+            let frames = random.usize(200..70_000);
             let options = Options { segment_s: 0.1 + 40.0 * random.f64().powi(3), ..Options::default() };
             let mut left = frames;
             let read = |wanted: usize| {

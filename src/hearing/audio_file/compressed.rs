@@ -11,6 +11,7 @@ use symphonia::core::io::MediaSourceStream;
 
 use super::{Decoder, Layout};
 
+/// Decodes a file's default track, a packet at a time.
 pub struct Compressed {
     container: Box<dyn FormatReader>,
     codec: Box<dyn symphonia::core::codecs::Decoder>,
@@ -21,10 +22,8 @@ pub struct Compressed {
 
 pub fn open(file: File) -> Result<(Layout, Compressed)> {
     let unknown = |_| anyhow!("it is damaged, or is not WAV, FLAC, MP3, Ogg Vorbis or AIFF");
-    let (stream, options) = (
-        MediaSourceStream::new(Box::new(file), Default::default()),
-        FormatOptions { enable_gapless: true, ..Default::default() },
-    );
+    let stream = MediaSourceStream::new(Box::new(file), Default::default());
+    let options = FormatOptions { enable_gapless: true, ..Default::default() };
     let container = symphonia::default::get_probe()
         .format(&Default::default(), stream, &options, &Default::default())
         .map_err(unknown)?

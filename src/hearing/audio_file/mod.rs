@@ -16,6 +16,7 @@ const MAX_CHANNELS: usize = 64;
 /// 120 dB over full scale. Beyond it a floating-point file is not sound.
 const MAX_SAMPLE: f32 = 1e6;
 
+/// What a file's header says of its sound.
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub rate_hz: u32,
@@ -29,6 +30,7 @@ trait Decoder {
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<bool>;
 }
 
+/// An open sound file of any format, read from its start to its end.
 pub struct AudioFile {
     pub layout: Layout,
     pub path: PathBuf,
@@ -91,7 +93,8 @@ impl AudioFile {
 
     /// The whole of it, as the mean of its channels.
     pub fn read_mono(mut self, limit_s: u32) -> Result<Vec<f32>> {
-        let (mut mono, limit) = (Vec::new(), limit_s as usize * self.layout.rate_hz as usize);
+        let mut mono = Vec::new();
+        let limit = limit_s as usize * self.layout.rate_hz as usize;
         loop {
             let planes = self.read(1 << 16)?;
             mono.extend(

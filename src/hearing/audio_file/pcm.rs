@@ -13,6 +13,7 @@ const MU_LAW: u64 = 7;
 const EXTENSIBLE: u64 = 0xfffe;
 const READ_FRAMES: usize = 4096;
 
+/// What a WAV file says of its samples, and how many bytes of them it really has.
 pub struct Header {
     rate_hz: u32,
     channels: usize,
@@ -29,7 +30,7 @@ impl Header {
         let file_bytes = file.seek(SeekFrom::End(0))?;
         ensure!(file_bytes > 0, "the file is empty");
         file.rewind()?;
-        let start = take(file, 12)?;
+        let start = read_up_to(file, 12)?;
         if start.len() < 12 || &start[8..] != b"WAVE" {
             return Ok(None);
         }
@@ -39,14 +40,16 @@ impl Header {
             let join = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
             anyhow::Ok(if big_endian { bytes.iter().fold(0, join) } else { bytes.iter().rfold(0, join) })
         };
-        let (mut format, mut wide_size) = (None, None);
+        let mut format = None;
+        let mut wide_size = None;
         let size = loop {
-            let chunk = take(file, 8)?;
-            let (size, body) = (number(&chunk, 4, 4)?, file.stream_position()?);
+            let chunk = read_up_to(file, 8)?;
+            let size = number(&chunk, 4, 4)?;
+            let body = file.stream_position()?;
             match &chunk[..4] {
                 b"data" => break size,
-                b"fmt " => format = Some(take(file, size.min(64))?),
-                b"ds64" => wide_size = Some(number(&take(file, 16)?, 8, 8)?),
+                b"fmt " => format = Some(read_up_to(file, size.min(64))?),
+                b"ds64" => wide_size = Some(number(&read_up_to(file, 16)?, 8, 8)?),
                 _ => {}
             }
             file.seek(SeekFrom::Start(body + size + size % 2))?;
@@ -54,8 +57,9 @@ impl Header {
         let format = format.context("its WAV header does not say what the samples are")?;
         let tag = number(&format, 0, 2)?;
         let tag = if tag == EXTENSIBLE { number(&format, 24, 4)? } else { tag };
-        let (channels, rate_hz, frame_bytes) =
-            (number(&format, 2, 2)? as usize, number(&format, 4, 4)? as u32, number(&format, 12, 2)? as usize);
+        let channels = number(&format, 2, 2)? as usize;
+        let rate_hz = number(&format, 4, 4)? as u32;
+        let frame_bytes = number(&format, 12, 2)? as usize;
         let sample_bytes = frame_bytes.checked_div(channels).context("it has no channels")?;
         match (tag, sample_bytes) {
             (PCM, 1..=8) | (FLOAT, 4 | 8) | (A_LAW | MU_LAW, 1) if frame_bytes == channels * sample_bytes => {}
@@ -82,7 +86,7 @@ impl Header {
     }
 }
 
-fn take(file: &mut impl Read, count: u64) -> Result<Vec<u8>> {
+fn read_up_to(file: &mut impl Read, count: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(count as usize);
     file.take(count).read_to_end(&mut bytes)?;
     Ok(bytes)
@@ -90,17 +94,20 @@ fn take(file: &mut impl Read, count: u64) -> Result<Vec<u8>> {
 
 /// ITU-T G.711: a sign, three bits of segment and four of step, with every other bit inverted.
 fn a_law(byte: u8) -> f32 {
-    let (segment, step) = ((byte ^ 0x55) >> 4 & 7, u16::from((byte ^ 0x55) & 15));
+    let segment = (byte ^ 0x55) >> 4 & 7;
+    let step = u16::from((byte ^ 0x55) & 15);
     let size = if segment == 0 { 2 * step + 1 } else { (2 * step + 33) << (segment - 1) };
     f32::from(size) / if byte < 0x80 { -4096.0 } else { 4096.0 }
 }
 
 /// The same, with every bit inverted.
 fn mu_law(byte: u8) -> f32 {
-    let (segment, step) = (!byte >> 4 & 7, u16::from(!byte & 15));
+    let segment = !byte >> 4 & 7;
+    let step = u16::from(!byte & 15);
     f32::from(((2 * step + 33) << segment) - 33) / if byte < 0x80 { -8192.0 } else { 8192.0 }
 }
 
+/// Decodes the samples that follow a header.
 pub struct Pcm<R> {
     header: Header,
     data: Take<R>,
@@ -109,9 +116,11 @@ pub struct Pcm<R> {
 impl<R: Read> Decoder for Pcm<R> {
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
         let Header { channels, sample_bytes, tag, big_endian, .. } = self.header;
-        let mut bytes = take(&mut self.data, (READ_FRAMES * channels * sample_bytes) as u64)?;
+        let mut bytes = read_up_to(&mut self.data, (READ_FRAMES * channels * sample_bytes) as u64)?;
         if big_endian {
-            bytes.chunks_exact_mut(sample_bytes).for_each(<[u8]>::reverse);
+            for sample in bytes.chunks_exact_mut(sample_bytes) {
+                sample.reverse();
+            }
         }
         let whole = |top: [u8; 4]| i32::from_le_bytes(top) as f32 / 2_147_483_648.0;
         match (tag, sample_bytes) {
@@ -137,7 +146,8 @@ mod tests {
 
     fn read(bytes: &[u8]) -> Result<Vec<f32>> {
         let mut file = Cursor::new(bytes);
-        let (mut decoder, mut samples) = (Header::read(&mut file)?.context("not plain WAV")?.decoder(file), Vec::new());
+        let mut decoder = Header::read(&mut file)?.context("not plain WAV")?.decoder(file);
+        let mut samples = Vec::new();
         while decoder.decode(&mut samples)? {}
         Ok(samples)
     }
@@ -149,7 +159,9 @@ mod tests {
             hound::WavSpec { channels: 3, sample_rate: 8000, bits_per_sample, sample_format: hound::SampleFormat::Int },
         )
         .unwrap();
-        [2, -1, 0].iter().for_each(|quarters| writer.write_sample(quarters << (bits_per_sample - 3)).unwrap());
+        for quarters in [2, -1, 0] {
+            writer.write_sample(quarters << (bits_per_sample - 3)).unwrap();
+        }
         writer.finalize().unwrap();
         bytes.into_inner()
     }
@@ -161,7 +173,9 @@ mod tests {
             assert_eq!(read(&bytes).unwrap(), [0.5, -0.25, 0.0]);
             let size_at = bytes.windows(4).position(|name| name == b"data").unwrap() + 4;
             for unknown in [0, 0xff] {
-                [4, size_at].iter().for_each(|&at| bytes[at..at + 4].fill(unknown));
+                for at in [4, size_at] {
+                    bytes[at..at + 4].fill(unknown);
+                }
                 assert_eq!(read(&bytes).unwrap(), [0.5, -0.25, 0.0]);
             }
         }
@@ -173,7 +187,9 @@ mod tests {
         for _ in 0..5000 {
             let mut bytes = written(24);
             bytes.truncate(random.usize(40..100));
-            (0..2).for_each(|_| bytes[random.usize(..40)] = random.u8(..));
+            for _ in 0..2 {
+                bytes[random.usize(..40)] = random.u8(..);
+            }
             assert!(read(&bytes).map_or(true, |samples| samples.len() <= bytes.len()));
         }
     }
