@@ -14,8 +14,10 @@ static TRAP: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
 
 /// The left and right ear, for movers that are given at 50 frames a second.
 pub fn perform(settings: &Settings, seconds: f64, mut movers_at: impl FnMut(f64) -> Vec<Mover>) -> [Signal; 2] {
-    let (patch, rate_hz) = (Patch::new(settings).unwrap(), settings.output.rate);
-    let (mut engine, mut mapper) = (Engine::new(rate_hz), Mapper::new(patch.mapping.clone()));
+    let patch = Patch::new(settings).unwrap();
+    let rate_hz = settings.output.rate;
+    let mut engine = Engine::new(rate_hz);
+    let mut mapper = Mapper::new(patch.mapping.clone());
     let mut sound = vec![[0.0; 2]; (seconds * f64::from(rate_hz)) as usize];
     for (frame, out) in (0..).zip(sound.chunks_mut(rate_hz as usize / 50)) {
         let time_s = f64::from(frame) / 50.0;

@@ -65,8 +65,8 @@ impl Medium for Void {
 
 /// One to three people cross the room in four seconds, and then it is empty.
 fn visitors(frame: u32) -> Vec<Disc> {
-    let (visit, time_s) =
-        (frame / (VISIT_S * FRAMES_PER_S), (frame % (VISIT_S * FRAMES_PER_S)) as f32 / FRAMES_PER_S as f32);
+    let visit = frame / (VISIT_S * FRAMES_PER_S);
+    let time_s = (frame % (VISIT_S * FRAMES_PER_S)) as f32 / FRAMES_PER_S as f32;
     (0..=visit % 3)
         .map(|person| Disc { radius: 0.1, ..Disc::at(0.3 * (time_s - 1.0 - person as f32), 0.2 + 0.3 * person as f32) })
         .collect()
@@ -77,19 +77,23 @@ pub fn soak(hours: u32, mut each_hour: impl FnMut(SoakHour)) -> Result<()> {
     presets::apply_built_in(&mut settings, "installation")?;
     let patch = Patch::new(&settings)?;
     let (mut renderer, mut handle, mut tap) = Renderer::new(RATE_HZ, &patch);
-    let (mut room, mut tracker, mut mapper) =
-        (Room::new(80, 60, 1), Tracker::new(&settings.tracking, true), Mapper::new(patch.mapping.clone()));
+    let mut room = Room::new(80, 60, 1);
+    let mut tracker = Tracker::new(&settings.tracking, true);
+    let mut mapper = Mapper::new(patch.mapping.clone());
     let mut active = ActiveRecording::new(Recording::new(Void, Void, RATE_HZ, &settings)?, 0..u64::MAX, 0.0, 0.0);
     handle.start_tap();
     for hour in 0..hours {
-        let (blocks, vision, mut worst_step_s, mut movers_seen) =
-            (Histogram::default(), Histogram::default(), 0.0f64, 0);
+        let blocks = Histogram::default();
+        let vision = Histogram::default();
+        let mut worst_step_s = 0.0f64;
+        let mut movers_seen = 0;
         for frame in hour * 3600 * FRAMES_PER_S..(hour + 1) * 3600 * FRAMES_PER_S {
             let now_s = f64::from(frame) / f64::from(FRAMES_PER_S);
             let card_time_s = |position: u64| position as f64 / f64::from(RATE_HZ) / CARD_SPEED;
             while card_time_s(handle.position()) < now_s {
                 renderer.begin(card_time_s(handle.position()));
-                let (start, mut out) = (Instant::now(), [[0.0; 2]; BLOCK_FRAMES]);
+                let start = Instant::now();
+                let mut out = [[0.0; 2]; BLOCK_FRAMES];
                 renderer.play(&mut out);
                 if out[0] != [0.0; 2] {
                     blocks.add(start.elapsed());

@@ -25,7 +25,8 @@ impl Sound {
         for assignment in assignments {
             settings.assign(assignment)?;
         }
-        let (patch, rate_hz) = (Patch::new(&settings)?, settings.output.rate);
+        let patch = Patch::new(&settings)?;
+        let rate_hz = settings.output.rate;
         Ok(Self {
             engine: Engine::new(rate_hz),
             mapper: Mapper::new(patch.mapping.clone()),

@@ -12,7 +12,8 @@ fn the_page_has_every_setting_as_it_is_declared() {
         expected +=
             &format!("\n## {}\n\n| Key | Default | Values | Meaning |\n|---|---|---|---|\n", section[0].path().0);
         for setting in section {
-            let (default, values) = (setting.value(&Settings::default()), setting.kind.describe());
+            let default = setting.value(&Settings::default());
+            let values = setting.kind.describe();
             expected += &format!("| `{}` | `{default}` | {values} | {} |\n", setting.key, setting.help());
         }
     }

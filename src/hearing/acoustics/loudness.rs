@@ -59,7 +59,7 @@ const SLOPES: [[f64; 8]; 18] = [
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Field {
+pub enum SoundField {
     /// The sound comes from ahead
     #[default]
     Free,
@@ -77,7 +77,7 @@ pub struct Loudness {
 impl Loudness {
     pub const STEPS: usize = 240;
 
-    pub fn of(bands: &Bands, field: Field) -> Self {
+    pub fn of(bands: &Bands, field: SoundField) -> Self {
         let mut loudness = Self { sone: 0.0, specific: [0.0; Self::STEPS] };
         let mut bark = 0.0;
         let mut height = 0.0;
@@ -126,21 +126,21 @@ impl Loudness {
     /// The factor on the intensity of `bands` that makes them this loud, and how they then sound.
     pub fn matched(bands: &Bands, sone: f64) -> (f64, Self) {
         let mut factor = intensity_of(65.0) / bands.total().max(1e-30);
-        let mut loudness = Self::of(&(*bands * factor), Field::Free);
+        let mut loudness = Self::of(&(*bands * factor), SoundField::Free);
         for _ in 0..12 {
             if (loudness.sone / sone - 1.0).abs() < 0.003 {
                 break;
             }
             // Ten decibels make it about twice as loud. Near the threshold they do more, so the step is bounded.
             factor *= (sone / loudness.sone).powi(3).clamp(0.1, 10.0);
-            loudness = Self::of(&(*bands * factor), Field::Free);
+            loudness = Self::of(&(*bands * factor), SoundField::Free);
         }
         (factor, loudness)
     }
 }
 
 /// The specific loudness of each critical band by itself.
-fn cores(bands: &Bands, field: Field) -> [f64; EDGES_BARK.len()] {
+fn cores(bands: &Bands, field: SoundField) -> [f64; EDGES_BARK.len()] {
     let low = |band: usize| {
         let level = level_db(bands.0[band]);
         let range = (0..7).find(|&range| level <= RANGES_DB[range] - LOW_CORRECTIONS_DB[range][band]).unwrap_or(7);
@@ -150,7 +150,7 @@ fn cores(bands: &Bands, field: Field) -> [f64; EDGES_BARK.len()] {
     for (band, threshold) in THRESHOLDS_DB.into_iter().enumerate() {
         let intensity = [0..6, 6..9, 9..11].get(band).map_or(bands.0[band + 8], |merged| merged.clone().map(low).sum());
         let level =
-            level_db(intensity) - EAR_LOSS_DB[band] + if field == Field::Diffuse { DIFFUSE_DB[band] } else { 0.0 };
+            level_db(intensity) - EAR_LOSS_DB[band] + if field == SoundField::Diffuse { DIFFUSE_DB[band] } else { 0.0 };
         if level > threshold {
             let growth = (0.75 + 0.25 * intensity_of(level - WIDTH_DB[band] - threshold)).sqrt().sqrt() - 1.0;
             cores[band] = (0.0635 * intensity_of(threshold / 4.0) * growth).max(0.0);

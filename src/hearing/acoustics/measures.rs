@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::welch::{Welch, tonality};
-use super::{Bands, Field, Loudness, level_db};
+use super::{Bands, Loudness, SoundField, level_db};
 use crate::base::units::rounded;
 
 /// Everything is multiplied by its seconds, so that the tallies of pieces add up to that of the whole.
@@ -70,7 +70,7 @@ impl Tally {
         self.fluctuation += other.fluctuation;
     }
 
-    fn loudness(&self, field: Field) -> Loudness {
+    fn loudness(&self, field: SoundField) -> Loudness {
         Loudness::of(&(self.bands * self.seconds.recip()), field)
     }
 
@@ -78,7 +78,7 @@ impl Tally {
         rounded(level_db(energy / self.seconds), 2)
     }
 
-    pub fn measures(&self, field: Field) -> Measures {
+    pub fn measures(&self, field: SoundField) -> Measures {
         let loudness = self.loudness(field);
         let roughness = self.roughness / self.seconds;
         let fluctuation = self.fluctuation / self.seconds;
@@ -87,7 +87,7 @@ impl Tally {
         Measures { spl: self.level_db(self.energy), spl_a: self.level_db(self.a_energy), ..measures }
     }
 
-    pub fn detail(&self, field: Field, rate_hz: u32) -> Detail {
+    pub fn detail(&self, field: SoundField, rate_hz: u32) -> Detail {
         let levels = |energies: &[f64], hz: &dyn Fn(usize) -> f64| Levels {
             hz: (0..energies.len()).map(|at| rounded(hz(at), 1)).collect(),
             db: energies.iter().map(|&energy| self.level_db(energy)).collect(),

@@ -16,7 +16,7 @@ mod tests;
 mod welch;
 
 pub use bands::Bands;
-pub use loudness::{Field, Loudness};
+pub use loudness::{Loudness, SoundField};
 pub use measures::{Detail, Measures, Tally};
 pub use meter::Meter;
 pub use spectrum::Periodogram;

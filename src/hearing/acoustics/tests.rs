@@ -15,7 +15,7 @@ fn measures_at(rate_hz: u32, level_db: f64, wave: impl FnMut(f64) -> f64) -> Mea
     let second = rate_hz as usize;
     Meter::new(rate_hz, FULL_SCALE_DB, samples.len())
         .measure(&samples, second / 2..second * 3 / 2)
-        .measures(Field::Free)
+        .measures(SoundField::Free)
 }
 
 fn tone(hz: f64, level_db: f64, modulation_hz: f64) -> Measures {
@@ -88,9 +88,9 @@ fn loudness_is_the_area_of_its_pattern_and_can_be_matched() {
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..200 {
         let bands = Bands(std::array::from_fn(|_| intensity_of(100.0 * random.f64().powi(2))));
-        let loudness = Loudness::of(&bands, Field::Free);
+        let loudness = Loudness::of(&bands, SoundField::Free);
         assert!(near(0.1 * loudness.specific.iter().sum::<f64>(), loudness.sone, 0.03));
-        assert!(near(Loudness::of(&(bands * Loudness::matched(&bands, 8.0).0), Field::Free).sone, 8.0, 0.03));
+        assert!(near(Loudness::of(&(bands * Loudness::matched(&bands, 8.0).0), SoundField::Free).sone, 8.0, 0.03));
     }
 }
 

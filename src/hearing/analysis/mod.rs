@@ -13,7 +13,7 @@ pub use pages::{to_csv, to_html, to_text};
 use crate::base::dsp::mean_and_variance;
 use crate::base::progress::Progress;
 use crate::base::units::rounded;
-use crate::hearing::acoustics::{Detail, Field, Measures, level_db};
+use crate::hearing::acoustics::{Detail, Measures, SoundField, level_db};
 use crate::hearing::audio_file::AudioFile;
 
 /// The level of a full-scale sine, unless another is stated.
@@ -26,13 +26,13 @@ pub const SHORTEST_SEGMENT_S: f64 = 0.1;
 #[derive(Clone, Copy)]
 pub struct Options {
     pub full_scale_db: f64,
-    pub field: Field,
+    pub field: SoundField,
     pub segment_s: f64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { full_scale_db: USUAL_FULL_SCALE_DB, field: Field::Free, segment_s: 1.0 }
+        Self { full_scale_db: USUAL_FULL_SCALE_DB, field: SoundField::Free, segment_s: 1.0 }
     }
 }
 
@@ -62,7 +62,7 @@ pub struct Analysis {
     pub rate_hz: u32,
     pub duration: f64,
     pub full_scale_db: f64,
-    pub field: Field,
+    pub field: SoundField,
     /// 1 is the most pleasant of those that were analysed together.
     pub rank: usize,
     /// Over the first file's, unless that has none.

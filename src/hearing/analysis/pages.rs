@@ -6,7 +6,7 @@ use super::{Analysis, Channel};
 use crate::base::page::{Mark, Page, Plot, figure, row, text_table};
 use crate::base::text::cells::{line, safe_text};
 use crate::base::units::{clock_text, rounded};
-use crate::hearing::acoustics::{Field, Loudness, Measures};
+use crate::hearing::acoustics::{Loudness, Measures, SoundField};
 
 /// How one of the measures is named and shown.
 struct Measure {
@@ -44,7 +44,7 @@ impl Analysis {
             if self.duration < 60.0 { format!("{:.2} s", self.duration) } else { clock_text(self.duration) },
             self.rate_hz,
             self.full_scale_db,
-            if self.field == Field::Free { "free" } else { "diffuse" },
+            if self.field == SoundField::Free { "free" } else { "diffuse" },
             if self.is_silent() { " It is silent, or too faint to hear." } else { "" }
         )
     }

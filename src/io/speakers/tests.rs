@@ -109,7 +109,8 @@ fn the_clock_makes_up_for_the_time_that_a_device_was_away() {
 
 #[test]
 fn a_callback_that_comes_after_the_buffer_has_run_out_is_an_underrun() {
-    let (health, start) = (Arc::new(Health::default()), Instant::now());
+    let health = Arc::new(Health::default());
+    let start = Instant::now();
     let mut callback = AudioCallback::new(
         SharedRenderer::new(playing(48_000).0, start),
         health.clone(),
@@ -146,7 +147,9 @@ impl Backend for Mock {
 
 #[test]
 fn a_device_that_is_late_lost_mute_or_noisy_is_opened_again() {
-    let (plugged_in, (opened, streams), (reporter, reports)) = (Arc::new(Mutex::new(false)), unbounded(), unbounded());
+    let plugged_in = Arc::new(Mutex::new(false));
+    let (opened, streams) = unbounded();
+    let (reporter, reports) = unbounded();
     let mock = Mock { plugged_in: plugged_in.clone(), opened };
     let speakers = Speakers::start(mock, playing(8000).0, Instant::now(), Arc::default(), move |report| {
         let _ = reporter.send(report);

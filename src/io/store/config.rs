@@ -159,7 +159,8 @@ mod tests {
         let (settings, mut names) = (Settings::of("theremin", &[]), ["../up", "100%", "<b>=1+1", "Zoë M."]);
         for name in names {
             config.save(ConfigKind::Presets, name, &settings).unwrap();
-            let (path, mut read) = (config.find(ConfigKind::Presets, name).unwrap(), Settings::default());
+            let path = config.find(ConfigKind::Presets, name).unwrap();
+            let mut read = Settings::default();
             assert_eq!(path.parent().unwrap(), config.folder_of(ConfigKind::Presets));
             read.apply_file(&path).unwrap();
             assert_eq!(read, settings);

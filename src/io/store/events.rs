@@ -37,7 +37,8 @@ pub fn event_line(time_s: f64, person: &str, event: &Event) -> String {
 pub fn read_events(path: &Path) -> Result<(String, Vec<(f64, Event)>)> {
     let read = || -> Result<_> {
         let mut table = Table::new(Decoded::open(path)?, &["time", "event", "target"])?;
-        let (mut person, mut events) = (String::new(), Vec::new());
+        let mut person = String::new();
+        let mut events = Vec::new();
         while table.advance()? {
             let text = |name| plain_text(table.text(table.column(name)));
             let number = |name| table.number(table.column(name)).map(Option::unwrap_or_default);

@@ -55,7 +55,7 @@ impl Rows {
             return Ok(None);
         }
         let table = &self.table;
-let line = table.line();
+        let line = table.line();
         let [time, id, x, y, w, h, motion, luma, aspect] = self.columns;
         let within = |column, name: &str, min: f64, max: f64, limits: &str| match table.number(column)? {
             Some(value) if !(min..=max).contains(&value) => {
@@ -118,16 +118,18 @@ impl TrackReader {
     fn check_and_open(path: &Path) -> Result<Self> {
         let mut rows = Rows::open(path)?;
         let mut count = 0;
-let mut latest_s = 0.0;
-let mut in_order = true;
-let mut is_path = true;
-let mut gap_line = None;
+        let mut latest_s = 0.0;
+        let mut in_order = true;
+        let mut is_path = true;
+        let mut gap_line = None;
         while let Some(row) = rows.next()? {
             in_order &= row.time_s >= latest_s;
             is_path &= row.mover.is_none_or(|mover| mover.motion.is_nan());
-            if gap_line.is_none() && row.time_s - latest_s > MAX_GAP_S { gap_line = Some(rows.table.line()); }
+            if gap_line.is_none() && row.time_s - latest_s > MAX_GAP_S {
+                gap_line = Some(rows.table.line());
+            }
             count += 1;
-latest_s = row.time_s.max(latest_s);
+            latest_s = row.time_s.max(latest_s);
         }
         ensure!(count > 0, "it has a header but no rows");
         if let Some(line) = gap_line {

@@ -24,7 +24,9 @@ impl<W: Write> TrackWriter<W> {
 
     /// `cues` are what the mapping made of the movers, in their order.
     pub fn write(&mut self, movers: &Movers, cues: &[Cue]) -> io::Result<()> {
-        let (time, frame, aspect) = (movers.time_s, self.frames, rounded(movers.aspect.into(), 5));
+        let time = movers.time_s;
+        let frame = self.frames;
+        let aspect = rounded(movers.aspect.into(), 5);
         if movers.list.is_empty() {
             writeln!(self.pending, "{time:.6},{frame},,,,,,,,,,,")?;
         }

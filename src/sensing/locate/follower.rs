@@ -19,12 +19,12 @@ const SIZE: f32 = 0.1;
 
 /// Turns segments into movers, and keeps a sound's id across its pauses.
 #[derive(Default)]
-pub struct Follower {
+pub struct SoundFollower {
     id: u32,
     heard_s: Option<f64>,
 }
 
-impl Follower {
+impl SoundFollower {
     /// A sound behind is folded to the front, and one below `least_db` is no mover.
     pub fn movers(&mut self, time_s: f64, segment: &Segment, least_db: f64) -> Movers {
         let mut movers = Movers::none(time_s);

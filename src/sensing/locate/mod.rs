@@ -17,7 +17,7 @@ mod tests;
 
 pub use array::Array;
 pub use files::Location;
-pub use follower::Follower;
+pub use follower::SoundFollower;
 pub use locator::Locator;
 pub use set_up::{Method, SetUp};
 

@@ -95,7 +95,8 @@ fn maximum_likelihood_beats_phat_in_noise_over_part_of_the_band() {
 
 #[test]
 fn both_b_formats_give_azimuth_and_elevation_beside_a_weaker_sound() {
-    let (truth, other) = (towards(-130.0, 25.0), towards(40.0, -10.0));
+    let truth = towards(-130.0, 25.0);
+    let other = towards(40.0, -10.0);
     for (name, gains) in
         [("ambix", (|[x, y, z]| [1.0, -x, z, y]) as fn([f64; 3]) -> [f64; 4]), ("fuma", |[x, y, z]| [0.7, y, -x, z])]
     {

@@ -44,7 +44,8 @@ impl Canvas {
         let colour = bytes_of(rgb);
         for y in span(y0, y1, self.height) {
             for x in span(x0, x1, self.width) {
-                let (px, py) = (x as f32 + 0.5 - x0, y as f32 + 0.5 - y0);
+                let px = x as f32 + 0.5 - x0;
+                let py = y as f32 + 0.5 - y0;
                 let along = ((px * dx + py * dy) / (dx * dx + dy * dy).max(1e-6)).clamp(0.0, 1.0);
                 let cover = radius + 0.5 - ((px - along * dx).powi(2) + (py - along * dy).powi(2)).sqrt();
                 if cover > 0.0 {

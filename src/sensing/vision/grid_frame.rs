@@ -69,8 +69,10 @@ impl GridFrame {
 
 /// `plane` is `full` itself, or a chroma plane with fewer samples.
 fn shrink(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), sums: &mut Vec<u16>, cells: &mut [f32]) {
-    let (across, down) = (full.width.div_ceil(plane.width), full.height.div_ceil(plane.height));
-    let (columns, rows) = ((grid.factor / across).max(1), (grid.factor / down).max(1));
+    let across = full.width.div_ceil(plane.width);
+    let down = full.height.div_ceil(plane.height);
+    let columns = (grid.factor / across).max(1);
+    let rows = (grid.factor / down).max(1);
     let samples = (columns * rows) as f32;
     let zero = zero * samples;
     let scale = scale / samples;
@@ -173,8 +175,8 @@ mod tests {
             for at in (0..grid.cells()).step_by(37).chain([grid.cells() - 1]) {
                 let mean = |shift: u32| {
                     let side = (grid.factor >> shift).max(1);
-                    let (left, top) =
-                        ((at % grid.width * grid.factor) >> shift, (at / grid.width * grid.factor) >> shift);
+                    let left = (at % grid.width * grid.factor) >> shift;
+                    let top = (at / grid.width * grid.factor) >> shift;
                     let pixel = |i: usize| f32::from(bytes[(top + i / side) * stride + (left + i % side) * step]);
                     (0..side * side).map(pixel).sum::<f32>() / (side * side) as f32
                 };

@@ -31,7 +31,8 @@ impl Overlay {
             self.label(&mut canvas, (2, y - 8), height / 36.0, &note_name(band.note), [230; 3]);
         }
         for marker in markers {
-            let ([r, g, b], mover) = (marker.colour(), marker.mover);
+            let [r, g, b] = marker.colour();
+            let mover = marker.mover;
             let colour = Rgba([r, g, b, 255]);
             for (from, to, weight) in marker.trail() {
                 for (dx, dy) in [(0, 0), (1, 0), (0, 1)] {
@@ -44,7 +45,8 @@ impl Overlay {
             let (left, top) = pixel([mover.x - mover.w / 2.0, mover.y - mover.h / 2.0]);
             let outline = Rect::at(left, top).of_size((mover.w * width) as u32 + 1, (mover.h * height) as u32 + 1);
             draw_hollow_rect_mut(&mut canvas, outline, Rgba([r, g, b, 170]));
-            let ((x, y), radius) = (pixel([mover.x, mover.y]), (height * (0.006 + 0.014 * mover.motion)) as i32);
+            let (x, y) = pixel([mover.x, mover.y]);
+            let radius = (height * (0.006 + 0.014 * mover.motion)) as i32;
             draw_filled_circle_mut(&mut canvas.0, (x, y), radius, colour);
             self.label(
                 &mut canvas,

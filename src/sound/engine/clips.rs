@@ -15,8 +15,9 @@ const CUES_PER_S: u32 = 50;
 
 /// `samples` once, whole and at their own level, from one place.
 pub fn place_once(models: &Models, rate_hz: u32, samples: &[f32], place: Place) -> Vec<SoundFrame> {
-    let (models, mut spatialiser, mut limiter) =
-        (models.fixed_at(place), Spatialiser::new(rate_hz as f32), Limiter::new(rate_hz as f32));
+    let models = models.fixed_at(place);
+    let mut spatialiser = Spatialiser::new(rate_hz as f32);
+    let mut limiter = Limiter::new(rate_hz as f32);
     spatialiser.start(place, &models);
     let length = samples.len() + spatialiser.tail_frames();
     let blocks = (0..).step_by(BLOCK_FRAMES).map(|start| {
@@ -30,7 +31,8 @@ pub fn place_once(models: &Models, rate_hz: u32, samples: &[f32], place: Place) 
 
 /// The sound at that place, shifted to its note if height is pitch.
 pub fn place_sound(patch: &Patch, sound: &Sound, place: Place) -> Result<Vec<SoundFrame>> {
-    let (mapping, gain) = (&patch.mapping, db_to_gain(patch.settings().output.volume_db));
+    let mapping = &patch.mapping;
+    let gain = db_to_gain(patch.settings().output.volume_db);
     let semitones = mapping.note_at(place.elevation_deg) - sound.own_note(&mapping.settings.sample, &mapping.ladder);
     let samples: Vec<f32> =
         sample::shift(&sound.samples, semitones, patch.rate_hz)?.into_iter().map(|sample| sample * gain).collect();
@@ -39,7 +41,8 @@ pub fn place_sound(patch: &Patch, sound: &Sound, place: Place) -> Result<Vec<Sou
 
 /// The voices, cued for this long and then left to fade.
 pub fn perform(patch: &Patch, seconds: f64, mut cues_at: impl FnMut(f64) -> Vec<Cue>) -> Vec<SoundFrame> {
-    let (mut engine, rate_hz) = (Engine::new(patch.rate_hz), f64::from(patch.rate_hz));
+    let mut engine = Engine::new(patch.rate_hz);
+    let rate_hz = f64::from(patch.rate_hz);
     let mut sound = vec![
         [0.0; 2];
         ((seconds + f64::from(patch.settings().smoothing.release_ms) / 1000.0 + 0.06) * rate_hz)

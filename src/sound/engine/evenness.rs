@@ -1,7 +1,7 @@
 //! Tests that the cues stay apart: loudness tells motion alone, and sharpness tells luminance in equal steps.
 
 use crate::base::mover::Mover;
-use crate::hearing::acoustics::{Bands, Field, Loudness, Periodogram, intensity_of};
+use crate::hearing::acoustics::{Bands, Loudness, Periodogram, SoundField, intensity_of};
 use crate::settings::Settings;
 use crate::testing::perform;
 
@@ -24,7 +24,7 @@ fn survey(preset: &str, assignments: &[&str], heights: &[f32]) -> Vec<[Heard; 5]
         meter.bands(&left.between(0.2, 0.2 + seconds).samples)
     };
     let scale = intensity_of(65.0) / bands(0.5, 0.5).total();
-    let heard = |bands: Bands| Loudness::of(&(bands * scale), Field::Free);
+    let heard = |bands: Bands| Loudness::of(&(bands * scale), SoundField::Free);
     heights
         .iter()
         .map(|&height| {

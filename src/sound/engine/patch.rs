@@ -51,8 +51,9 @@ impl Patch {
 
     fn build(settings: &Settings, rate_hz: u32, earlier: Option<&Self>) -> Result<Arc<Self>> {
         static MADE: AtomicU64 = AtomicU64::new(0);
-        let (mapping, space, serial) =
-            (Mapping::new(settings)?, &settings.space, MADE.fetch_add(1, Ordering::Relaxed) + 1);
+        let mapping = Mapping::new(settings)?;
+        let space = &settings.space;
+        let serial = MADE.fetch_add(1, Ordering::Relaxed) + 1;
         ensure!(
             space.level != LevelLaw::Hrtf || !space.sofa.is_empty(),
             "space.level is hrtf, so space.sofa must name a SOFA file"

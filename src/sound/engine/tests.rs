@@ -52,7 +52,8 @@ fn classic_differences_of_time_and_level_follow_their_formulas() {
     // The notes are low enough for the delay to be less than half a cycle.
     for (x, y) in [(0.02, 0.5), (0.2, 0.9), (0.37, 0.4), (0.5, 0.5), (0.61, 0.35), (0.98, 0.6)] {
         let [left, right] = steady("classic", &[], 0.3, Mover { luma: 1.0, ..Mover::at(x, y) });
-        let (azimuth, pan) = (f64::from((x - 0.5) * 180.0).to_radians(), f64::from(x) * FRAC_PI_2);
+        let azimuth = f64::from((x - 0.5) * 180.0).to_radians();
+        let pan = f64::from(x) * FRAC_PI_2;
         let lag_us = 1e6 * 0.10 * (azimuth + azimuth.sin()) / 345.0;
         assert!((left.lag_us(&right) - lag_us).abs() < 5.0, "x {x}: {} us for {lag_us}", left.lag_us(&right));
         assert!((db(right.rms() / left.rms()) - db(pan.tan())).abs() < 0.2, "x {x}");
@@ -206,8 +207,9 @@ fn riot(seed: u64, rate_hz: u32, callback_frames: usize) -> Vec<SoundFrame> {
             .unwrap()
         })
         .collect();
-    let (mut random, mut engine, mut sound) =
-        (fastrand::Rng::with_seed(seed), Engine::new(rate_hz), vec![[0.0; 2]; 30_000]);
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut engine = Engine::new(rate_hz);
+    let mut sound = vec![[0.0; 2]; 30_000];
     for (frame, out) in sound.chunks_mut(750).enumerate() {
         let patch = &patches[frame / 5 % patches.len()];
         let mover = |id| Mover {
@@ -220,7 +222,9 @@ fn riot(seed: u64, rate_hz: u32, callback_frames: usize) -> Vec<SoundFrame> {
         let cues = Mapper::new(patch.mapping.clone()).map(&movers).to_vec();
         assert_no_alloc::assert_no_alloc(|| {
             engine.cue(patch, &cues);
-            for out in out.chunks_mut(callback_frames) { engine.render(patch, out); }
+            for out in out.chunks_mut(callback_frames) {
+                engine.render(patch, out);
+            }
         });
     }
     sound

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::palette::Palette;
 use super::scale::NOTE_LIMITS;
 use crate::base::units::{lerp, midi_to_hz};
-use crate::hearing::acoustics::{Bands, Field, Loudness, intensity_of};
+use crate::hearing::acoustics::{Bands, Loudness, SoundField, intensity_of};
 
 /// The sound is even when a mid-grey mover on this note is heard at this level.
 const MIDDLE_NOTE: f32 = 60.0;
@@ -45,7 +45,7 @@ impl<P: Palette> Even<P> {
         let powers = first.palette.powers(midi_to_hz(MIDDLE_NOTE), first.shade_and_gain(MIDDLE_NOTE, 0.5).0);
         let factor = first.scale / f64::from(powers.iter().sum::<f32>());
         let bands = spread(&powers, &harmonic_bands(midi_to_hz(MIDDLE_NOTE), powers.len())) * factor;
-        Self { sone: Loudness::of(&bands, Field::Free).sone, notes: notes(), ..first }
+        Self { sone: Loudness::of(&bands, SoundField::Free).sone, notes: notes(), ..first }
     }
 
     /// With this gain the middle note at mid-grey has an RMS of 1.
@@ -58,7 +58,8 @@ impl<P: Palette> Even<P> {
     }
 
     fn samples(&self, hz: f32) -> [Sample; SHADES] {
-        let (harmonics, mut sharpness) = (harmonic_bands(hz, self.palette.powers(hz, 0.0).len()), f32::MIN);
+        let harmonics = harmonic_bands(hz, self.palette.powers(hz, 0.0).len());
+        let mut sharpness = f32::MIN;
         std::array::from_fn(|step| {
             let powers = self.palette.powers(hz, step as f32 / (SHADES - 1) as f32);
             let (factor, loudness) = Loudness::matched(&spread(&powers, &harmonics), self.sone);
@@ -87,7 +88,8 @@ fn at_luma(samples: &[Sample; SHADES], luma: f32) -> (f32, f32) {
     let white = samples[SHADES - 1].sharpness.min(SHARPEST_ACUM.ln().max(black + LEAST_SPAN.ln()));
     let wanted = lerp(black, white, luma.clamp(0.0, 1.0));
     let next = samples.partition_point(|sample| sample.sharpness < wanted).clamp(1, SHADES - 1);
-    let (from, to) = (samples[next - 1], samples[next]);
+    let from = samples[next - 1];
+    let to = samples[next];
     let share = ((wanted - from.sharpness) / (to.sharpness - from.sharpness).max(1e-6)).clamp(0.0, 1.0);
     (((next - 1) as f32 + share) / (SHADES - 1) as f32, lerp(from.gain, to.gain, share))
 }

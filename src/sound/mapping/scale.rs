@@ -105,7 +105,8 @@ fn from_file(path: &Path, text: &str, pitch: &Pitch) -> Result<Vec<f32>> {
 /// The scale's notes from `pitch.low` to `pitch.high`.
 fn repeat(scala: &Scala, pitch: &Pitch) -> Result<Vec<f32>> {
     // A cent of slack keeps the end notes of a scale whose octave is written as 1199.9999.
-    let (low, high) = (f64::from(pitch.low) - 0.01, f64::from(pitch.high) + 0.01);
+    let low = f64::from(pitch.low) - 0.01;
+    let high = f64::from(pitch.high) + 0.01;
     let period = scala.period_cents / 100.0;
     let count = ((high - low) / period).ceil() * scala.degrees_cents.len() as f64;
     ensure!(

@@ -28,7 +28,8 @@ pub struct Voicing {
 
 impl Voicing {
     pub fn new(settings: &Settings) -> Self {
-        let (voices, volume) = (&settings.voices, db_to_gain(settings.output.volume_db));
+        let voices = &settings.voices;
+        let volume = db_to_gain(settings.output.volume_db);
         let timbre = voices.timbre.relative();
         let (rule, tone_gain, string_gain) = match voices.balance {
             Balance::Classic => {
@@ -55,7 +56,8 @@ impl Voicing {
                 sample: self.sample_gain,
             },
             Rule::Even(tone, string) => {
-                let (hz, (shade, gain)) = (midi_to_hz(note), tone.shade_and_gain(note, luma));
+                let hz = midi_to_hz(note);
+                let (shade, gain) = tone.shade_and_gain(note, luma);
                 let (string_shade, string_gain) = string.shade_and_gain(note, luma);
                 let (overtones, pluck_softness_hz) = Plucks::colour(hz, string_shade);
                 Spectrum {

@@ -6,7 +6,7 @@ use super::{Sound, shift};
 use crate::base::cores::{cores, share_out};
 use crate::base::dsp::rms;
 use crate::base::units::hz_to_midi;
-use crate::hearing::acoustics::{Field, Loudness, Periodogram, intensity_of};
+use crate::hearing::acoustics::{Loudness, Periodogram, SoundField, intensity_of};
 use crate::settings::{self, Balance};
 use crate::sound::mapping::{Ladder, MIDDLE_DB};
 
@@ -50,7 +50,7 @@ impl Bank {
         let mut meters: Vec<Periodogram> = (0..cores()).map(|_| Periodogram::new(rate_hz)).collect();
         let own = meters[0].bands(&sound.samples);
         let scale = intensity_of(MIDDLE_DB) / own.total().max(1e-30);
-        let sone = Loudness::of(&(own * scale), Field::Free).sone;
+        let sone = Loudness::of(&(own * scale), SoundField::Free).sone;
         let copy = |meter: &mut Periodogram, &note: &f32| {
             let mut samples = shift(&sound.samples, (note - own_note).clamp(-WIDEST_SHIFT, WIDEST_SHIFT), rate_hz)?;
             let mut gain = gain;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::hearing::acoustics::Field;
+use crate::hearing::acoustics::SoundField;
 use crate::hearing::analysis::{LOUDEST_DB, SHORTEST_SEGMENT_S, USUAL_FULL_SCALE_DB};
 use crate::sensing::locate::Method;
 
@@ -231,7 +231,7 @@ pub struct Analyze {
     pub full_scale: f64,
     /// The sound field in which it was recorded
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
-    pub field: Field,
+    pub field: SoundField,
     /// The length of each segment
     #[arg(long, value_name = "SECONDS", value_parser = within(SHORTEST_SEGMENT_S, 86_400.0), default_value_t = 1.0)]
     pub segment: f64,

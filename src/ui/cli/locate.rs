@@ -10,7 +10,7 @@ use super::wrong_call;
 use crate::base::mover::Movers;
 use crate::base::text;
 use crate::io::store::{Output, TrackWriter};
-use crate::sensing::locate::{self, Array, Follower, Location, SetUp};
+use crate::sensing::locate::{self, Array, Location, SetUp, SoundFollower};
 use crate::sound::mapping::{Mapper, Mapping};
 
 const ROOM_CELSIUS: f64 = 20.0;
@@ -53,7 +53,7 @@ pub fn run(arguments: &Locate) -> Result<()> {
 }
 
 fn write_track(location: &Location, mut mapper: Mapper, mut track: TrackWriter<std::fs::File>) -> std::io::Result<()> {
-    let mut follower = Follower::default();
+    let mut follower = SoundFollower::default();
     let frames = location.segments.iter().map(|segment| follower.movers(segment.start, segment, f64::MIN));
     for movers in frames.chain([Movers::none(location.duration)]) {
         track.write(&movers, mapper.map(&movers))?;

@@ -41,7 +41,9 @@ impl RawFrame {
         let plane = |offset: usize, size, stride, step| {
             Plane::new(self.bytes.get(offset..).unwrap_or_default(), size, stride, step)
         };
-        let (full, narrow, quarter) = ((width, height), (width / 2, height), (width / 2, height / 2));
+        let full = (width, height);
+        let narrow = (width / 2, height);
+        let quarter = (width / 2, height / 2);
         let below = stride * height;
         let (luma, chroma) = match self.mode.encoding {
             Encoding::Yuyv => {
@@ -76,7 +78,9 @@ mod tests {
     #[test]
     fn every_layout_gives_the_right_picture_with_padded_rows_too() {
         // Red, in video range.
-        let (y, cb, cr) = (81, 90, 240);
+        let y = 81;
+        let cb = 90;
+        let cr = 240;
         for padding in [0, 32] {
             let rows = |pattern: &[u8], bytes: usize, pad: usize, count: usize| {
                 [pattern.repeat(bytes / pattern.len()), vec![7; pad]].concat().repeat(count)

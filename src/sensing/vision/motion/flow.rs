@@ -132,7 +132,9 @@ impl FramePair<'_> {
 
     /// One step of Lucas and Kanade (1981).
     fn refine(&self, samples: &[MovingCell], shift: IVec2) -> Refinement {
-        let (mut xx, mut xy, mut yy) = (0.0, 0.0, 0.0);
+        let mut xx = 0.0;
+        let mut xy = 0.0;
+        let mut yy = 0.0;
         let mut cost = 0.0;
         let mut pull = Vec2::ZERO;
         for cell in samples {
@@ -151,7 +153,8 @@ impl FramePair<'_> {
             }
         }
         let damping = DAMPING_SHARE * (xx + yy) + LEAST_DAMPING;
-        let (a, d) = (xx + damping, yy + damping);
+        let a = xx + damping;
+        let d = yy + damping;
         let solved = Vec2::new(d * pull.x - xy * pull.y, a * pull.y - xy * pull.x) * (1.0 / (a * d - xy * xy));
         let fraction = Vec2::new(
             solved.x.clamp(-MOST_FRACTION_CELLS, MOST_FRACTION_CELLS),

@@ -68,7 +68,8 @@ pub fn group(parts: Vec<Blob>, frames: &FramePair) -> Vec<Blob> {
 /// Close for their size, and mostly in line with each other.
 fn are_pieces(large: &Blob, small: &Blob) -> bool {
     let gap = large.bounds.gap(small.bounds);
-    let (size, large_size) = (small.bounds.size(), large.bounds.size());
+    let size = small.bounds.size();
+    let large_size = large.bounds.size();
     let (width, height) = (size.x.min(large_size.x), size.y.min(large_size.y));
     let stacked = -gap.x > IN_LINE_SHARE * width && gap.y < STACKED_GAP_SHARE * width + STACKED_GAP_CELLS;
     let abreast = -gap.y > IN_LINE_SHARE * height && gap.x < ABREAST_GAP_SHARE * height;
@@ -98,7 +99,8 @@ impl Brightening {
 /// A plain thing shows only as its front and its back.
 fn are_two_sides((a, first): (&Blob, Brightening), (b, second): (&Blob, Brightening), frames: &FramePair) -> bool {
     let gap = a.bounds.gap(b.bounds);
-    let (size_a, size_b) = (a.bounds.size(), b.bounds.size());
+    let size_a = a.bounds.size();
+    let size_b = b.bounds.size();
     [[gap, size_a, size_b], [gap, size_a, size_b].map(Vec2::yx)].into_iter().any(|[gap, size_a, size_b]| {
         let length = -gap.y;
         let thinner_than = |share: f32| size_a.x.max(size_b.x) < share * length;
@@ -117,7 +119,8 @@ fn are_two_sides((a, first): (&Blob, Brightening), (b, second): (&Blob, Brighten
 fn part_neighbours(blob: &Blob, frames: &FramePair) -> Option<[Blob; 2]> {
     let Bounds { min, max } = blob.bounds;
     let grid = frames.grid;
-    let (left, right) = (min.x as usize, max.x as usize);
+    let left = min.x as usize;
+    let right = max.x as usize;
     let full = blob.mean(|cell| frames.contrast[cell.index(grid)]);
     let mut heights = vec![0.0; right - left];
     for y in min.y as usize..max.y as usize {

@@ -47,7 +47,8 @@ impl UnrestMap {
     }
 
     fn survey(&mut self, grid: Grid) {
-        let (across, down) = (grid.width.div_ceil(TILE_CELLS), grid.height.div_ceil(TILE_CELLS));
+        let across = grid.width.div_ceil(TILE_CELLS);
+        let down = grid.height.div_ceil(TILE_CELLS);
         let mut shares = vec![0.0; across * down];
         for (y, row) in self.level.chunks_exact(grid.width).enumerate() {
             for (share, cells) in shares[y / TILE_CELLS * across..].iter_mut().zip(row.chunks(TILE_CELLS)) {

@@ -57,7 +57,8 @@ impl Tip {
             // The hand is the end that moves faster, that leads, and that does not leave the picture.
             let promise = |end: &Blob| {
                 let flow = frames.flow(&end.cells, &[velocity * elapsed_s, Vec2::ZERO]);
-                let (min, max) = (end.bounds.min, frames.grid.extent - end.bounds.max);
+                let min = end.bounds.min;
+                let max = frames.grid.extent - end.bounds.max;
                 let own_speed = flow.shift.length().max(STIR_SPEED_SHARE * flow.stir) / elapsed_s;
                 let at_border = min.x.min(min.y).min(max.x).min(max.y) < BORDER_CELLS;
                 let penalty = if at_border { BORDER_PENALTY_SPEEDS * velocity.length() } else { 0.0 };

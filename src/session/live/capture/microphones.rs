@@ -8,7 +8,7 @@ use super::{CaptureThread, PATIENCE, RETRY_EVERY, STALLED_AFTER, UnlessInterrupt
 use crate::base::mover::Mover;
 use crate::base::units::lerp;
 use crate::io::speakers::Microphones;
-use crate::sensing::locate::{Follower, Locator, SetUp};
+use crate::sensing::locate::{Locator, SetUp, SoundFollower};
 use crate::session::live::event::CaptureEvent;
 
 /// Short enough to follow a walker, and long enough to average a room's echoes.
@@ -42,7 +42,7 @@ impl CaptureThread {
     /// Until the microphones fail.
     fn follow(&mut self, microphones: &mut Microphones, set_up: &SetUp) -> UnlessInterrupted<anyhow::Error> {
         let mut locator = Locator::new(set_up, microphones.rate_hz, SEGMENT_S);
-        let mut follower = Follower::default();
+        let mut follower = SoundFollower::default();
         let mut last_sound = Instant::now();
         while last_sound.elapsed() < STALLED_AFTER {
             self.wait_until(Instant::now())?;
