@@ -1,5 +1,6 @@
 //! What every other group shares: units, text files, the terminal, and the [`mover::Mover`] that passes from sensing to sound.
 
+pub mod body;
 pub mod console;
 pub mod cores;
 pub mod dsp;

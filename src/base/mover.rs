@@ -1,8 +1,9 @@
-//! What vision finds.
+//! What sensing finds, and sound is made of.
 
+use crate::base::body::{BodyPart, Pose};
 use crate::base::units::rounded;
 
-/// Positions and sizes are fractions of the picture, from the top left, after mirroring.
+/// One thing that is followed. Positions and sizes are fractions of the picture, from the top left, after mirroring.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mover {
     pub id: u32,
@@ -14,6 +15,8 @@ pub struct Mover {
     pub motion: f32,
     /// 0 to 1.
     pub luma: f32,
+    /// `None` unless it is a part of a person.
+    pub body: Option<BodyPart>,
 }
 
 impl Mover {
@@ -22,7 +25,7 @@ impl Mover {
     pub fn tidied(self) -> Self {
         let [x, y, w, h, motion, luma] = [self.x, self.y, self.w, self.h, self.motion, self.luma]
             .map(|v| rounded(f64::from(v.clamp(0.0, 1.0)), 5) as f32);
-        Self { id: self.id, x, y, w, h, motion, luma }
+        Self { x, y, w, h, motion, luma, ..self }
     }
 }
 
@@ -33,13 +36,15 @@ pub struct Movers {
     /// The picture's width over its height.
     pub aspect: f32,
     pub list: Vec<Mover>,
+    /// One for each person who is followed. A track file has none.
+    pub poses: Vec<Pose>,
 }
 
 impl Movers {
     pub const USUAL_ASPECT: f32 = 4.0 / 3.0;
 
     pub fn none(time_s: f64) -> Self {
-        Self { time_s, aspect: Self::USUAL_ASPECT, list: Vec::new() }
+        Self { time_s, aspect: Self::USUAL_ASPECT, list: Vec::new(), poses: Vec::new() }
     }
 }
 
@@ -60,7 +65,7 @@ pub fn speed_of_motion(motion: f32) -> f32 {
 #[cfg(test)]
 impl Mover {
     pub fn at(x: f32, y: f32) -> Self {
-        Self { id: 1, x, y, w: 0.1, h: 0.1, motion: 0.5, luma: 0.5 }
+        Self { id: 1, x, y, w: 0.1, h: 0.1, motion: 0.5, luma: 0.5, body: None }
     }
 }
 

@@ -54,7 +54,7 @@ impl Sound {
 
 fn wanderer(id: u32, time_s: f32) -> Mover {
     let Disc { x, y, .. } = Disc::circling(time_s * (0.2 + 0.01 * (id % 16) as f32) + 0.37 * (id % 16) as f32);
-    Mover { id, x, y, w: 0.1, h: 0.1, motion: 0.2 + 0.6 * x, luma: y }
+    Mover { id, x, y, w: 0.1, h: 0.1, motion: 0.2 + 0.6 * x, luma: y, body: None }
 }
 
 /// Eight microphones at 48 kHz, each of which hears the same noise a sample later than the last.

@@ -7,6 +7,7 @@ use crate::base::text;
 
 pub const BUILT_IN: &[(&str, &str)] = &[
     ("default", include_str!("../../assets/presets/default.toml")),
+    ("hands", include_str!("../../assets/presets/hands.toml")),
     ("classic", include_str!("../../assets/presets/classic.toml")),
     ("theremin", include_str!("../../assets/presets/theremin.toml")),
     ("navigation", include_str!("../../assets/presets/navigation.toml")),

@@ -4,7 +4,9 @@ use super::Kind::{Number, Other, Switch, Whole};
 use super::declare::{Setting, settings};
 use super::values::{SettingValue, choice};
 use super::{Area, Timbre};
+use crate::base::body::Part;
 
+choice!(Follow { Motion = "motion", Body = "body", Auto = "auto" });
 choice!(TrackedPoint { Centre = "centre", Tip = "tip" });
 choice!(Balance { Even = "even", Classic = "classic" });
 choice!(LevelLaw { Sine = "sine", Linear = "linear", Tangent = "tangent", HeadShadow = "head-shadow", Hrtf = "hrtf", None = "none" });
@@ -16,7 +18,17 @@ choice!(MidiMode { Mpe = "mpe", Single = "single" });
 
 settings! {
     tracking: Tracking {
-        /// How many movers are heard at once. When there are more, the strongest are.
+        /// What is followed: whatever moves, a person's body, or with "auto" the body while somebody is seen and motion otherwise. A colour overrules it.
+        follow: Follow = Follow::Motion, "Follow", Follow::KIND;
+        /// The parts of a body that are heard. Sides are the person's own.
+        parts: Vec<Part> = Part::HANDS.into(), "Parts", Other("a list of left_hand, right_hand, head, and left_ or right_ elbow, knee, foot");
+        /// Of those parts, keep only the first that clearly moves.
+        one_part: bool = false, "Only the first to move", Switch;
+        /// How many people's bodies are followed at once. The nearest come first.
+        people: u32 = 1, "People", Whole(1.0, 4.0);
+        /// The folder of the body's models. Empty is KINETONE_MODELS, or else the usual places, which `kinetone models` lists.
+        models: String = String::new(), "Models", Other("a folder");
+        /// How many movers are heard at once when motion is followed. When there are more, the strongest are.
         max_objects: u32 = 4, "Movers", Whole(1.0, 16.0);
         /// Higher hears fainter and smaller movement; lower suits a restless background.
         sensitivity: f32 = 0.5, "Sensitivity", Number(0.0, 1.0);
@@ -26,8 +38,8 @@ settings! {
         region: Area = Area::WHOLE, "Region of interest", Area::KIND;
         /// Areas in which movement is not heard, such as a screen or a window.
         ignore: Vec<Area> = Vec::new(), "Ignored areas", Other("a list of up to 32 [left, top, right, bottom]");
-        /// Which point of a mover is followed. "tip" is the hand at the end of an arm.
-        point: TrackedPoint = TrackedPoint::Centre, "Follow", TrackedPoint::KIND;
+        /// Which point of a mover is followed when motion is. "tip" is the hand at the end of an arm.
+        point: TrackedPoint = TrackedPoint::Centre, "Point", TrackedPoint::KIND;
         /// Follow the one thing of this colour, even while it rests, instead of whatever moves.
         colour: Option<[u8; 3]> = None, "Colour", Other("\"#rrggbb\", or \"\" for none");
     }
@@ -186,6 +198,7 @@ pub const SET_UP_KEYS: &[&str] = &[
     "camera.driver",
     "output.device",
     "output.buffer",
+    "tracking.models",
     "tracking.mirror",
     "tracking.sensitivity",
     "tracking.region",
@@ -196,4 +209,4 @@ pub const SET_UP_KEYS: &[&str] = &[
 ];
 
 /// Settings that may name a file, which is looked for beside the preset that names it.
-pub const FILE_KEYS: &[&str] = &["pitch.scale", "sample.sound", "space.sofa"];
+pub const FILE_KEYS: &[&str] = &["tracking.models", "pitch.scale", "sample.sound", "space.sofa"];

@@ -3,8 +3,9 @@
 use anyhow::{Context, Result, ensure};
 use toml::Value;
 
+use crate::base::body::Part;
 use crate::base::text::document::{list_of, number_within, shown, switch_of, text_of, whole_within};
-use crate::base::text::fold;
+use crate::base::text::{self, fold};
 
 /// What a setting accepts. The reference page and the panel's widget follow from it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,6 +128,25 @@ impl SettingValue for Option<[u8; 3]> {
 
     fn write(&self) -> Value {
         self.map_or(String::new(), |[r, g, b]| format!("#{r:02x}{g:02x}{b:02x}")).into()
+    }
+}
+
+/// In the order of the parts, and each once.
+impl SettingValue for Vec<Part> {
+    fn read(value: &Value, kind: Kind) -> Result<Self> {
+        let part = |item: &Value| {
+            text::look_up(&text_of(item)?, &Part::NAMED)
+                .with_context(|| format!("{} is not one of {}", shown(item), text::names(&Part::NAMED)))
+        };
+        let mut parts = list_of(value, 100)?.iter().map(part).collect::<Result<Vec<_>>>()?;
+        ensure!(!parts.is_empty(), "it is empty, and must be {}", kind.describe());
+        parts.sort();
+        parts.dedup();
+        Ok(parts)
+    }
+
+    fn write(&self) -> Value {
+        Value::Array(self.iter().map(|part| part.name().into()).collect())
     }
 }
 

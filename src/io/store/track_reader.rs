@@ -79,7 +79,10 @@ impl Rows {
                 let [w, h, motion, luma] =
                     [(w, "w", USUAL_SIZE), (h, "h", USUAL_SIZE), (motion, "motion", f64::NAN), (luma, "luma", 0.5)]
                         .map(|(column, name, usual)| share(column, name).map(|value| value.unwrap_or(usual) as f32));
-                Some(Mover { id, x: x as f32, y: y as f32, w: w?, h: h?, motion: motion?, luma: luma? }.tidied())
+                Some(
+                    Mover { id, x: x as f32, y: y as f32, w: w?, h: h?, motion: motion?, luma: luma?, body: None }
+                        .tidied(),
+                )
             }
             (None, None) => None,
             _ => bail!("line {line}: it has only one of x and y"),
@@ -168,7 +171,7 @@ impl TrackReader {
 
     fn gather(&mut self) -> Result<Option<Movers>> {
         let Some(time_s) = self.ahead.as_ref().map(|row| row.time_s) else { return Ok(None) };
-        let mut frame = Movers { time_s, aspect: self.last.aspect, list: Vec::new() };
+        let mut frame = Movers { aspect: self.last.aspect, ..Movers::none(time_s) };
         while let Some(row) = self.ahead.take_if(|row| row.time_s == time_s) {
             frame.aspect = row.aspect.unwrap_or(frame.aspect);
             if let Some(mover) = row.mover {
@@ -214,10 +217,10 @@ mod tests {
             let count = random.u32(1..4) * u32::from(frame % 7 != 3);
             let list = (0..count).map(|id| {
                 let [x, y, w, h, motion, luma] = std::array::from_fn(|_| random.f32());
-                Mover { id, x, y, w, h, motion, luma }.tidied()
+                Mover { id, x, y, w, h, motion, luma, body: None }.tidied()
             });
             let movers =
-                frames.push_mut(Movers { time_s: f64::from(frame) / 32.0, aspect: 1.75, list: list.collect() });
+                frames.push_mut(Movers { aspect: 1.75, list: list.collect(), ..Movers::none(f64::from(frame) / 32.0) });
             writer.write(movers, &[Cue::default(); 3]).unwrap();
         }
         assert_eq!(read(writer.flush().unwrap()).unwrap(), frames);

@@ -30,7 +30,7 @@ impl<W: Write> TrackWriter<W> {
         if movers.list.is_empty() {
             writeln!(self.pending, "{time:.6},{frame},,,,,,,,,,,")?;
         }
-        for (Mover { id, x, y, w, h, motion, luma }, cue) in movers.list.iter().zip(cues) {
+        for (Mover { id, x, y, w, h, motion, luma, .. }, cue) in movers.list.iter().zip(cues) {
             let [azimuth, elevation, note] =
                 [cue.place.azimuth_deg, cue.place.elevation_deg, cue.note].map(|value| rounded(value.into(), 3));
             writeln!(

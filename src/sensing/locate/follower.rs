@@ -47,6 +47,7 @@ impl SoundFollower {
             h: SIZE,
             motion: (LEAST_MOTION + (1.0 - LEAST_MOTION) * ((segment.level_db - FAINT_DB) / SPAN_DB).max(0.0)) as f32,
             luma: ((segment.centroid_hz / BLACK_HZ).ln() / (WHITE_HZ / BLACK_HZ).ln()) as f32,
+            body: None,
         };
         movers.list.push(mover.tidied());
         movers

@@ -49,6 +49,7 @@ impl GridFrame {
             h: size.y / extent.y,
             motion,
             luma: sum / (255.0 * patch.area()),
+            body: None,
         }
     }
 

@@ -16,7 +16,7 @@ struct Candidate {
     heard: bool,
 }
 
-/// Keeps the strongest movers of each frame, and does not flap between near equals.
+/// Keeps the strongest movers of each frame, and does not flap between near equals. Parts of a body are all kept.
 #[derive(Default)]
 pub struct Strongest {
     known: Vec<Candidate>,
@@ -36,13 +36,14 @@ impl Strongest {
                 }
             }
         };
-        let mut ranked: Vec<Candidate> = movers.list.iter().map(candidate).collect();
+        let mut ranked: Vec<Candidate> =
+            movers.list.iter().filter(|mover| mover.body.is_none()).map(candidate).collect();
         let claim = |c: &Candidate| c.strength * if c.heard { TAKEOVER } else { 1.0 };
         ranked.sort_by(|a, b| claim(b).total_cmp(&claim(a)));
         for (rank, candidate) in ranked.iter_mut().enumerate() {
             candidate.heard = rank < count;
         }
-        movers.list.retain(|mover| ranked.iter().any(|c| c.heard && c.id == mover.id));
+        movers.list.retain(|mover| mover.body.is_some() || ranked.iter().any(|c| c.heard && c.id == mover.id));
         self.known = ranked;
         self.time_s = movers.time_s;
     }

@@ -74,7 +74,7 @@ impl Tracker {
             *mover = Mover { x, ..*mover }.tidied();
         }
         list.sort_by_key(|mover| mover.id);
-        let mut movers = Movers { time_s: rounded(frame.time_s, 6), aspect: frame.aspect(), list };
+        let mut movers = Movers { time_s: rounded(frame.time_s, 6), aspect: frame.aspect(), list, poses: Vec::new() };
         self.strongest.keep(&mut movers, self.context.settings.max_objects as usize);
         Ok(movers)
     }

@@ -89,7 +89,7 @@ impl Stimulus {
                         });
                         mapper
                             .map(&Movers {
-                                list: vec![Mover { id: 1, x, y, w: 0.1, h: 0.1, motion, luma }],
+                                list: vec![Mover { id: 1, x, y, w: 0.1, h: 0.1, motion, luma, body: None }],
                                 ..Movers::none(time_s)
                             })
                             .to_vec()

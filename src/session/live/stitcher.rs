@@ -67,7 +67,7 @@ impl SourceStitcher {
 
     /// The field without the movers of a source that has stopped.
     pub fn without(&mut self, source: usize, time_s: f64, voices: usize) -> Movers {
-        self.with(source, Movers { time_s, aspect: self.latest[source].aspect, list: Vec::new() }, voices)
+        self.with(source, Movers { aspect: self.latest[source].aspect, ..Movers::none(time_s) }, voices)
     }
 
     /// The field with one source's newest frame.
@@ -96,8 +96,12 @@ impl SourceStitcher {
                 None => list.push(mover),
             }
         }
-        let mut joined =
-            Movers { time_s: self.time_s, aspect: self.aspect(), list: list.into_iter().map(Mover::tidied).collect() };
+        let mut joined = Movers {
+            time_s: self.time_s,
+            aspect: self.aspect(),
+            list: list.into_iter().map(Mover::tidied).collect(),
+            poses: Vec::new(),
+        };
         self.strongest.keep(&mut joined, voices);
         joined
     }

@@ -53,5 +53,9 @@ fn step(from: &Movers, to: &Movers) -> Option<Movers> {
         Some(Mover { x, y, luma, ..*end })
     };
     let time_s = from.time_s + (to.time_s - from.time_s) / steps;
-    (steps >= 2.0).then(|| Movers { time_s, aspect: to.aspect, list: from.list.iter().filter_map(advance).collect() })
+    (steps >= 2.0).then(|| Movers {
+        aspect: to.aspect,
+        list: from.list.iter().filter_map(advance).collect(),
+        ..Movers::none(time_s)
+    })
 }

@@ -90,7 +90,7 @@ impl Mapping {
 
     /// A voice that is no mover's, at these shares of the range, on their note or on another.
     pub fn signal(&self, id: u32, shares: [f32; 2], note: Option<f32>, luma: f32, amplitude: f32) -> Cue {
-        let mover = Mover { id, x: 0.0, y: 0.0, w: 0.0, h: 0.0, motion: amplitude, luma };
+        let mover = Mover { id, x: 0.0, y: 0.0, w: 0.0, h: 0.0, motion: amplitude, luma, body: None };
         let cue = self.cue(&mover, 1.0, self.settings.mapping.range.place(shares), None);
         let cue = Cue { amplitude, place: Place { distance_m: Place::USUAL_DISTANCE_M, ..cue.place }, ..cue };
         note.map_or(cue, |note| Cue {

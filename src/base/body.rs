@@ -1,0 +1,106 @@
+//! A person's body, as the rest of the program knows it.
+
+/// A part of the body that can be a mover. Sides are the person's own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Part {
+    LeftHand,
+    RightHand,
+    Head,
+    LeftElbow,
+    RightElbow,
+    LeftKnee,
+    RightKnee,
+    LeftFoot,
+    RightFoot,
+}
+
+impl Part {
+    /// In the order of the variants.
+    pub const NAMED: [(&str, Self); 9] = [
+        ("left_hand", Self::LeftHand),
+        ("right_hand", Self::RightHand),
+        ("head", Self::Head),
+        ("left_elbow", Self::LeftElbow),
+        ("right_elbow", Self::RightElbow),
+        ("left_knee", Self::LeftKnee),
+        ("right_knee", Self::RightKnee),
+        ("left_foot", Self::LeftFoot),
+        ("right_foot", Self::RightFoot),
+    ];
+    /// Wherever there is one of something for each side, the left comes first.
+    pub const HANDS: [Self; 2] = [Self::LeftHand, Self::RightHand];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
+}
+
+/// Whose part a mover is, and how they hold themselves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BodyPart {
+    pub part: Part,
+    /// From 1. It stays with one person.
+    pub person: u32,
+    pub posture: Posture,
+}
+
+/// Measures in the picture's plane. Each is `None` unless the points that it needs are seen.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Posture {
+    /// The width of the shoulders, in picture heights.
+    pub body_size: Option<f32>,
+    /// For a hand: its upper arm from the trunk's line, 0 when it hangs.
+    pub arm_elevation_deg: Option<f32>,
+    /// For a hand: 0 when its arm is straight.
+    pub elbow_bend_deg: Option<f32>,
+    /// From upright, to either side.
+    pub trunk_lean_deg: Option<f32>,
+    /// For a hand: how far the line of the shoulders rises towards its side, from square to the trunk.
+    pub shoulder_lift_deg: Option<f32>,
+}
+
+/// A point of a body or a hand.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Landmark {
+    /// Fractions of the picture from the top left, after mirroring. A point may lie outside it.
+    pub x: f32,
+    pub y: f32,
+    /// Away from the camera, in picture heights, from the hips or from a hand's wrist. It is the model's guess.
+    pub z: f32,
+    /// 0 to 1: how sure the model is that the point is in the picture and not hidden.
+    pub visibility: f32,
+}
+
+pub const BODY_POINTS: usize = 33;
+pub const HAND_POINTS: usize = 21;
+
+/// All the landmarks of one person in one frame, numbered as MediaPipe numbers them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pose {
+    pub person: u32,
+    /// `None` when only a hand is in the picture.
+    pub body: Option<[Landmark; BODY_POINTS]>,
+    /// Each is `None` unless its fingers can be made out.
+    pub hands: [Option<[Landmark; HAND_POINTS]>; 2],
+}
+
+impl Pose {
+    pub fn landmarks_mut(&mut self) -> impl Iterator<Item = &mut Landmark> {
+        self.body.iter_mut().flatten().chain(self.hands.iter_mut().flatten().flatten())
+    }
+}
+
+/// Numbers of the body's points. Pairs are left, then right.
+pub mod point {
+    pub const NOSE: usize = 0;
+    pub const EARS: [usize; 2] = [7, 8];
+    pub const SHOULDERS: [usize; 2] = [11, 12];
+    pub const ELBOWS: [usize; 2] = [13, 14];
+    pub const WRISTS: [usize; 2] = [15, 16];
+    pub const LITTLE_FINGERS: [usize; 2] = [17, 18];
+    pub const INDEX_FINGERS: [usize; 2] = [19, 20];
+    pub const HIPS: [usize; 2] = [23, 24];
+    pub const KNEES: [usize; 2] = [25, 26];
+    pub const ANKLES: [usize; 2] = [27, 28];
+    pub const TOES: [usize; 2] = [31, 32];
+}

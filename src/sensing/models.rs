@@ -1,0 +1,95 @@
+//! The files of Google's MediaPipe models: which they are, where they are looked for, and whether they are whole.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use sha2::{Digest, Sha256};
+
+/// Far more than the largest of them. A larger file is refused unread.
+const MAX_BYTES: u64 = 64 << 20;
+
+/// One of the publisher's TFLite files.
+pub struct Model {
+    pub name: &'static str,
+    pub sha256: &'static str,
+}
+
+pub const BODY_DETECTOR: Model =
+    Model { name: "pose_detection", sha256: "9ba9dd3d42efaaba86b4ff0122b06f29c4122e756b329d89dca1e297fd8f866c" };
+pub const BODY_LANDMARKS: Model =
+    Model { name: "pose_landmark_full", sha256: "e9a5c5cb17f736fafd4c2ec1da3b3d331d6edbe8a0d32395855aeb2cdfd64b9f" };
+pub const PALM_DETECTOR: Model =
+    Model { name: "palm_detection_lite", sha256: "e9a4aaddf90dda56a87235303cf00e4c2d3fb28725f68fd88772997dac905c18" };
+pub const HAND_LANDMARKS: Model =
+    Model { name: "hand_landmark_lite", sha256: "048edd3645c9bf7397d19a9f6e3a42957d6e414c9bea6598030a2e9b624156e6" };
+pub const HAND_RECROP: Model =
+    Model { name: "hand_recrop", sha256: "67d996ce96f9d36fe17d2693022c6da93168026ab2f028f9e2365398d8ac7d5d" };
+
+pub const ALL: [Model; 5] = [BODY_DETECTOR, BODY_LANDMARKS, PALM_DETECTOR, HAND_LANDMARKS, HAND_RECROP];
+
+/// Where models are looked for, in order. `named` is `tracking.models`. A folder that is named is the only one.
+pub fn folders(named: &str) -> Vec<PathBuf> {
+    if !named.is_empty() {
+        return vec![named.into()];
+    }
+    if let Some(folder) = std::env::var_os("KINETONE_MODELS").filter(|folder| !folder.is_empty()) {
+        return vec![folder.into()];
+    }
+    let users = dirs::data_dir().map(|data| data.join("kinetone").join("models"));
+    let beside_the_program = std::env::current_exe().ok().map(|program| program.with_file_name("models"));
+    let mut folders: Vec<PathBuf> = users.into_iter().chain(beside_the_program).collect();
+    if cfg!(unix) {
+        folders.extend(["/usr/local/share/kinetone/models", "/usr/share/kinetone/models"].map(PathBuf::from));
+    }
+    folders
+}
+
+/// Whether there is a file for every model. None is read.
+pub fn are_installed(named: &str) -> bool {
+    ALL.iter().all(|model| model.find(named).is_some())
+}
+
+impl Model {
+    pub fn file_name(&self) -> String {
+        format!("{}.tflite", self.name)
+    }
+
+    pub fn find(&self, named: &str) -> Option<PathBuf> {
+        folders(named).into_iter().map(|folder| folder.join(self.file_name())).find(|path| path.is_file())
+    }
+
+    /// The publisher's bytes, or an error that says what to do.
+    pub fn read(&self, named: &str) -> Result<Vec<u8>> {
+        let path = self.find(named).with_context(|| {
+            let place = folders(named).first().map_or(String::new(), |folder| format!(" in {}", folder.display()));
+            format!(
+                "following a body needs its models, and there is no {}{place}. \
+                 Run `kinetone models --get`, or name their folder with tracking.models",
+                self.file_name()
+            )
+        })?;
+        self.read_file(&path).with_context(|| format!("cannot use the model {}", path.display()))
+    }
+
+    fn read_file(&self, path: &Path) -> Result<Vec<u8>> {
+        let mut file = File::open(path)?;
+        let mut bytes = Vec::new();
+        if file.metadata()?.len() <= MAX_BYTES {
+            file.read_to_end(&mut bytes)?;
+        }
+        ensure!(
+            self.is(&bytes),
+            "it is damaged, or is another model: its SHA-256 is not that of the publisher's {}. \
+             `kinetone models --get` replaces it",
+            self.name
+        );
+        Ok(bytes)
+    }
+
+    /// Damaged weights would run and give nonsense, so only the publisher's very bytes will do.
+    pub fn is(&self, bytes: &[u8]) -> bool {
+        format!("{:x}", Sha256::digest(bytes)) == self.sha256
+    }
+}
