@@ -104,14 +104,8 @@ impl Pointwise {
                 for &lanes in &self.input_lanes {
                     let values: &[f32] = cast_slice(&band[start..start + PIXELS]);
                     let (rows, rest) = remaining.split_at(lanes);
-                    if lanes == S::LANES {
-                        for lane in 0..S::LANES {
-                            accumulate(simd, &mut sums, values, lane, rows[lane]);
-                        }
-                    } else {
-                        for lane in 0..lanes.min(S::LANES) {
-                            accumulate(simd, &mut sums, values, lane, rows[lane]);
-                        }
+                    for lane in 0..lanes.min(S::LANES) {
+                        accumulate(simd, &mut sums, values, lane, rows[lane]);
                     }
                     remaining = rest;
                     start += input.plane_length;

@@ -1,6 +1,7 @@
 //! The few vector operations that the kernels are written in.
 
 use bytemuck::Pod;
+use wide::f32x4;
 
 /// The lanes of the widest vector, which is also a cache line.
 pub const MOST_LANES: usize = 16;
@@ -54,50 +55,41 @@ macro_rules! unrolled {
 }
 pub(super) use unrolled;
 
-/// Plain arithmetic on four lanes, which the compiler turns into the target's own vectors.
+/// Four lanes of whatever the target is compiled for.
 #[derive(Clone, Copy)]
 pub struct Portable;
 
-#[inline(always)]
-fn by_lane(a: [f32; 4], b: [f32; 4], operation: impl Fn(f32, f32) -> f32) -> [f32; 4] {
-    [operation(a[0], b[0]), operation(a[1], b[1]), operation(a[2], b[2]), operation(a[3], b[3])]
-}
-
 impl Simd for Portable {
-    type Vector = [f32; 4];
+    type Vector = f32x4;
 
     #[inline(never)]
     fn enter(self, kernel: impl FnOnce()) {
         kernel();
     }
     #[inline(always)]
-    fn splat(self, value: f32) -> [f32; 4] {
-        [value; 4]
+    fn splat(self, value: f32) -> f32x4 {
+        f32x4::splat(value)
     }
     #[inline(always)]
-    fn add(self, a: [f32; 4], b: [f32; 4]) -> [f32; 4] {
-        by_lane(a, b, |a, b| a + b)
+    fn add(self, a: f32x4, b: f32x4) -> f32x4 {
+        a + b
     }
     #[inline(always)]
-    fn sub(self, a: [f32; 4], b: [f32; 4]) -> [f32; 4] {
-        by_lane(a, b, |a, b| a - b)
+    fn sub(self, a: f32x4, b: f32x4) -> f32x4 {
+        a - b
     }
     #[inline(always)]
-    fn mul_add(self, a: [f32; 4], b: [f32; 4], c: [f32; 4]) -> [f32; 4] {
-        // Where the target has no fused instruction, `f32::mul_add` is a slow call into the maths library.
-        if cfg!(target_arch = "aarch64") {
-            [a[0].mul_add(b[0], c[0]), a[1].mul_add(b[1], c[1]), a[2].mul_add(b[2], c[2]), a[3].mul_add(b[3], c[3])]
-        } else {
-            self.add(by_lane(a, b, |a, b| a * b), c)
-        }
+    fn mul_add(self, a: f32x4, b: f32x4, c: f32x4) -> f32x4 {
+        // Where the target has no fused instruction, a fused result is slow to emulate.
+        if cfg!(target_arch = "aarch64") { a.mul_add(b, c) } else { a * b + c }
     }
     #[inline(always)]
-    fn min(self, a: [f32; 4], b: [f32; 4]) -> [f32; 4] {
-        by_lane(a, b, |a, b| if a < b { a } else { b })
+    fn min(self, a: f32x4, b: f32x4) -> f32x4 {
+        a.fast_min(b)
     }
     #[inline(always)]
-    fn max(self, a: [f32; 4], b: [f32; 4]) -> [f32; 4] {
-        by_lane(a, b, |a, b| if a > b { a } else { b })
+    fn max(self, a: f32x4, b: f32x4) -> f32x4 {
+        a.fast_max(b)
     }
 }
 
