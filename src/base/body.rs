@@ -1,5 +1,10 @@
 //! A person's body, as the rest of the program knows it.
 
+/// A part that crosses its owner's shoulders in a second has the `motion` of a thing that crosses this share of the picture.
+pub const PICTURE_WIDTHS_A_SHOULDER: f32 = 0.25;
+/// The side of a part's box as a mover, in the width that the shoulders would have at its distance: a hand's length.
+pub const PART_SHOULDERS: f32 = 0.5;
+
 /// A part of the body that can be a mover. Sides are the person's own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Part {

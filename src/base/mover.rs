@@ -67,6 +67,12 @@ impl Mover {
     pub fn at(x: f32, y: f32) -> Self {
         Self { id: 1, x, y, w: 0.1, h: 0.1, motion: 0.5, luma: 0.5, body: None }
     }
+
+    /// Of the first person. Its id follows from the part.
+    pub fn part(part: crate::base::body::Part, x: f32, y: f32) -> Self {
+        let body = BodyPart { part, person: 1, posture: Default::default() };
+        Self { id: part as u32 + 1, body: Some(body), ..Self::at(x, y) }
+    }
 }
 
 #[cfg(test)]

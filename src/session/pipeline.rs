@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::base::mover::Movers;
 use crate::io::send::MoverSink;
-use crate::rehab::{Exercise, ExerciseOutput, ExerciseRunner};
+use crate::rehab::{Exercise, ExerciseOutput, ExerciseRunner, PartChoice};
 use crate::sound::mapping::{Cue, Mapper, Mapping};
 
 /// What one frame comes to.
@@ -38,15 +38,24 @@ impl<T: MoverSink> FrameSink for T {
 /// Maps each frame's movers to cues, runs an exercise on them if there is one, and passes the result on.
 pub struct Pipeline {
     mapper: Mapper,
+    part_choice: PartChoice,
     exercise: Option<ExerciseRunner>,
 }
 
 impl Pipeline {
     pub fn new(mapping: Arc<Mapping>) -> Self {
-        Self { mapper: Mapper::new(mapping), exercise: None }
+        Self { mapper: Mapper::new(mapping), part_choice: PartChoice::default(), exercise: None }
     }
 
     pub fn set_mapping(&mut self, mapping: Arc<Mapping>) {
+        let [old, new] = [&self.mapper.mapping().settings, &mapping.settings];
+        let follows_the_same = new.tracking.parts == old.tracking.parts
+            && new.tracking.follow == old.tracking.follow
+            && new.tracking.colour == old.tracking.colour
+            && new.tracking.one_part == old.tracking.one_part;
+        if !follows_the_same || new.session.name != old.session.name {
+            self.part_choice = PartChoice::default();
+        }
         self.mapper.set_mapping(mapping);
     }
 
@@ -72,6 +81,9 @@ impl Pipeline {
 
     /// The `sinks` get the frame in their order, so the sound goes first.
     pub fn step(&mut self, mut movers: Movers, sinks: &mut [&mut dyn FrameSink]) -> Result<FrameOutput> {
+        if self.mapper.mapping().settings.tracking.one_part {
+            self.part_choice.apply(&mut movers, self.exercise.is_some());
+        }
         let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers));
         let cues = self.mapper.map(&movers).to_vec();
         let mapping = self.mapper.mapping().clone();

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use image::GrayImage;
 
+use crate::base::body::Pose;
 use crate::base::mover::Mover;
 use crate::sensing::source::Frame;
 use crate::settings::Tracking;
@@ -10,8 +11,8 @@ use crate::settings::Tracking;
 /// Finds movers in one frame after another. It runs on its source's own thread, and may take longer than a frame:
 /// a live source then leaves frames out, and a file waits.
 pub trait Follower: Send {
-    /// The movers of this frame, before mirroring. After an error it is given the next frame as usual.
-    fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Vec<Mover>>;
+    /// After an error it is given the next frame as usual.
+    fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Findings>;
 
     /// The next frame is of another room, or another time.
     fn forget(&mut self);
@@ -20,17 +21,32 @@ pub trait Follower: Send {
     fn evidence(&self) -> Option<GrayImage>;
 }
 
+/// What a follower has found in one frame, before mirroring.
+#[derive(Default)]
+pub struct Findings {
+    pub movers: Vec<Mover>,
+    pub poses: Vec<Pose>,
+}
+
+impl From<Vec<Mover>> for Findings {
+    fn from(movers: Vec<Mover>) -> Self {
+        Self { movers, poses: Vec::new() }
+    }
+}
+
 /// What a follower is told beside the frame.
 pub struct Context {
     pub settings: Tracking,
     /// Whether the picture is shown mirrored.
     pub mirror: bool,
+    /// Something that the follower has to tell the user.
+    pub notice: Option<String>,
     last_id: u32,
 }
 
 impl Context {
     pub fn new(settings: Tracking, mirror: bool) -> Self {
-        Self { settings, mirror, last_id: 0 }
+        Self { settings, mirror, notice: None, last_id: 0 }
     }
 
     /// An id that no mover of this source has had, whichever follower found it.

@@ -1,9 +1,11 @@
 //! From frames to movers. It is causal, and knows no device or clock.
 //!
 //! ```text
-//! Frame -> a follower (motion, colour) -> mirror -> strongest -> Movers
+//! Frame -> a follower (body, motion, colour) -> mirror -> strongest -> Movers
 //! ```
 
+mod auto;
+mod body;
 mod colour;
 mod follower;
 mod grid;

@@ -3,14 +3,17 @@
 use anyhow::Result;
 use image::GrayImage;
 
+use super::auto::AutoFollower;
+use super::body::BodyFollower;
 use super::colour::ColourFollower;
-use super::follower::{Context, Follower};
+use super::follower::{Context, Findings, Follower};
 use super::motion::MotionFollower;
 use super::strongest::Strongest;
+use crate::base::body::Pose;
 use crate::base::mover::{Mover, Movers};
 use crate::base::units::rounded;
 use crate::sensing::source::Frame;
-use crate::settings::Tracking;
+use crate::settings::{Follow, Tracking};
 
 /// After a longer gap between frames, the room is learnt anew.
 const LONGEST_GAP_S: f64 = 2.5;
@@ -25,9 +28,11 @@ pub struct Tracker {
 }
 
 fn follower_for(settings: &Tracking) -> Box<dyn Follower> {
-    match settings.colour {
-        Some(rgb) => Box::new(ColourFollower::new(rgb)),
-        None => Box::new(MotionFollower::default()),
+    match (settings.colour, settings.follow) {
+        (Some(rgb), _) => Box::new(ColourFollower::new(rgb)),
+        (None, Follow::Motion) => Box::new(MotionFollower::default()),
+        (None, Follow::Body) => Box::new(BodyFollower::default()),
+        (None, Follow::Auto) => Box::new(AutoFollower::default()),
     }
 }
 
@@ -43,7 +48,8 @@ impl Tracker {
     }
 
     pub fn configure(&mut self, settings: &Tracking, from_camera: bool) {
-        if settings.colour != self.context.settings.colour {
+        let last = &self.context.settings;
+        if settings.colour != last.colour || settings.follow != last.follow || settings.models != last.models {
             self.follower = follower_for(settings);
         }
         self.context.settings = settings.clone();
@@ -53,6 +59,11 @@ impl Tracker {
     /// The next frame is of another room. Ids go on counting.
     pub fn forget(&mut self) {
         self.follower.forget();
+    }
+
+    /// What the follower has to tell the user, once.
+    pub fn take_notice(&mut self) -> Option<String> {
+        self.context.notice.take()
     }
 
     pub fn mirrors(&self) -> bool {
@@ -68,13 +79,18 @@ impl Tracker {
         }
         self.last_frame = Some((size, frame.time_s));
 
-        let mut list = self.follower.follow(frame, &mut self.context)?;
+        let Findings { movers: mut list, mut poses } = self.follower.follow(frame, &mut self.context)?;
         for mover in &mut list {
             let x = if self.context.mirror { 1.0 - mover.x } else { mover.x };
             *mover = Mover { x, ..*mover }.tidied();
         }
+        if self.context.mirror {
+            for landmark in poses.iter_mut().flat_map(Pose::landmarks_mut) {
+                landmark.x = 1.0 - landmark.x;
+            }
+        }
         list.sort_by_key(|mover| mover.id);
-        let mut movers = Movers { time_s: rounded(frame.time_s, 6), aspect: frame.aspect(), list, poses: Vec::new() };
+        let mut movers = Movers { time_s: rounded(frame.time_s, 6), aspect: frame.aspect(), list, poses };
         self.strongest.keep(&mut movers, self.context.settings.max_objects as usize);
         Ok(movers)
     }

@@ -8,6 +8,7 @@ use image::RgbaImage;
 
 use super::film::picture_size;
 use super::replay::Replay;
+use crate::base::console::say;
 use crate::base::mover::Movers;
 use crate::base::stats::Stats;
 use crate::io::store::{TrackReader, looks_like_track};
@@ -46,6 +47,9 @@ impl Input {
                 let start = Instant::now();
                 let movers = tracker.track(&frame)?;
                 stats.vision.add(start.elapsed());
+                if let Some(notice) = tracker.take_notice() {
+                    say(&notice);
+                }
                 Some((movers, if with_picture { Some(picture_of(&frame, tracker)) } else { None }))
             }
         };

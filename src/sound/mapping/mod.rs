@@ -20,9 +20,10 @@ pub use mapper::Mapper;
 pub use scale::Ladder;
 use voicing::Voicing;
 
+use crate::base::body::{PART_SHOULDERS, PICTURE_WIDTHS_A_SHOULDER};
 use crate::base::mover::{Mover, motion_of_speed, speed_of_motion};
 use crate::base::units::lerp;
-use crate::settings::{DistanceModel, ElevationModel, Settings};
+use crate::settings::{Area, DistanceModel, ElevationModel, Settings};
 
 /// However large or small a mover looks.
 const MOVER_DISTANCES_M: (f32, f32) = (0.15, 10.0);
@@ -51,9 +52,7 @@ impl Mapping {
         let height = if space.elevation == ElevationModel::Pitch { 1.0 - y } else { 0.5 };
         let rung = self.ladder.rung(height, held_rung, pitch.hysteresis);
         let note = self.ladder.note(rung);
-        // Crossing a small range is as loud as crossing the whole picture in the same time.
-        let size = mapping.range.width().max(mapping.range.height());
-        let motion = if size < 1.0 { motion_of_speed(speed_of_motion(mover.motion) / size) } else { mover.motion };
+        let motion = motion_within(mover, mapping.range, aspect);
         let azimuth_deg = (x - 0.5) * space.azimuth_span;
         let step = space.azimuth_step as f32;
         let apparent_m = space.size_at_1m / (mover.w * aspect * mover.h).sqrt();
@@ -104,4 +103,13 @@ impl Mapping {
     pub fn note_at(&self, elevation_deg: f32) -> f32 {
         self.signal(0, [0.5, 0.5 - elevation_deg / self.settings.space.elevation_span], None, 0.0, 0.0).note
     }
+}
+/// Crossing a small range is as loud as crossing the whole picture in the same time.
+fn motion_within(mover: &Mover, range: Area, aspect: f32) -> f32 {
+    let mut size = range.width().max(range.height());
+    if size < 1.0 && mover.body.is_some() {
+        // A body's speed is already against its own size, and so must the range be, or distance would count twice.
+        size *= PICTURE_WIDTHS_A_SHOULDER / (mover.h / PART_SHOULDERS / aspect).max(f32::EPSILON);
+    }
+    if size < 1.0 { motion_of_speed(speed_of_motion(mover.motion) / size) } else { mover.motion }
 }

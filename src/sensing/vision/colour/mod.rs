@@ -7,7 +7,7 @@ use glam::Vec2;
 use image::{GrayImage, Luma};
 use imageproc::region_labelling::{Connectivity, connected_components};
 
-use super::follower::{Context, Follower};
+use super::follower::{Context, Findings, Follower};
 use super::grid::{Bounds, Grid, TINY, Towards};
 use super::grid_frame::GridFrame;
 use super::grid_view::GridView;
@@ -106,7 +106,7 @@ impl ColourFollower {
 }
 
 impl Follower for ColourFollower {
-    fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Vec<Mover>> {
+    fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Findings> {
         let Room { view, tracker, last_frame_s } = self.room.get_or_insert_with(|| {
             let view = GridView::new(frame, context);
             let tracker = ColourTracker::new(self.rgb, view.frame.grid, context.new_id());
@@ -116,7 +116,7 @@ impl Follower for ColourFollower {
         let elapsed_s = (frame.time_s - *last_frame_s) as f32;
         *last_frame_s = frame.time_s;
         let mover = tracker.update(&view.frame, &view.watched, context.strictness(), elapsed_s.max(SHORTEST_FRAME_S));
-        Ok(mover.into_iter().collect())
+        Ok(mover.into_iter().collect::<Vec<_>>().into())
     }
 
     fn forget(&mut self) {

@@ -24,9 +24,8 @@ mod tracks;
 use anyhow::Result;
 use image::GrayImage;
 
-use super::follower::{Context, Follower};
+use super::follower::{Context, Findings, Follower};
 use super::grid_view::GridView;
-use crate::base::mover::Mover;
 use crate::sensing::source::Frame;
 use crate::settings::TrackedPoint;
 use tracker::MotionTracker;
@@ -38,7 +37,7 @@ pub struct MotionFollower {
 }
 
 impl Follower for MotionFollower {
-    fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Vec<Mover>> {
+    fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Findings> {
         let (view, tracker) = self.room.get_or_insert_with(|| {
             let view = GridView::new(frame, context);
             let tracker = MotionTracker::new(&view.frame, frame.time_s);
@@ -48,7 +47,7 @@ impl Follower for MotionFollower {
         let strictness = context.strictness();
         let find_tips = context.settings.point == TrackedPoint::Tip;
         tracker.update(&view.frame, &view.watched, frame.time_s, strictness, find_tips, &mut || context.new_id());
-        Ok(tracker.movers(&view.frame))
+        Ok(tracker.movers(&view.frame).into())
     }
 
     fn forget(&mut self) {

@@ -148,6 +148,9 @@ impl CaptureThread {
             self.follower_fault.clone_from(&fault);
             self.tell(CaptureEvent::Following(fault));
         }
+        if let Some(notice) = self.tracker.take_notice() {
+            self.tell(CaptureEvent::Notice(notice));
+        }
         if let Ok(movers) = tracked {
             self.tell(CaptureEvent::Movers(movers, received));
         }

@@ -1,0 +1,46 @@
+//! Follows the body while there is one, and motion otherwise.
+
+use anyhow::Result;
+use image::GrayImage;
+
+use super::body::BodyFollower;
+use super::follower::{Context, Findings, Follower};
+use super::motion::MotionFollower;
+use crate::sensing::source::Frame;
+
+/// Motion takes over when nobody has been seen for this long, so that a lost frame or a turned back makes no flap.
+const WAIT_FOR_THE_BODY_S: f64 = 2.0;
+
+/// The follower of `tracking.follow = "auto"`.
+#[derive(Default)]
+pub struct AutoFollower {
+    body: BodyFollower,
+    motion: MotionFollower,
+    told_of_models: bool,
+}
+
+impl Follower for AutoFollower {
+    fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Findings> {
+        match self.body.follow(frame, context) {
+            Ok(findings) if self.body.seen_s().is_some_and(|seen_s| frame.time_s - seen_s < WAIT_FOR_THE_BODY_S) => {
+                self.motion.forget();
+                return Ok(findings);
+            }
+            Err(error) if !self.told_of_models => {
+                self.told_of_models = true;
+                context.notice = Some(format!("{error:#}. Until then, whatever moves is followed"));
+            }
+            _ => {}
+        }
+        self.motion.follow(frame, context)
+    }
+
+    fn forget(&mut self) {
+        self.body.forget();
+        self.motion.forget();
+    }
+
+    fn evidence(&self) -> Option<GrayImage> {
+        self.motion.evidence()
+    }
+}

@@ -1,0 +1,109 @@
+//! Follows the parts of people's bodies.
+//!
+//! ```text
+//! Frame -> picture -> search (detectors) -> people -> person: body, hands (landmark models) -> parts -> Movers
+//!                                                                       part_path: landmarks and the pixels' shift
+//! ```
+
+mod crop;
+mod detections;
+mod hands;
+mod landmarks;
+mod model_input;
+mod moment;
+mod networks;
+mod part_path;
+mod parts;
+mod patch_shift;
+mod people;
+mod person;
+mod picture;
+mod posture;
+mod search;
+
+use anyhow::{Result, anyhow};
+use image::GrayImage;
+
+use super::follower::{Context, Findings, Follower};
+use crate::sensing::source::Frame;
+use moment::Moment;
+use networks::Networks;
+use people::People;
+use picture::Picture;
+use search::Search;
+
+/// Models that cannot be loaded are looked for this often, so that fetching them takes effect by itself.
+const RELOAD_EVERY_S: f64 = 2.0;
+/// Two frames may have one time.
+const LEAST_ELAPSED_S: f32 = 1e-3;
+
+/// The follower of hands, heads, elbows, knees and feet. It loads its models with its first frame.
+#[derive(Default)]
+pub struct BodyFollower {
+    networks: Option<Box<Networks>>,
+    /// Why they could not be loaded, and when.
+    load_failure: Option<(String, f64)>,
+    picture: Picture,
+    before: Picture,
+    last_s: Option<f64>,
+    people: People,
+    search: Search,
+}
+
+impl BodyFollower {
+    /// When anybody was last seen.
+    pub fn seen_s(&self) -> Option<f64> {
+        self.people.seen_s()
+    }
+
+    fn load(&mut self, folder: &str, now_s: f64) -> Result<Box<Networks>> {
+        if let Some((cause, tried_s)) = &self.load_failure
+            && (0.0..RELOAD_EVERY_S).contains(&(now_s - tried_s))
+        {
+            return Err(anyhow!("{cause}"));
+        }
+        let loaded = Networks::load(folder);
+        self.load_failure = loaded.as_ref().err().map(|error| (format!("{error:#}"), now_s));
+        loaded.map(Box::new)
+    }
+}
+
+impl Follower for BodyFollower {
+    fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Findings> {
+        let mut networks = match self.networks.take() {
+            Some(networks) => networks,
+            None => self.load(&context.settings.models, frame.time_s)?,
+        };
+        std::mem::swap(&mut self.picture, &mut self.before);
+        self.picture.read(frame);
+        let moment = Moment {
+            picture: &self.picture,
+            before: if self.last_s.is_some() { &self.before } else { &self.picture },
+            time_s: frame.time_s,
+            elapsed_s: ((frame.time_s - self.last_s.unwrap_or(frame.time_s)) as f32).max(LEAST_ELAPSED_S),
+        };
+        self.last_s = Some(frame.time_s);
+        self.people.follow(&mut networks, &moment, context);
+        self.search.look(&mut self.people, &mut networks, &moment, context);
+        self.networks = Some(networks);
+
+        let mut findings = Findings::default();
+        for person in &mut self.people.list {
+            findings.movers.extend(person.movers(&moment, context));
+            if person.is_seen() {
+                findings.poses.push(person.pose(self.picture.aspect));
+            }
+        }
+        Ok(findings)
+    }
+
+    fn forget(&mut self) {
+        self.people.list.clear();
+        self.search = Search::default();
+        self.last_s = None;
+    }
+
+    fn evidence(&self) -> Option<GrayImage> {
+        None
+    }
+}

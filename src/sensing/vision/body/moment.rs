@@ -1,0 +1,23 @@
+//! What each step of the body follower is given about the frame.
+
+use glam::Vec2;
+
+use super::crop::Crop;
+use super::picture::Picture;
+
+/// This frame and the one before it.
+pub struct Moment<'a> {
+    pub picture: &'a Picture,
+    /// In the first frame, it is the picture itself.
+    pub before: &'a Picture,
+    pub time_s: f64,
+    pub elapsed_s: f32,
+}
+
+impl Moment<'_> {
+    /// The square that holds all of the picture.
+    pub fn whole(&self) -> Crop {
+        let aspect = self.picture.aspect;
+        Crop { centre: Vec2::new(aspect, 1.0) / 2.0, side: aspect.max(1.0), angle: 0.0 }
+    }
+}

@@ -1,0 +1,157 @@
+//! MediaPipe's five models, each as a question about a crop: BlazePose (Bazarevsky and others, 2020) and
+//! MediaPipe Hands (Zhang and others, 2020).
+
+use anyhow::{Context, Result};
+use glam::Vec2;
+
+use super::crop::Crop;
+use super::detections::{Detection, DetectorLayout, sigmoid};
+use super::landmarks::{Body, Hand};
+use super::model_input::{self, InputForm};
+use super::picture::Picture;
+use crate::sensing::inference::Network;
+use crate::sensing::models::{self, Model};
+
+/// Each model, and those of its outputs that are used.
+pub const USED_OUTPUTS: [(Model, &[usize]); 5] = [
+    (models::BODY_DETECTOR, &[0, 1]),
+    (models::BODY_LANDMARKS, &[0, 1, 3]),
+    (models::PALM_DETECTOR, &[0, 1]),
+    (models::HAND_LANDMARKS, &[0, 1, 2]),
+    (models::HAND_RECROP, &[0]),
+];
+
+const BODY_LAYOUT: DetectorLayout = DetectorLayout { grids: &[(28, 2), (14, 2), (7, 6)], points: [0, 1] };
+const PALM_LAYOUT: DetectorLayout = DetectorLayout { grids: &[(24, 2), (12, 6)], points: [0, 2] };
+const LANDMARK_INPUT: InputForm = InputForm { black: 0.0, black_bars: false };
+const LEAST_PRESENCE: f32 = 0.5;
+
+/// The body model's points, of which two after the body's own frame the next crop.
+const MODEL_POINTS: usize = 39;
+const FRAME_POINTS: [usize; 2] = [33, 34];
+const HEAT_CELLS: usize = 64;
+/// A point is moved to the middle of the heat within this many cells of it, if any of them is this hot.
+const HEAT_REACH: usize = 3;
+const LEAST_HEAT: f32 = 0.5;
+
+/// Somebody whom the detector has found by their face.
+#[derive(Clone, Copy)]
+pub struct FoundBody {
+    pub face: Vec2,
+    pub face_size: f32,
+    pub crop: Crop,
+}
+
+/// A palm that the detector has found.
+pub struct FoundPalm {
+    pub centre: Vec2,
+    pub crop: Crop,
+}
+
+/// The models, loaded. They remember nothing, so all the people share them.
+pub struct Networks {
+    body_detector: Network,
+    body: Network,
+    palm_detector: Network,
+    hand: Network,
+    recrop: Network,
+}
+
+/// Gives the side of the model's input, in which its answers are.
+fn run(network: &mut Network, picture: &Picture, crop: &Crop, form: InputForm) -> f32 {
+    let [side, ..] = network.input_shape();
+    model_input::fill(network.input_mut(), side, picture, crop, form);
+    network.run();
+    side as f32
+}
+
+impl Networks {
+    /// `folder` is `tracking.models`.
+    pub fn load(folder: &str) -> Result<Self> {
+        let load = |at: usize| {
+            let (model, outputs) = &USED_OUTPUTS[at];
+            Network::from_tflite(&model.read(folder)?, outputs).with_context(|| format!("cannot run {}", model.name))
+        };
+        Ok(Self { body_detector: load(0)?, body: load(1)?, palm_detector: load(2)?, hand: load(3)?, recrop: load(4)? })
+    }
+
+    /// `area` is upright.
+    pub fn find_bodies(&mut self, picture: &Picture, area: &Crop) -> Vec<FoundBody> {
+        let network = &mut self.body_detector;
+        let side = run(network, picture, area, InputForm { black: -1.0, black_bars: true });
+        let found = |Detection { centre, size, points: [hips, rim], .. }| FoundBody {
+            face: area.place(centre),
+            face_size: size.max_element() * area.side,
+            crop: Crop::of_body(area.place(hips), area.place(rim)),
+        };
+        BODY_LAYOUT.detections(network.output(0), network.output(1), side).into_iter().map(found).collect()
+    }
+
+    /// `area` is upright.
+    pub fn find_palms(&mut self, picture: &Picture, area: &Crop) -> Vec<FoundPalm> {
+        let network = &mut self.palm_detector;
+        let side = run(network, picture, area, InputForm { black: 0.0, black_bars: true });
+        let found = |Detection { centre, size, points: [wrist, knuckle], .. }| FoundPalm {
+            centre: area.place(centre),
+            crop: Crop::of_palm(area.place(centre), size * area.side, area.place(wrist), area.place(knuckle)),
+        };
+        PALM_LAYOUT.detections(network.output(0), network.output(1), side).into_iter().map(found).collect()
+    }
+
+    pub fn body(&mut self, picture: &Picture, crop: &Crop) -> Option<Body> {
+        let side = run(&mut self.body, picture, crop, LANDMARK_INPUT);
+        let presence = self.body.output(1)[0];
+        let (rows, _) = self.body.output(0).as_chunks::<5>();
+        let heat = self.body.output(3);
+        let place = |at: usize| crop.place(refined(Vec2::from_slice(&rows[at]) / side, at, heat));
+        (presence >= LEAST_PRESENCE).then(|| Body {
+            points: std::array::from_fn(place),
+            depths: std::array::from_fn(|at| rows[at][2] / side * crop.side),
+            visibilities: std::array::from_fn(|at| sigmoid(rows[at][3])),
+            frame: FRAME_POINTS.map(place),
+            presence,
+        })
+    }
+
+    pub fn hand(&mut self, picture: &Picture, crop: &Crop) -> Option<Hand> {
+        let side = run(&mut self.hand, picture, crop, LANDMARK_INPUT);
+        let presence = self.hand.output(1)[0];
+        let (rows, _) = self.hand.output(0).as_chunks::<3>();
+        (presence >= LEAST_PRESENCE).then(|| Hand {
+            points: std::array::from_fn(|at| crop.place(Vec2::from_slice(&rows[at]) / side)),
+            depths: std::array::from_fn(|at| rows[at][2] / side * crop.side),
+            presence,
+            rightness: self.hand.output(2)[0],
+        })
+    }
+
+    /// A crop that the hand model can use, from a rough one.
+    pub fn recrop(&mut self, picture: &Picture, rough: &Crop) -> Crop {
+        let side = run(&mut self.recrop, picture, rough, LANDMARK_INPUT);
+        let [centre, rim] = [0, 2].map(|at| rough.place(Vec2::from_slice(&self.recrop.output(0)[at..]) / side));
+        Crop::of_recropped_hand(centre, rim)
+    }
+}
+
+/// The heat map halves a point's worst jitter.
+fn refined(shares: Vec2, point: usize, heat: &[f32]) -> Vec2 {
+    if shares.min_element() < 0.0 || shares.max_element() >= 1.0 {
+        return shares;
+    }
+    let near = |share: f32| {
+        let cell = (share * HEAT_CELLS as f32) as usize;
+        cell.saturating_sub(HEAT_REACH)..(cell + HEAT_REACH + 1).min(HEAT_CELLS)
+    };
+    let mut total = 0.0;
+    let mut moment = Vec2::ZERO;
+    let mut hottest: f32 = 0.0;
+    for y in near(shares.y) {
+        for x in near(shares.x) {
+            let weight = sigmoid(heat[(y * HEAT_CELLS + x) * MODEL_POINTS + point]);
+            total += weight;
+            moment += Vec2::new(x as f32, y as f32) * weight;
+            hottest = hottest.max(weight);
+        }
+    }
+    if hottest >= LEAST_HEAT { moment / (total * HEAT_CELLS as f32) } else { shares }
+}

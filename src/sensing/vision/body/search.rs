@@ -1,0 +1,162 @@
+//! When and where the detectors look. They are needed only to find somebody new, and cost as much as following does.
+
+use glam::Vec2;
+
+use super::crop::Crop;
+use super::landmarks::Body;
+use super::moment::Moment;
+use super::networks::{FoundBody, Networks};
+use super::people::{People, is_watched};
+use super::person::wants_hands;
+use crate::base::body::point;
+use crate::sensing::vision::follower::Context;
+
+/// Seconds between looks for a body: while there is room for one, and while there is none.
+const WITH_ROOM_S: f64 = 0.2;
+const WITHOUT_ROOM_S: f64 = 1.0;
+/// Seconds between looks for a palm: beside a body, and with nobody there.
+const PALM_S: f64 = 0.09;
+const LONE_PALM_S: f64 = 0.2;
+/// The palm detector sees the whole picture in 192 pixels, and finds no hand on shoulders under this share of it.
+const PALM_SHOULDERS: f32 = 0.2;
+/// Far faces are too small for the whole picture's look, so each look also takes in one tile of this share of the region.
+const TILE_SHARE: f32 = 0.55;
+/// Furniture passes the models' usual threshold now and then. A newcomer has to pass this one.
+const NEWCOMER_PRESENCE: f32 = 0.9;
+/// Somebody who looks this many times as large takes the place of one who is followed.
+const MUCH_NEARER: f32 = 1.8;
+/// The most candidates that are examined in one frame, which bounds its time.
+const MOST_CANDIDATES: usize = 4;
+
+/// The detectors' timetable.
+#[derive(Default)]
+pub struct Search {
+    looked_for_bodies_s: Option<f64>,
+    looked_for_palms_s: Option<f64>,
+    tiles_done: usize,
+}
+
+/// If a look is due, it is noted as done.
+fn take_turn(last_s: &mut Option<f64>, every_s: f64, now_s: f64) -> bool {
+    let is_due = last_s.is_none_or(|last_s| now_s - last_s >= every_s - 1e-3);
+    if is_due {
+        *last_s = Some(now_s);
+    }
+    is_due
+}
+
+fn has_face(body: &Body, found: &FoundBody) -> bool {
+    body.points[point::NOSE].distance(found.face) < 0.7 * found.face_size
+}
+
+impl Search {
+    pub fn look(&mut self, people: &mut People, networks: &mut Networks, moment: &Moment, context: &Context) {
+        self.look_for_bodies(people, networks, moment, context);
+        if wants_hands(context) {
+            self.look_for_palms(people, networks, moment, context);
+        }
+    }
+
+    fn look_for_bodies(&mut self, people: &mut People, networks: &mut Networks, moment: &Moment, context: &Context) {
+        let has_room = |people: &People| people.bodies().count() < context.settings.people as usize;
+        let every_s = match has_room(people) {
+            _ if people.is_missing_somebody(moment.time_s) => 0.0,
+            true => WITH_ROOM_S,
+            false => WITHOUT_ROOM_S,
+        };
+        if !take_turn(&mut self.looked_for_bodies_s, every_s, moment.time_s) {
+            return;
+        }
+        let found = networks.find_bodies(moment.picture, &moment.whole());
+        examine(found, people, networks, moment, context);
+        let unconfirmed = people.list.iter().filter(|person| moment.time_s - person.confirmed_s > 2.0 * WITHOUT_ROOM_S);
+        let doubted = unconfirmed
+            .filter(|person| moment.time_s - person.moved_s > WITHOUT_ROOM_S)
+            .find_map(|person| person.body());
+        let closer = match doubted {
+            Some(body) => Crop { centre: body.chest(), side: 4.0 * body.size(), angle: 0.0 },
+            None if has_room(people) => self.next_tile(moment, context),
+            None => return,
+        };
+        let found = networks.find_bodies(moment.picture, &closer);
+        examine(found, people, networks, moment, context);
+    }
+
+    /// The middle of the region, and then its corners in turn.
+    fn next_tile(&mut self, moment: &Moment, context: &Context) -> Crop {
+        const TURNS: [[f32; 2]; 5] = [[0.0, 0.0], [-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]];
+        let region = context.settings.region;
+        let [x, y] = region.place([0.5, 0.5]);
+        let aspect = moment.picture.aspect;
+        let centre = Vec2::new(aspect * if context.mirror { 1.0 - x } else { x }, y);
+        let size = Vec2::new(region.width() * aspect, region.height());
+        // A small region is drawn round somebody's chest or hands, and their face may lie outside it.
+        let side = (TILE_SHARE * size.max_element()).max(TILE_SHARE / 2.0 * moment.whole().side);
+        let turn = Vec2::from(TURNS[self.tiles_done % TURNS.len()]);
+        self.tiles_done = self.tiles_done.wrapping_add(1);
+        Crop { centre: centre + turn * (size - side).max(Vec2::ZERO) / 2.0, side, angle: 0.0 }
+    }
+
+    fn look_for_palms(&mut self, people: &mut People, networks: &mut Networks, moment: &Moment, context: &Context) {
+        let whole = moment.whole();
+        let mut seen = people.list.iter().filter(|person| person.is_seen()).peekable();
+        let every_s = if people.bodies().next().is_some() { PALM_S } else { LONE_PALM_S };
+        let is_wanted = seen.peek().is_none()
+            || seen.any(|person| {
+                person.body().is_none_or(|body| body.size() > PALM_SHOULDERS * whole.side)
+                    && person.hands.may_miss_one(person.body(), moment)
+            });
+        if !is_wanted || !take_turn(&mut self.looked_for_palms_s, every_s, moment.time_s) {
+            return;
+        }
+        for palm in networks.find_palms(moment.picture, &whole).into_iter().take(MOST_CANDIDATES) {
+            let mut known = people.list.iter().flat_map(|person| person.hands.iter());
+            if known.any(|hand| hand.palm().distance(palm.centre) < palm.crop.side / 4.0)
+                || !is_watched(palm.centre, moment, context)
+            {
+                continue;
+            }
+            if let Some(hand) =
+                networks.hand(moment.picture, &palm.crop).filter(|hand| hand.presence >= NEWCOMER_PRESENCE)
+            {
+                people.admit_hand(&hand, moment);
+            }
+        }
+    }
+}
+
+/// Confirms those who are followed, and admits newcomers, the nearest first.
+fn examine(
+    mut found: Vec<FoundBody>,
+    people: &mut People,
+    networks: &mut Networks,
+    moment: &Moment,
+    context: &Context,
+) {
+    for person in &mut people.list {
+        if person.body().is_some_and(|body| found.iter().any(|found| has_face(body, found))) {
+            person.confirmed_s = moment.time_s;
+        }
+    }
+    found.retain(|found| !people.bodies().any(|body| has_face(body, found)));
+    found.sort_by(|a, b| b.face_size.total_cmp(&a.face_size));
+    // Roughly, the chest is a face and a half below the face.
+    found.retain(|found| {
+        [0.0, 1.0, 2.0].iter().any(|faces| is_watched(found.face + Vec2::Y * faces * found.face_size, moment, context))
+    });
+    for found in found.into_iter().take(MOST_CANDIDATES) {
+        let is_full = people.bodies().count() >= context.settings.people as usize;
+        // A patient is never given up for a therapist who comes nearer.
+        if is_full && context.settings.one_part {
+            return;
+        }
+        let Some(body) = networks.body(moment.picture, &found.crop) else { continue };
+        if body.presence < NEWCOMER_PRESENCE || !has_face(&body, &found) {
+            continue;
+        }
+        if is_full && is_watched(body.chest(), moment, context) {
+            people.dismiss_one_smaller_than(body.size() / MUCH_NEARER);
+        }
+        people.admit(body, networks, moment, context);
+    }
+}
