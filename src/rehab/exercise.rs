@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use toml::Value;
 
 use crate::base::text::document::{self, list_of, number_within, shown, text_of, whole_within};
-use crate::settings::{SettingValue, choice};
+use crate::settings::{self, SettingValue, choice};
 use crate::sound::mapping::Ladder;
 use crate::sound::mapping::scale::NOTE_LIMITS;
 
@@ -14,15 +14,18 @@ pub const BUILT_IN: &[(&str, &str)] = &[
     ("reach", include_str!("../../assets/exercises/reach.toml")),
     ("trace", include_str!("../../assets/exercises/trace.toml")),
     ("melody", include_str!("../../assets/exercises/melody.toml")),
+    ("raise", include_str!("../../assets/exercises/raise.toml")),
+    ("both", include_str!("../../assets/exercises/both.toml")),
+    ("paced", include_str!("../../assets/exercises/paced.toml")),
 ];
 
-const KEYS: [&str; 9] = ["kind", "title", "radius", "hold_s", "timeout_s", "repeats", "targets", "shape", "notes"];
+const KEYS: [&str; 13] = ["kind", "title", "radius", "hold_s", "timeout_s", "repeats", "targets", "shape", "notes", "height", "elevation", "speed_up", "instruction"];
 const MAX_TARGETS: usize = 1000;
 const CIRCLE_TARGETS: u8 = 12;
 /// A traced line has a target at least this often.
 const LONGEST_LEG: f32 = 0.2;
 
-choice!(Kind { Reach = "reach", Trace = "trace", Melody = "melody" });
+choice!(Kind { Reach = "reach", Trace = "trace", Melody = "melody", Raise = "raise", Both = "both", Paced = "paced" });
 choice!(Shape { Line = "line", Circle = "circle" });
 
 /// A place within the person's range, 0 to 1 from its top left.
@@ -37,7 +40,15 @@ pub struct Exercise {
     pub radius: f32,
     pub hold_s: f64,
     pub timeout_s: f64,
-    repeats: u32,
+    pub repeats: u32,
+    /// For a raise: a share of the range from its bottom, and the arm's angle, which overrules that when it is seen.
+    pub height: f32,
+    pub elevation_deg: Option<f32>,
+    /// For a paced exercise: the share by which its last beat is faster than its first.
+    pub speed_up: f64,
+    instruction: String,
+    /// The TOML that it was read from.
+    pub source: String,
     targets: Vec<Spot>,
     notes: Vec<f32>,
 }
@@ -55,7 +66,12 @@ impl Exercise {
             radius: 0.1,
             hold_s: 0.5,
             timeout_s: 20.0,
-            repeats: 1,
+repeats: 1,
+height: 0.8,
+elevation_deg: None,
+speed_up: 0.1,
+instruction: String::new(),
+source: toml.into(),
             targets: Vec::new(),
             notes: Vec::new(),
         };
@@ -65,6 +81,8 @@ impl Exercise {
             Kind::Trace => {
                 ensure!(exercise.targets.len() >= 2, "a trace needs shape = \"circle\", or at least two targets");
             }
+            Kind::Paced => ensure!(exercise.targets.len() >= 2, "a paced exercise needs at least two targets"),
+            Kind::Raise | Kind::Both => {}
             Kind::Melody => ensure!(!exercise.notes.is_empty(), "a melody needs notes"),
         }
         if exercise.title.is_empty() {
@@ -84,6 +102,10 @@ impl Exercise {
             "hold_s" => self.hold_s = number_within(value, 0.0, 60.0)?,
             "timeout_s" => self.timeout_s = number_within(value, 1.0, 3600.0)?,
             "repeats" => self.repeats = whole_within(value, 1.0, 100.0)?,
+            "height" => self.height = number_within(value, 0.1, 1.0)? as f32,
+            "elevation" => self.elevation_deg = Some(number_within(value, 30.0, 180.0)? as f32),
+            "speed_up" => self.speed_up = number_within(value, 0.0, 50.0)? / 100.0,
+            "instruction" => self.instruction = text_of(value)?,
             "targets" => self.targets = each(spot)?,
             "shape" if Shape::read(value, Shape::KIND)? == Shape::Circle => {
                 let on_circle =
@@ -104,10 +126,37 @@ impl Exercise {
         Ok(())
     }
 
+    /// With what has been set for the person in place of its own values.
+    pub fn adjusted(self, wishes: &settings::Exercise) -> Self {
+        Self {
+            radius: wishes.radius.unwrap_or(self.radius),
+            hold_s: wishes.hold_s.map_or(self.hold_s, f64::from),
+            repeats: wishes.repeats.unwrap_or(self.repeats),
+            elevation_deg: wishes.elevation.or(self.elevation_deg),
+            ..self
+        }
+    }
+
+    /// One sentence that says what to do.
+    pub fn instruction(&self) -> String {
+        if !self.instruction.is_empty() {
+            return self.instruction.clone();
+        }
+        let sentence = match self.kind {
+            Kind::Reach => "Move your hand into each circle, and hold it there.",
+            Kind::Trace => "Follow the line with your hand.",
+            Kind::Melody => "Move your hand into each circle, to play the next note of the tune.",
+            Kind::Raise => "Raise your arm until the bar is full, and then lower it.",
+            Kind::Both => "Raise and lower both hands together, like mirror images.",
+            Kind::Paced => "Go from circle to circle at your own pace, and then keep to the beat.",
+        };
+        sentence.into()
+    }
+
     /// Every target in turn, repeats included.
     pub fn targets(&self, ladder: &Ladder) -> Vec<Spot> {
         let once: Vec<Spot> = match self.kind {
-            Kind::Reach | Kind::Trace => self.targets.clone(),
+            Kind::Reach | Kind::Trace | Kind::Paced | Kind::Raise | Kind::Both => self.targets.clone(),
             // From side to side, so that a repeated note is a movement too.
             Kind::Melody => {
                 let mean = |notes: &[f32]| notes.iter().sum::<f32>() / notes.len() as f32;

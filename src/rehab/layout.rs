@@ -16,6 +16,12 @@ impl Layout<'_> {
         self.mapping.settings.mapping.range.place(spot)
     }
 
+    /// In picture heights, from a share of the range's mean side.
+    pub fn radius(&self, share: f32) -> f32 {
+        let range = self.mapping.settings.mapping.range;
+        share * 0.5 * (range.width() * self.aspect + range.height())
+    }
+
     /// In picture heights.
     pub fn distance(&self, a: [f32; 2], b: [f32; 2]) -> f32 {
         ((a[0] - b[0]) * self.aspect).hypot(a[1] - b[1])

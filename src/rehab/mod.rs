@@ -1,17 +1,25 @@
-//! Rehabilitation: fitting the range, and exercises. Like the rest of the core, it knows no clock or device.
+//! Rehabilitation: choosing the hand, fitting the range, exercises, and watching the posture. Like the rest of the
+//! core, it knows no clock or device.
 
+mod activities;
 mod event;
 pub mod exercise;
 mod fit;
 mod guidance;
+mod hand;
 mod layout;
 mod part_choice;
-mod run;
+mod posture_watch;
 mod runner;
+mod score;
 mod sounds;
+#[cfg(test)]
+mod tests;
 
 pub use event::{Event, EventKind};
 pub use exercise::Exercise;
-pub use guidance::Guidance;
+pub use guidance::{Guidance, HandState};
 pub use part_choice::PartChoice;
+pub use posture_watch::{Compensation, PostureWatch};
 pub use runner::{ExerciseOutput, ExerciseRunner};
+pub use score::Score;

@@ -1,103 +1,95 @@
-//! An exercise's own sounds: the beacon at the target, the reward for a hit, and a buzz for straying.
+//! The sounds of exercises and of the posture, which are no mover's.
 
-use super::exercise::{Kind, Spot};
-use super::layout::Layout;
-use super::run::Run;
-use crate::base::units::lerp;
-use crate::sound::mapping::{Cue, Note};
+use super::exercise::Spot;
+use crate::sound::mapping::{Cue, Mapping, Note};
 
 /// Voices that no mover has.
 const BEACON_ID: u32 = u32::MAX;
+const MISS_ID: u32 = u32::MAX - 1;
 const REWARD_IDS: [u32; 3] = [u32::MAX - 4, u32::MAX - 3, u32::MAX - 2];
 const BUZZ_IDS: [u32; 2] = [u32::MAX - 9, u32::MAX - 10];
+const POSTURE_IDS: [u32; 2] = [u32::MAX - 11, u32::MAX - 12];
+const LIKENESS_IDS: [u32; 2] = [u32::MAX - 13, u32::MAX - 14];
 
 const CALL_S: f32 = 0.12;
 const CALL_AMPLITUDE: f32 = 0.4;
-/// The beacon calls faster as the hand comes near, from this many of the target's radii away.
-const FAR_RADII: f32 = 6.0;
-const NEAR_PERIOD_S: f32 = 0.4;
-const FAR_PERIOD_S: f32 = 1.0;
-/// While the hand is in the target, the beacon is one soft tone.
 const HOLD_AMPLITUDE: f32 = 0.25;
 
 /// Above the target's note, one after another.
 const REWARD_SEMITONES: [f32; 3] = [0.0, 7.0, 12.0];
 const REWARD_STEP_S: f32 = 0.12;
 const REWARD_AMPLITUDE: f32 = 0.6;
+/// A miss is told, softly and low.
+const MISS_S: f32 = 0.2;
+const MISS_AMPLITUDE: f32 = 0.25;
 
 const BUZZ_AMPLITUDE: f32 = 0.22;
-/// The hand's own voice sinks to this share under the buzz.
-const ASTRAY_SHARE: f32 = 0.3;
-/// They are all as bright as can be, which sets them apart from a hand.
+/// The hand's own voice sinks to this share under a buzz or a warning.
+const SUNK_SHARE: f32 = 0.3;
+const POSTURE_AMPLITUDE: f32 = 0.3;
+/// They are as bright as can be, which sets them apart from a hand.
 const LUMA: f32 = 1.0;
+const MIDDLE: Spot = [0.5, 0.5];
 
-/// Decides when the beacon calls.
-#[derive(Default)]
-pub struct ExerciseSounds {
-    last_call_s: Option<f64>,
+fn lowest_note(mapping: &Mapping) -> f32 {
+    mapping.ladder.notes()[0]
 }
 
-impl ExerciseSounds {
-    /// Adds to the movers' own `cues` what lasts for as long as its cause.
-    pub fn hold(&self, run: &Run, layout: &Layout, cues: &mut Vec<Cue>) {
-        let mapping = layout.mapping;
-        if run.astray {
-            for cue in cues.iter_mut() {
-                cue.amplitude *= ASTRAY_SHARE;
-            }
-            // A low semitone is rough.
-            let low = mapping.ladder.notes()[0] - 12.0;
-            for (id, note) in BUZZ_IDS.into_iter().zip([low, low + 1.0]) {
-                cues.push(mapping.signal(id, [0.5, 0.5], Some(note), LUMA, BUZZ_AMPLITUDE));
-            }
-        }
-        if let Some(target) = run.shown_target()
-            && run.inside_since_s.is_some()
-        {
-            cues.push(mapping.signal(BEACON_ID, target, None, LUMA, HOLD_AMPLITUDE));
-        }
-    }
-
-    /// The notes that begin with this frame.
-    pub fn notes(&mut self, run: &Run, hand: Option<[f32; 2]>, now_s: f64, layout: &Layout) -> Vec<Note> {
-        if let Some(hit) = run.last_hit
-            && hit.time_s == now_s
-            && (!run.traces() || hit.target + 1 == run.targets.len())
-        {
-            return reward(run, run.targets[hit.target], layout);
-        }
-        let Some(target) = run.shown_target() else { return Vec::new() };
-        let radii =
-            hand.map_or(FAR_RADII, |hand| layout.distance(hand, layout.in_picture(target)) / run.radius(layout));
-        let period_s = lerp(NEAR_PERIOD_S, FAR_PERIOD_S, (radii / FAR_RADII).min(1.0));
-        if self.last_call_s.is_some_and(|last_s| now_s - last_s < period_s.into()) {
-            return Vec::new();
-        }
-        self.last_call_s = Some(now_s);
-        if run.inside_since_s.is_some() {
-            return Vec::new();
-        }
-        let cue = layout.mapping.signal(BEACON_ID, target, None, LUMA, CALL_AMPLITUDE);
-        vec![Note { delay_s: 0.0, length_s: CALL_S, cue }]
+fn sink(cues: &mut [Cue]) {
+    for cue in cues {
+        cue.amplitude *= SUNK_SHARE;
     }
 }
 
-fn reward(run: &Run, target: Spot, layout: &Layout) -> Vec<Note> {
-    let own_note = layout.mapping.signal(0, target, None, LUMA, 0.0).note;
-    let step = |step: usize| Note {
+/// One call from the target's own pitch and direction.
+pub fn call(target: Spot, delay_s: f32, mapping: &Mapping) -> Note {
+    Note { delay_s, length_s: CALL_S, cue: mapping.signal(BEACON_ID, target, None, LUMA, CALL_AMPLITUDE) }
+}
+
+/// While the hand is in the target, the beacon is one soft tone.
+pub fn hold(target: Spot, mapping: &Mapping) -> Cue {
+    mapping.signal(BEACON_ID, target, None, LUMA, HOLD_AMPLITUDE)
+}
+
+/// Three rising notes.
+pub fn reward(target: Spot, mapping: &Mapping) -> [Note; 3] {
+    let own_note = mapping.signal(0, target, None, LUMA, 0.0).note;
+    std::array::from_fn(|step| Note {
         delay_s: step as f32 * REWARD_STEP_S,
         length_s: REWARD_STEP_S,
-        cue: layout.mapping.signal(
-            REWARD_IDS[step],
-            target,
-            Some(own_note + REWARD_SEMITONES[step]),
-            LUMA,
-            REWARD_AMPLITUDE,
-        ),
-    };
-    // In a melody the reward is the note itself.
-    if run.exercise.kind == Kind::Melody {
-        return vec![Note { length_s: REWARD_SEMITONES.len() as f32 * REWARD_STEP_S, ..step(0) }];
+        cue: mapping.signal(REWARD_IDS[step], target, Some(own_note + REWARD_SEMITONES[step]), LUMA, REWARD_AMPLITUDE),
+    })
+}
+
+/// In a melody the reward is the note itself.
+pub fn melody_note(target: Spot, mapping: &Mapping) -> Note {
+    Note { length_s: REWARD_SEMITONES.len() as f32 * REWARD_STEP_S, ..reward(target, mapping)[0] }
+}
+
+pub fn miss(mapping: &Mapping) -> Note {
+    let cue = mapping.signal(MISS_ID, MIDDLE, Some(lowest_note(mapping) - 5.0), 0.0, MISS_AMPLITUDE);
+    Note { delay_s: 0.0, length_s: MISS_S, cue }
+}
+
+/// For straying from a line: a low semitone, which is rough.
+pub fn add_buzz(cues: &mut Vec<Cue>, mapping: &Mapping) {
+    sink(cues);
+    for (id, above) in BUZZ_IDS.into_iter().zip([-12.0, -11.0]) {
+        cues.push(mapping.signal(id, MIDDLE, Some(lowest_note(mapping) + above), LUMA, BUZZ_AMPLITUDE));
     }
-    (0..REWARD_SEMITONES.len()).map(step).collect()
+}
+
+/// For leaning or lifting a shoulder: a tritone below the scale, which no hand can play.
+pub fn add_posture_warning(cues: &mut Vec<Cue>, mapping: &Mapping) {
+    sink(cues);
+    for (id, above) in POSTURE_IDS.into_iter().zip([-7.0, -1.0]) {
+        cues.push(mapping.signal(id, MIDDLE, Some(lowest_note(mapping) + above), LUMA, POSTURE_AMPLITUDE));
+    }
+}
+
+/// Over the leading hand: a fifth, as loud as the hands are alike, and a semitone, as loud as they are not.
+pub fn add_likeness(cues: &mut Vec<Cue>, leader: &Cue, likeness: f32, mapping: &Mapping) {
+    for (id, (above, share)) in LIKENESS_IDS.into_iter().zip([(7.0, likeness), (1.0, 1.0 - likeness)]) {
+        cues.push(mapping.signal(id, MIDDLE, Some(leader.note + above), 0.5, leader.amplitude * share * share));
+    }
 }

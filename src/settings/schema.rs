@@ -1,6 +1,6 @@
 //! Every setting, declared once: its help, type, default, label and range.
 
-use super::Kind::{Number, Other, Switch, Whole};
+use super::Kind::{Number, Optional, Other, Switch, Whole};
 use super::declare::{Setting, settings};
 use super::values::{SettingValue, choice};
 use super::{Area, Timbre};
@@ -164,6 +164,22 @@ settings! {
     session: Person {
         /// Whose session it is, for the profile, the exercise's events and the report.
         name: String = String::new(), "Name", Other("any text");
+    }
+    exercise: Exercise {
+        /// The radius of a target, as a share of the range. "auto" is the exercise's own.
+        radius: Option<f32> = None, "Target size", Optional(0.01, 0.5);
+        /// Seconds for which a target or a raise is held. "auto" is the exercise's own.
+        hold_s: Option<f32> = None, "Hold (s)", Optional(0.0, 60.0);
+        /// How many times the exercise is gone through. "auto" is the exercise's own.
+        repeats: Option<u32> = None, "Repeats", Optional(1.0, 100.0);
+        /// Degrees to which the arm is lifted in a raise. "auto" is the exercise's own.
+        elevation: Option<f32> = None, "Raise to (degrees)", Optional(30.0, 180.0);
+    }
+    posture: Posture {
+        /// A warning sounds while the trunk leans sideways by more than this many degrees. 0 is no warning.
+        max_lean: f32 = 0.0, "Lean allowed", Number(0.0, 45.0);
+        /// A warning sounds while the followed arm's shoulder is lifted by more than this many degrees. 0 is no warning.
+        max_shoulder_lift: f32 = 0.0, "Shoulder lift allowed", Number(0.0, 45.0);
     }
     midi: Midi {
         /// "mpe" gives each mover a channel from 2 to 16. "single" sends whole notes on one channel.

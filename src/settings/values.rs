@@ -12,6 +12,8 @@ use crate::base::text::{self, fold};
 pub enum Kind {
     Number(f64, f64),
     Whole(f64, f64),
+    /// Such a number, or "auto".
+    Optional(f64, f64),
     Switch,
     Choice(&'static [&'static str]),
     /// Anything else, with a phrase that says what it is.
@@ -22,6 +24,7 @@ impl Kind {
     pub fn describe(self) -> String {
         match self {
             Self::Number(min, max) | Self::Whole(min, max) => format!("{min} to {max}"),
+            Self::Optional(min, max) => format!("{min} to {max}, or \"auto\""),
             Self::Switch => "true or false".into(),
             Self::Choice(names) => names.join(", "),
             Self::Other(phrase) => phrase.into(),
@@ -30,7 +33,7 @@ impl Kind {
 
     fn limits(self) -> (f64, f64) {
         match self {
-            Self::Number(min, max) | Self::Whole(min, max) => (min, max),
+            Self::Number(min, max) | Self::Whole(min, max) | Self::Optional(min, max) => (min, max),
             _ => (f64::MIN, f64::MAX),
         }
     }
@@ -84,14 +87,20 @@ impl SettingValue for String {
     }
 }
 
-/// A switch that can also be left to the program, as `"auto"`.
-impl SettingValue for Option<bool> {
-    fn read(value: &Value, _: Kind) -> Result<Self> {
-        if fold(&text_of(value)?) == "auto" { Ok(None) } else { switch_of(value).map(Some) }
+/// Values that can also be left to the program, as `"auto"`.
+pub trait MayBeAuto: SettingValue {}
+
+impl MayBeAuto for bool {}
+impl MayBeAuto for f32 {}
+impl MayBeAuto for u32 {}
+
+impl<T: MayBeAuto> SettingValue for Option<T> {
+    fn read(value: &Value, kind: Kind) -> Result<Self> {
+        if fold(&text_of(value)?) == "auto" { Ok(None) } else { T::read(value, kind).map(Some) }
     }
 
     fn write(&self) -> Value {
-        self.map_or("auto".into(), Value::from)
+        self.as_ref().map_or("auto".into(), T::write)
     }
 }
 

@@ -135,7 +135,7 @@ impl Form<'_> {
                 }
                 response
             }),
-            Kind::Other(_) => row(ui, setting.label, &help, |ui| {
+            Kind::Other(_) | Kind::Optional(..) => row(ui, setting.label, &help, |ui| {
                 // What is being typed takes effect with Enter, or on leaving the field.
                 let id = ui.id().with(key);
                 let mut text =

@@ -20,8 +20,8 @@ use shade::{LEAST_CHROMA_LEVELS, Shade};
 const SMALLEST_PATCH_CELLS: f32 = 1.5;
 /// What has had the colour for this long is furniture, unless it is already being followed.
 const FURNITURE_S: f32 = 4.0;
-/// It keeps its place while it is hidden for this long.
-const HIDDEN_FOR_S: f32 = 0.6;
+/// It keeps its place while it is hidden for this long: a blurred frame or two, and less than a target is held.
+const HIDDEN_FOR_S: f32 = 0.15;
 /// The velocity is smoothed over about this long, since a patch's centre jitters.
 const VELOCITY_S: f32 = 0.05;
 /// It rests when it has stayed within this many cells for this long.

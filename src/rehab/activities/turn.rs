@@ -1,0 +1,98 @@
+//! What the rules of an exercise are given in each frame, and what they can do.
+
+use crate::base::mover::{Mover, Movers};
+use crate::rehab::event::{Event, EventKind};
+use crate::rehab::exercise::{Exercise, Spot};
+use crate::rehab::guidance::Guidance;
+use crate::rehab::layout::Layout;
+use crate::rehab::score::Score;
+use crate::rehab::sounds;
+use crate::sound::mapping::{Cue, Note};
+
+/// The rules of one kind of exercise, with their own progress.
+pub trait Activity: Send {
+    /// How many targets, raises or beats there are to be.
+    fn total(&self, exercise: &Exercise) -> usize;
+
+    /// Where the one with this number, from 0, is.
+    fn spot(&self, number: usize, exercise: &Exercise) -> Spot;
+
+    /// It is not called once the score is complete.
+    fn advance(&mut self, turn: &mut Turn);
+}
+
+/// The exercise's hand, when it is seen or known to rest.
+#[derive(Clone, Copy)]
+pub struct Hand {
+    pub mover: Mover,
+    /// In the picture, after the tremor filter.
+    pub place: [f32; 2],
+}
+
+/// How a target ended.
+#[derive(Clone, Copy)]
+pub struct Outcome {
+    pub is_hit: bool,
+    pub time_s: f64,
+    pub spot: Spot,
+}
+
+/// One frame of an exercise.
+pub struct Turn<'a> {
+    pub exercise: &'a Exercise,
+    pub movers: &'a Movers,
+    pub hand: Option<Hand>,
+    pub layout: Layout<'a>,
+    pub score: &'a mut Score,
+    pub last_outcome: &'a mut Option<Outcome>,
+    /// At first one cue for each mover. All that is in it afterwards is held until the next frame.
+    pub sounds: &'a mut Vec<Cue>,
+    pub notes: &'a mut Vec<Note>,
+    pub events: &'a mut Vec<Event>,
+    pub guidance: &'a mut Guidance,
+}
+
+impl Turn<'_> {
+    pub fn now_s(&self) -> f64 {
+        self.movers.time_s
+    }
+
+    /// A target's, in picture heights.
+    pub fn radius(&self) -> f32 {
+        self.layout.radius(self.exercise.radius)
+    }
+
+    /// From the hand, in the target's radii. `None` while the hand is lost.
+    pub fn radii_to(&self, spot: Spot) -> Option<f32> {
+        Some(self.layout.distance(self.hand?.place, self.layout.in_picture(spot)) / self.radius())
+    }
+
+    /// About the target that is being tried, which is at `spot`.
+    pub fn tell(&mut self, kind: EventKind, spot: Spot) {
+        self.events.push(Event {
+            kind,
+            exercise: self.exercise.title.clone(),
+            target: (self.score.done() + 1).min(self.score.total),
+            place: self.layout.in_picture(spot),
+            radius: self.radius(),
+        });
+    }
+
+    /// The reward is the caller's to play.
+    pub fn hit(&mut self, spot: Spot) {
+        self.tell(EventKind::Hit, spot);
+        self.score.hits += 1;
+        *self.last_outcome = Some(Outcome { is_hit: true, time_s: self.now_s(), spot });
+    }
+
+    pub fn miss(&mut self, spot: Spot) {
+        self.tell(EventKind::Miss, spot);
+        self.score.misses += 1;
+        *self.last_outcome = Some(Outcome { is_hit: false, time_s: self.now_s(), spot });
+        self.notes.push(sounds::miss(self.layout.mapping));
+    }
+
+    pub fn reward(&mut self, spot: Spot) {
+        self.notes.extend(sounds::reward(spot, self.layout.mapping));
+    }
+}
