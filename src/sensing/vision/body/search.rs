@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::crop::Crop;
-use super::landmarks::Body;
+use super::landmarks::{Body, Hand};
 use super::moment::Moment;
 use super::networks::{FoundBody, Networks};
 use super::people::{People, is_watched};
@@ -110,10 +110,9 @@ impl Search {
             return;
         }
         for palm in networks.find_palms(moment.picture, &whole).into_iter().take(MOST_CANDIDATES) {
-            let mut known = people.list.iter().flat_map(|person| person.hands.iter());
-            if known.any(|hand| hand.palm().distance(palm.centre) < palm.crop.side / 4.0)
-                || !is_watched(palm.centre, moment, context)
-            {
+            let is_it = |hand: &Hand| hand.palm().distance(palm.centre) < palm.crop.side / 4.0;
+            let is_known = people.list.iter().any(|person| person.hands.iter().any(is_it));
+            if is_known || !is_watched(palm.centre, moment, context) {
                 continue;
             }
             if let Some(hand) =
