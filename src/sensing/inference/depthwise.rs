@@ -69,18 +69,21 @@ impl Depthwise {
         vectorised!(simd, {
             let filters = self.weights.vectors::<S::Vector>().as_chunks::<SIZE>().0.as_chunks::<SIZE>().0;
             let biases = &self.bias.vectors::<S::Vector>()[..output.blocks];
-            let window = self.window;
-            for (block, (filter, &bias)) in filters.iter().zip(biases).enumerate() {
+            let Window { down, across } = self.window;
+            let width = input.shape.width;
+            for (block, plane) in input.vectors.chunks_exact(input.plane_length).enumerate() {
+                let bias = biases[block];
                 for y in output.rows.clone() {
-                    let mut rows: [&[S::Vector]; SIZE] = [&[]; SIZE];
-                    for (tap, row) in rows.iter_mut().enumerate() {
-                        *row = input.row(block, window.down.source(y, tap));
-                    }
+                    let sources = down.sources(y..y + 1, input.shape.height);
+                    let row_starts = &input.row_starts[sources];
+                    let filter = &filters[block][down.padding.saturating_sub(y * down.stride).min(SIZE)..];
                     let row_start = output.row_start(y);
-                    for x in (0..output.shape.width).step_by(PIXELS) {
-                        let middle = x * STRIDE + SIZE / 2 - window.across.padding;
+                    for tile in 0..output.shape.width / PIXELS {
+                        let x = tile * PIXELS;
+                        let middle = x * STRIDE + SIZE / 2 - across.padding;
                         let mut sums = [bias; PIXELS];
-                        for (row, weights) in rows.iter().zip(filter) {
+                        for (&start, weights) in row_starts.iter().zip(filter) {
+                            let row = &plane[start..][..width];
                             accumulate::<S, SIZE, STRIDE, PIXELS>(simd, &mut sums, row, middle, *weights);
                         }
                         output.store(block, row_start + x, sums);
@@ -100,11 +103,11 @@ fn accumulate<S: Simd, const SIZE: usize, const STRIDE: usize, const PIXELS: usi
     middle: usize,
     weights: [S::Vector; SIZE],
 ) {
-    // Only a row of the padding, which is empty, lacks these.
-    let Some(inner) = row.get(middle..middle + (PIXELS - 1) * STRIDE + 1) else { return };
+    let inner = &row[middle..][..(PIXELS - 1) * STRIDE + 1];
     unrolled!(column in 0..(PIXELS - 1) * STRIDE + SIZE, {
         let offset = column.wrapping_sub(SIZE / 2);
-        let value = if offset <= (PIXELS - 1) * STRIDE { Some(&inner[offset]) } else { row.get(middle.wrapping_add(offset)) };
+        let is_inner = offset <= (PIXELS - 1) * STRIDE;
+        let value = if is_inner { Some(&inner[offset]) } else { row.get(middle.wrapping_add(offset)) };
         if let Some(&value) = value {
             for (tap, &weight) in weights.iter().enumerate() {
                 let distance = column.wrapping_sub(tap);

@@ -21,7 +21,7 @@ pub const BUFFER_VALUES: usize = 1 << 25;
 const COMPUTED_VALUES: u64 = 1 << 27;
 /// Rows written in one run. This bounds the size of the schedule.
 const COMPUTED_ROWS: u64 = 1 << 17;
-/// In one run: about a second without wide vectors.
+/// In one run: a few seconds at worst.
 const MULTIPLICATIONS: u64 = 1 << 33;
 
 pub fn check<T: PartialOrd + std::fmt::Display>(count: T, most: T, what: &str) -> Result<()> {

@@ -5,8 +5,8 @@ use std::process::Command;
 
 use super::{InstructionSet, Network};
 
-/// Of an output's largest value, or of 1 if that is more. The order of the sums alone causes a tenth of this.
-const TOLERANCE: f32 = 1e-4;
+/// Of an output's largest value, or of 1 if that is more. The order of the sums alone causes up to a quarter of this.
+const TOLERANCE: f32 = 5e-5;
 
 /// Soft patches of colour with a little noise, in 0..1.
 fn picture([height, width, channels]: [usize; 3]) -> Vec<f32> {
@@ -53,7 +53,8 @@ pub fn assert_agrees_with_litert(model_file: &Path, wanted: &[usize]) {
             let expected: Vec<f32> = file.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
             let what = format!("{model}, output {index}, {}", set.name());
             let error = super::reference::assert_close(network.output(index), &expected, TOLERANCE, &what);
-            println!("{what}: the largest error is {error:.1e}");
+            let largest = expected.iter().fold(0.0, |largest, value| value.abs().max(largest));
+            println!("{what}: the largest error is {error:.1e}, in values up to {largest:.1e}");
         }
     }
 }

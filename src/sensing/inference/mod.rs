@@ -1,7 +1,7 @@
 //! Runs MediaPipe's TFLite models on one thread, with the widest vector instructions that the processor has.
 //!
 //! ```text
-//! bytes -> tflite, reader, operators -> Graph -> simplify -> layers -> schedule -> steps, each a kernel on a band of rows
+//! bytes -> reader -> Graph -> simplify -> layers -> schedule -> steps, each a kernel on a band of rows
 //! ```
 //!
 //! Every shape is checked while the graph is read, so that nothing later can fail. `limits` bounds memory and time.
@@ -26,6 +26,7 @@ mod simd;
 mod simplify;
 mod step;
 mod tflite;
+mod unused_channels;
 
 #[cfg(test)]
 mod litert_peer;
@@ -75,6 +76,7 @@ impl Network {
         let processor = set.detect().with_context(|| format!("this processor has no {}", set.name()))?;
         limits::check_graph(&graph)?;
         simplify::simplify(&mut graph);
+        unused_channels::drop_unused(&mut graph);
         let (layers, outputs) = layers::from_graph(graph, processor.lanes());
         let schedule = Schedule::new(&layers, &outputs, processor.lanes())?;
         let buffers = schedule.buffer_lengths.iter().map(|&length| AlignedValues::zeros(length)).collect();

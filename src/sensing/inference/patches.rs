@@ -34,23 +34,27 @@ pub fn from_planes<S: Simd>(window: Window, input: Planes<S::Vector>, output: &m
 pub fn from_dense<S: Simd>(window: Window, input: &[f32], shape: Shape, output: &mut Output<S>) {
     let row_length = shape.width * shape.channels;
     let step = window.across.stride * shape.channels;
+    let padding = window.across.padding * shape.channels;
     let run_blocks = output.blocks / window.down.size;
     for block in 0..output.blocks {
-        let first = (block % run_blocks * S::LANES).wrapping_sub(window.across.padding * shape.channels);
+        let offset = block % run_blocks * S::LANES;
         for y in output.rows.clone() {
             let source = window.down.source(y, block / run_blocks);
             let row = if source < shape.height { &input[source * row_length..][..row_length] } else { &[] };
-            let whole_vectors = (row.len() + 1).saturating_sub(S::LANES);
-            let mut start = first;
-            for target in output.row_mut(block, y) {
-                if start < whole_vectors {
-                    *target = pod_read_unaligned(cast_slice(&row[start..start + S::LANES]));
-                } else {
-                    for (lane, value) in cast_slice_mut(std::slice::from_mut(target)).iter_mut().enumerate() {
-                        *value = *row.get(start.wrapping_add(lane)).unwrap_or(&0.0);
-                    }
+            let targets = output.row_mut(block, y);
+            // Only the pixels between these two have a whole vector inside the row.
+            let begin = padding.saturating_sub(offset).div_ceil(step).min(targets.len());
+            let end = (row.len() + padding + 1).saturating_sub(offset + S::LANES).div_ceil(step);
+            let end = end.clamp(begin, targets.len());
+            let mut start = (begin * step + offset).wrapping_sub(padding);
+            for target in &mut targets[begin..end] {
+                *target = pod_read_unaligned(cast_slice(&row[start..start + S::LANES]));
+                start += step;
+            }
+            for x in (0..begin).chain(end..targets.len()) {
+                for (lane, value) in cast_slice_mut(&mut targets[x..=x]).iter_mut().enumerate() {
+                    *value = *row.get((x * step + offset + lane).wrapping_sub(padding)).unwrap_or(&0.0);
                 }
-                start = start.wrapping_add(step);
             }
         }
     }

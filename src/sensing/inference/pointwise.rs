@@ -6,7 +6,7 @@ use bytemuck::cast_slice;
 
 use super::output::Output;
 use super::planes::{AlignedValues, Planes};
-use super::simd::{MOST_LANES, Simd, unrolled, vectorised};
+use super::simd::{Simd, has_many_registers, unrolled, vectorised};
 
 /// Weights in the order in which the kernel reads them.
 pub struct Pointwise {
@@ -23,7 +23,7 @@ pub struct Pointwise {
 
 /// Splits blocks into groups that fill the registers. A block alone would need a load for each multiplication.
 fn group_blocks(blocks: usize, lanes: usize) -> Vec<Range<usize>> {
-    let count = if lanes == MOST_LANES { blocks.div_ceil(4) } else { (blocks / 2).max(1) };
+    let count = if has_many_registers(lanes) { blocks.div_ceil(4) } else { (blocks / 2).max(1) };
     (0..count).map(|group| group * blocks / count..(group + 1) * blocks / count).collect()
 }
 
@@ -48,14 +48,18 @@ impl Pointwise {
 
     pub fn run<S: Simd>(&self, input: Planes<S::Vector>, output: &mut Output<S>) {
         for group in &self.groups {
-            // The sums take 12 of 16 registers, or up to 24 of AVX-512's 32.
+            // The sums take 12 of 16 registers, or up to 24 of 32.
             match group.len() {
                 1 => self.run_group::<S, 1, 8, 7>(group.start, input, output),
-                2 if const { S::LANES == MOST_LANES } => self.run_group::<S, 2, 8, 7>(group.start, input, output),
-                3 if const { S::LANES == MOST_LANES } => self.run_group::<S, 3, 8, 7>(group.start, input, output),
-                4 if const { S::LANES == MOST_LANES } => self.run_group::<S, 4, 6, 5>(group.start, input, output),
-                2 if const { S::LANES < MOST_LANES } => self.run_group::<S, 2, 6, 5>(group.start, input, output),
-                3 if const { S::LANES < MOST_LANES } => self.run_group::<S, 3, 4, 3>(group.start, input, output),
+                2 if const { has_many_registers(S::LANES) } => self.run_group::<S, 2, 8, 7>(group.start, input, output),
+                3 if const { has_many_registers(S::LANES) } => self.run_group::<S, 3, 8, 7>(group.start, input, output),
+                4 if const { has_many_registers(S::LANES) } => self.run_group::<S, 4, 6, 5>(group.start, input, output),
+                2 if const { !has_many_registers(S::LANES) } => {
+                    self.run_group::<S, 2, 6, 5>(group.start, input, output)
+                }
+                3 if const { !has_many_registers(S::LANES) } => {
+                    self.run_group::<S, 3, 4, 3>(group.start, input, output)
+                }
                 _ => unreachable!("no group is that large"),
             }
         }
@@ -104,8 +108,9 @@ impl Pointwise {
                 for &lanes in &self.input_lanes {
                     let values: &[f32] = cast_slice(&band[start..start + PIXELS]);
                     let (rows, rest) = remaining.split_at(lanes);
-                    for lane in 0..lanes.min(S::LANES) {
-                        accumulate(simd, &mut sums, values, lane, rows[lane]);
+                    // Its length is left to run time: unrolled into one run, it makes the compiler spill the sums.
+                    for (lane, &row) in rows[..lanes.min(S::LANES)].iter().enumerate() {
+                        accumulate(simd, &mut sums, values, lane, row);
                     }
                     remaining = rest;
                     start += input.plane_length;

@@ -87,16 +87,15 @@ pub fn to_planes<S: Simd>(input: &[f32], output: &mut Output<S>) {
 pub fn to_dense<S: Simd>(input: Planes<S::Vector>, rows: Range<usize>, output: &mut [f32]) {
     let Shape { width, channels, .. } = input.shape;
     for y in rows {
-        for block in 0..channels.div_ceil(S::LANES) {
-            let lanes = (channels - block * S::LANES).min(S::LANES);
+        // A copy of a whole vector is one instruction, and any other is a call. So the last block goes first, and what
+        // it spills into the next pixel is overwritten later.
+        for block in (0..channels.div_ceil(S::LANES)).rev() {
             let sources: &[f32] = cast_slice(input.row(block, y));
             for (x, source) in sources.chunks_exact(S::LANES).enumerate() {
                 let target = &mut output[(y * width + x) * channels + block * S::LANES..];
-                // A copy of constant length is one instruction, and any other is a call.
-                if lanes == S::LANES {
-                    target[..S::LANES].copy_from_slice(source);
-                } else {
-                    target[..lanes].copy_from_slice(&source[..lanes]);
+                match target.get_mut(..S::LANES) {
+                    Some(whole) => whole.copy_from_slice(source),
+                    None => target.copy_from_slice(&source[..target.len()]),
                 }
             }
         }

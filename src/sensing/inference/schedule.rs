@@ -67,6 +67,8 @@ fn order_steps(layers: &[Layer], outputs: &[usize]) -> (Vec<Step>, Vec<usize>) {
         // together they do not fit in the cache.
         let missing = reads(layers, &step)
             .map(|(source, rows)| (source, if readers[source] > 1 { layers[source].shape.height } else { rows.end }))
+            // A layer gets its buffer with its first row, so it needs one even if only its padding is read.
+            .map(|(source, end)| (source, end.max(1)))
             .find(|&(source, end)| rows_done[source] < end);
         if let Some(demand) = missing {
             demands.push(demand);

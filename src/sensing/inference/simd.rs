@@ -6,6 +6,11 @@ use wide::f32x4;
 /// The lanes of the widest vector, which is also a cache line.
 pub const MOST_LANES: usize = 16;
 
+/// Whether the instruction set with so many lanes has 32 vector registers, and not 16.
+pub const fn has_many_registers(lanes: usize) -> bool {
+    lanes == MOST_LANES || cfg!(target_arch = "aarch64")
+}
+
 /// An instruction set. Code gets its instructions only where it is inlined into [`Simd::enter`], so all that a kernel
 /// calls is `#[inline(always)]`.
 pub trait Simd: Copy {

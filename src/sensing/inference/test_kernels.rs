@@ -232,6 +232,22 @@ fn padding_can_be_left_to_a_convolution() {
 }
 
 #[test]
+fn a_convolution_may_see_nothing_but_padding() {
+    let stride_past_the_picture = |graph: &mut RandomGraph| {
+        let shape = graph.shape();
+        graph.push(Operation::Reframe { down: 1, right: 0 }, Shape { height: shape.height + 1, ..shape });
+        let down = Slide { stride: shape.height + 1, ..Slide::SINGLE };
+        graph.convolve(Window { down, ..Window::SINGLE }, Shape { height: 1, ..shape });
+    };
+    check_sequence(&[RandomGraph::pointwise, stride_past_the_picture]);
+}
+
+#[test]
+fn unused_channels_can_be_dropped() {
+    check_sequence(&[RandomGraph::pointwise, RandomGraph::depthwise, RandomGraph::mean, RandomGraph::pointwise]);
+}
+
+#[test]
 fn a_block_with_a_shortcut_can_be_merged_and_run_in_bands() {
     let pointwise = RandomGraph::pointwise;
     check_sequence(&[pointwise, RandomGraph::depthwise, pointwise, RandomGraph::shortcut, RandomGraph::activate]);
