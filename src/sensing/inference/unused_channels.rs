@@ -80,6 +80,10 @@ impl Family {
 
 /// `values` go through the channels again and again, with `run` values for each.
 fn keep_runs(values: &mut Vec<f32>, run: usize, is_used: &[bool]) {
-    let runs = values.chunks_exact(run).zip(is_used.iter().cycle());
-    *values = runs.filter(|(_, used)| **used).flat_map(|(run, _)| run).copied().collect();
+    let used_values: Vec<usize> = (0..run * is_used.len()).filter(|index| is_used[index / run]).collect();
+    let mut kept = Vec::with_capacity(values.len());
+    for round in values.chunks_exact(run * is_used.len()) {
+        kept.extend(used_values.iter().map(|&index| round[index]));
+    }
+    *values = kept;
 }
