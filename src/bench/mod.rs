@@ -2,10 +2,12 @@
 
 #![allow(missing_docs)]
 
+mod models;
 mod pictures;
 mod soak;
 mod sound;
 
+pub use models::Inference;
 pub use pictures::{Vision, Webcam, decode_mjpeg};
 pub use soak::{SoakHour, soak};
 pub use sound::{Microphones, Sound};

@@ -17,5 +17,6 @@ mod strongest;
 mod tests;
 mod tracker;
 
+pub use body::USED_OUTPUTS;
 pub use strongest::Strongest;
 pub use tracker::Tracker;

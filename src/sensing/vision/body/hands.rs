@@ -4,8 +4,9 @@ use glam::Vec2;
 
 use super::crop::Crop;
 use super::landmarks::{Body, Hand};
-use super::moment::Moment;
+use super::moment::{LATEST_RUN_S, Moment, SOONEST_RUN_S};
 use super::networks::Networks;
+use super::patch_shift;
 use crate::base::body::point;
 
 /// The body's wrist is worth a look from this visibility, and is believed from this.
@@ -18,31 +19,70 @@ const SAME_HAND: f32 = 0.12;
 /// A palm this far from where the body has it is another hand, or the body is wrong.
 const ASTRAY: f32 = 0.45;
 /// The body model swaps the sides, or loses an arm, for a frame or two. It is overruled for this long.
-const PATIENCE_S: f32 = 0.25;
+const PATIENCE_S: f64 = 0.09;
 /// A hand that looks this many times too large for its body is near the lens, where the body model cannot place it.
 const NEAR_THE_LENS: f32 = 1.3;
 /// One that looks smaller than this belongs to somebody behind.
 const FAR_BEHIND: f32 = 0.55;
+
+/// A hand whose pixels have gone less far than this since the hand model last ran is only carried along.
+const WORTH_A_RUN: f32 = 0.015;
+/// An arm on which no hand was found is tried again after this share of the time for which that has been so, or this long.
+const RETRY_SHARE: f32 = 0.3;
+const LATEST_RETRY_S: f32 = 0.25;
 
 /// A hand whose fingers the model makes out.
 struct FollowedHand {
     hand: Hand,
     /// In picture heights a second.
     velocity: Vec2,
-    /// For how long the body has put this hand somewhere else.
-    disputed_s: f32,
-    is_new: bool,
+    /// Since the model last ran on it: the time, and how far its pixels have gone.
+    carried_s: f32,
+    carried: Vec2,
+    /// Since when the body has put this hand somewhere else.
+    disputed_since_s: Option<f64>,
 }
 
 impl FollowedHand {
     fn new(hand: Hand) -> Self {
-        Self { hand, velocity: Vec2::ZERO, disputed_s: 0.0, is_new: true }
+        Self { hand, velocity: Vec2::ZERO, carried_s: 0.0, carried: Vec2::ZERO, disputed_since_s: None }
     }
+
+    /// It is looked for where its pixels have gone, or else where its speed takes it. `None` if it is not there.
+    fn follow(mut self, networks: &mut Networks, moment: &Moment) -> Option<Self> {
+        /// A hand that turns round is nearer to half its last step than to all of it.
+        const TRUSTED_SHARE: f32 = 0.6;
+        let last_palm = self.hand.palm();
+        let guess = self.velocity * moment.elapsed_s;
+        let patch = patch_shift::measure(moment, last_palm, self.hand.size(), guess);
+        let step = if patch.is_lost() { TRUSTED_SHARE * guess } else { patch.shift };
+        self.hand.points = self.hand.points.map(|point| point + step);
+        self.carried += step;
+        self.carried_s += moment.elapsed_s;
+        let has_moved = self.carried.length() > WORTH_A_RUN * self.hand.size();
+        if patch.is_lost() || self.carried_s >= if has_moved { SOONEST_RUN_S } else { LATEST_RUN_S } {
+            self.hand = networks.hand(moment.picture, &Crop::of_hand(&self.hand.points))?;
+            self.carried = Vec2::ZERO;
+            self.carried_s = 0.0;
+        }
+        self.velocity = (self.hand.palm() - last_palm) / moment.elapsed_s;
+        Some(self)
+    }
+}
+
+/// The fruitless looks for a hand on one arm.
+#[derive(Clone, Copy)]
+struct Misses {
+    first_s: f64,
+    last_s: f64,
 }
 
 /// The left hand and the right.
 #[derive(Default)]
-pub struct Hands([Option<FollowedHand>; 2]);
+pub struct Hands {
+    sides: [Option<FollowedHand>; 2],
+    misses: [Option<Misses>; 2],
+}
 
 fn are_the_same(a: &Hand, b: &Hand) -> bool {
     let apart: f32 = a.points.iter().zip(&b.points).map(|(a, b)| a.distance(*b)).sum::<f32>() / a.points.len() as f32;
@@ -64,71 +104,84 @@ fn disputes(body: &Body, side: usize, hand: &Hand, moment: &Moment) -> bool {
 
 impl Hands {
     pub fn get(&self, side: usize) -> Option<&Hand> {
-        self.0[side].as_ref().map(|followed| &followed.hand)
+        self.sides[side].as_ref().map(|followed| &followed.hand)
+    }
+
+    pub fn is_disputed(&self) -> bool {
+        self.sides.iter().flatten().any(|followed| followed.disputed_since_s.is_some())
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Hand> {
         (0..2).filter_map(|side| self.get(side))
     }
 
-    /// `body` is this frame's, and `last_body` the frame's before.
-    pub fn follow(&mut self, body: Option<&Body>, last_body: Option<&Body>, networks: &mut Networks, moment: &Moment) {
-        for side in 0..2 {
-            let arm =
-                body.zip(last_body).filter(|(now, last)| [now, last].iter().all(|body| is_sure_of(body, side, moment)));
-            let arm_step = arm.map(|(now, last)| now.palm(side) - last.palm(side));
-            self.0[side] = self.0[side].take().and_then(|last| follow_one(&last, arm_step, networks, moment));
-        }
-        if let Some(body) = body {
-            self.settle_disputes(body, moment);
-            for side in 0..2 {
-                if self.0[side].is_none() {
-                    self.0[side] = find_on_arm(body, side, networks, moment).map(FollowedHand::new);
-                }
-            }
+    /// Follows each by itself. Returns whether one was lost.
+    pub fn follow(&mut self, body: Option<&Body>, networks: &mut Networks, moment: &Moment) -> bool {
+        let count = self.iter().count();
+        for slot in &mut self.sides {
+            *slot = slot.take().and_then(|last| last.follow(networks, moment));
         }
         self.drop_a_double(body);
+        self.iter().count() < count
+    }
+
+    /// For a body on which the model has just run: it says which hand is which, and leads to those that are missing.
+    pub fn match_to(&mut self, body: &Body, networks: &mut Networks, moment: &Moment) {
+        self.settle_disputes(body, moment);
+        let now_s = moment.time_s;
+        for side in 0..2 {
+            let is_due = |misses: Misses| {
+                (now_s - misses.last_s) as f32 >= (RETRY_SHARE * (now_s - misses.first_s) as f32).min(LATEST_RETRY_S)
+            };
+            let is_settled = self.sides[side].as_ref().is_some_and(|followed| followed.disputed_since_s.is_none());
+            if is_settled || !is_in_sight(body, side, moment) {
+                self.misses[side] = None;
+            } else if self.misses[side].is_none_or(is_due) {
+                let crop = networks.recrop(moment.picture, &body.rough_hand(side));
+                let found = networks.hand(moment.picture, &crop);
+                if let Some(hand) = found.filter(|hand| !self.iter().any(|known| are_the_same(known, hand))) {
+                    self.sides[side] = Some(FollowedHand::new(hand));
+                }
+                self.misses[side].get_or_insert(Misses { first_s: now_s, last_s: now_s }).last_s = now_s;
+            }
+        }
     }
 
     fn settle_disputes(&mut self, body: &Body, moment: &Moment) {
         let mut overruled = [None, None];
-        for (side, slot) in self.0.iter_mut().enumerate() {
+        for (side, slot) in self.sides.iter_mut().enumerate() {
             let Some(followed) = slot else { continue };
-            let is_disputed = disputes(body, side, &followed.hand, moment);
-            followed.disputed_s = if is_disputed { followed.disputed_s + moment.elapsed_s } else { 0.0 };
+            if !disputes(body, side, &followed.hand, moment) {
+                followed.disputed_since_s = None;
+                continue;
+            }
+            let disputed_s = moment.time_s - *followed.disputed_since_s.get_or_insert(moment.time_s);
             let may_be_the_other = !disputes(body, 1 - side, &followed.hand, moment);
             let is_near_the_lens = followed.hand.size() > NEAR_THE_LENS * body.size();
-            if followed.disputed_s > PATIENCE_S && (may_be_the_other || !is_near_the_lens) {
+            if disputed_s >= PATIENCE_S && (may_be_the_other || !is_near_the_lens) {
                 overruled[side] = slot.take().filter(|_| may_be_the_other);
             }
         }
         for (side, followed) in overruled.into_iter().enumerate() {
             if let Some(followed) = followed
-                && self.0[1 - side].is_none()
+                && self.sides[1 - side].is_none()
             {
-                self.0[1 - side] = Some(FollowedHand::new(followed.hand));
+                self.sides[1 - side] = Some(FollowedHand::new(followed.hand));
             }
         }
     }
 
-    /// When hands touch or cross, both crops may settle on one. It stays with the side that had it, or the nearer wrist.
+    /// When hands touch or cross, both crops may settle on one. It stays with the nearer wrist.
     fn drop_a_double(&mut self, body: Option<&Body>) {
-        let [Some(left), Some(right)] = &self.0 else { return };
+        let [Some(left), Some(right)] = &self.sides else { return };
         if !are_the_same(&left.hand, &right.hand) {
             return;
         }
         let is_right = match body {
-            _ if left.is_new != right.is_new => left.is_new,
             Some(body) => side_of(&left.hand, body) == 1,
             None => right.hand.rightness > 0.5,
         };
-        self.0[usize::from(!is_right)] = None;
-    }
-
-    /// Whether a hand could be in the picture that neither its own landmarks nor the body lead to.
-    pub fn may_miss_one(&self, body: Option<&Body>, moment: &Moment) -> bool {
-        (0..2).any(|side| self.0[side].is_none() && body.is_none_or(|body| !is_sure_of(body, side, moment)))
-            || body.is_some_and(|body| body.size() > 0.4) && self.iter().count() < 2
+        self.sides[usize::from(!is_right)] = None;
     }
 
     /// Takes a hand that was found by its palm alone, if it can be this person's. Returns whether it did.
@@ -142,10 +195,10 @@ impl Hands {
                 let ratio = hand.size() / body.size();
                 ratio > NEAR_THE_LENS || (ratio > FAR_BEHIND && !disputes(body, side, hand, moment))
             };
-            self.0[side].is_none() && body.is_none_or(suits)
+            self.sides[side].is_none() && body.is_none_or(suits)
         };
         let Some(side) = [likelier, 1 - likelier].into_iter().find(fits) else { return false };
-        self.0[side] = Some(FollowedHand::new(hand.clone()));
+        self.sides[side] = Some(FollowedHand::new(hand.clone()));
         true
     }
 }
@@ -159,33 +212,10 @@ fn side_of(hand: &Hand, body: &Body) -> usize {
     usize::from(distance(1) < distance(0))
 }
 
-/// It is looked for where its arm has gone, or else where its own speed takes it.
-fn follow_one(
-    last: &FollowedHand,
-    arm_step: Option<Vec2>,
-    networks: &mut Networks,
-    moment: &Moment,
-) -> Option<FollowedHand> {
-    /// A hand that turns round is nearer to half its last step than to all of it.
-    const TRUSTED_SHARE: f32 = 0.6;
-    let own_step = last.velocity * moment.elapsed_s;
-    let mut crop = Crop::of_hand(&last.hand.points);
-    crop.centre +=
-        arm_step.filter(|_| last.disputed_s == 0.0).map_or(TRUSTED_SHARE * own_step, |step| step.midpoint(own_step));
-    let hand = networks.hand(moment.picture, &crop)?;
-    let velocity = (hand.palm() - last.hand.palm()) / moment.elapsed_s;
-    Some(FollowedHand { hand, velocity, disputed_s: last.disputed_s, is_new: false })
-}
-
-fn find_on_arm(body: &Body, side: usize, networks: &mut Networks, moment: &Moment) -> Option<Hand> {
+/// Whether the hand model could find a hand at the end of this arm.
+fn is_in_sight(body: &Body, side: usize, moment: &Moment) -> bool {
     let picture = moment.picture;
-    let is_in_sight = picture.contains(body.palm(side)) || picture.contains(body.points[point::INDEX_FINGERS[side]]);
-    if !is_in_sight
-        || body.wrist_visibility(side) < POSSIBLE_WRIST
-        || body.size() < LEAST_SHOULDER_PIXELS * picture.pixel()
-    {
-        return None;
-    }
-    let crop = networks.recrop(picture, &body.rough_hand(side));
-    networks.hand(picture, &crop)
+    (picture.contains(body.palm(side)) || picture.contains(body.points[point::INDEX_FINGERS[side]]))
+        && body.wrist_visibility(side) >= POSSIBLE_WRIST
+        && body.size() >= LEAST_SHOULDER_PIXELS * picture.pixel()
 }

@@ -5,6 +5,7 @@
 //!                                                                       part_path: landmarks and the pixels' shift
 //! ```
 
+mod carry;
 mod crop;
 mod detections;
 mod hands;
@@ -28,6 +29,7 @@ use super::follower::{Context, Findings, Follower};
 use crate::sensing::source::Frame;
 use moment::Moment;
 use networks::Networks;
+pub use networks::USED_OUTPUTS;
 use people::People;
 use picture::Picture;
 use search::Search;

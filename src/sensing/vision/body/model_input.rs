@@ -4,7 +4,7 @@ use glam::Vec2;
 use multiversion::multiversion;
 
 use super::crop::Crop;
-use super::picture::Picture;
+use super::picture::{Picture, RUN};
 
 /// A dim crop is brightened until this share of its values lie below this level, by at most this much.
 const BRIGHT_SHARE: f32 = 0.98;
@@ -29,11 +29,19 @@ pub fn fill(input: &mut [f32], side: usize, picture: &Picture, crop: &Crop, form
     let level = picture.level_for(spacing);
     let across = Vec2::from_angle(crop.angle) * spacing;
     for (y, row) in input.chunks_exact_mut(3 * side).enumerate() {
-        let first = crop.place(Vec2::new(0.5, y as f32 + 0.5) / side as f32);
-        for (x, pixel) in (0i16..).zip(row.as_chunks_mut().0) {
-            let place = first + across * f32::from(x);
-            *pixel =
-                if form.black_bars && !picture.contains(place) { [0.0; 3] } else { level.colour(place).map(f32::from) };
+        for (run, pixels) in row.as_chunks_mut::<3>().0.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
+            let first = crop.place((Vec2::new((run * RUN) as f32, y as f32) + 0.5) / side as f32);
+            let [red, green, blue] = level.colours(first, across);
+            for at in 0..RUN {
+                pixels[at] = [red[at], green[at], blue[at]];
+            }
+            if form.black_bars && !(picture.contains(first) && picture.contains(first + across * RUN as f32)) {
+                for (at, pixel) in pixels.iter_mut().enumerate() {
+                    if !picture.contains(first + across * at as f32) {
+                        *pixel = [0.0; 3];
+                    }
+                }
+            }
         }
     }
     let scale = gain(input) * (1.0 - form.black) / 255.0;

@@ -21,3 +21,8 @@ impl Moment<'_> {
         Crop { centre: Vec2::new(aspect, 1.0) / 2.0, side: aspect.max(1.0), angle: 0.0 }
     }
 }
+
+/// No model runs more often than this, which is as fast as most cameras. It is a little under a 30th of a second.
+pub const SOONEST_RUN_S: f32 = 0.025;
+/// Nor less often, however still things are.
+pub const LATEST_RUN_S: f32 = 0.09;

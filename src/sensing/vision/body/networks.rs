@@ -155,3 +155,17 @@ fn refined(shares: Vec2, point: usize, heat: &[f32]) -> Vec2 {
     }
     if hottest >= LEAST_HEAT { moment / (total * HEAT_CELLS as f32) } else { shares }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sensing::inference::assert_agrees_with_litert;
+
+    #[test]
+    #[ignore = "needs ai-edge-litert"]
+    fn every_model_gives_what_litert_gives() {
+        for (model, outputs) in USED_OUTPUTS {
+            assert_agrees_with_litert(&model.find("").expect("scripts/test installs the models"), outputs);
+        }
+    }
+}

@@ -9,10 +9,6 @@ use super::patch_shift;
 use crate::base::units::approach;
 
 /// Lengths here are in the part's own size, which is the width that the shoulders would have at its distance.
-/// A patch of this radius lies mostly on a palm.
-const PATCH_RADIUS: f32 = 0.2;
-/// A shift that leaves more than this share of the patch unexplained has lost it, to blur or to a turn of the hand.
-const LOST_PATCH: f32 = 0.5;
 /// A step of the landmarks that is this long is no jitter, if the pixels have changed by this share too.
 const PLAIN_STEP: f32 = 0.08;
 const PLAIN_CHANGE: f32 = 0.15;
@@ -70,6 +66,10 @@ impl PartPath {
         Self { place: sighting.place, speed: 0.0, last: sighting, steps: VecDeque::new() }
     }
 
+    pub fn witness(&self) -> Witness {
+        self.last.witness
+    }
+
     /// `strictness` is a factor on the speeds that count as movement.
     pub fn advance(&mut self, sighting: Sighting, moment: &Moment, strictness: f32) {
         let step = self.step_to(sighting, moment);
@@ -86,9 +86,9 @@ impl PartPath {
     fn step_to(&self, sighting: Sighting, moment: &Moment) -> Step {
         let from = if sighting.witness == self.last.witness { self.last.place } else { self.place };
         let guess = sighting.place - from;
-        let patch = patch_shift::measure(moment, self.place, PATCH_RADIUS * sighting.size, guess);
+        let patch = patch_shift::measure(moment, self.place, sighting.size, guess);
         let is_plain = guess.length() > PLAIN_STEP * sighting.size && patch.change > PLAIN_CHANGE;
-        let is_lost = patch.unexplained > LOST_PATCH || patch.shift.length() < 0.3 * guess.length();
+        let is_lost = patch.is_lost() || patch.shift.length() < 0.3 * guess.length();
         if is_plain && is_lost {
             Step { shift: guess, error: 0.0, elapsed_s: moment.elapsed_s }
         } else {

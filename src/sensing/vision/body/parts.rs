@@ -46,6 +46,12 @@ impl Parts {
         }
     }
 
+    /// Whether a part is moving that only the body model can place.
+    pub fn moves_by_the_body_model(&self) -> bool {
+        let mut paths = self.0.iter().filter_map(|state| state.path.as_ref());
+        paths.any(|path| path.speed > 0.0 && path.witness() == Witness::BodyModel)
+    }
+
     /// Those of the chosen parts that are seen, moving or not.
     pub fn movers(&mut self, figure: &Figure, moment: &Moment, context: &mut Context) -> Vec<Mover> {
         let mut movers = Vec::new();

@@ -7,6 +7,10 @@ use glam::{Mat2, Vec2};
 use super::moment::Moment;
 use super::picture::Level;
 
+/// In shoulder widths. A patch of this radius lies mostly on a palm.
+const RADIUS: f32 = 0.2;
+/// A shift that leaves more than this share of the patch unexplained has lost it, to blur or to a turn of the hand.
+const LOST_SHARE: f32 = 0.5;
 /// Samples along a side of the patch.
 const SIDE: usize = 14;
 const SAMPLES: usize = SIDE * SIDE;
@@ -31,9 +35,15 @@ pub struct PatchShift {
     /// The standard deviation of each component of `shift`.
     pub error: f32,
     /// What is left of the difference after the shift, as a share of the patch's own variance.
-    pub unexplained: f32,
+    unexplained: f32,
     /// The same with no shift at all.
     pub change: f32,
+}
+
+impl PatchShift {
+    pub fn is_lost(&self) -> bool {
+        self.unexplained > LOST_SHARE
+    }
 }
 
 /// The earlier frame's patch, ready to be looked for in the later one.
@@ -114,12 +124,13 @@ impl Template {
     }
 }
 
-/// The patch lies round `centre` in the frame before. It is looked for near where it was, and near the `guess`.
-pub fn measure(moment: &Moment, centre: Vec2, radius: f32, guess: Vec2) -> PatchShift {
+/// The patch lies round `centre` in the frame before, on somebody with such `shoulders`. It is looked for near where
+/// it was, and near the `guess`.
+pub fn measure(moment: &Moment, centre: Vec2, shoulders: f32, guess: Vec2) -> PatchShift {
     /// A tiny hand's patch is sampled finer than the pixels, but no finer than this many of them.
     const FINEST_PIXELS: f32 = 0.6;
     let pixel = moment.picture.pixel();
-    let spacing = (2.0 * radius / SIDE as f32).max(FINEST_PIXELS * pixel);
+    let spacing = (2.0 * RADIUS * shoulders / SIDE as f32).max(FINEST_PIXELS * pixel);
     let template = Template::new(moment.before.level_for(spacing), centre, spacing);
     let level = moment.picture.level_for(spacing);
     let change = template.power(&template.differences(level, Vec2::ZERO));

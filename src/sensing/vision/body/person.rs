@@ -4,10 +4,11 @@ use std::f32::consts::TAU;
 
 use glam::Vec2;
 
+use super::carry::carry_body;
 use super::crop::Crop;
 use super::hands::Hands;
 use super::landmarks::{Body, Hand};
-use super::moment::Moment;
+use super::moment::{LATEST_RUN_S, Moment, SOONEST_RUN_S};
 use super::networks::Networks;
 use super::parts::{Figure, Parts};
 use crate::base::body::{Part, Pose};
@@ -52,6 +53,8 @@ impl CropFrame {
 pub struct Person {
     pub number: u32,
     body: Option<(Body, CropFrame)>,
+    /// Since the body model last ran.
+    carried_s: f32,
     pub hands: Hands,
     parts: Parts,
     /// Where their chest last was, and the width of their shoulders from the front. `None` until a body has been seen.
@@ -73,6 +76,7 @@ impl Person {
         Self {
             number,
             body: None,
+            carried_s: 0.0,
             hands: Hands::default(),
             parts: Parts::default(),
             last_stand: None,
@@ -100,32 +104,47 @@ impl Person {
     /// A body that a detector has led to in this frame.
     pub fn take_body(&mut self, body: Body, networks: &mut Networks, moment: &Moment, context: &Context) {
         if wants_hands(context) {
-            self.hands.follow(Some(&body), None, networks, moment);
+            self.hands.match_to(&body, networks, moment);
         }
         self.last_stand = Some((body.chest(), body.size()));
         self.confirmed_s = moment.time_s;
         self.watched_s = moment.time_s;
+        self.carried_s = 0.0;
         let frame = CropFrame::new(body.frame);
         self.body = Some((body, frame));
     }
 
-    /// Each model looks where its own last answer leads.
+    /// Each model looks where its own last answer leads. The body's is the dearest, and runs only as often as it is needed.
     pub fn follow(&mut self, networks: &mut Networks, moment: &Moment, context: &Context) {
-        let mut last_body = None;
-        if let Some((last, mut frame)) = self.body.take()
-            && let Some(body) = networks.body(moment.picture, &Crop::of_body(frame.points[0], frame.points[1]))
-        {
-            frame.advance(body.frame, moment.elapsed_s);
-            let size = self.last_stand.map_or(body.size(), |(_, size)| size);
-            self.last_stand = Some((body.chest(), lerp(size, body.size(), approach(moment.elapsed_s, SIZE_S))));
-            self.body = Some((body, frame));
-            last_body = Some(last);
-        }
-        if wants_hands(context) {
-            self.hands.follow(self.body.as_ref().map(|(body, _)| body), last_body.as_ref(), networks, moment);
-        } else {
+        if !wants_hands(context) {
             self.hands = Hands::default();
         }
+        let has_lost_a_hand = self.hands.follow(self.body.as_ref().map(|(body, _)| body), networks, moment);
+        let Some((mut body, mut frame)) = self.body.take() else { return };
+        self.carried_s += moment.elapsed_s;
+        let is_needed = has_lost_a_hand || self.hands.is_disputed() || self.parts.moves_by_the_body_model();
+        let awaits_a_hand = wants_hands(context) && self.hands.iter().next().is_none();
+        let wait_s = match (is_needed, awaits_a_hand) {
+            (true, _) => SOONEST_RUN_S,
+            (false, true) => 2.0 * SOONEST_RUN_S,
+            (false, false) => LATEST_RUN_S,
+        };
+        if self.carried_s < wait_s {
+            carry_body(&mut body, moment);
+            self.body = Some((body, frame));
+            return;
+        }
+        let Some(body) = networks.body(moment.picture, &Crop::of_body(frame.points[0], frame.points[1])) else {
+            return;
+        };
+        frame.advance(body.frame, self.carried_s);
+        let size = self.last_stand.map_or(body.size(), |(_, size)| size);
+        self.last_stand = Some((body.chest(), lerp(size, body.size(), approach(self.carried_s, SIZE_S))));
+        self.carried_s = 0.0;
+        if wants_hands(context) {
+            self.hands.match_to(&body, networks, moment);
+        }
+        self.body = Some((body, frame));
     }
 
     /// Returns whether the hand is now theirs.

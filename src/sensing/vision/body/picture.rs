@@ -12,6 +12,9 @@ const SMALLEST_SIDE: usize = 16;
 /// Red and blue, or green and luma, with room to be summed side by side.
 const EVEN_BYTES: u32 = 0x00ff_00ff;
 
+/// Places that are sampled together. The side of every model's input is a multiple of it.
+pub const RUN: usize = 32;
+
 /// The picture at one size. A pixel's bytes are red, green, blue and luma, from the lowest.
 #[derive(Default)]
 pub struct Level {
@@ -36,22 +39,42 @@ impl Level {
         (pixels, at - Vec2::new(x as i32 as f32, y as i32 as f32))
     }
 
-    /// Red, green and blue, interpolated.
+    /// Red, green and blue, interpolated, at evenly spaced places on a line. Each step is a loop of its own, which vectorises.
     #[inline(always)]
-    pub fn colour(&self, place: Vec2) -> [u8; 3] {
-        const ONE: u32 = 256;
-        const HALVES: u32 = 0x0080_0080;
-        let ([a, b, c, d], shares) = self.around(place);
-        let mix = |from: u32, to: u32, share: f32| {
-            let weight = (share * ONE as f32) as i32 as u32;
-            let lanes = |shift: u32| {
-                ((from >> shift & EVEN_BYTES) * (ONE - weight) + (to >> shift & EVEN_BYTES) * weight + HALVES) >> 8
-                    & EVEN_BYTES
-            };
-            lanes(0) | lanes(8) << 8
+    pub fn colours(&self, first: Vec2, step: Vec2) -> [[f32; RUN]; 3] {
+        const ONE: i32 = 256;
+        let first = first * self.scale - 0.5;
+        let step = step * self.scale;
+        // In 256ths of a pixel.
+        let along = |first: f32, step: f32, pixels: usize| {
+            let [first, step] = [first, step].map(|length| (length * 65_536.0) as i32);
+            let mut places = [0; RUN];
+            for (place, at) in places.iter_mut().zip(0..) {
+                *place = (first.saturating_add(step.wrapping_mul(at)) >> 8).max(0).min((pixels as i32 - 1) * ONE);
+            }
+            places
         };
-        let [r, g, b, _] = mix(mix(a, b, shares.x), mix(c, d, shares.x), shares.y).to_le_bytes();
-        [r, g, b]
+        let xs = along(first.x, step.x, self.width);
+        let ys = along(first.y, step.y, self.height);
+        // Past the edge a neighbour has no weight, so any pixel will do.
+        let Some(last) = self.pixels.len().checked_sub(1) else { return [[0.0; RUN]; 3] };
+        let mut corners = [[0; RUN]; 4];
+        for (corner, offset) in corners.iter_mut().zip([0, 1, self.width, self.width + 1]) {
+            for at in 0..RUN {
+                let index = (ys[at] / ONE * self.width as i32 + xs[at] / ONE) as u32 as usize + offset;
+                corner[at] = self.pixels[index.min(last)];
+            }
+        }
+        let mut colours = [[0.0; RUN]; 3];
+        for (channel, shift) in colours.iter_mut().zip([0, 8, 16]) {
+            for at in 0..RUN {
+                let level = |corner: usize| (corners[corner][at] >> shift & 255) as i32;
+                let mix = |from: i32, to: i32, place: i32| from * ONE + (to - from) * (place & (ONE - 1));
+                let mixed = mix(mix(level(0), level(1), xs[at]), mix(level(2), level(3), xs[at]), ys[at]);
+                channel[at] = mixed as f32 / (ONE * ONE) as f32;
+            }
+        }
+        colours
     }
 
     /// From 0 to 255, interpolated.
@@ -218,8 +241,11 @@ mod tests {
                 continue;
             }
             for (x, y, expected) in frame.to_rgba(width as u32, height as u32, false).enumerate_pixels() {
-                let colour = picture.level_for(0.0).colour((Vec2::new(x as f32, y as f32) + 0.5) / height as f32);
-                assert!(colour.iter().zip(expected.0).all(|(ours, theirs)| ours.abs_diff(theirs) <= 2));
+                let place = (Vec2::new(x as f32, y as f32) + 0.5) / height as f32;
+                let colours = picture.level_for(0.0).colours(place - 3.0 * Vec2::ONE / 64.0, Vec2::ONE / 64.0);
+                assert!(
+                    colours.iter().zip(expected.0).all(|(ours, theirs)| (ours[3] - f32::from(theirs)).abs() <= 3.0)
+                );
             }
         }
     }

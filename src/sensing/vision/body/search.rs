@@ -15,7 +15,7 @@ use crate::sensing::vision::follower::Context;
 const WITH_ROOM_S: f64 = 0.2;
 const WITHOUT_ROOM_S: f64 = 1.0;
 /// Seconds between looks for a palm: beside a body, and with nobody there.
-const PALM_S: f64 = 0.09;
+const PALM_S: f64 = 0.13;
 const LONE_PALM_S: f64 = 0.2;
 /// The palm detector sees the whole picture in 192 pixels, and finds no hand on shoulders under this share of it.
 const PALM_SHOULDERS: f32 = 0.2;
@@ -104,7 +104,7 @@ impl Search {
         let is_wanted = seen.peek().is_none()
             || seen.any(|person| {
                 person.body().is_none_or(|body| body.size() > PALM_SHOULDERS * whole.side)
-                    && person.hands.may_miss_one(person.body(), moment)
+                    && person.hands.iter().count() < 2
             });
         if !is_wanted || !take_turn(&mut self.looked_for_palms_s, every_s, moment.time_s) {
             return;

@@ -34,6 +34,7 @@ impl CaptureThread {
         let interval = Duration::from_secs_f64(video.frames_per_s().recip().min(1.0));
         let mut start = None;
         let mut last_seen = Instant::now();
+        let mut following_took = Duration::ZERO;
         let mut end = Instant::now();
         while !enough() {
             let frame = match video.next_frame() {
@@ -44,12 +45,16 @@ impl CaptureThread {
             let due = *start.get_or_insert_with(Instant::now) + Duration::from_secs_f64(frame.time_s);
             self.wait_until(due)?;
             end = due + interval;
-            if due.elapsed() > STALE && last_seen.elapsed() < STALE {
+            // A follower that is slower than the frames gets only the newest, as it would from a camera.
+            let stale = if following_took > interval { interval.min(STALE) } else { STALE };
+            if due.elapsed() > stale && last_seen.elapsed() < STALE {
                 self.links.stats.frames_dropped.add(1);
                 continue;
             }
-            self.see(&Frame { time_s: (due - self.links.epoch).as_secs_f64(), ..frame }, Instant::now());
+            let began = Instant::now();
+            self.see(&Frame { time_s: (due - self.links.epoch).as_secs_f64(), ..frame }, due);
             last_seen = Instant::now();
+            following_took = last_seen - began;
         }
         if let Some(warning) = video.warning() {
             self.tell(CaptureEvent::Notice(warning));
