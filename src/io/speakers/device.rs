@@ -11,6 +11,7 @@ use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample,
 
 use super::callback::{AudioCallback, Health};
 use super::finding::{Side, name_of};
+use super::priority::PriorityRequest;
 use super::supervisor::{Backend, Request};
 use crate::base::console::quietly;
 
@@ -72,6 +73,7 @@ fn start(
     };
     let config = StreamConfig { buffer_size: BufferSize::Fixed(frames), ..chosen.config() };
     let callback = callback(config.channels.max(1).into(), config.sample_rate, frames);
+    let priority = PriorityRequest::new(frames, config.sample_rate);
     let build = match chosen.sample_format() {
         SampleFormat::F32 => build::<f32>,
         SampleFormat::F64 => build::<f64>,
@@ -84,7 +86,7 @@ fn start(
         SampleFormat::U32 => build::<u32>,
         other => bail!("its sample format, {other}, is not supported"),
     };
-    let stream = build(device, config, callback, health.clone())?;
+    let stream = build(device, config, callback, priority, health.clone())?;
     stream.play()?;
     Ok(stream)
 }
@@ -93,9 +95,11 @@ fn build<T: SizedSample + FromSample<f32>>(
     device: &Device,
     config: StreamConfig,
     mut callback: AudioCallback,
+    mut priority: PriorityRequest,
     health: Arc<Health>,
 ) -> Result<cpal::Stream> {
     let fill = move |out: &mut [T], info: &cpal::OutputCallbackInfo| {
+        priority.make_once();
         let times = info.timestamp();
         callback.fill(out, Instant::now(), times.playback.checked_duration_since(times.callback), T::from_sample);
     };

@@ -7,6 +7,7 @@ mod finding;
 mod handle;
 mod microphones;
 mod player;
+mod priority;
 mod renderer;
 mod resampler;
 mod supervisor;
