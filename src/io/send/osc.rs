@@ -30,6 +30,10 @@ impl MoverSink for Osc {
             if !before.contains(&mover.id) {
                 self.udp.send(&message("/kinetone/enter", [count(mover.id)]));
             }
+            if let Some(body) = mover.body {
+                let name = OscType::String(body.part.name().into());
+                self.udp.send(&message("/kinetone/part", [count(mover.id), count(body.person), name]));
+            }
             let values = [
                 mover.x,
                 mover.y,
@@ -45,5 +49,39 @@ impl MoverSink for Osc {
         }
         self.udp.send(&message("/kinetone/frame", [count(self.frames), count(movers.list.len() as u32)]));
         self.frames = self.frames.wrapping_add(1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::UdpSocket;
+    use std::time::Duration;
+
+    use super::*;
+    use crate::base::body::Part;
+    use crate::base::mover::Mover;
+    use crate::settings::Settings;
+
+    #[test]
+    fn a_part_of_a_body_is_named_before_its_mover_in_every_frame() {
+        let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+        socket.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
+        let mut osc = Osc::to(&socket.local_addr().unwrap().to_string()).unwrap();
+        let movers = Movers::of(0.0, &[Mover::at(0.1, 0.1), Mover { id: 7, ..Mover::part(Part::RightHand, 0.5, 0.5) }]);
+        let mapping = Mapping::new(&Settings::default()).unwrap();
+        for expected in ["enter mover enter part mover frame", "mover part mover frame"] {
+            osc.frame(&movers, &[Cue::default(); 2], &mapping);
+            for name in expected.split(' ') {
+                let mut bytes = [0; 256];
+                let length = socket.recv(&mut bytes).unwrap();
+                let rosc::OscPacket::Message(got) = rosc::decoder::decode_udp(&bytes[..length]).unwrap().1 else {
+                    panic!("a bundle")
+                };
+                assert_eq!(got.addr, format!("/kinetone/{name}"));
+                if name == "part" {
+                    assert_eq!(got.args, [OscType::Int(7), OscType::Int(1), OscType::String("right_hand".into())]);
+                }
+            }
+        }
     }
 }
