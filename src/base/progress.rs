@@ -12,6 +12,11 @@ impl Progress {
         Self(ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear))
     }
 
+    /// For work that has no length in seconds. `share` is from 0 to 1.
+    pub fn show_share(&self, share: f32) {
+        self.show(share.into(), Some(1.0));
+    }
+
     pub fn show(&self, done_s: f64, total_s: Option<f64>) {
         let ms = |seconds: f64| (seconds * 1000.0) as u64;
         if let Some(total_ms) = total_s.map(ms)

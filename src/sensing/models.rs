@@ -7,25 +7,59 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
+use crate::settings::{Follow, Tracking};
+
 /// Far more than the largest of them. A larger file is refused unread.
 const MAX_BYTES: u64 = 64 << 20;
 
-/// One of the publisher's TFLite files.
+/// One of the publisher's TFLite files. `scripts/needs` reads the names and hashes from this file.
 pub struct Model {
     pub name: &'static str,
     pub sha256: &'static str,
+    pub bytes: u64,
+    /// The number of this version at the publisher's address.
+    pub generation: u64,
 }
 
-pub const BODY_DETECTOR: Model =
-    Model { name: "pose_detection", sha256: "9ba9dd3d42efaaba86b4ff0122b06f29c4122e756b329d89dca1e297fd8f866c" };
-pub const BODY_LANDMARKS: Model =
-    Model { name: "pose_landmark_full", sha256: "e9a5c5cb17f736fafd4c2ec1da3b3d331d6edbe8a0d32395855aeb2cdfd64b9f" };
-pub const PALM_DETECTOR: Model =
-    Model { name: "palm_detection_lite", sha256: "e9a4aaddf90dda56a87235303cf00e4c2d3fb28725f68fd88772997dac905c18" };
-pub const HAND_LANDMARKS: Model =
-    Model { name: "hand_landmark_lite", sha256: "048edd3645c9bf7397d19a9f6e3a42957d6e414c9bea6598030a2e9b624156e6" };
-pub const HAND_RECROP: Model =
-    Model { name: "hand_recrop", sha256: "67d996ce96f9d36fe17d2693022c6da93168026ab2f028f9e2365398d8ac7d5d" };
+/// What there is of a model.
+#[derive(Clone, Debug, PartialEq)]
+pub enum State {
+    Missing,
+    /// It cannot be read, or it is not the publisher's file.
+    Damaged(PathBuf),
+    Whole(PathBuf),
+}
+
+pub const BODY_DETECTOR: Model = Model {
+    name: "pose_detection",
+    sha256: "9ba9dd3d42efaaba86b4ff0122b06f29c4122e756b329d89dca1e297fd8f866c",
+    bytes: 2_959_046,
+    generation: 1_678_737_489_600_422,
+};
+pub const BODY_LANDMARKS: Model = Model {
+    name: "pose_landmark_full",
+    sha256: "e9a5c5cb17f736fafd4c2ec1da3b3d331d6edbe8a0d32395855aeb2cdfd64b9f",
+    bytes: 6_440_512,
+    generation: 1_661_875_894_245_786,
+};
+pub const PALM_DETECTOR: Model = Model {
+    name: "palm_detection_lite",
+    sha256: "e9a4aaddf90dda56a87235303cf00e4c2d3fb28725f68fd88772997dac905c18",
+    bytes: 1_985_440,
+    generation: 1_661_875_885_885_770,
+};
+pub const HAND_LANDMARKS: Model = Model {
+    name: "hand_landmark_lite",
+    sha256: "048edd3645c9bf7397d19a9f6e3a42957d6e414c9bea6598030a2e9b624156e6",
+    bytes: 2_071_597,
+    generation: 1_661_875_766_398_729,
+};
+pub const HAND_RECROP: Model = Model {
+    name: "hand_recrop",
+    sha256: "67d996ce96f9d36fe17d2693022c6da93168026ab2f028f9e2365398d8ac7d5d",
+    bytes: 123_792,
+    generation: 1_661_875_770_633_070,
+};
 
 pub const ALL: [Model; 5] = [BODY_DETECTOR, BODY_LANDMARKS, PALM_DETECTOR, HAND_LANDMARKS, HAND_RECROP];
 
@@ -51,6 +85,29 @@ pub fn are_installed(named: &str) -> bool {
     ALL.iter().all(|model| model.find(named).is_some())
 }
 
+/// Those that are missing or damaged. All that are there are read.
+pub fn lacking(named: &str) -> Vec<&'static Model> {
+    ALL.iter().filter(|model| !matches!(model.state(named), State::Whole(_))).collect()
+}
+
+/// Whether these settings follow a body when they can.
+pub fn are_wanted(tracking: &Tracking) -> bool {
+    tracking.colour.is_none() && tracking.follow != Follow::Motion
+}
+
+/// Fails if a model that these settings want is damaged, or is missing and they cannot do without it.
+pub fn check(tracking: &Tracking) -> Result<()> {
+    if !are_wanted(tracking) {
+        return Ok(());
+    }
+    for model in &ALL {
+        if tracking.follow == Follow::Body || model.find(&tracking.models).is_some() {
+            model.read(&tracking.models)?;
+        }
+    }
+    Ok(())
+}
+
 impl Model {
     pub fn file_name(&self) -> String {
         format!("{}.tflite", self.name)
@@ -58,6 +115,14 @@ impl Model {
 
     pub fn find(&self, named: &str) -> Option<PathBuf> {
         folders(named).into_iter().map(|folder| folder.join(self.file_name())).find(|path| path.is_file())
+    }
+
+    pub fn state(&self, named: &str) -> State {
+        match self.find(named) {
+            None => State::Missing,
+            Some(path) if self.read_file(&path).is_ok() => State::Whole(path),
+            Some(path) => State::Damaged(path),
+        }
     }
 
     /// The publisher's bytes, or an error that says what to do.

@@ -33,6 +33,26 @@ pub fn corpus_files(folder: &str) -> Vec<PathBuf> {
     files
 }
 
+pub const MODEL_FILES: [&str; 5] = [
+    "pose_detection.tflite",
+    "pose_landmark_full.tflite",
+    "palm_detection_lite.tflite",
+    "hand_landmark_lite.tflite",
+    "hand_recrop.tflite",
+];
+
+/// The real models, where `scripts/test` puts them and the program finds them.
+pub fn models_folder() -> PathBuf {
+    let named = std::env::var_os("KINETONE_MODELS").filter(|folder| !folder.is_empty());
+    let folder = named.map_or_else(|| dirs::data_dir().unwrap().join("kinetone/models"), PathBuf::from);
+    assert!(
+        MODEL_FILES.iter().all(|name| folder.join(name).is_file()),
+        "the body's models are not in {}; run the tests with scripts/test, or set KINETONE_MODELS",
+        folder.display()
+    );
+    folder
+}
+
 /// Waits for something that is bound to happen. It is not a measure of speed.
 pub fn eventually(what: &str, mut happened: impl FnMut() -> bool) {
     let start = Instant::now();
@@ -114,6 +134,8 @@ impl Folder {
             .env("PULSE_SERVER", "unix:/nonexistent")
             .env("ALSA_CONFIG_PATH", "/dev/null")
             .env("XDG_RUNTIME_DIR", self.0.path());
+        // No test may reach the models' publisher.
+        command.env("KINETONE_MODELS_URL", "no address");
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("DBUS_SESSION_BUS_ADDRESS");
         command
     }

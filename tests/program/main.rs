@@ -11,6 +11,9 @@ mod live;
 mod locate;
 #[path = "../support/measure.rs"]
 mod measure;
+mod mirror;
+mod models;
+mod poses;
 mod receivers;
 mod rehab;
 mod render;

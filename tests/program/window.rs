@@ -2,6 +2,7 @@
 
 use crate::harness::{Folder, Running, eventually};
 use crate::measure::{cents, hz_of};
+use crate::mirror::{Answer, Mirror};
 
 /// A virtual screen with the program's window on it.
 pub struct Desktop {
@@ -103,7 +104,7 @@ fn it_still_answers_after_its_corner_is_dragged() {
 #[ignore = "needs Xvfb"]
 fn a_scale_chosen_in_the_panel_is_recorded_and_remembered_by_the_window_alone() {
     let desktop = Desktop::open(folder_with_third(), "$K --source third.y4m");
-    desktop.click(1160, 286);
+    desktop.click(1160, 375);
     desktop.keys("Down Down Return");
     desktop.click(1030, 68);
     desktop.wait_for("recording to");
@@ -163,4 +164,40 @@ fn with_no_graphics_driver_it_says_so_and_goes_on() {
     let messages = folder.run("WGPU_BACKEND=metal xvfb-run -a $K --source demo --duration 2 --record s.wav 2>&1").0;
     assert!(messages.contains("there is no graphics driver"), "{messages}");
     assert_eq!(folder.whole_recording("s", 0.5), 2.0);
+}
+
+const FOLLOW_ROW: u32 = 170;
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn it_first_follows_hands_and_then_what_is_chosen_unless_an_old_preset_is_named() {
+    let desktop = Desktop::open(Folder::new(), "$K --source demo --record first.wav");
+    desktop.click(1035, FOLLOW_ROW);
+    let folder = desktop.quit();
+    assert!(folder.text("first.toml").contains("follow = \"auto\""));
+    let tracking =
+        |folder: &Folder, name: &str| folder.json(&format!("$K settings --json --preset {name}"))["tracking"].clone();
+    assert_eq!(tracking(&folder, "config/kinetone/last.toml")["parts"], serde_json::json!(["head"]));
+
+    folder.run("rm display; echo 'pitch.low = 40' >old.toml");
+    let folder = Desktop::open(folder, "$K --source demo --preset old.toml --record second.wav").quit();
+    assert_eq!(tracking(&folder, "second.toml"), tracking(&folder, "default"));
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn a_remembered_body_starts_without_its_models_and_a_button_fetches_them() {
+    let folder = Folder::new();
+    folder.run("mkdir -p config/kinetone; echo 'tracking.follow = \"body\"' >config/kinetone/last.toml");
+    let mirror = Mirror::start(Answer::NotFound);
+    let desktop = Desktop::open(folder, &format!("{} KINETONE_MODELS=m $K --source demo", mirror.environment()));
+    desktop.wait_for("following a body needs its models");
+    assert!(mirror.asked().is_empty());
+    desktop.click(1200, FOLLOW_ROW + 31);
+    desktop.wait_for("status 404");
+    mirror.answer(Answer::Whole);
+    desktop.click(1200, FOLLOW_ROW + 31);
+    desktop.wait_for("the models are installed");
+    desktop.wait_for("following again");
+    desktop.quit();
 }

@@ -1,14 +1,15 @@
 //! What is kept in the system's config folder: the last set-up, and settings saved under a name.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
 use super::Output;
-use crate::settings::Settings;
+use crate::settings::{Settings, Tracking, presets};
 
 const MAX_NAME_CHARS: usize = 60;
+const FIRST_PRESET: &str = "hands";
 
 /// The kinds of settings that are saved under a name.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,12 +32,19 @@ impl ConfigFolder {
         self.0.join("last.toml")
     }
 
-    /// The defaults, if nothing has been remembered yet.
-    pub fn recall(&self) -> Result<Settings> {
+    /// What the window starts with until a set-up has been remembered.
+    pub fn first_set_up() -> Result<Settings> {
         let mut settings = Settings::default();
-        if self.last_set_up().exists() {
-            settings.apply_file(&self.last_set_up())?;
+        presets::apply_built_in(&mut settings, FIRST_PRESET)?;
+        Ok(settings)
+    }
+
+    pub fn recall(&self) -> Result<Settings> {
+        if !self.last_set_up().exists() {
+            return Self::first_set_up();
         }
+        let mut settings = Settings::default();
+        settings.apply_file(&self.last_set_up())?;
         Ok(settings)
     }
 
@@ -86,6 +94,13 @@ impl ConfigFolder {
     }
 }
 
+/// Lays a saved file over the settings. One that does not say what to follow was made for motion, whatever is followed now.
+pub fn apply_saved(settings: &mut Settings, path: &Path) -> Result<()> {
+    let Tracking { follow, parts, one_part, people, .. } = Tracking::default();
+    settings.tracking = Tracking { follow, parts, one_part, people, ..settings.tracking.clone() };
+    settings.apply_file(path)
+}
+
 fn write(path: PathBuf, settings: &Settings) -> Result<()> {
     path.parent().map(fs::create_dir_all).transpose().with_context(|| format!("cannot write {}", path.display()))?;
     Output::create(&path)?.commit_text(&settings.to_toml())
@@ -105,10 +120,10 @@ pub fn new_recording_path(title: &str) -> PathBuf {
 
 /// The tracks of the latest recordings that had the same title as this one, oldest first.
 #[cfg(feature = "window")]
-pub fn earlier_sessions(track: &std::path::Path) -> Vec<PathBuf> {
+pub fn earlier_sessions(track: &Path) -> Vec<PathBuf> {
     const MOST: usize = 11;
     const ENDING: usize = "2026-01-01-000000.csv".len();
-    let title = |path: &std::path::Path| {
+    let title = |path: &Path| {
         path.file_name()
             .and_then(|name| name.to_str())
             .and_then(|name| Some(name.get(..name.len().checked_sub(ENDING)?)?.to_lowercase()))
@@ -167,5 +182,28 @@ mod tests {
         }
         names.sort_by_key(|name| name.to_lowercase());
         assert_eq!(config.names(ConfigKind::Presets), names);
+    }
+
+    #[test]
+    fn the_first_start_follows_hands_and_a_remembered_set_up_keeps_what_it_has() {
+        let folder = tempfile::tempdir().unwrap();
+        let config = ConfigFolder(folder.path().into());
+        assert_eq!(config.recall().unwrap(), Settings::of("hands", &[]));
+        fs::write(config.last_set_up(), "[pitch]\nlow = 40").unwrap();
+        assert_eq!(config.recall().unwrap(), Settings::of("default", &["pitch.low=40"]));
+    }
+
+    #[test]
+    fn a_saved_file_follows_motion_unless_it_says_otherwise() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        for (text, assignment) in
+            [("pitch.low = 40", "pitch.low=40"), ("tracking.follow = 'body'", "tracking.follow=body")]
+        {
+            let body = ["tracking.parts=head", "tracking.one_part=true", "tracking.people=3", "pitch.high=70"];
+            let mut settings = Settings::of("hands", &body);
+            fs::write(&file, text).unwrap();
+            apply_saved(&mut settings, file.path()).unwrap();
+            assert_eq!(settings, Settings::of("default", &["pitch.high=70", assignment]));
+        }
     }
 }

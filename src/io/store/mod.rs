@@ -1,8 +1,10 @@
 //! The files that Kinetone writes and reads back: sound, tracks and recordings.
 
+mod body_columns;
 mod config;
 mod events;
 mod output;
+mod pose_writer;
 mod recording;
 mod track_reader;
 mod track_writer;
@@ -10,9 +12,10 @@ mod wav;
 
 #[cfg(feature = "window")]
 pub use config::earlier_sessions;
-pub use config::{ConfigFolder, ConfigKind, file_stem, new_recording_path};
+pub use config::{ConfigFolder, ConfigKind, apply_saved, file_stem, new_recording_path};
 pub use events::{EVENTS_HEADER, event_line, events_path, read_events};
 pub use output::{Output, check_distinct};
+pub use pose_writer::{PoseWriter, no_poses_message};
 pub use recording::{Medium, Recording};
 pub use track_reader::{TrackReader, looks_like_track};
 pub use track_writer::TrackWriter;

@@ -64,10 +64,14 @@ impl Output {
         self.draft.persist(&self.path).map(drop).map_err(|failed| failed.error).context(fault)
     }
 
-    pub fn commit_text(mut self, text: &str) -> Result<()> {
+    pub fn commit_text(self, text: &str) -> Result<()> {
+        self.commit_bytes(text.as_bytes())
+    }
+
+    pub fn commit_bytes(mut self, bytes: &[u8]) -> Result<()> {
         self.draft
             .as_file_mut()
-            .write_all(text.as_bytes())
+            .write_all(bytes)
             .and_then(|()| self.draft.as_file().sync_data())
             .with_context(|| self.fault())?;
         self.commit()
@@ -78,7 +82,7 @@ fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }
 
-fn is_part_of_recording(path: &Path) -> bool {
+pub(super) fn is_part_of_recording(path: &Path) -> bool {
     let beside = path.extension().is_some_and(|extension| extension == "csv" || extension == "toml");
     let bare = path.with_extension("");
     let sound = if bare.extension().is_some_and(|extension| extension == "events") { &bare } else { path }

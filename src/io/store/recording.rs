@@ -13,7 +13,7 @@ use crate::settings::Settings;
 use crate::sound::engine::SoundFrame;
 use crate::sound::mapping::Cue;
 
-const MOST_WITH_ONE_NAME: u32 = 100_000;
+pub(super) const MOST_WITH_ONE_NAME: u32 = 100_000;
 
 /// What a recording is written on.
 pub trait Medium: Write + Seek {

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::body_columns::BodyColumns;
+use crate::base::body::BodyPart;
 use crate::base::mover::{Mover, Movers, motion_of_speed};
 use crate::base::text::Decoded;
 use crate::base::text::table::Table;
@@ -39,6 +41,8 @@ struct Rows {
     table: Table,
     /// time, id, x, y, w, h, motion, luma, aspect
     columns: [Option<usize>; 9],
+    /// `None` if it has none, or once they have turned out to be another tool's.
+    body_columns: Option<BodyColumns>,
     /// Ids that are not whole numbers, such as "left", and the numbers that stand for them.
     names: HashMap<String, u32>,
 }
@@ -47,13 +51,24 @@ impl Rows {
     fn open(path: &Path) -> Result<Self> {
         let table = Table::new(Decoded::open(path)?, &["time", "x", "y"])?;
         let columns = ["time", "id", "x", "y", "w", "h", "motion", "luma", "aspect"].map(|name| table.column(name));
-        Ok(Self { table, columns, names: HashMap::new() })
+        Ok(Self { body_columns: BodyColumns::of(&table), table, columns, names: HashMap::new() })
+    }
+
+    fn body(&mut self) -> Result<Option<BodyPart>> {
+        let Some(columns) = self.body_columns else { return Ok(None) };
+        let body = columns.read(&self.table);
+        if body.is_err() && !columns.are_all_there() {
+            self.body_columns = None;
+            return Ok(None);
+        }
+        body
     }
 
     fn next(&mut self) -> Result<Option<Row>> {
         if !self.table.advance()? {
             return Ok(None);
         }
+        let body = self.body()?;
         let table = &self.table;
         let line = table.line();
         let [time, id, x, y, w, h, motion, luma, aspect] = self.columns;
@@ -79,10 +94,7 @@ impl Rows {
                 let [w, h, motion, luma] =
                     [(w, "w", USUAL_SIZE), (h, "h", USUAL_SIZE), (motion, "motion", f64::NAN), (luma, "luma", 0.5)]
                         .map(|(column, name, usual)| share(column, name).map(|value| value.unwrap_or(usual) as f32));
-                Some(
-                    Mover { id, x: x as f32, y: y as f32, w: w?, h: h?, motion: motion?, luma: luma?, body: None }
-                        .tidied(),
-                )
+                Some(Mover { id, x: x as f32, y: y as f32, w: w?, h: h?, motion: motion?, luma: luma?, body }.tidied())
             }
             (None, None) => None,
             _ => bail!("line {line}: it has only one of x and y"),
@@ -140,7 +152,7 @@ impl TrackReader {
                 "line {line}: time jumps by more than the limit of {MAX_GAP_S} seconds; it counts seconds from the first frame"
             );
         }
-        let mut rows = Rows::open(path)?;
+        let mut rows = Rows { body_columns: rows.body_columns, ..Rows::open(path)? };
         let supply = if in_order {
             Supply::InOrder(Box::new(rows))
         } else {
@@ -198,6 +210,8 @@ impl TrackReader {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::body::{Part, Posture};
+    use crate::base::units::rounded;
     use crate::io::store::TrackWriter;
     use crate::sound::mapping::Cue;
 
@@ -217,7 +231,19 @@ mod tests {
             let count = random.u32(1..4) * u32::from(frame % 7 != 3);
             let list = (0..count).map(|id| {
                 let [x, y, w, h, motion, luma] = std::array::from_fn(|_| random.f32());
-                Mover { id, x, y, w, h, motion, luma, body: None }.tidied()
+                let mut measure = |most: f64, decimals| {
+                    Some(rounded(0.01 + most * random.f64(), decimals) as f32).filter(|_| random.u8(..4) > 0)
+                };
+                let posture = Posture {
+                    body_size: measure(2.0, 5),
+                    arm_elevation_deg: measure(180.0, 2),
+                    elbow_bend_deg: measure(180.0, 2),
+                    trunk_lean_deg: measure(90.0, 2),
+                    shoulder_lift_deg: measure(-90.0, 2),
+                };
+                let part = Part::NAMED[random.usize(..Part::NAMED.len())].1;
+                let body = Some(BodyPart { part, person: random.u32(1..9), posture }).filter(|_| random.bool());
+                Mover { id, x, y, w, h, motion, luma, body }.tidied()
             });
             let movers =
                 frames.push_mut(Movers { aspect: 1.75, list: list.collect(), ..Movers::none(f64::from(frame) / 32.0) });
@@ -252,6 +278,41 @@ mod tests {
             ("1,0.5,", "line 3: it has only one of x and y"),
         ] {
             let error = format!("{:#}", read(format!("time,x,y\n0,0.5,0.5\n{row}\n")).unwrap_err());
+            assert!(error.contains(message), "{error}");
+        }
+    }
+
+    #[test]
+    fn another_tools_part_and_person_are_passed_over_in_the_whole_file() {
+        let plain = read("time,x,y\n0,0.25,0.5\n1,0.75,0.5\n").unwrap();
+        for (columns, first, second) in [
+            ("part", "head", "head"),
+            ("person", "1", "1"),
+            ("part,person", "head,1", "tail,1"),
+            ("part,person", "head,Ann", "head,Ann"),
+            ("part,person", "head,1", "head,0"),
+            ("part,person,body_size", "head,1,large", "head,1,small"),
+        ] {
+            let text = format!("time,x,y,{columns}\n0,0.25,0.5,{first}\n1,0.75,0.5,{second}\n");
+            assert_eq!(read(&text).unwrap(), plain, "{text}");
+        }
+        let ours = read("time,x,y,part,person\n0,0.25,0.5,Left hand,2\n").unwrap();
+        assert_eq!(
+            ours[0].list[0].body,
+            Some(BodyPart { part: Part::LeftHand, person: 2, posture: Posture::default() })
+        );
+    }
+
+    #[test]
+    fn a_fault_in_a_bodys_track_is_refused_with_its_line() {
+        let header = "time,x,y,part,person,body_size,arm_elevation,elbow_bend,trunk_lean,shoulder_lift";
+        for (cells, message) in [
+            ("tail,1,,,,,", "line 2: part is \"tail\", which is not one of left_hand"),
+            ("head,1.5,,,,,", "line 2: person is \"1.5\""),
+            ("head,1,-1,,,,", "line 2: body_size is -1, outside the limit"),
+            ("head,1,,,1e40,,", "line 2: elbow_bend is 1e40, outside the limit"),
+        ] {
+            let error = format!("{:#}", read(format!("{header}\n0,0.5,0.5,{cells}\n")).unwrap_err());
             assert!(error.contains(message), "{error}");
         }
     }

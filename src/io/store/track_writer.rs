@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
+use super::body_columns;
 use crate::base::mover::{Mover, Movers};
 use crate::base::units::rounded;
 use crate::sound::mapping::Cue;
 
-const HEADER: &str = "time,frame,id,x,y,w,h,motion,luma,aspect,azimuth,elevation,note\n";
+const MOVER_COLUMNS: &str = "time,frame,id,x,y,w,h,motion,luma,aspect,azimuth,elevation,note";
 const WRITE_BYTES: usize = 1 << 16;
 
 /// It only ever writes whole frames, so a file that is cut off ends on a whole row.
@@ -19,7 +20,8 @@ pub struct TrackWriter<W: Write> {
 
 impl<W: Write> TrackWriter<W> {
     pub fn new(out: W) -> Self {
-        Self { out, pending: HEADER.into(), written_bytes: 0, frames: 0 }
+        let header = format!("{MOVER_COLUMNS},{}\n", body_columns::NAMES.join(","));
+        Self { out, pending: header.into(), written_bytes: 0, frames: 0 }
     }
 
     /// `cues` are what the mapping made of the movers, in their order.
@@ -28,14 +30,15 @@ impl<W: Write> TrackWriter<W> {
         let frame = self.frames;
         let aspect = rounded(movers.aspect.into(), 5);
         if movers.list.is_empty() {
-            writeln!(self.pending, "{time:.6},{frame},,,,,,,,,,,")?;
+            writeln!(self.pending, "{time:.6},{frame},,,,,,,,,,,{}", body_columns::cells(None))?;
         }
-        for (Mover { id, x, y, w, h, motion, luma, .. }, cue) in movers.list.iter().zip(cues) {
+        for (Mover { id, x, y, w, h, motion, luma, body }, cue) in movers.list.iter().zip(cues) {
             let [azimuth, elevation, note] =
                 [cue.place.azimuth_deg, cue.place.elevation_deg, cue.note].map(|value| rounded(value.into(), 3));
             writeln!(
                 self.pending,
-                "{time:.6},{frame},{id},{x},{y},{w},{h},{motion},{luma},{aspect},{azimuth},{elevation},{note}"
+                "{time:.6},{frame},{id},{x},{y},{w},{h},{motion},{luma},{aspect},{azimuth},{elevation},{note}{}",
+                body_columns::cells(*body)
             )?;
         }
         self.frames += 1;

@@ -7,6 +7,7 @@ mod capture;
 mod controls;
 mod event;
 mod plan;
+mod pose_recorder;
 mod recorder;
 mod recorder_handle;
 mod session_loop;

@@ -17,6 +17,8 @@ pub struct Plan {
     /// From left to right.
     pub sources: Vec<Source>,
     pub record: Option<PathBuf>,
+    /// For the landmarks.
+    pub pose: Option<PathBuf>,
     pub duration_s: Option<f64>,
     /// Other programs that are told of the movers.
     pub receivers: Vec<Box<dyn MoverSink>>,
@@ -28,6 +30,7 @@ pub struct Plan {
 
 /// How a session ended.
 pub struct Outcome {
+    /// With the pose file, if there is one.
     pub recordings: Vec<PathBuf>,
     pub result: Result<()>,
 }

@@ -11,13 +11,15 @@ use super::capture::{CaptureHandle, CaptureLinks, CaptureThread};
 use super::controls::Controls;
 use super::event::Event;
 use super::plan::{Outcome, Plan, Source};
+use super::pose_recorder::PoseRecorder;
 use super::recorder;
 use super::recorder_handle::RecorderHandle;
 use super::session_loop::{SessionLoop, ThreadHandles};
 use super::status::{SharedStatus, Status};
+use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::io::speakers::{Microphones, Renderer, Speakers, System};
-use crate::io::store::Recording;
+use crate::io::store::{PoseWriter, Recording};
 use crate::sensing::source::{self, Video};
 use crate::settings::Settings;
 use crate::sound::engine::Patch;
@@ -35,7 +37,23 @@ impl Session {
         let videos = plan.sources.iter().map(open_early).collect::<Result<Vec<_>>>()?;
         let rate_hz = System::rate_hz(&settings.output.device).unwrap_or(settings.output.rate);
         plan.patch = plan.patch.at_rate(rate_hz)?;
-        let recording = plan.record.as_ref().map(|path| Recording::create(path, rate_hz, &settings)).transpose()?;
+        // The pose file comes first, so that a recording which must take another name does not take this one.
+        let pose_file = plan.pose.as_deref().map(PoseWriter::create_under_free_name).transpose()?;
+        let recording = plan.record.as_ref().map(|path| Recording::create(path, rate_hz, &settings)).transpose();
+        if let (Err(_), Some((_, path))) = (&recording, &pose_file) {
+            let _ = std::fs::remove_file(path);
+        }
+        let recording = recording?;
+        if let Some((asked, (_, path))) = plan.pose.as_ref().zip(pose_file.as_ref())
+            && asked != path
+        {
+            say(&format!(
+                "{} already exists, and is left as it is; the landmarks go to {}",
+                asked.display(),
+                path.display()
+            ));
+        }
+        let poses = pose_file.map(|(writer, path)| PoseRecorder::start(writer, path)).transpose()?;
 
         let epoch = Instant::now();
         let (events, inbox) = unbounded();
@@ -64,8 +82,13 @@ impl Session {
         let patch = plan.patch.clone();
         spawn("patcher", move || build_patches(patch, &changes, &to_loop))?;
 
-        let threads =
-            ThreadHandles { renderer: renderer_handle, speakers, captures, recorder: RecorderHandle::new(to_recorder) };
+        let threads = ThreadHandles {
+            renderer: renderer_handle,
+            speakers,
+            captures,
+            recorder: RecorderHandle::new(to_recorder),
+            poses,
+        };
         let session_loop = SessionLoop::new(plan, recording, threads, shared.clone(), epoch);
         let session_loop = spawn("session", move || session_loop.run(&inbox))?;
         Ok(Self { controls: Controls::new(settings, shared, events, to_patcher), session_loop })

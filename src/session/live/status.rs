@@ -10,6 +10,7 @@ use image::RgbaImage;
 
 use crate::base::mover::Movers;
 use crate::session::view::Marker;
+use crate::session::view::skeleton::Segment;
 use crate::sound::engine::Patch;
 
 /// What a fault is about. Each has at most one at a time.
@@ -19,6 +20,7 @@ pub enum Subject {
     Follower(usize),
     Sound,
     Recording,
+    Poses,
 }
 
 #[derive(Clone)]
@@ -39,6 +41,7 @@ pub struct Status {
     /// The recording of the last exercise, once it is closed.
     pub last_exercise: Option<PathBuf>,
     pub markers: Vec<Marker>,
+    pub skeleton: Vec<Segment>,
     pub aspect: f32,
     pub sources: Vec<SourceStatus>,
     pub sound_device: Option<String>,
@@ -62,6 +65,7 @@ impl Status {
             guidance: None,
             last_exercise: None,
             markers: Vec::new(),
+            skeleton: Vec::new(),
             aspect: Movers::USUAL_ASPECT,
             sources: vec![SourceStatus { showing: String::new(), span: [0.0, 1.0] }; sources],
             sound_device: None,

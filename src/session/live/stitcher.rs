@@ -1,5 +1,6 @@
 //! Joins the movers of sources that stand side by side into one wide field.
 
+use crate::base::body::{BodyPart, Pose};
 use crate::base::mover::{Mover, Movers};
 use crate::sensing::vision::Strongest;
 use crate::settings::{Area, Tracking};
@@ -79,7 +80,8 @@ impl SourceStitcher {
         }
         let [left, right] = self.span(source);
         for mover in self.latest[source].list.clone() {
-            self.note(source, Mover { x: left + mover.x * (right - left), w: mover.w * (right - left), ..mover });
+            let body = mover.body.map(|body| BodyPart { person: self.person(source, body.person), ..body });
+            self.note(source, Mover { x: left + mover.x * (right - left), w: mover.w * (right - left), body, ..mover });
         }
         self.aliases.retain(|alias| self.time_s - alias.seen_s < ID_MEMORY_S);
 
@@ -100,10 +102,31 @@ impl SourceStitcher {
             time_s: self.time_s,
             aspect: self.aspect(),
             list: list.into_iter().map(Mover::tidied).collect(),
-            poses: Vec::new(),
+            poses: self.poses(),
         };
         self.strongest.keep(&mut joined, voices);
         joined
+    }
+
+    /// Each source counts its people from 1. In the field they take turns, so that no two have one number.
+    fn person(&self, source: usize, own_number: u32) -> u32 {
+        own_number.saturating_sub(1).wrapping_mul(self.latest.len() as u32).wrapping_add(source as u32 + 1)
+    }
+
+    /// The newest poses of all the sources, in their places in the field.
+    fn poses(&self) -> Vec<Pose> {
+        let mut poses = Vec::new();
+        for (source, movers) in self.latest.iter().enumerate() {
+            let [left, right] = self.span(source);
+            for own in &movers.poses {
+                let mut pose = Pose { person: self.person(source, own.person), ..own.clone() };
+                for landmark in pose.landmarks_mut() {
+                    landmark.x = left + landmark.x * (right - left);
+                }
+                poses.push(pose);
+            }
+        }
+        poses
     }
 
     /// `mover` has its place in the field, and its source's own id.
@@ -114,8 +137,12 @@ impl SourceStitcher {
             let gap = ((alias.joined.x - mover.x).abs() - 0.5 * (alias.joined.w + mover.w)) * aspect;
             gap < SEAM_REACH && (alias.joined.y - mover.y).abs() < SEAM_REACH
         };
-        let elsewhere =
-            || self.aliases.iter().filter(|alias| alias.source != source && now_s - alias.seen_s < SEAM_MEMORY_S);
+        let part = |mover: &Mover| mover.body.map(|body| body.part);
+        let elsewhere = || {
+            let recent =
+                self.aliases.iter().filter(|alias| alias.source != source && now_s - alias.seen_s < SEAM_MEMORY_S);
+            recent.filter(|alias| part(&alias.joined) == part(&mover))
+        };
         let known = self.aliases.iter().position(|alias| (alias.source, alias.own_id) == (source, mover.id));
         let taken_here = |id: u32| {
             self.aliases
@@ -144,6 +171,7 @@ impl SourceStitcher {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::body::{BODY_POINTS, Landmark, Part};
 
     #[test]
     fn a_mover_keeps_its_id_across_the_seam_and_a_stranger_gets_its_own() {
@@ -164,5 +192,33 @@ mod tests {
         let tracking = Tracking { region: Area { right: 0.45, ..Area::WHOLE }, ..Tracking::default() };
         let regions = [0, 1].map(|source| SourceStitcher::new(2).tracking_for(source, &tracking).region);
         assert!(regions[0].contains(0.85, 0.5) && !regions[0].contains(0.95, 0.5) && !regions[1].contains(0.0, 0.5));
+    }
+
+    #[test]
+    fn only_the_same_part_of_a_body_is_one_mover_across_the_seam() {
+        for (arriving, movers) in [
+            (Mover::part(Part::LeftHand, 0.04, 0.5), 1),
+            (Mover::part(Part::RightHand, 0.04, 0.5), 2),
+            (Mover::at(0.04, 0.5), 2),
+        ] {
+            let mut field = SourceStitcher::new(2);
+            field.with(0, Movers::of(0.0, &[Mover::part(Part::LeftHand, 0.96, 0.5)]), 4);
+            assert_eq!(field.with(1, Movers::of(0.01, &[arriving]), 4).list.len(), movers, "{arriving:?}");
+        }
+    }
+
+    #[test]
+    fn people_of_two_sources_have_their_own_numbers_and_places() {
+        let body = Some([Landmark { x: 0.5, y: 0.25, ..Landmark::default() }; BODY_POINTS]);
+        let poses = [1, 2].map(|person| Pose { person, body, hands: [None; 2] }).to_vec();
+        let seen = Movers { poses, ..Movers::of(0.0, &[Mover::part(Part::Head, 0.5, 0.25)]) };
+        let mut field = SourceStitcher::new(2);
+        field.with(0, seen.clone(), 4);
+        let joined = field.with(1, seen, 4);
+        let people: Vec<_> = joined.poses.iter().map(|pose| (pose.person, pose.body.unwrap()[0].x)).collect();
+        assert_eq!(people, [(1, 0.25), (3, 0.25), (2, 0.75), (4, 0.75)]);
+        let heads: Vec<_> = joined.list.iter().map(|mover| (mover.body.unwrap().person, mover.x)).collect();
+        assert_eq!(heads, [(1, 0.25), (2, 0.75)]);
+        assert_eq!(field.without(0, 1.0, 4).poses.len(), 2);
     }
 }

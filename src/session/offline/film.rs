@@ -55,7 +55,7 @@ impl Film {
     pub fn add(&mut self, picture: RgbaImage, movers: &Movers, cues: &[Cue]) -> Result<()> {
         self.show_until(movers.time_s)?;
         view::update_markers(&mut self.markers, movers, cues);
-        self.shown = Some(self.overlay.draw(picture, &self.markers));
+        self.shown = Some(self.overlay.draw(picture, &view::skeleton::segments(&movers.poses), &self.markers));
         Ok(())
     }
 

@@ -12,6 +12,7 @@ use crate::base::console::say;
 use crate::base::mover::Movers;
 use crate::base::stats::Stats;
 use crate::io::store::{TrackReader, looks_like_track};
+use crate::sensing::models;
 use crate::sensing::source::{self, Demo, Frame, Video};
 use crate::sensing::vision::Tracker;
 use crate::session::view;
@@ -27,12 +28,15 @@ impl Input {
     /// `demo` is the built-in scene, unless there is a file of that name.
     pub fn open(path: &Path, tracking: &Tracking) -> Result<Self> {
         if path == Path::new("demo") && !path.is_file() {
+            models::check(tracking)?;
             return Ok(Self::demo(Demo::CLIP_S, tracking));
         }
         if looks_like_track(path) {
             return Ok(Self::Track(Box::new(Replay::new(TrackReader::open(path)?, tracking.max_objects as usize))));
         }
-        Ok(Self::Video(source::open_video(path)?, Box::new(Tracker::new(tracking, false))))
+        let video = source::open_video(path)?;
+        models::check(tracking)?;
+        Ok(Self::Video(video, Box::new(Tracker::new(tracking, false))))
     }
 
     pub fn demo(duration_s: f64, tracking: &Tracking) -> Self {

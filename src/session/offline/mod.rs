@@ -2,6 +2,7 @@
 
 mod film;
 mod input;
+mod pose_file;
 mod replay;
 mod sound;
 mod track_files;
@@ -18,8 +19,10 @@ use super::pipeline::Pipeline;
 use crate::base::interrupt;
 use crate::base::progress::Progress;
 use crate::base::stats::Stats;
+use crate::io::store::no_poses_message;
 use crate::rehab::Exercise;
 use crate::sound::engine::Patch;
+use pose_file::PoseFile;
 use writers::Writers;
 
 /// For a track of one row.
@@ -32,7 +35,7 @@ pub struct Summary {
     pub duration_s: f64,
     /// The most that were heard at once.
     pub most_movers: usize,
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
 }
 
 pub fn run(
@@ -66,6 +69,8 @@ pub fn run(
         progress.show(time_s, input.duration_s());
     }
     let duration_s = last_s.unwrap_or(0.0) + step_s.min(LONGEST_LAST_STEP_S);
+    let has_poses = writers.pose.as_ref().is_some_and(PoseFile::has_rows);
     writers.finish(duration_s)?;
-    Ok(Summary { duration_s, most_movers, warning: input.warning() })
+    let no_poses = outputs.pose.filter(|_| !has_poses).map(no_poses_message);
+    Ok(Summary { duration_s, most_movers, warnings: input.warning().into_iter().chain(no_poses).collect() })
 }

@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::film::Film;
+use super::pose_file::PoseFile;
 use super::sound::SoundWriter;
 use super::track_files::TrackFiles;
 use crate::base::interrupt;
@@ -21,6 +22,7 @@ pub struct Outputs<'a> {
     pub track: Option<&'a Path>,
     pub midi: Option<&'a Path>,
     pub video: Option<&'a Path>,
+    pub pose: Option<&'a Path>,
 }
 
 /// A writer for each of the [`Outputs`] that was asked for.
@@ -32,6 +34,7 @@ pub struct Writers {
     track: Option<TrackFiles>,
     midi: Option<(Output, MidiFile)>,
     pub film: Option<Film>,
+    pub pose: Option<PoseFile>,
 }
 
 impl Writers {
@@ -43,6 +46,13 @@ impl Writers {
         }
         if let Some(path) = outputs.midi {
             writers.midi = Some((Output::create(path)?, MidiFile::default()));
+        }
+        if let Some(path) = outputs.pose {
+            ensure!(
+                frames_per_s.is_some(),
+                "--pose needs a video to find a body in, and a track file has no landmarks"
+            );
+            writers.pose = Some(PoseFile::create(path)?);
         }
         if let Some(path) = outputs.video {
             let rate = frames_per_s.context("--video needs a video to draw on, and a track file has no picture")?;
@@ -69,6 +79,9 @@ impl Writers {
         if let Some((_, midi)) = &mut self.midi {
             sinks.push(midi);
         }
+        if let Some(pose) = &mut self.pose {
+            sinks.push(pose);
+        }
         sinks
     }
 
@@ -91,6 +104,7 @@ impl Writers {
             midi.write(duration_s, output.file()?).with_context(|| output.fault())?;
             finished.push(output);
         }
+        finished.extend(self.pose.map(|pose| pose.output));
         interrupt::check()?;
         for output in finished {
             output.commit()?;

@@ -1,6 +1,7 @@
 //! What is drawn over the picture, in the window and in a written video alike.
 
 pub mod overlay;
+pub mod skeleton;
 
 use std::collections::VecDeque;
 
@@ -38,6 +39,16 @@ impl Marker {
 
     pub fn label(&self) -> String {
         note_name(self.cue.note)
+    }
+
+    /// As in "left hand", if it is a part of a body.
+    pub fn part_name(&self) -> Option<String> {
+        self.mover.body.map(|body| body.part.name().replace('_', " "))
+    }
+
+    /// A part of a body that is seen and silent. It is drawn as a thin ring, with no label.
+    pub fn is_resting(&self) -> bool {
+        self.mover.body.is_some() && self.mover.motion == 0.0
     }
 
     /// The trail's segments, each with a weight that rises from 0 at its tail to 1 at the mover.

@@ -4,13 +4,21 @@ use ab_glyph::FontRef;
 use anyhow::Result;
 use image::{Rgba, RgbaImage};
 use imageproc::drawing::{Blend, draw_antialiased_line_segment_mut, draw_filled_circle_mut, draw_filled_rect_mut};
-use imageproc::drawing::{draw_hollow_rect_mut, draw_text_mut, text_size};
+use imageproc::drawing::{draw_hollow_circle_mut, draw_hollow_rect_mut, draw_text_mut, text_size};
 use imageproc::pixelops::interpolate;
 use imageproc::rect::Rect;
 
+use super::skeleton::Segment;
 use super::{Band, Marker};
 use crate::base::units::note_name;
 
+const SKELETON_OPACITY: f32 = 0.7;
+/// In picture heights.
+const RESTING_RADIUS: f32 = 0.014;
+/// A line that is drawn at each of these offsets is two pixels wide.
+const THICK: [(i32, i32); 3] = [(0, 0), (1, 0), (0, 1)];
+
+/// What is needed to draw on each picture of one video.
 pub struct Overlay {
     font: FontRef<'static>,
     bands: Vec<Band>,
@@ -21,7 +29,7 @@ impl Overlay {
         Ok(Self { font: FontRef::try_from_slice(epaint_default_fonts::HACK_REGULAR)?, bands })
     }
 
-    pub fn draw(&self, picture: RgbaImage, markers: &[Marker]) -> RgbaImage {
+    pub fn draw(&self, picture: RgbaImage, skeleton: &[Segment], markers: &[Marker]) -> RgbaImage {
         let (width, height) = (picture.width() as f32, picture.height() as f32);
         let pixel = |[x, y]: [f32; 2]| ((x * width) as i32, (y * height) as i32);
         let mut canvas = Blend(picture);
@@ -30,29 +38,42 @@ impl Overlay {
             draw_filled_rect_mut(&mut canvas, Rect::at(0, y).of_size(width as u32, 1), Rgba([255, 255, 255, 60]));
             self.label(&mut canvas, (2, y - 8), height / 36.0, &note_name(band.note), [230; 3]);
         }
+        for segment in skeleton {
+            for (dx, dy) in if segment.is_finger { &THICK[..1] } else { &THICK[..] } {
+                let [from, to] = segment.ends.map(pixel).map(|(x, y)| (x + dx, y + dy));
+                draw_antialiased_line_segment_mut(&mut canvas.0, from, to, Rgba([255; 4]), |a, b, w| {
+                    interpolate(a, b, w * SKELETON_OPACITY)
+                });
+            }
+        }
         for marker in markers {
             let [r, g, b] = marker.colour();
             let mover = marker.mover;
             let colour = Rgba([r, g, b, 255]);
             for (from, to, weight) in marker.trail() {
-                for (dx, dy) in [(0, 0), (1, 0), (0, 1)] {
+                for (dx, dy) in THICK {
                     let ends = [from, to].map(pixel).map(|(x, y)| (x + dx, y + dy));
                     draw_antialiased_line_segment_mut(&mut canvas.0, ends[0], ends[1], colour, |a, b, w| {
                         interpolate(a, b, w * weight)
                     });
                 }
             }
+            let (x, y) = pixel([mover.x, mover.y]);
+            if marker.is_resting() {
+                draw_hollow_circle_mut(&mut canvas.0, (x, y), (height * RESTING_RADIUS) as i32, colour);
+                continue;
+            }
             let (left, top) = pixel([mover.x - mover.w / 2.0, mover.y - mover.h / 2.0]);
             let outline = Rect::at(left, top).of_size((mover.w * width) as u32 + 1, (mover.h * height) as u32 + 1);
             draw_hollow_rect_mut(&mut canvas, outline, Rgba([r, g, b, 170]));
-            let (x, y) = pixel([mover.x, mover.y]);
+            let name = marker.part_name().unwrap_or_else(|| format!("#{}", mover.id));
             let radius = (height * (0.006 + 0.014 * mover.motion)) as i32;
             draw_filled_circle_mut(&mut canvas.0, (x, y), radius, colour);
             self.label(
                 &mut canvas,
                 (x + radius + 4, y - radius),
                 height / 28.0,
-                &format!("{} #{}", marker.label(), mover.id),
+                &format!("{} {name}", marker.label()),
                 marker.colour(),
             );
         }
@@ -66,5 +87,38 @@ impl Overlay {
         let (x, y) = (inside(x, width, canvas.0.width()), inside(y, height, canvas.0.height()));
         draw_filled_rect_mut(canvas, Rect::at(x, y).of_size(width, height), Rgba([0, 0, 0, 150]));
         draw_text_mut(&mut canvas.0, Rgba([r, g, b, 255]), x + 3, y + 1, size, &self.font, text);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::body::Part;
+    use crate::base::mover::{Mover, Movers};
+    use crate::sound::mapping::Cue;
+
+    fn drawn(skeleton: &[Segment], movers: &[Mover]) -> RgbaImage {
+        let mut markers = Vec::new();
+        crate::session::view::update_markers(&mut markers, &Movers::of(0.0, movers), &[Cue::default()]);
+        Overlay::new(Vec::new()).unwrap().draw(
+            RgbaImage::from_pixel(640, 480, Rgba([0, 0, 0, 255])),
+            skeleton,
+            &markers,
+        )
+    }
+
+    #[test]
+    fn a_limb_is_drawn_between_its_ends_even_if_it_leaves_the_picture() {
+        let picture = drawn(&[Segment { ends: [[0.5, 0.5], [1.2, 0.5]], is_finger: false }], &[]);
+        assert!(picture[(600, 240)].0[0] > 150 && picture[(300, 240)].0[0] == 0);
+    }
+
+    #[test]
+    fn a_resting_hand_is_drawn_with_far_less_ink() {
+        let ink = |motion| {
+            let picture = drawn(&[], &[Mover { motion, ..Mover::part(Part::LeftHand, 0.5, 0.5) }]);
+            picture.pixels().filter(|pixel| pixel.0[0] > 0).count()
+        };
+        assert!(ink(0.0) > 0 && 5 * ink(0.0) < ink(0.1));
     }
 }

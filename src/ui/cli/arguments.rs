@@ -39,6 +39,8 @@ pub enum Command {
     Locate(Locate),
     /// List cameras, sound devices and MIDI ports
     Devices(Format),
+    /// List the models that following a body needs, or fetch them
+    Models(Models),
     /// Print the settings in force, as TOML that --preset reads back
     Settings(Shared),
     /// Write the man pages, and completions for bash, zsh and fish
@@ -79,6 +81,9 @@ pub struct Live {
     /// Record the sound, with its track (.csv) and settings (.toml) beside it
     #[arg(long, value_name = "OUT.wav")]
     pub record: Option<PathBuf>,
+    /// Write every landmark of the bodies that are followed. A file of that name is kept, and the next free name is used
+    #[arg(long, value_name = "OUT.csv")]
+    pub pose: Option<PathBuf>,
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub duration: Option<f64>,
@@ -118,7 +123,7 @@ pub struct Render {
     #[arg(value_name = "VIDEO|TRACK.csv")]
     pub input: PathBuf,
     /// The sound. A name that ends in .mid gets MIDI instead
-    #[arg(short, long, value_name = "OUT.wav", required_unless_present_any = ["video", "midi"])]
+    #[arg(short, long, value_name = "OUT.wav", required_unless_present_any = ["video", "midi", "pose"])]
     pub output: Option<PathBuf>,
     /// Also write the track
     #[arg(long, value_name = "OUT.csv")]
@@ -151,6 +156,9 @@ pub struct Extras {
     /// Also write the video, with the track drawn over it and the sound attached
     #[arg(long, value_name = "OUT.mp4")]
     pub video: Option<PathBuf>,
+    /// Also write every landmark of the bodies that are followed
+    #[arg(long, value_name = "OUT.csv")]
+    pub pose: Option<PathBuf>,
     /// Write frame counts and timings as JSON
     #[arg(long, value_name = "OUT.json")]
     pub stats: Option<PathBuf>,
@@ -276,6 +284,18 @@ pub struct Locate {
     /// Also write a page with plots. A name that ends in .csv gets the segments
     #[arg(short, long, value_name = "OUT.html")]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args)]
+#[command(
+    after_help = "KINETONE_MODELS names the models' folder, and KINETONE_MODELS_URL a mirror to fetch them from."
+)]
+pub struct Models {
+    /// Fetch those that are missing or damaged from their publisher, Google
+    #[arg(long)]
+    pub get: bool,
     #[command(flatten)]
     pub shared: Shared,
 }

@@ -16,9 +16,10 @@ use crate::base::console;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::io::send::{MidiPort, MoverSink, Osc, Tuio};
-use crate::io::store::{ConfigFolder, Output};
+use crate::io::store::{ConfigFolder, Output, events_path};
+use crate::sensing::models;
 use crate::session::live::{Controls, Outcome, Plan, Session, Source, terminal};
-use crate::settings::Settings;
+use crate::settings::{Follow, Settings};
 use crate::sound::engine::Patch;
 
 /// A window that is stuck in presenting is given this long to close after the session has ended.
@@ -38,7 +39,9 @@ pub fn run(arguments: &Live) -> Result<()> {
     let recorded = ["wav", "csv", "toml"].map(|extension| {
         arguments.record.as_ref().map(|path| path.with_extension(extension)).filter(|path| !path.exists())
     });
-    let outputs: Vec<Option<&Path>> = recorded.iter().chain([&arguments.stats]).map(Option::as_deref).collect();
+    let events = arguments.record.as_deref().map(events_path);
+    let outputs: Vec<Option<&Path>> =
+        recorded.iter().chain([&events, &arguments.pose, &arguments.stats]).map(Option::as_deref).collect();
     arguments.shared.check_outputs(&settings, &outputs, &files)?;
     let mut patch = Patch::new(&settings)?;
     let stats_output = arguments.stats.as_deref().map(Output::create).transpose()?;
@@ -46,14 +49,21 @@ pub fn run(arguments: &Live) -> Result<()> {
     let receivers = receivers(arguments)?;
 
     let window = if arguments.no_window { None } else { Some(window(arguments)) };
-    if let Some(Ok(_)) = window {
-        patch = remembered(arguments).unwrap_or(patch);
+    // Only what this command asks for can stop it. A body that is merely remembered gets a fault in the window.
+    let has_pictures = sources.iter().any(|source| !matches!(source, Source::Microphones(..)));
+    let needs_models = has_pictures && settings.tracking.follow == Follow::Body;
+    let check_models = |patch: &Patch| if needs_models { models::check(&patch.settings().tracking) } else { Ok(()) };
+    let recalled = if let Some(Ok(_)) = window { remembered(arguments) } else { None };
+    match recalled.filter(|recalled| check_models(recalled).is_ok()) {
+        Some(recalled) => patch = recalled,
+        None => check_models(&patch)?,
     }
     let stats = Arc::new(Stats::default());
     let plan = Plan {
         patch,
         sources,
         record: arguments.record.clone(),
+        pose: arguments.pose.clone(),
         duration_s: arguments.duration,
         receivers,
         fit: arguments.fit,
@@ -129,14 +139,15 @@ fn settings_over(arguments: &Live, base: Settings) -> Result<Settings> {
 /// A set-up that no longer works, perhaps because a file has moved, must not keep the program from starting.
 fn remembered(arguments: &Live) -> Option<Arc<Patch>> {
     let config = ConfigFolder::of_user();
-    match config.recall().and_then(|base| Patch::new(&base).map(|_| base)) {
-        Ok(recalled) => Patch::new(&settings_over(arguments, recalled).ok()?).ok(),
+    let base = match config.recall().and_then(|base| Patch::new(&base).map(|_| base)) {
+        Ok(recalled) => recalled,
         Err(error) => {
             let kept = config.set_aside().map_or(String::new(), |path| format!(" and is kept as {}", path.display()));
             say(&format!("the last set-up cannot be used{kept}: {error:#}"));
-            None
+            ConfigFolder::first_set_up().ok()?
         }
-    }
+    };
+    Patch::new(&settings_over(arguments, base).ok()?).ok()
 }
 
 fn receivers(arguments: &Live) -> Result<Vec<Box<dyn MoverSink>>> {

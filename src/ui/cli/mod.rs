@@ -7,6 +7,7 @@ mod listen;
 mod live;
 mod locate;
 mod manual;
+mod models;
 mod place;
 mod render;
 mod report;
@@ -53,6 +54,7 @@ fn dispatch(Cli { command, live }: Cli) -> Result<()> {
     match command.unwrap_or(Command::Live(live)) {
         Command::Live(arguments) => live::run(&arguments),
         Command::Devices(format) => devices::run(&format),
+        Command::Models(arguments) => models::run(&arguments),
         Command::Render(arguments) => render::render(&arguments),
         Command::Track(arguments) => render::track(&arguments),
         Command::Report(arguments) => report::run(&arguments),

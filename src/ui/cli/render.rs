@@ -10,7 +10,7 @@ use super::results::print_json;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::base::units::rounded;
-use crate::io::store::Output;
+use crate::io::store::{Output, events_path};
 use crate::session::offline::{self, Input, Outputs};
 use crate::sound::engine::Patch;
 
@@ -21,8 +21,12 @@ pub fn render(arguments: &Render) -> Result<()> {
     };
     let output = arguments.output.as_deref();
     let midi = output.filter(is_midi).or(arguments.midi.as_deref());
-    let outputs =
-        Outputs { sound: output.filter(|path| !is_midi(path)), track: arguments.track.as_deref(), midi, video: None };
+    let outputs = Outputs {
+        sound: output.filter(|path| !is_midi(path)),
+        track: arguments.track.as_deref(),
+        midi,
+        ..Outputs::default()
+    };
     run(&arguments.input, outputs, &arguments.extras)
 }
 
@@ -31,10 +35,11 @@ pub fn track(arguments: &Track) -> Result<()> {
 }
 
 fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
-    let outputs = Outputs { video: extras.video.as_deref(), ..outputs };
+    let outputs = Outputs { video: extras.video.as_deref(), pose: extras.pose.as_deref(), ..outputs };
     let settings = extras.shared.settings()?;
-    let paths = [outputs.sound, outputs.track, outputs.midi, outputs.video, extras.stats.as_deref()];
-    extras.shared.check_outputs(&settings, &paths, &[input])?;
+    let paths = [outputs.sound, outputs.track, outputs.midi, outputs.video, outputs.pose, extras.stats.as_deref()];
+    let events = outputs.track.filter(|_| extras.exercise.is_some()).map(events_path);
+    extras.shared.check_outputs(&settings, &[&paths[..], &[events.as_deref()]].concat(), &[input])?;
     let patch = Patch::new(&settings)?;
     let input = Input::open(input, &settings.tracking)?;
     let stats = Stats::default();
@@ -50,7 +55,7 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
     if let Some(output) = stats_output {
         output.commit_text(&format!("{:#}\n", stats.to_json()))?;
     }
-    if let Some(warning) = &summary.warning {
+    for warning in &summary.warnings {
         say(warning);
     }
     let files: Vec<String> = paths.iter().flatten().map(|path| path.display().to_string()).collect();

@@ -16,7 +16,7 @@ impl Shared {
     /// Lays the preset over `settings`, then the profile, and then each `--set`.
     pub(super) fn over(&self, mut settings: Settings) -> Result<Settings> {
         match (&self.preset, self.preset_file()) {
-            (_, Some(path)) => settings.apply_file(&path)?,
+            (_, Some(path)) => store::apply_saved(&mut settings, &path)?,
             (Some(name), None) if text::look_up(name, presets::BUILT_IN).is_none() => {
                 let known = text::names(presets::BUILT_IN);
                 return Err(wrong_call(anyhow!(
@@ -30,7 +30,12 @@ impl Shared {
         if let Some(name) = &self.profile {
             settings.session.name = name.trim().into();
             if let Some(path) = ConfigFolder::of_user().find(ConfigKind::Profiles, name) {
-                settings.apply_file(&path)?;
+                // A profile takes what it leaves out from the preset that is named with it.
+                if self.preset.is_some() {
+                    settings.apply_file(&path)?;
+                } else {
+                    store::apply_saved(&mut settings, &path)?;
+                }
             }
         }
         for assignment in &self.set {

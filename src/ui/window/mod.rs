@@ -2,7 +2,9 @@
 
 mod areas;
 mod explorer;
+mod following;
 mod grid;
+mod model_offer;
 mod options;
 mod pad;
 mod panel;

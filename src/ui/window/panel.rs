@@ -6,13 +6,15 @@ use std::time::{Duration, Instant};
 use egui::{Button, CollapsingHeader, RichText, ScrollArea, TextEdit, Ui, vec2};
 
 use super::areas::{Purpose, Sketch};
+use super::model_offer::ModelOffer;
 use super::rehab::RehabPage;
-use super::theme;
 use super::widgets::{Form, button, choice, follow_focus, row, section};
 use super::wording::sentence;
+use super::{following, theme};
 use crate::base::units::clock_text;
 use crate::io::speakers::Side;
-use crate::io::store::{ConfigFolder, ConfigKind};
+use crate::io::store::{ConfigFolder, ConfigKind, apply_saved};
+use crate::sensing::models;
 use crate::sensing::source::camera::{self, Camera, Wanted};
 use crate::session::live::{Action, Controls, Source, Status};
 use crate::settings::{Area, SETTINGS, Timbre, presets};
@@ -49,6 +51,7 @@ impl Devices {
 pub struct Panel {
     config: ConfigFolder,
     devices: Devices,
+    models: ModelOffer,
     name_to_save: String,
     rehab: RehabPage,
     on_rehab_page: bool,
@@ -59,7 +62,15 @@ impl Panel {
     pub fn new(config: ConfigFolder, on_rehab_page: bool) -> Self {
         let mut devices = Devices::default();
         devices.fresh();
-        Self { config, devices, name_to_save: String::new(), rehab: RehabPage::default(), on_rehab_page, sketch: None }
+        Self {
+            config,
+            devices,
+            models: ModelOffer::default(),
+            name_to_save: String::new(),
+            rehab: RehabPage::default(),
+            on_rehab_page,
+            sketch: None,
+        }
     }
 
     /// Returns what the buttons ask for.
@@ -79,8 +90,10 @@ impl Panel {
         });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             if self.on_rehab_page {
+                ui.scope(|ui| self.models.draw(ui, controls));
                 return self.rehab.draw(ui, controls, status, &self.config, &mut self.sketch);
             }
+            self.following(ui, controls);
             section(ui, "Set-up");
             self.sources(ui, controls, status);
             self.preset(ui, controls);
@@ -100,6 +113,20 @@ impl Panel {
             }
         });
         action
+    }
+
+    fn following(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        section(ui, "Follow");
+        following::buttons(ui, &mut controls.settings.tracking, &mut self.sketch);
+        // One scope holds either, so that the controls below keep their ids, and with them the keyboard's focus.
+        ui.scope(|ui| {
+            if !self.models.draw(ui, controls) {
+                if !models::are_wanted(&controls.settings.tracking) {
+                    ui.disable();
+                }
+                Form { settings: &mut controls.settings, complaint: None }.control(ui, "tracking.people");
+            }
+        });
     }
 
     fn sources(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) {
@@ -150,7 +177,7 @@ impl Panel {
         };
         let mut settings = controls.settings.clone();
         let loaded = match self.config.find(ConfigKind::Presets, &name).filter(|_| at >= presets::BUILT_IN.len()) {
-            Some(path) => settings.apply_file(&path).map(|()| self.name_to_save.clone_from(&name)),
+            Some(path) => apply_saved(&mut settings, &path).map(|()| self.name_to_save.clone_from(&name)),
             None => presets::apply_built_in(&mut settings, &name),
         };
         match loaded {

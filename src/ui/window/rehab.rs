@@ -10,7 +10,7 @@ use super::areas::{Purpose, Sketch};
 use super::theme;
 use super::widgets::{Form, button, choice, row, section};
 use super::wording::sentence;
-use crate::io::store::{ConfigFolder, ConfigKind, Output, earlier_sessions};
+use crate::io::store::{ConfigFolder, ConfigKind, Output, apply_saved, earlier_sessions};
 use crate::rehab::{Exercise, exercise};
 use crate::session::live::{Controls, Status};
 use crate::session::report::{self, Session};
@@ -104,7 +104,7 @@ impl RehabPage {
         };
         let mut settings = controls.settings.without_person();
         let loaded = match config.find(ConfigKind::Profiles, &name) {
-            Some(path) => settings.apply_file(&path).map(|()| format!("the settings of {name} are back")),
+            Some(path) => apply_saved(&mut settings, &path).map(|()| format!("the settings of {name} are back")),
             None => presets::apply_built_in(&mut settings, "rehab").map(|()| format!("a new profile for {name}")),
         };
         match loaded {

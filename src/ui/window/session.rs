@@ -11,7 +11,7 @@ use super::shell::{Display, Screen};
 use super::surface::Surface;
 use super::wording::sentence;
 use super::{stage, theme, widgets};
-use crate::io::store::ConfigFolder;
+use crate::io::store::{ConfigFolder, apply_saved};
 use crate::session::live::{Action, Controls, KEYS, Status};
 
 const PANEL_WIDTH: f32 = 340.0;
@@ -135,7 +135,7 @@ impl SessionScreen<'_> {
         let mut settings = self.controls.settings.clone();
         let name = path.to_string_lossy().as_ref().into();
         let taken = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "toml" => settings.apply_file(path),
+            "toml" => apply_saved(&mut settings, path),
             "scl" | "txt" | "csv" => settings.set("pitch.scale", &name),
             "sofa" => settings.set("space.sofa", &name).and_then(|()| settings.assign("space.level=hrtf")),
             _ => settings.set("sample.sound", &name).and_then(|()| settings.assign("voices.sample=1")),
@@ -224,7 +224,8 @@ impl SessionScreen<'_> {
 }
 
 fn help(ui: &mut Ui) {
-    const MEANINGS: [(&str, &str); 4] = [
+    const MEANINGS: [(&str, &str); 5] = [
+        ("Your hands", "a voice each, silent at rest; or choose what to follow"),
         ("Up and down", "pitch"),
         ("Left and right", "between the ears"),
         ("Faster", "louder, with quicker plucks"),

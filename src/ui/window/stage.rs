@@ -9,6 +9,10 @@ use crate::session::live::{SharedStatus, Status};
 use crate::session::view::{self, Marker};
 
 const METER_FLOOR_DB: f32 = -60.0;
+const SKELETON: Color32 = Color32::from_rgba_premultiplied(170, 170, 170, 170);
+const SKELETON_EDGE: Color32 = Color32::from_black_alpha(50);
+const LIMB_WIDTH: f32 = 2.5;
+const FINGER_WIDTH: f32 = 1.5;
 
 /// The largest rectangle of this shape in the middle of `space`.
 pub fn fit(space: Rect, aspect: f32) -> Rect {
@@ -53,6 +57,13 @@ pub fn draw_sound(painter: &Painter, rect: Rect, status: &Status) {
     let painter = painter.with_clip_rect(rect);
     areas::shade(&painter, rect, status.patch.settings());
     draw_bands(&painter, rect, status);
+    for segment in &status.skeleton {
+        let ends = segment.ends.map(|[x, y]| rect.lerp_inside(vec2(x, y)));
+        let width = if segment.is_finger { FINGER_WIDTH } else { LIMB_WIDTH };
+        // The dark edge shows it before a white wall.
+        painter.line_segment(ends, Stroke::new(width + 2.0, SKELETON_EDGE));
+        painter.line_segment(ends, Stroke::new(width, SKELETON));
+    }
     for marker in &status.markers {
         draw_marker(&painter, rect, marker);
     }
@@ -106,16 +117,17 @@ fn draw_marker(painter: &Painter, rect: Rect, marker: &Marker) {
     // The ring grows with motion, and the dot has the mover's luminance.
     let centre = place(marker.place());
     let radius = 11.0 + 0.05 * rect.height() * mover.motion;
+    if marker.is_resting() {
+        painter.circle_stroke(centre, radius, Stroke::new(1.5, colour.gamma_multiply(0.7)));
+        return;
+    }
     painter.circle(centre, radius, colour.gamma_multiply(0.18), Stroke::new(2.5, colour));
     painter.circle(centre, 6.0, Color32::from_gray((255.0 * mover.luma) as u8), Stroke::new(2.0, colour));
     let (side, anchor) = if mover.x > 0.8 { (-1.0, Align2::RIGHT_CENTER) } else { (1.0, Align2::LEFT_CENTER) };
     let mut text = egui::text::LayoutJob::simple_singleline(marker.label(), FontId::proportional(20.0), colour);
-    if let Some(brightness) = marker.cue.spectrum.brightness() {
-        text.append(
-            &format!("\nbrightness {brightness:.1}"),
-            0.0,
-            egui::TextFormat::simple(FontId::proportional(11.5), theme::TEXT),
-        );
+    let brightness = marker.cue.spectrum.brightness().map(|brightness| format!("brightness {brightness:.1}"));
+    for line in marker.part_name().into_iter().chain(brightness) {
+        text.append(&format!("\n{line}"), 0.0, egui::TextFormat::simple(FontId::proportional(11.5), theme::TEXT));
         text.break_on_newline = true;
     }
     plate(painter, rect, centre + vec2(side * (radius + 14.0), 0.0), anchor, text);

@@ -48,6 +48,7 @@ impl SessionLoop {
                 self.closed(closed);
             }
         }
+        self.close_pose_file();
         while closing.elapsed() < LAST_SOUND
             || (closing.elapsed() < CAMERA_CLOSING && !captures.iter().all(JoinHandle::is_finished))
         {

@@ -94,7 +94,10 @@ impl SessionLoop {
         let threads = &mut self.threads;
         threads.recorder.lead_s = threads.renderer.lead_s();
         let mut sound = LiveSound { renderer: &mut threads.renderer, patch: &self.status.patch, received };
-        match self.pipeline.step(movers, &mut [&mut sound, &mut self.plan.receivers, &mut threads.recorder]) {
+        match self
+            .pipeline
+            .step(movers, &mut [&mut sound, &mut self.plan.receivers, &mut threads.recorder, &mut threads.poses])
+        {
             Ok(frame) => self.show(frame),
             Err(error) => self.fail_with(error),
         }
@@ -102,6 +105,7 @@ impl SessionLoop {
 
     fn show(&mut self, FrameOutput { movers, cues, exercise, .. }: FrameOutput) {
         view::update_markers(&mut self.status.markers, &movers, &cues);
+        self.status.skeleton = view::skeleton::segments(&movers.poses);
         self.status.guidance = exercise.guidance;
         if self.status.aspect != movers.aspect {
             self.status.aspect = movers.aspect;

@@ -14,6 +14,7 @@ use crossbeam_channel::Receiver;
 use super::capture::{CaptureCommand, CaptureHandle};
 use super::event::{Command, Event};
 use super::plan::{Outcome, Plan};
+use super::pose_recorder::PoseRecorder;
 use super::recorder_handle::RecorderHandle;
 use super::status::{SharedStatus, Status, Subject};
 use super::stitcher::SourceStitcher;
@@ -38,6 +39,7 @@ pub struct ThreadHandles {
     pub speakers: Speakers,
     pub captures: Vec<CaptureHandle>,
     pub recorder: RecorderHandle,
+    pub poses: Option<PoseRecorder>,
 }
 
 #[derive(Clone, Default)]
@@ -116,6 +118,9 @@ impl SessionLoop {
             let now_s = self.now_s();
             self.silence_overdue_sources(now_s);
             self.record_an_unheard_demo(now_s);
+            if self.threads.poses.as_ref().is_some_and(PoseRecorder::has_failed) {
+                self.close_pose_file();
+            }
             self.post_status((now_s - last_s) as f32);
             last_s = now_s;
         }

@@ -40,6 +40,7 @@ impl SessionLoop {
             && no_sound
             && self.plan.receivers.is_empty()
             && self.plan.record.is_none()
+            && self.plan.pose.is_none()
             && self.pipeline.exercise().is_none();
         if no_output && self.began && now_s < FIRST_FRAME_S && self.sources.iter().all(|state| state.is_demo) {
             let duration_s = *self.plan.duration_s.get_or_insert(Demo::CLIP_S);
@@ -83,6 +84,18 @@ impl SessionLoop {
     fn recording_failed(&mut self, error: &anyhow::Error) {
         self.set_fault(Subject::Recording, Some(format!("{error:#}")), "");
         self.fail_with(anyhow!("a recording is incomplete"));
+    }
+
+    pub(super) fn close_pose_file(&mut self) {
+        let Some(poses) = self.threads.poses.take() else { return };
+        self.outcome.recordings.push(poses.path.clone());
+        match poses.finish() {
+            Ok(news) => self.tell(news),
+            Err(error) => {
+                self.set_fault(Subject::Poses, Some(format!("{error:#}")), "");
+                self.fail_with(anyhow!("the pose file is incomplete"));
+            }
+        }
     }
 
     pub(super) fn closed(&mut self, ClosedRecording { path, news }: ClosedRecording) {

@@ -1,0 +1,72 @@
+//! `models`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use serde_json::json;
+
+use super::arguments::Models;
+use super::results::{print, print_json};
+use crate::base::interrupt;
+use crate::base::progress::Progress;
+use crate::io::download::Download;
+use crate::sensing::models::{self, State};
+
+const SHOW_EVERY: Duration = Duration::from_millis(50);
+
+/// One model's line of the list.
+struct Entry {
+    name: &'static str,
+    sha256: &'static str,
+    state: &'static str,
+    path: Option<String>,
+}
+
+pub fn run(arguments: &Models) -> Result<()> {
+    let named = arguments.shared.settings()?.tracking.models;
+    let fetched = if arguments.get { fetch(&named)? } else { Vec::new() };
+    let entries = models::ALL.map(|model| {
+        let (state, path) = match model.state(&named) {
+            State::Whole(path) => ("whole", Some(path)),
+            State::Damaged(path) => ("damaged", Some(path)),
+            State::Missing => ("missing", None),
+        };
+        Entry { name: model.name, sha256: model.sha256, state, path: path.map(|path| path.display().to_string()) }
+    });
+    let ready = entries.iter().all(|entry| entry.state == "whole");
+    let folders = as_text(&models::folders(&named));
+    if arguments.shared.format.json {
+        let models = entries
+            .map(|Entry { name, sha256, state, path }| json!({ "name": name, "sha256": sha256, "state": state, "path": path }));
+        return print_json(
+            &json!({ "models": models, "ready": ready, "folders": folders, "fetched": as_text(&fetched) }),
+        );
+    }
+    print("Models")?;
+    for Entry { name, state, path, .. } in entries {
+        print(format!("  {name:<21}{state:<9}{}", path.unwrap_or_default()).trim_end())?;
+    }
+    print(format!("Folders, in the order in which they are searched\n  {}", folders.join("\n  ")))?;
+    print(if ready {
+        "A body can be followed."
+    } else {
+        "A body cannot be followed. `kinetone models --get` fetches what is missing or damaged."
+    })
+}
+
+fn as_text(paths: &[PathBuf]) -> Vec<String> {
+    paths.iter().map(|path| path.display().to_string()).collect()
+}
+
+fn fetch(named: &str) -> Result<Vec<PathBuf>> {
+    let download = Download::start(named)?;
+    let progress = Progress::new();
+    loop {
+        if let Some(result) = download.wait(SHOW_EVERY) {
+            return result;
+        }
+        ensure!(!interrupt::requested(), "interrupted; only the models that had come whole are kept");
+        progress.show_share(download.share_done());
+    }
+}
