@@ -34,12 +34,12 @@ const HEAT_CELLS: usize = 64;
 const HEAT_REACH: usize = 3;
 const LEAST_HEAT: f32 = 0.5;
 
-/// Somebody whom the detector has found by their face.
+/// Somebody whom the detector has found by their face. Its box of the face is of no use, since its size hardly varies.
 #[derive(Clone, Copy)]
 pub struct FoundBody {
-    pub face: Vec2,
-    pub face_size: f32,
-    pub crop: Crop,
+    /// The middle of the hips, and a point above the head.
+    pub hips: Vec2,
+    pub rim: Vec2,
 }
 
 /// A palm that the detector has found.
@@ -79,11 +79,7 @@ impl Networks {
     pub fn find_bodies(&mut self, picture: &Picture, area: &Crop) -> Vec<FoundBody> {
         let network = &mut self.body_detector;
         let side = run(network, picture, area, InputForm { black: -1.0, black_bars: true });
-        let found = |Detection { centre, size, points: [hips, rim], .. }| FoundBody {
-            face: area.place(centre),
-            face_size: size.max_element() * area.side,
-            crop: Crop::of_body(area.place(hips), area.place(rim)),
-        };
+let found = |Detection { points: [hips, rim], .. }| FoundBody { hips: area.place(hips), rim: area.place(rim) };
         BODY_LAYOUT.detections(network.output(0), network.output(1), side).into_iter().map(found).collect()
     }
 

@@ -8,7 +8,6 @@ use super::moment::Moment;
 use super::networks::{FoundBody, Networks};
 use super::people::{People, is_watched};
 use super::person::wants_hands;
-use crate::base::body::point;
 use crate::sensing::vision::follower::Context;
 
 /// Seconds between looks for a body: while there is room for one, and while there is none.
@@ -45,8 +44,11 @@ fn take_turn(last_s: &mut Option<f64>, every_s: f64, now_s: f64) -> bool {
     is_due
 }
 
-fn has_face(body: &Body, found: &FoundBody) -> bool {
-    body.points[point::NOSE].distance(found.face) < 0.7 * found.face_size
+/// The hips may be far outside the picture, where both models guess, so it goes by the head.
+fn is_found(body: &Body, found: &FoundBody) -> bool {
+    /// In shoulder widths. Two people's heads are further apart.
+    const SAME_HEAD: f32 = 0.7;
+    body.frame[1].distance(found.rim) < SAME_HEAD * body.size()
 }
 
 impl Search {
@@ -133,24 +135,22 @@ fn examine(
     context: &Context,
 ) {
     for person in &mut people.list {
-        if person.body().is_some_and(|body| found.iter().any(|found| has_face(body, found))) {
+        if person.body().is_some_and(|body| found.iter().any(|found| is_found(body, found))) {
             person.confirmed_s = moment.time_s;
         }
     }
-    found.retain(|found| !people.bodies().any(|body| has_face(body, found)));
-    found.sort_by(|a, b| b.face_size.total_cmp(&a.face_size));
-    // Roughly, the chest is a face and a half below the face.
-    found.retain(|found| {
-        [0.0, 1.0, 2.0].iter().any(|faces| is_watched(found.face + Vec2::Y * faces * found.face_size, moment, context))
-    });
+    found.retain(|found| !people.bodies().any(|body| is_found(body, found)));
+    found.sort_by(|a, b| b.hips.distance(b.rim).total_cmp(&a.hips.distance(a.rim)));
+    // The chest is somewhere about halfway.
+    found.retain(|found| [0.4, 0.55, 0.7].iter().any(|&share| is_watched(found.hips.lerp(found.rim, share), moment, context)));
     for found in found.into_iter().take(MOST_CANDIDATES) {
         let is_full = people.bodies().count() >= context.settings.people as usize;
         // A patient is never given up for a therapist who comes nearer.
         if is_full && context.settings.one_part {
             return;
         }
-        let Some(body) = networks.body(moment.picture, &found.crop) else { continue };
-        if body.presence < NEWCOMER_PRESENCE || !has_face(&body, &found) {
+        let Some(body) = networks.body(moment.picture, &Crop::of_body(found.hips, found.rim)) else { continue };
+        if body.presence < NEWCOMER_PRESENCE {
             continue;
         }
         if is_full && is_watched(body.chest(), moment, context) {
