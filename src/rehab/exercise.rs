@@ -19,7 +19,21 @@ pub const BUILT_IN: &[(&str, &str)] = &[
     ("paced", include_str!("../../assets/exercises/paced.toml")),
 ];
 
-const KEYS: [&str; 13] = ["kind", "title", "radius", "hold_s", "timeout_s", "repeats", "targets", "shape", "notes", "height", "elevation", "speed_up", "instruction"];
+const KEYS: [&str; 13] = [
+    "kind",
+    "title",
+    "radius",
+    "hold_s",
+    "timeout_s",
+    "repeats",
+    "targets",
+    "shape",
+    "notes",
+    "height",
+    "elevation",
+    "speed_up",
+    "instruction",
+];
 const MAX_TARGETS: usize = 1000;
 const CIRCLE_TARGETS: u8 = 12;
 /// A traced line has a target at least this often.
@@ -66,12 +80,12 @@ impl Exercise {
             radius: 0.1,
             hold_s: 0.5,
             timeout_s: 20.0,
-repeats: 1,
-height: 0.8,
-elevation_deg: None,
-speed_up: 0.1,
-instruction: String::new(),
-source: toml.into(),
+            repeats: 1,
+            height: 0.8,
+            elevation_deg: None,
+            speed_up: 0.1,
+            instruction: String::new(),
+            source: toml.into(),
             targets: Vec::new(),
             notes: Vec::new(),
         };

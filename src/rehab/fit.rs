@@ -25,8 +25,8 @@ pub struct Fit {
 impl Fit {
     /// It has not had a frame yet.
     pub fn is_empty(&self) -> bool {
-self.start_s.is_none()
-}
+        self.start_s.is_none()
+    }
 
     /// Gives the seconds since the first frame.
     pub fn add(&mut self, now_s: f64, hand: Option<&Mover>) -> f64 {

@@ -28,7 +28,9 @@ impl HandFinder {
         let list = &movers.list;
         let liveliest = (0..list.len()).max_by(|&a, &b| list[a].motion.total_cmp(&list[b].motion))?;
         let same = list.iter().position(|mover| Some(mover.id) == self.last.map(|last| last.id));
-        let at = same.unwrap_or(liveliest);
+        // Until one of two hands has been chosen, it is the one that moves.
+        let gives_way = |&at: &usize| list[at].body.is_some() && list[at].motion == 0.0 && list[liveliest].motion > 0.0;
+        let at = same.filter(|at| !gives_way(at)).unwrap_or(liveliest);
         self.is_shown_at_rest = list[at].motion == 0.0 || (self.is_shown_at_rest && same == Some(at));
         self.last = Some(list[at]);
         Some(at)

@@ -48,6 +48,14 @@ impl PartChoice {
         }
     }
 
+    /// For an exercise of both hands: all the parts of the person who has been kept, if anybody has.
+    pub fn keep_the_person(&mut self, movers: &mut Movers) {
+        if let Some(kept) = &mut self.kept {
+            kept.seen_s = movers.time_s;
+            movers.list.retain(|mover| mover.body.is_some_and(|body| body.person == kept.person));
+        }
+    }
+
     fn choose(&mut self, movers: &mut Movers) {
         let parts = || movers.list.iter().filter(|mover| mover.body.is_some());
         let rest_of = |mover: &Mover| match self.rests.iter().find(|rest| rest.id == mover.id) {

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
+use crate::base::body::Part;
 use crate::base::mover::Movers;
 use crate::io::send::MoverSink;
-use crate::rehab::{Exercise, ExerciseOutput, ExerciseRunner, PartChoice};
+use crate::rehab::{Compensation, Exercise, ExerciseOutput, ExerciseRunner, PartChoice, PostureWatch};
+use crate::settings::Tracking;
 use crate::sound::mapping::{Cue, Mapper, Mapping};
 
 /// What one frame comes to.
@@ -19,6 +21,8 @@ pub struct FrameOutput {
     pub sounds: Vec<Cue>,
     /// Empty in plain playing.
     pub exercise: ExerciseOutput,
+    /// Why the posture's warning sounds, if it does.
+    pub compensation: Option<Compensation>,
     /// The rules by which all this was made.
     pub mapping: Arc<Mapping>,
 }
@@ -39,12 +43,18 @@ impl<T: MoverSink> FrameSink for T {
 pub struct Pipeline {
     mapper: Mapper,
     part_choice: PartChoice,
+    posture: PostureWatch,
     exercise: Option<ExerciseRunner>,
 }
 
 impl Pipeline {
     pub fn new(mapping: Arc<Mapping>) -> Self {
-        Self { mapper: Mapper::new(mapping), part_choice: PartChoice::default(), exercise: None }
+        Self {
+            mapper: Mapper::new(mapping),
+            part_choice: PartChoice::default(),
+            posture: PostureWatch::default(),
+            exercise: None,
+        }
     }
 
     pub fn set_mapping(&mut self, mapping: Arc<Mapping>) {
@@ -63,8 +73,23 @@ impl Pipeline {
         self.exercise.get_or_insert_default().start_fit();
     }
 
-    pub fn start_exercise(&mut self, exercise: Exercise) {
-        self.exercise.get_or_insert_default().start_exercise(exercise, self.mapper.mapping());
+    pub fn start_exercise(&mut self, exercise: Exercise, countdown_s: f64) {
+        let mapping = self.mapper.mapping();
+        let exercise = exercise.adjusted(&mapping.settings.exercise);
+        self.exercise.get_or_insert_default().start_exercise(exercise, countdown_s, mapping);
+    }
+
+    fn wants_both_hands(&self) -> bool {
+        self.exercise.as_ref().is_some_and(ExerciseRunner::wants_both_hands)
+    }
+
+    /// What the followers are to look for: the settings' own, unless an exercise needs more.
+    pub fn tracking(&self) -> Tracking {
+        let mut tracking = self.mapper.mapping().settings.tracking.clone();
+        if self.wants_both_hands() {
+            tracking.parts = Part::HANDS.into();
+        }
+        tracking
     }
 
     /// Ends a fit or an exercise with the next frame.
@@ -81,20 +106,24 @@ impl Pipeline {
 
     /// The `sinks` get the frame in their order, so the sound goes first.
     pub fn step(&mut self, mut movers: Movers, sinks: &mut [&mut dyn FrameSink]) -> Result<FrameOutput> {
-        if self.mapper.mapping().settings.tracking.one_part {
+        let mapping = self.mapper.mapping().clone();
+        if mapping.settings.tracking.one_part && self.wants_both_hands() {
+            self.part_choice.keep_the_person(&mut movers);
+        } else if mapping.settings.tracking.one_part {
             self.part_choice.apply(&mut movers, self.exercise.is_some());
         }
-        let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers));
+        let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers, &mapping));
         let cues = self.mapper.map(&movers).to_vec();
-        let mapping = self.mapper.mapping().clone();
-        let mut frame =
-            FrameOutput { movers, sounds: cues.clone(), cues, exercise: ExerciseOutput::default(), mapping };
+        let mut sounds = cues.clone();
+        let mut exercise = ExerciseOutput::default();
         if let Some(runner) = &mut self.exercise {
-            frame.exercise = runner.advance(&frame.movers, hand_at, &frame.mapping, &mut frame.sounds);
+            exercise = runner.advance(&movers, hand_at, &mapping, &mut sounds);
             if runner.is_done() {
                 self.exercise = None;
             }
         }
+        let compensation = self.posture.watch(&movers, &mapping, &mut sounds);
+        let frame = FrameOutput { movers, cues, sounds, exercise, compensation, mapping };
         for sink in sinks {
             sink.take(&frame)?;
         }

@@ -145,7 +145,9 @@ mod tests {
             for setting in SETTINGS {
                 let value = match setting.kind {
                     Kind::Number(min, max) => (min + (max - min) * random.f64()).into(),
-                    Kind::Whole(min, max) | Kind::Optional(min, max) if max > 1.0 => random.i64(min as i64..=max as i64).into(),
+                    Kind::Whole(min, max) | Kind::Optional(min, max) if max > 1.0 => {
+                        random.i64(min as i64..=max as i64).into()
+                    }
                     Kind::Switch => random.bool().into(),
                     Kind::Choice(names) => names[random.usize(..names.len())].into(),
                     _ => continue,

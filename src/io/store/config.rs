@@ -114,7 +114,7 @@ pub fn new_recording_path(title: &str) -> PathBuf {
     folder.unwrap_or_default().join(format!(
         "{}-{}.wav",
         file_stem(title),
-        jiff::Zoned::now().strftime("%Y-%m-%d-%H%M%S")
+        jiff::Zoned::now().strftime(super::dates::NAME_FORMAT)
     ))
 }
 

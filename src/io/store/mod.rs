@@ -1,7 +1,9 @@
 //! The files that Kinetone writes and reads back: sound, tracks and recordings.
 
 mod body_columns;
+mod changes;
 mod config;
+mod dates;
 mod events;
 mod output;
 mod pose_writer;
@@ -10,9 +12,11 @@ mod track_reader;
 mod track_writer;
 mod wav;
 
+pub use changes::{Change, TimedChange, changes_path, read_changes};
 #[cfg(feature = "window")]
 pub use config::earlier_sessions;
 pub use config::{ConfigFolder, ConfigKind, apply_saved, file_stem, new_recording_path};
+pub use dates::session_date;
 pub use events::{EVENTS_HEADER, event_line, events_path, read_events};
 pub use output::{Output, check_distinct};
 pub use pose_writer::{PoseWriter, no_poses_message};

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
+use super::changes::{ChangeLog, changes_path};
 use super::{TrackWriter, WavWriter};
 use crate::base::mover::Movers;
 use crate::settings::Settings;
@@ -36,6 +37,8 @@ impl Medium for File {
 pub struct Recording<M: Medium = File> {
     wav: WavWriter<M>,
     track: TrackWriter<M>,
+    /// `None` on a medium that is no file.
+    pub changes: Option<ChangeLog>,
     /// Frames of silence that stand for sound which did not arrive.
     pub missing_frames: u64,
 }
@@ -45,8 +48,9 @@ impl Recording {
     pub fn create(wanted: &Path, rate_hz: u32, settings: &Settings) -> Result<(Self, PathBuf)> {
         let create = || -> Result<(Self, PathBuf)> {
             let (path, [wav, track, mut toml]) = create_under_free_name(wanted)?;
+            let changes = ChangeLog::new(&path, settings);
             let begun = toml
-                .write_all(settings.to_toml().as_bytes())
+                .write_all(changes.settings_text().as_bytes())
                 .and_then(|()| toml.settle())
                 .and_then(|()| Self::new(wav, track, rate_hz, settings));
             if begun.is_err() {
@@ -54,7 +58,7 @@ impl Recording {
                     let _ = fs::remove_file(file);
                 }
             }
-            let recording = begun?;
+            let recording = Self { changes: Some(changes), ..begun? };
             // The names themselves must survive a power cut too. Not every system can open a folder.
             let _ = std::path::absolute(&path).and_then(|path| File::open(path.with_file_name("."))?.sync_all());
             Ok((recording, path))
@@ -79,7 +83,7 @@ fn create_under_free_name(wanted: &Path) -> Result<(PathBuf, [File; 3])> {
         name.push(if number == 1 { ".".into() } else { format!("-{number}.") });
         name.push(wav_extension.unwrap_or("wav".as_ref()));
         let paths = companions(&wanted.with_file_name(name));
-        if super::events_path(&paths[0]).symlink_metadata().is_ok() {
+        if [super::events_path(&paths[0]), changes_path(&paths[0])].iter().any(|path| path.symlink_metadata().is_ok()) {
             continue;
         }
         match paths.each_ref().map(File::create_new) {
@@ -104,7 +108,12 @@ impl<M: Medium> Recording<M> {
     pub fn new(wav: M, track: M, rate_hz: u32, settings: &Settings) -> io::Result<Self> {
         let mut track = TrackWriter::new(track);
         track.flush()?;
-        Ok(Self { wav: WavWriter::new(wav, rate_hz, settings.output.bits, true)?, track, missing_frames: 0 })
+        Ok(Self {
+            wav: WavWriter::new(wav, rate_hz, settings.output.bits, true)?,
+            track,
+            changes: None,
+            missing_frames: 0,
+        })
     }
 
     pub fn frames(&self) -> u64 {
@@ -128,7 +137,8 @@ impl<M: Medium> Recording<M> {
 
     pub fn checkpoint(&mut self) -> io::Result<()> {
         let sound = self.wav.checkpoint(M::settle);
-        sound.and(self.track.flush().and_then(|track| track.settle()))
+        let track = self.track.flush().and_then(|track| track.settle());
+        sound.and(track).and(self.changes.as_mut().map_or(Ok(()), ChangeLog::checkpoint))
     }
 
     /// After an error too, this leaves files that open: each is cut back to what is whole.

@@ -1,9 +1,9 @@
 //! Raise and lower both hands together. The sound tells how alike they move.
 
+use super::turn::{Activity, Turn};
 use crate::base::body::{PART_SHOULDERS, Part};
 use crate::base::mover::Mover;
 use crate::base::units::{approach, lerp};
-use super::turn::{Activity, Turn};
 use crate::rehab::event::EventKind;
 use crate::rehab::exercise::{Exercise, Spot};
 use crate::rehab::guidance::HandState;
@@ -95,7 +95,8 @@ impl BothHands {
         for side in 0..2 {
             for axis in 0..2 {
                 let velocity = (places[side][axis] - last_places[side][axis]) / (shoulders * elapsed_s);
-                self.velocities[side][axis] = lerp(self.velocities[side][axis], velocity, approach(elapsed_s, VELOCITY_S));
+                self.velocities[side][axis] =
+                    lerp(self.velocities[side][axis], velocity, approach(elapsed_s, VELOCITY_S));
             }
         }
         let [[left_x, left_y], [right_x, right_y]] = self.velocities;

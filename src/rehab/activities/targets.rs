@@ -60,7 +60,8 @@ impl Activity for Targets {
         self.inside_since_s = if is_inside { self.inside_since_s.or(Some(now_s)) } else { None };
         let hold_s = if traces { 0.0 } else { turn.exercise.hold_s };
         let held_s = self.inside_since_s.map(|since_s| now_s - since_s);
-        turn.guidance.target = Some((turn.layout.in_picture(spot), (held_s.unwrap_or(0.0) / hold_s.max(1e-3)).min(1.0) as f32));
+        turn.guidance.target =
+            Some((turn.layout.in_picture(spot), (held_s.unwrap_or(0.0) / hold_s.max(1e-3)).min(1.0) as f32));
         if held_s.is_some_and(|held_s| held_s >= hold_s - 1e-5) {
             turn.hit(spot);
             if turn.exercise.kind == Kind::Melody {
@@ -89,7 +90,8 @@ impl Targets {
         let current = turn.score.done();
         if let Some(hand) = turn.hand.filter(|_| current > 0) {
             let legs = self.spots[current.saturating_sub(2)..=current].array_windows();
-            let nearest = legs.map(|leg: &[Spot; 2]| layout.nearest_on_line(leg.map(|spot| layout.in_picture(spot)), hand.place));
+            let nearest =
+                legs.map(|leg: &[Spot; 2]| layout.nearest_on_line(leg.map(|spot| layout.in_picture(spot)), hand.place));
             let off = nearest.map(|place| layout.distance(hand.place, place)).fold(f32::MAX, f32::min);
             let astray = off > turn.radius() * if self.astray { RETURNING_RADII } else { STRAYING_RADII };
             if astray != self.astray {

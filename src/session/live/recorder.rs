@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
@@ -14,9 +15,9 @@ use super::event::{ClosedRecording, Event};
 use crate::base::mover::Movers;
 use crate::base::units::clock_text;
 use crate::io::speakers::Chunk;
-use crate::io::store::{EVENTS_HEADER, Recording, event_line, events_path};
+use crate::io::store::{Change, EVENTS_HEADER, Recording, event_line, events_path};
 use crate::rehab;
-use crate::sound::mapping::Cue;
+use crate::sound::mapping::{Cue, Mapping};
 
 /// What `kill -9` or a power cut can take.
 const CHECKPOINT_EVERY: Duration = Duration::from_millis(500);
@@ -35,7 +36,9 @@ pub struct RecordedFrame {
     pub movers: Movers,
     pub cues: Vec<Cue>,
     pub events: Vec<rehab::Event>,
-    pub person: String,
+    pub mapping: Arc<Mapping>,
+    /// The start of an exercise, or its being stopped.
+    pub changes: Vec<Change>,
     /// The sound's lead over the session's clock.
     pub lead_s: f64,
 }
@@ -62,8 +65,18 @@ fn write(
         match jobs.recv_timeout(DRAIN_EVERY) {
             Ok(Job::Frame(frame)) => {
                 let time_s = active.add(frame.movers, &frame.cues, frame.lead_s)?;
+                if let Some(log) = &mut active.recording.changes {
+                    log.set(time_s, &frame.mapping.settings)?;
+                    for change in frame.changes {
+                        log.add(time_s, change)?;
+                    }
+                }
                 for event in &frame.events {
-                    append_event(&mut events_file, path, &event_line(time_s, &frame.person, event))?;
+                    append_event(
+                        &mut events_file,
+                        path,
+                        &event_line(time_s, &frame.mapping.settings.session.name, event),
+                    )?;
                 }
             }
             Ok(Job::End(end)) => {
@@ -82,7 +95,7 @@ fn write(
     }
 }
 
-/// The file is made for the first event, so that a recording with no exercise has none.
+/// The file is made for the first event, so that a recording with no fit or exercise has none.
 fn append_event(file: &mut Option<File>, recording: &Path, line: &str) -> io::Result<()> {
     let (file, header) = match file {
         Some(file) => (file, ""),

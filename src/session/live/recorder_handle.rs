@@ -10,7 +10,7 @@ use crossbeam_channel::Sender;
 use super::active_recording::ActiveRecording;
 use super::recorder::{Job, RecordedFrame};
 use crate::io::speakers::RendererHandle;
-use crate::io::store::Recording;
+use crate::io::store::{Change, Recording};
 use crate::session::pipeline::{FrameOutput, FrameSink};
 
 /// The session's end of the recorder. None of its methods waits for the disk.
@@ -74,11 +74,19 @@ impl RecorderHandle {
 impl FrameSink for RecorderHandle {
     fn take(&mut self, frame: &FrameOutput) -> Result<()> {
         if self.is_recording() {
+            let mut changes = Vec::new();
+            if let Some(exercise) = &frame.exercise.started {
+                changes.push(Change::Exercise { toml: exercise.source.clone() });
+            }
+            if frame.exercise.score.as_ref().is_some_and(|score| !score.is_complete()) {
+                changes.push(Change::Stop);
+            }
             let _ = self.jobs.send(Job::Frame(RecordedFrame {
                 movers: frame.movers.clone(),
                 cues: frame.cues.clone(),
                 events: frame.exercise.events.clone(),
-                person: frame.mapping.settings.session.name.clone(),
+                mapping: frame.mapping.clone(),
+                changes,
                 lead_s: self.lead_s,
             }));
         }

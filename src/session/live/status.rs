@@ -38,6 +38,10 @@ pub struct Status {
     /// How often the session has refused a change of settings, or has made one itself.
     pub overrules: u64,
     pub guidance: Option<crate::rehab::Guidance>,
+    /// How the last exercise ended, and when.
+    pub last_score: Option<(crate::rehab::Score, Instant)>,
+    /// Why the posture's warning sounds, if it does.
+    pub compensation: Option<crate::rehab::Compensation>,
     /// The recording of the last exercise, once it is closed.
     pub last_exercise: Option<PathBuf>,
     pub markers: Vec<Marker>,
@@ -63,6 +67,8 @@ impl Status {
             patch,
             overrules: 0,
             guidance: None,
+            last_score: None,
+            compensation: None,
             last_exercise: None,
             markers: Vec::new(),
             skeleton: Vec::new(),

@@ -61,6 +61,14 @@ impl Input {
         Ok(found)
     }
 
+    /// For the frames that are still to come.
+    pub fn configure(&mut self, tracking: &Tracking) {
+        match self {
+            Self::Video(_, tracker) => tracker.configure(tracking, false),
+            Self::Track(replay) => replay.voices = tracking.max_objects as usize,
+        }
+    }
+
     pub fn duration_s(&self) -> Option<f64> {
         match self {
             Self::Video(video, _) => video.duration_s(),

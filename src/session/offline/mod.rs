@@ -5,6 +5,7 @@ mod input;
 mod pose_file;
 mod replay;
 mod sound;
+mod timeline;
 mod track_files;
 mod writers;
 
@@ -13,6 +14,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 pub use input::Input;
+pub use timeline::Timeline;
 pub use writers::Outputs;
 
 use super::pipeline::Pipeline;
@@ -20,7 +22,6 @@ use crate::base::interrupt;
 use crate::base::progress::Progress;
 use crate::base::stats::Stats;
 use crate::io::store::no_poses_message;
-use crate::rehab::Exercise;
 use crate::sound::engine::Patch;
 use pose_file::PoseFile;
 use writers::Writers;
@@ -41,21 +42,26 @@ pub struct Summary {
 pub fn run(
     mut input: Input,
     patch: &Arc<Patch>,
-    exercise: Option<Exercise>,
+    mut timeline: Timeline,
     outputs: &Outputs,
     stats: &Stats,
 ) -> Result<Summary> {
-    let mut writers = Writers::create(outputs, patch, input.frames_per_s(), exercise.is_some())?;
+    let mut writers = Writers::create(outputs, patch, input.frames_per_s(), timeline.has_exercise())?;
     let mut pipeline = Pipeline::new(patch.mapping.clone());
-    if let Some(exercise) = exercise {
-        pipeline.start_exercise(exercise);
-    }
+    let mut patch = patch.clone();
+    timeline.advance(0.0, &mut patch, &mut pipeline)?;
+    writers.change_patch(&patch);
+    input.configure(&pipeline.tracking());
     let progress = Progress::new();
     let mut last_s = None;
     let mut step_s = input.frames_per_s().map_or(USUAL_STEP_S, f64::recip);
     let mut most_movers = 0;
     while let Some((movers, picture)) = input.next(writers.film.is_some(), stats)? {
         interrupt::check()?;
+        if timeline.advance(movers.time_s, &mut patch, &mut pipeline)? {
+            writers.change_patch(&patch);
+            input.configure(&pipeline.tracking());
+        }
         let frame = pipeline.step(movers, &mut writers.sinks())?;
         if let Some((film, picture)) = writers.film.as_mut().zip(picture) {
             film.add(picture, &frame.movers, &frame.cues)?;

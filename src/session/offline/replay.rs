@@ -13,7 +13,7 @@ const PATH_STEP_S: f64 = 1.0 / 24.0;
 /// A track file as the frames that are heard of it.
 pub struct Replay {
     pub reader: TrackReader,
-    voices: usize,
+    pub voices: usize,
     strongest: Strongest,
     shown: Option<Movers>,
     next: Option<Movers>,

@@ -20,6 +20,8 @@ const END_FADE_S: f64 = 0.01;
 pub struct SoundWriter {
     engine: Engine,
     patch: Arc<Patch>,
+    /// It takes over with the next cues.
+    pub next_patch: Option<Arc<Patch>>,
     wav: WavWriter<File>,
     chunk: Vec<SoundFrame>,
     /// Notes that the engine has had no room for yet.
@@ -35,6 +37,7 @@ impl SoundWriter {
         Ok(Self {
             engine: Engine::new(settings.rate),
             patch: patch.clone(),
+            next_patch: None,
             wav,
             chunk: vec![[0.0; 2]; CHUNK_FRAMES],
             backlog: VecDeque::new(),
@@ -43,8 +46,11 @@ impl SoundWriter {
     }
 
     /// Plays the last cues until `time_s`, and these from then on.
-    pub fn cue_at(&mut self, time_s: f64, cues: &[Cue]) -> Result<()> {
+    fn cue_at(&mut self, time_s: f64, cues: &[Cue]) -> Result<()> {
         self.play_until(time_s, false)?;
+        if let Some(patch) = self.next_patch.take() {
+            self.patch = patch;
+        }
         self.engine.cue(&self.patch, cues);
         Ok(())
     }

@@ -85,6 +85,13 @@ impl Writers {
         sinks
     }
 
+    /// From the next frame on.
+    pub fn change_patch(&mut self, patch: &Arc<Patch>) {
+        if let Some((_, sound)) = &mut self.sound {
+            sound.next_patch = Some(patch.clone());
+        }
+    }
+
     /// Completes every file, and only then gives each its name.
     pub fn finish(self, duration_s: f64) -> Result<()> {
         let mut finished = Vec::new();

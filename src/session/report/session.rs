@@ -182,7 +182,7 @@ impl Session {
         let mut strayed_s = None;
         for (time_s, event) in events {
             match event.kind {
-                EventKind::Start => {}
+                EventKind::Start | EventKind::Fit | EventKind::Fitted => {}
                 EventKind::Target => shown_s = time_s,
                 EventKind::Hit | EventKind::Miss => {
                     let hit = event.kind == EventKind::Hit;

@@ -10,8 +10,9 @@ use super::results::print_json;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::base::units::rounded;
-use crate::io::store::{Output, events_path};
-use crate::session::offline::{self, Input, Outputs};
+use crate::io::store::{Output, events_path, looks_like_track};
+use crate::rehab::Exercise;
+use crate::session::offline::{self, Input, Outputs, Timeline};
 use crate::sound::engine::Patch;
 
 pub fn render(arguments: &Render) -> Result<()> {
@@ -36,22 +37,23 @@ pub fn track(arguments: &Track) -> Result<()> {
 
 fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
     let outputs = Outputs { video: extras.video.as_deref(), pose: extras.pose.as_deref(), ..outputs };
-    let settings = extras.shared.settings()?;
+    let mut settings = extras.shared.settings()?;
+    let mut timeline = Timeline::default();
+    if extras.shared.is_the_preset(&input.with_extension("toml")) && looks_like_track(input) {
+        timeline = Timeline::of_recording(input, &mut settings)?;
+    }
+    if let Some(name) = &extras.exercise {
+        timeline.set_exercise(Exercise::load(name)?);
+    }
     let paths = [outputs.sound, outputs.track, outputs.midi, outputs.video, outputs.pose, extras.stats.as_deref()];
-    let events = outputs.track.filter(|_| extras.exercise.is_some()).map(events_path);
+    let events = outputs.track.filter(|_| timeline.has_exercise()).map(events_path);
     extras.shared.check_outputs(&settings, &[&paths[..], &[events.as_deref()]].concat(), &[input])?;
     let patch = Patch::new(&settings)?;
     let input = Input::open(input, &settings.tracking)?;
     let stats = Stats::default();
     let stats_output = extras.stats.as_deref().map(Output::create).transpose()?;
 
-    let summary = offline::run(
-        input,
-        &patch,
-        extras.exercise.as_deref().map(crate::rehab::Exercise::load).transpose()?,
-        &outputs,
-        &stats,
-    )?;
+    let summary = offline::run(input, &patch, timeline, &outputs, &stats)?;
     if let Some(output) = stats_output {
         output.commit_text(&format!("{:#}\n", stats.to_json()))?;
     }

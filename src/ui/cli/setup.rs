@@ -56,6 +56,11 @@ impl Shared {
         if is_path { Some(name.into()) } else { ConfigFolder::of_user().find(ConfigKind::Presets, name) }
     }
 
+    /// Whether `--preset` names this very file.
+    pub(super) fn is_the_preset(&self, path: &Path) -> bool {
+        self.preset_file().is_some_and(|preset| same_file::is_same_file(preset, path).unwrap_or(false))
+    }
+
     /// Refuses outputs that would replace each other, `inputs`, or a file that the settings came from or name.
     pub(super) fn check_outputs(&self, settings: &Settings, outputs: &[Option<&Path>], inputs: &[&Path]) -> Result<()> {
         let named =

@@ -142,7 +142,9 @@ fn examine(
     found.retain(|found| !people.bodies().any(|body| is_found(body, found)));
     found.sort_by(|a, b| b.hips.distance(b.rim).total_cmp(&a.hips.distance(a.rim)));
     // The chest is somewhere about halfway.
-    found.retain(|found| [0.4, 0.55, 0.7].iter().any(|&share| is_watched(found.hips.lerp(found.rim, share), moment, context)));
+    found.retain(|found| {
+        [0.4, 0.55, 0.7].iter().any(|&share| is_watched(found.hips.lerp(found.rim, share), moment, context))
+    });
     for found in found.into_iter().take(MOST_CANDIDATES) {
         let is_full = people.bodies().count() >= context.settings.people as usize;
         // A patient is never given up for a therapist who comes nearer.

@@ -6,10 +6,10 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::SessionLoop;
+use crate::base::console::say;
 use crate::base::mover::Movers;
 use crate::io::speakers::RendererHandle;
 use crate::io::store::{ConfigFolder, ConfigKind};
-use crate::rehab::{EventKind, ExerciseRunner};
 use crate::session::live::event::CaptureEvent;
 use crate::session::live::status::Subject;
 use crate::session::pipeline::{FrameOutput, FrameSink};
@@ -88,7 +88,9 @@ impl SessionLoop {
         if !self.began {
             self.begin(movers.time_s);
         }
-        if let Some(title) = self.pipeline.exercise().and_then(ExerciseRunner::starting).map(str::to_owned) {
+        if let Some(title) =
+            self.pipeline.exercise().and_then(|runner| runner.starting(movers.time_s)).map(str::to_owned)
+        {
             self.record_exercise(&title, movers.time_s);
         }
         let threads = &mut self.threads;
@@ -103,11 +105,13 @@ impl SessionLoop {
         }
     }
 
-    fn show(&mut self, FrameOutput { movers, cues, exercise, .. }: FrameOutput) {
+    fn show(&mut self, FrameOutput { movers, cues, exercise, compensation, .. }: FrameOutput) {
         view::update_markers(&mut self.status.markers, &movers, &cues);
         self.status.skeleton = view::skeleton::segments(&movers.poses);
+        self.status.compensation = compensation;
+        let has_ended = self.status.guidance.is_some() && exercise.guidance.is_none();
         self.status.guidance = exercise.guidance;
-        if self.status.aspect != movers.aspect {
+        if self.status.aspect != movers.aspect || has_ended {
             self.status.aspect = movers.aspect;
             self.configure_captures();
         }
@@ -117,7 +121,9 @@ impl SessionLoop {
                 Err(error) => self.tell(format!("{error:#}")),
             }
         }
-        if exercise.events.iter().any(|event| event.kind == EventKind::End) {
+        if let Some(score) = exercise.score {
+            say(&score.to_string());
+            self.status.last_score = Some((score, Instant::now()));
             self.quitting |= self.unwatched && self.plan.duration_s.is_none();
             if self.exercise_owns_recording {
                 self.threads.recorder.stop(&self.threads.renderer);

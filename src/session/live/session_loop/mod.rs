@@ -29,6 +29,8 @@ use crate::sound::engine::Patch;
 const TICK: Duration = Duration::from_millis(40);
 /// A recording and `--duration` count from the first frame, unless it takes longer than this.
 const FIRST_FRAME_S: f64 = 10.0;
+/// Before an exercise that is started in the window: time to read its sentence, and to sit back.
+const COUNTDOWN_S: f64 = 4.0;
 const METER_FALL_S: f32 = 0.15;
 /// Below this the meter is at zero, and not at ever smaller numbers.
 const METER_FLOOR: f32 = 1e-5;
@@ -86,7 +88,7 @@ impl SessionLoop {
             pipeline.start_fit();
         }
         if let Some(exercise) = plan.exercise.take() {
-            pipeline.start_exercise(exercise);
+            pipeline.start_exercise(exercise, 0.0);
         }
         Self {
             status: Status::clone(&shared.status.load()),
@@ -172,7 +174,11 @@ impl SessionLoop {
             Command::ToggleRecording => self.record_to(&store::new_recording_path("kinetone"), self.now_s()),
             Command::Switch(source, to) => self.threads.captures[source].send(CaptureCommand::Switch(to)),
             Command::Fit => self.pipeline.start_fit(),
-            Command::Exercise(exercise) => self.pipeline.start_exercise(exercise),
+            Command::Exercise(exercise) => {
+                self.status.last_score = None;
+                self.pipeline.start_exercise(exercise, COUNTDOWN_S);
+                self.configure_captures();
+            }
             Command::StopExercise => self.pipeline.stop_exercise(),
             Command::Tell(news) => self.tell(news),
             Command::Unwatched => self.unwatched = true,
@@ -194,7 +200,7 @@ impl SessionLoop {
     fn configure_captures(&mut self) {
         let settings = self.status.patch.settings();
         for (source, capture) in self.threads.captures.iter().enumerate() {
-            let tracking = Box::new(self.stitcher.tracking_for(source, &settings.tracking));
+            let tracking = Box::new(self.stitcher.tracking_for(source, &self.pipeline.tracking()));
             capture.send(CaptureCommand::Configure { tracking, camera: settings.camera.clone() });
             self.status.sources[source].span = self.stitcher.span(source);
         }

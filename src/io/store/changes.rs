@@ -1,0 +1,177 @@
+//! What changed during a recording, in `NAME.changes.jsonl` beside it, so that it plays again as it was heard.
+//!
+//! `NAME.toml` holds the settings at the end. Each change of one has the value before it too, which leads back to the start.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+use toml::Value;
+
+use super::dates::date_line;
+use crate::settings::{SETTINGS, Settings};
+
+/// A slider that is dragged for a day writes less.
+const MAX_BYTES: u64 = 256 << 20;
+
+/// One thing that happened to a session, from the frame with its time on.
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+#[serde(tag = "change", rename_all = "lowercase")]
+pub enum Change {
+    Setting {
+        key: String,
+        from: Value,
+        to: Value,
+    },
+    /// An exercise started. This is its file's text.
+    Exercise {
+        toml: String,
+    },
+    /// It was stopped before its end.
+    Stop,
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
+pub struct TimedChange {
+    pub time: f64,
+    #[serde(flatten)]
+    pub change: Change,
+}
+
+/// From the name of the track, or of the sound.
+pub fn changes_path(session: &Path) -> PathBuf {
+    session.with_extension("changes.jsonl")
+}
+
+/// Keeps a recording's settings up to date, and writes down each change. With none, there is no such file.
+pub struct ChangeLog {
+    recording: PathBuf,
+    /// As `NAME.toml` will have them after the next checkpoint.
+    settings: Settings,
+    date_line: String,
+    pending: Vec<u8>,
+    file: Option<File>,
+}
+
+impl ChangeLog {
+    pub fn new(recording: &Path, settings: &Settings) -> Self {
+        let date_line = date_line(&jiff::Zoned::now());
+        Self { recording: recording.into(), settings: settings.clone(), date_line, pending: Vec::new(), file: None }
+    }
+
+    /// The text of `NAME.toml`.
+    pub fn settings_text(&self) -> String {
+        format!("{}{}", self.date_line, self.settings.to_toml())
+    }
+
+    pub fn add(&mut self, time_s: f64, change: Change) -> io::Result<()> {
+        serde_json::to_writer(&mut self.pending, &TimedChange { time: time_s, change })?;
+        writeln!(self.pending)
+    }
+
+    /// These are the settings of the frame at this time.
+    pub fn set(&mut self, time_s: f64, settings: &Settings) -> io::Result<()> {
+        if *settings == self.settings {
+            return Ok(());
+        }
+        for setting in SETTINGS {
+            let [from, to] = [&self.settings, settings].map(|settings| setting.value(settings));
+            if from != to {
+                self.add(time_s, Change::Setting { key: setting.key.into(), from, to })?;
+            }
+        }
+        self.settings = settings.clone();
+        Ok(())
+    }
+
+    /// The changes are made safe first, and the settings are replaced whole, so a crash at any moment loses neither.
+    pub fn checkpoint(&mut self) -> io::Result<()> {
+        if self.pending.is_empty() {
+            return Ok(());
+        }
+        let file = match &mut self.file {
+            Some(file) => file,
+            None => self.file.insert(File::create_new(changes_path(&self.recording))?),
+        };
+        file.write_all(&std::mem::take(&mut self.pending))?;
+        file.sync_data()?;
+        let path = std::path::absolute(self.recording.with_extension("toml"))?;
+        let mut draft = tempfile::Builder::new().prefix(".kinetone-").tempfile_in(path.with_file_name("."))?;
+        draft.write_all(self.settings_text().as_bytes())?;
+        draft.as_file().set_permissions(fs::metadata(&path)?.permissions())?;
+        draft.as_file().sync_data()?;
+        draft.persist(path)?;
+        Ok(())
+    }
+}
+
+/// In order of time. There are none if there is no such file.
+pub fn read_changes(session: &Path) -> Result<Vec<TimedChange>> {
+    let path = changes_path(session);
+    if !path.exists() {
+        return Ok(Vec::new());
+    }
+    let read = || -> Result<_> {
+        let file = File::open(&path)?;
+        ensure!(file.metadata()?.len() <= MAX_BYTES, "it is larger than the limit of {} MiB", MAX_BYTES >> 20);
+        parse(file)
+    };
+    read().with_context(|| format!("cannot read {}", path.display()))
+}
+
+fn parse(file: impl Read) -> Result<Vec<TimedChange>> {
+    let mut reader = BufReader::new(file);
+    let mut changes: Vec<TimedChange> = Vec::new();
+    for number in 1.. {
+        let mut line = Vec::new();
+        if reader.read_until(b'\n', &mut line)? == 0 {
+            break;
+        }
+        match serde_json::from_slice(&line) {
+            Ok(change) => changes.push(change),
+            // A crash may have cut the last line short.
+            Err(_) if !line.ends_with(b"\n") || line.trim_ascii().is_empty() => {}
+            Err(error) => return Err(error).with_context(|| format!("line {number}")),
+        }
+    }
+    changes.sort_by(|a, b| a.time.total_cmp(&b.time));
+    Ok(changes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn changes_come_back_and_a_file_that_is_cut_anywhere_gives_its_whole_lines() {
+        let folder = tempfile::tempdir().unwrap();
+        let recording = folder.path().join("s.wav");
+        fs::write(recording.with_extension("toml"), "").unwrap();
+        let mut log = ChangeLog::new(&recording, &Settings::default());
+        let last = Settings::of("default", &["mapping.range=0.1,0.2,0.3,0.4", "session.name=Zo\u{eb} \"Z\""]);
+        log.set(0.5, &Settings::default()).unwrap();
+        log.checkpoint().unwrap();
+        assert!(!changes_path(&recording).exists());
+        log.set(1.0, &last).unwrap();
+        log.add(2.0, Change::Exercise { toml: "a = 1\nb = 2".into() }).unwrap();
+        log.checkpoint().unwrap();
+
+        let mut stored = Settings::default();
+        stored.apply_file(&recording.with_extension("toml")).unwrap();
+        assert_eq!(stored, last);
+        let changes = read_changes(&recording).unwrap();
+        for TimedChange { change, .. } in &changes {
+            if let Change::Setting { key, from, .. } = change {
+                stored.set(key, from).unwrap();
+            }
+        }
+        assert!(changes.len() == 3 && stored == Settings::default());
+        let bytes = fs::read(changes_path(&recording)).unwrap();
+        for length in 0..bytes.len() {
+            assert!(changes.starts_with(&parse(&bytes[..length]).unwrap()));
+        }
+        assert!(format!("{:#}", parse(&b"\n{}\n"[..]).unwrap_err()).starts_with("line 2"));
+    }
+}
