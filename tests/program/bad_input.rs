@@ -32,7 +32,7 @@ fn wrong_settings_presets_and_scales() {
         ("--set tracking.max_object=2", 2, "the nearest is tracking.max_objects"),
         ("--set voices.pluck=7", 2, "voices.pluck: 7 is not a number from 0 to 1"),
         ("--set pitch.low=90", 2, "must be below pitch.high"),
-        ("--preset clasic", 2, "the built-in presets are default, classic"),
+        ("--preset clasic", 2, "the built-in presets are default, hands, classic"),
         (
             "--preset typo.toml",
             1,

@@ -34,11 +34,11 @@ fn a_video_becomes_sound_that_rises_and_crosses_with_the_ball() {
     assert_eq!((&result["frames"], &result["duration"]), (&60.into(), &2.0.into()));
     assert!(folder.json("cat a.json")["vision_ms"]["p99"].as_f64().unwrap() > 0.0);
     assert_follows_ball(&folder, "a.csv");
-    assert!(
-        folder
-            .text("a.csv")
-            .starts_with("time,frame,id,x,y,w,h,motion,luma,aspect,azimuth,elevation,note\n0.000000,0,,,,,,,,,,,\n")
-    );
+    assert!(folder.text("a.csv").starts_with(concat!(
+        "time,frame,id,x,y,w,h,motion,luma,aspect,azimuth,elevation,note,",
+        "part,person,body_size,arm_elevation,elbow_bend,trunk_lean,shoulder_lift\n",
+        "0.000000,0,,,,,,,,,,,,,,,,,,\n"
+    )));
 
     let spec = hound::WavReader::open(folder.path("a.wav")).unwrap().spec();
     assert_eq!((spec.channels, spec.sample_rate, spec.bits_per_sample), (2, 48_000, 24));
