@@ -13,6 +13,9 @@ use super::{Band, Marker};
 use crate::base::units::note_name;
 
 const SKELETON_OPACITY: f32 = 0.7;
+/// It shows the skeleton before a white wall.
+const SHADOW: Rgba<u8> = Rgba([70, 70, 70, 255]);
+const SHADOW_OFFSET: (i32, i32) = (-1, -1);
 /// In picture heights.
 const RESTING_RADIUS: f32 = 0.014;
 /// A line that is drawn at each of these offsets is two pixels wide.
@@ -39,9 +42,11 @@ impl Overlay {
             self.label(&mut canvas, (2, y - 8), height / 36.0, &note_name(band.note), [230; 3]);
         }
         for segment in skeleton {
-            for (dx, dy) in if segment.is_finger { &THICK[..1] } else { &THICK[..] } {
+            let offsets = if segment.is_finger { &THICK[..1] } else { &THICK[..] };
+            let light = offsets.iter().map(|&offset| (offset, Rgba([255; 4])));
+            for ((dx, dy), ink) in [(SHADOW_OFFSET, SHADOW)].into_iter().chain(light) {
                 let [from, to] = segment.ends.map(pixel).map(|(x, y)| (x + dx, y + dy));
-                draw_antialiased_line_segment_mut(&mut canvas.0, from, to, Rgba([255; 4]), |a, b, w| {
+                draw_antialiased_line_segment_mut(&mut canvas.0, from, to, ink, |a, b, w| {
                     interpolate(a, b, w * SKELETON_OPACITY)
                 });
             }

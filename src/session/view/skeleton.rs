@@ -1,6 +1,6 @@
 //! The lines of a light skeleton.
 
-use crate::base::body::point::{ANKLES, EARS, ELBOWS, HIPS, KNEES, NOSE, SHOULDERS, TOES, WRISTS};
+use crate::base::body::point::{ANKLES, ELBOWS, HIPS, KNEES, SHOULDERS, TOES, WRISTS};
 use crate::base::body::{Landmark, Pose};
 
 /// A point that the model is less sure of is a guess, and is not drawn.
@@ -11,8 +11,8 @@ const MARGIN: f32 = 0.25;
 /// From the left side to the right.
 const ACROSS: [[usize; 2]; 2] = [SHOULDERS, HIPS];
 /// On each side. The forearm is not among them, since it ends at the hand's own wrist if there is one.
-const ALONG: [[[usize; 2]; 2]; 6] =
-    [[[NOSE; 2], EARS], [SHOULDERS, ELBOWS], [SHOULDERS, HIPS], [HIPS, KNEES], [KNEES, ANKLES], [ANKLES, TOES]];
+const ALONG: [[[usize; 2]; 2]; 5] =
+    [[SHOULDERS, ELBOWS], [SHOULDERS, HIPS], [HIPS, KNEES], [KNEES, ANKLES], [ANKLES, TOES]];
 const HAND_WRIST: usize = 0;
 /// The thumb, the outline of the palm, and the four fingers.
 const HAND_LINES: [&[usize]; 6] =
