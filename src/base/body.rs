@@ -98,7 +98,6 @@ impl Pose {
 /// Numbers of the body's points. Pairs are left, then right.
 pub mod point {
     pub const NOSE: usize = 0;
-    pub const EARS: [usize; 2] = [7, 8];
     pub const SHOULDERS: [usize; 2] = [11, 12];
     pub const ELBOWS: [usize; 2] = [13, 14];
     pub const WRISTS: [usize; 2] = [15, 16];
