@@ -55,10 +55,10 @@ impl Pointwise {
                 3 if const { has_many_registers(S::LANES) } => self.run_group::<S, 3, 8, 7>(group.start, input, output),
                 4 if const { has_many_registers(S::LANES) } => self.run_group::<S, 4, 6, 5>(group.start, input, output),
                 2 if const { !has_many_registers(S::LANES) } => {
-                    self.run_group::<S, 2, 6, 5>(group.start, input, output)
+                    self.run_group::<S, 2, 6, 5>(group.start, input, output);
                 }
                 3 if const { !has_many_registers(S::LANES) } => {
-                    self.run_group::<S, 3, 4, 3>(group.start, input, output)
+                    self.run_group::<S, 3, 4, 3>(group.start, input, output);
                 }
                 _ => unreachable!("no group is that large"),
             }

@@ -53,7 +53,7 @@ pub struct BodyFollower {
 }
 
 impl BodyFollower {
-    /// When anybody was last seen.
+    /// When somebody was last seen. A hand that has never had a body does not count.
     pub fn seen_s(&self) -> Option<f64> {
         self.people.seen_s()
     }

@@ -79,7 +79,7 @@ impl Networks {
     pub fn find_bodies(&mut self, picture: &Picture, area: &Crop) -> Vec<FoundBody> {
         let network = &mut self.body_detector;
         let side = run(network, picture, area, InputForm { black: -1.0, black_bars: true });
-let found = |Detection { points: [hips, rim], .. }| FoundBody { hips: area.place(hips), rim: area.place(rim) };
+        let found = |Detection { points: [hips, rim], .. }| FoundBody { hips: area.place(hips), rim: area.place(rim) };
         BODY_LAYOUT.detections(network.output(0), network.output(1), side).into_iter().map(found).collect()
     }
 

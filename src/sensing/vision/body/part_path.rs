@@ -27,7 +27,7 @@ const SURE_DEVIATIONS: f32 = 2.5;
 const SLOW_WINDOW_S: f32 = 0.2;
 const FAST_WINDOW_S: f32 = 0.06;
 /// Over the shorter time a start has to be this much faster, since a twitch of the picture's coding lasts as long.
-const FAST_START: f32 = 2.5;
+const FAST_START: f32 = 1.5;
 
 /// Which model has placed a part. Their places differ a little, which must not be taken for a step.
 #[derive(Clone, Copy, PartialEq)]

@@ -14,6 +14,9 @@ use crate::sensing::vision::follower::Context;
 /// The body model guesses at what is hidden, so a part needs this visibility to appear, and this to stay.
 const APPEARING: f32 = 0.9;
 const STAYING: f32 = 0.8;
+/// It is less sure of everything on shoulders of so few pixels, where the hand model is no help either.
+const TINY_PIXELS: f32 = 32.0;
+const TINY_ALLOWANCE: f32 = 0.15;
 /// A head moves about a third as far as a hand, for the same effort.
 const HEAD_GAIN: f32 = 3.0;
 /// The patch that gives a mover's luminance: 20 pixels of 640x480.
@@ -55,8 +58,9 @@ impl Parts {
     /// Those of the chosen parts that are seen, moving or not.
     pub fn movers(&mut self, figure: &Figure, moment: &Moment, context: &mut Context) -> Vec<Mover> {
         let mut movers = Vec::new();
+let allowance = if figure.size < TINY_PIXELS * moment.picture.pixel() { TINY_ALLOWANCE } else { 0.0 };
         for (state, (_, part)) in self.0.iter_mut().zip(Part::NAMED) {
-            let least_visibility = if state.path.is_some() { STAYING } else { APPEARING };
+            let least_visibility = if state.path.is_some() { STAYING } else { APPEARING } - allowance;
             let sighting = sight(part, figure, least_visibility)
                 .filter(|sighting| context.settings.parts.contains(&part) && moment.picture.contains(sighting.place));
             let Some(sighting) = sighting else {
@@ -65,7 +69,7 @@ impl Parts {
             };
             let path = match &mut state.path {
                 Some(path) => {
-                    path.advance(sighting, moment, context.strictness());
+                    path.advance(sighting, moment, context.strictness() / gain(part));
                     path
                 }
                 None => state.path.insert(PartPath::new(sighting)),
@@ -77,6 +81,10 @@ impl Parts {
         }
         movers
     }
+}
+
+fn gain(part: Part) -> f32 {
+if part == Part::Head { HEAD_GAIN } else { 1.0 }
 }
 
 fn hand_side(part: Part) -> Option<usize> {
@@ -113,7 +121,6 @@ fn mover(id: u32, part: Part, path: &PartPath, size: f32, figure: &Figure, momen
     let picture = moment.picture;
     let arm = hand_side(part).map(|side| (side, figure.hands.get(side).map(|hand| hand.points[0])));
     let posture = figure.body.map(|body| posture::measure(body, picture, arm)).unwrap_or_default();
-    let gain = if part == Part::Head { HEAD_GAIN } else { 1.0 };
     let luma_patch = (LUMA_PATCH * picture.aspect.min(1.0)).min(PART_SHOULDERS * size / 2.0);
     let quarters = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
     let luma =
@@ -124,7 +131,7 @@ fn mover(id: u32, part: Part, path: &PartPath, size: f32, figure: &Figure, momen
         y: path.place.y,
         w: PART_SHOULDERS * size / picture.aspect,
         h: PART_SHOULDERS * size,
-        motion: motion_of_speed(gain * path.speed * PICTURE_WIDTHS_A_SHOULDER),
+        motion: motion_of_speed(gain(part) * path.speed * PICTURE_WIDTHS_A_SHOULDER),
         luma: luma.iter().sum::<f32>() / (4.0 * 255.0),
         body: Some(BodyPart { part, person: figure.person, posture }),
     }

@@ -44,9 +44,9 @@ impl People {
         self.list.iter().filter_map(Person::body)
     }
 
-    /// When anybody was last seen.
+    /// When anything was last seen of anybody whose body has been seen.
     pub fn seen_s(&self) -> Option<f64> {
-        self.list.iter().map(|person| person.seen_s).max_by(f64::total_cmp)
+        self.list.iter().filter(|person| person.last_stand.is_some()).map(|person| person.seen_s).max_by(f64::total_cmp)
     }
 
     /// Whether somebody's body has only just been lost.

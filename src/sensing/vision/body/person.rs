@@ -39,11 +39,11 @@ impl CropFrame {
     fn advance(&mut self, raw: [Vec2; 2], elapsed_s: f32) {
         let share = |hz: f32| approach(elapsed_s, 1.0 / (TAU * hz));
         let height = (2.0 * raw[0].distance(raw[1])).max(f32::EPSILON);
-        for at in 0..2 {
-            let velocity = (raw[at] - self.raw[at]) / (height * elapsed_s);
+        for (at, point) in raw.into_iter().enumerate() {
+            let velocity = (point - self.raw[at]) / (height * elapsed_s);
             self.velocities[at] = self.velocities[at].lerp(velocity, share(CROP_SPEED_HZ));
             let cutoff_hz = CROP_RESTING_HZ + CROP_HZ_A_SPEED * self.velocities[at].length();
-            self.points[at] = self.points[at].lerp(raw[at], share(cutoff_hz));
+            self.points[at] = self.points[at].lerp(point, share(cutoff_hz));
         }
         self.raw = raw;
     }

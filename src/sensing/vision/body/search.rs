@@ -9,6 +9,7 @@ use super::networks::{FoundBody, Networks};
 use super::people::{People, is_watched};
 use super::person::wants_hands;
 use crate::sensing::vision::follower::Context;
+use crate::settings::Follow;
 
 /// Seconds between looks for a body: while there is room for one, and while there is none.
 const WITH_ROOM_S: f64 = 0.2;
@@ -103,7 +104,9 @@ impl Search {
         let whole = moment.whole();
         let mut seen = people.list.iter().filter(|person| person.is_seen()).peekable();
         let every_s = if people.bodies().next().is_some() { PALM_S } else { LONE_PALM_S };
-        let is_wanted = seen.peek().is_none()
+        // With nobody there, `auto` follows motion, and leaves a drawing or a glove on a stick to that.
+let takes_a_hand_alone = context.settings.follow == Follow::Body || people.is_missing_somebody(moment.time_s);
+let is_wanted = (seen.peek().is_none() && takes_a_hand_alone)
             || seen.any(|person| {
                 person.body().is_none_or(|body| body.size() > PALM_SHOULDERS * whole.side)
                     && person.hands.iter().count() < 2
@@ -142,7 +145,9 @@ fn examine(
     found.retain(|found| !people.bodies().any(|body| is_found(body, found)));
     found.sort_by(|a, b| b.hips.distance(b.rim).total_cmp(&a.hips.distance(a.rim)));
     // The chest is somewhere about halfway.
-    found.retain(|found| [0.4, 0.55, 0.7].iter().any(|&share| is_watched(found.hips.lerp(found.rim, share), moment, context)));
+    found.retain(|found| {
+        [0.4, 0.55, 0.7].iter().any(|&share| is_watched(found.hips.lerp(found.rim, share), moment, context))
+    });
     for found in found.into_iter().take(MOST_CANDIDATES) {
         let is_full = people.bodies().count() >= context.settings.people as usize;
         // A patient is never given up for a therapist who comes nearer.
