@@ -80,6 +80,29 @@ pub fn folders(named: &str) -> Vec<PathBuf> {
     folders
 }
 
+/// Those that are missing or damaged. All that are there are read.
+pub fn lacking(named: &str) -> Vec<&'static Model> {
+    ALL.iter().filter(|model| !matches!(model.state(named), State::Whole(_))).collect()
+}
+
+/// Whether these settings follow a body when they can.
+pub fn are_wanted(tracking: &Tracking) -> bool {
+    tracking.colour.is_none() && tracking.follow != Follow::Motion
+}
+
+/// Fails if a model that these settings want is damaged, or is missing and they cannot do without it.
+pub fn check(tracking: &Tracking) -> Result<()> {
+    if !are_wanted(tracking) {
+        return Ok(());
+    }
+    for model in &ALL {
+        if tracking.follow == Follow::Body || model.find(&tracking.models).is_some() {
+            model.read(&tracking.models)?;
+        }
+    }
+    Ok(())
+}
+
 impl Model {
     pub fn file_name(&self) -> String {
         format!("{}.tflite", self.name)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::harness::{FAILS, Folder, PROGRAM, Row, corpus, number};
+use crate::harness::{FAILS, Folder, PROGRAM, Row, corpus, models_folder, number};
 use crate::measure::{Signal, cents, hz_of, median};
 
 /// Runs `script` in the guest, in the folder. `until_logged TEXT` waits for a line in the file `log`.
@@ -125,4 +125,20 @@ fn every_raw_encoding_gives_frames() {
     }
     assert!(!folder.text("log").contains("skipped"), "{}", folder.text("log"));
     assert!(folder.text("forbidden").contains("usermod -aG video"), "{}", folder.text("forbidden"));
+}
+
+#[test]
+#[ignore = "needs QEMU and the corpus"]
+fn a_signers_hands_are_followed_live_on_a_machine_far_too_slow_for_every_frame() {
+    let folder = Folder::new();
+    folder.run(&format!("cp -r '{}' models", models_folder().display()));
+    // The emulated processor takes seconds over a frame, so the session lasts until a hand is in its track.
+    let script = "$K $RECORD s.wav --set tracking.follow=body --set tracking.models=./models 2>log &
+        until [ \"$(grep -cs _hand s.csv)\" -ge 4 ] 2>/dev/null; do sleep 1; done; kill -TERM $!; wait $!";
+    in_guest(&folder, &signing("yuyv"), script);
+    let rows = folder.movers("s.csv");
+    assert!(rows.iter().all(|row| row["part"].ends_with("_hand") && (0.25..0.8).contains(&number(row, "x"))));
+    // A camera is mirrored, so her own left is on the left.
+    let middle_of = |part| median(rows.iter().filter(|row| row["part"] == part).map(|row| number(row, "x")).collect());
+    assert!(middle_of("left_hand") < middle_of("right_hand"));
 }

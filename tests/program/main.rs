@@ -3,6 +3,7 @@
 
 mod analyze;
 mod bad_input;
+mod bodies;
 mod cameras;
 mod corpus;
 mod harness;

@@ -13,6 +13,7 @@ mod graph;
 mod instructions;
 mod layers;
 mod limits;
+mod operands;
 mod operators;
 mod output;
 mod patches;

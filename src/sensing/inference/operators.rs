@@ -5,14 +5,14 @@ use anyhow::{Result, bail, ensure};
 
 use super::flatbuffer::Table;
 use super::graph::{Activation, Filter, Node, Operation, Shape, Slide, Window};
-use super::reader::Reader;
+use super::operands::Operands;
 use super::tflite::{Operator, code};
 use super::{depthwise, limits};
 
 /// `dimensions` and `shape` are what the file declares for the result.
-pub fn to_node(reader: &mut Reader, operator: &Operator, dimensions: &[usize], shape: Shape) -> Result<Node> {
+pub fn to_node(operands: &mut Operands, operator: &Operator, dimensions: &[usize], shape: Shape) -> Result<Node> {
     let options = operator.options;
-    let first = reader.operand(operator, 0)?;
+    let first = operands.operand(operator, 0)?;
     let input = first.shape;
     let is_picture = first.dimensions.len() == 4;
     let mut node = Node::new(Operation::Identity, vec![first.node], shape);
@@ -25,10 +25,10 @@ pub fn to_node(reader: &mut Reader, operator: &Operator, dimensions: &[usize], s
             for dilation_option in [activation_option + 1, activation_option + 2] {
                 ensure!(options.number_or(dilation_option, 1)? == 1, "dilated convolutions are not supported");
             }
-            let (sizes, weights) = reader.weights(operator, 1)?;
+            let (sizes, weights) = operands.weights(operator, 1)?;
             let [count, height, width, depth] = sizes[..] else { bail!("its filter has the shape {sizes:?}") };
             let window = window(options, [height, width], input, shape)?;
-            let filter = Filter { window, weights, bias: bias(reader, operator, shape)? };
+            let filter = Filter { window, weights, bias: bias(operands, operator, shape)? };
             if is_depthwise {
                 ensure!(
                     depthwise::supports(window, input, shape),
@@ -44,8 +44,8 @@ pub fn to_node(reader: &mut Reader, operator: &Operator, dimensions: &[usize], s
         code::FULLY_CONNECTED => {
             node.activation = activation(options, 0)?;
             ensure!(options.byte(1)? == 0, "shuffled weights are not supported");
-            let (sizes, weights) = reader.weights(operator, 1)?;
-            let bias = bias(reader, operator, shape)?;
+            let (sizes, weights) = operands.weights(operator, 1)?;
+            let bias = bias(operands, operator, shape)?;
             node.operation = Operation::Convolution(Filter { window: Window::SINGLE, weights, bias });
             sizes == [shape.channels, input.channels] && shape.has_pixels_of(input)
         }
@@ -57,18 +57,18 @@ pub fn to_node(reader: &mut Reader, operator: &Operator, dimensions: &[usize], s
         }
         code::ADD => {
             node.activation = activation(options, 0)?;
-            let addend = reader.operand(operator, 1)?;
+            let addend = operands.operand(operator, 1)?;
             node.addend = Some(addend.node);
             shape == input && shape == addend.shape
         }
         code::PRELU => {
-            let (sizes, slopes) = reader.weights(operator, 1)?;
+            let (sizes, slopes) = operands.weights(operator, 1)?;
             let has_one_for_each_channel = slopes.len() == shape.channels && sizes.last() == Some(&shape.channels);
             node.activation = Activation::Prelu { slopes };
             shape == input && has_one_for_each_channel
         }
         code::PAD => {
-            let [0, 0, top, bottom, left, right, 0, back] = reader.integers(operator, 1)?[..] else {
+            let [0, 0, top, bottom, left, right, 0, back] = operands.integers(operator, 1)?[..] else {
                 bail!("padding is supported only round a picture and after its channels");
             };
             node.operation = Operation::Reframe { down: top as isize, right: left as isize };
@@ -79,21 +79,21 @@ pub fn to_node(reader: &mut Reader, operator: &Operator, dimensions: &[usize], s
             for mask_option in 0..5 {
                 ensure!(options.number(mask_option)? == 0, UNSUPPORTED);
             }
-            ensure!(options.byte(5)? == 0 && reader.integers(operator, 3)? == [1; 4], UNSUPPORTED);
-            let [0, top, left, 0] = reader.integers(operator, 1)?[..] else { bail!(UNSUPPORTED) };
+            ensure!(options.byte(5)? == 0 && operands.integers(operator, 3)? == [1; 4], UNSUPPORTED);
+            let [0, top, left, 0] = operands.integers(operator, 1)?[..] else { bail!(UNSUPPORTED) };
             node.operation = Operation::Reframe { down: -top as isize, right: -left as isize };
             let ends = [1, top + shape.height as i64, left + shape.width as i64, shape.channels as i64];
             let is_inside = ends.iter().zip(&first.dimensions).all(|(&end, &size)| end <= size as i64);
-            is_picture && is_inside && reader.integers(operator, 2)? == ends
+            is_picture && is_inside && operands.integers(operator, 2)? == ends
         }
         code::RESIZE_BILINEAR => {
             ensure!(options.byte(2)? == 0 && options.byte(3)? != 0, "resizing is supported only by half-pixel centres");
             node.operation = Operation::Resize;
             shape.channels == input.channels
-                && reader.integers(operator, 1)? == [shape.height as i64, shape.width as i64]
+                && operands.integers(operator, 1)? == [shape.height as i64, shape.width as i64]
         }
         code::MEAN => {
-            let is_over_pixels = matches!(reader.integers(operator, 1)?[..], [1, 2] | [2, 1]);
+            let is_over_pixels = matches!(operands.integers(operator, 1)?[..], [1, 2] | [2, 1]);
             ensure!(is_picture && is_over_pixels, "a mean is supported only over the pixels of a picture");
             node.operation = Operation::Mean;
             shape == Shape { height: 1, width: 1, ..input }
@@ -115,7 +115,7 @@ pub fn to_node(reader: &mut Reader, operator: &Operator, dimensions: &[usize], s
         code::CONCATENATION => {
             ensure!(options.byte(1)? == 0, "an activation after a concatenation is not supported");
             node.operation = Operation::Join;
-            node.inputs = joined_nodes(reader, operator, dimensions)?;
+            node.inputs = joined_nodes(operands, operator, dimensions)?;
             true
         }
         code::CUSTOM => bail!("custom operators are not supported"),
@@ -138,12 +138,12 @@ fn activation(options: Table, option: usize) -> Result<Activation> {
     }
 }
 
-fn bias(reader: &mut Reader, operator: &Operator, shape: Shape) -> Result<Vec<f32>> {
+fn bias(operands: &mut Operands, operator: &Operator, shape: Shape) -> Result<Vec<f32>> {
     if operator.inputs.len() < 3 {
-        reader.count_weights(shape.channels)?;
+        operands.count_weights(shape.channels)?;
         return Ok(vec![0.0; shape.channels]);
     }
-    let (_, bias) = reader.weights(operator, 2)?;
+    let (_, bias) = operands.weights(operator, 2)?;
     ensure!(bias.len() == shape.channels, "it has {} biases for {} channels", bias.len(), shape.channels);
     Ok(bias)
 }
@@ -172,7 +172,7 @@ fn window(options: Table, [height, width]: [usize; 2], input: Shape, output: Sha
     })
 }
 
-fn joined_nodes(reader: &Reader, operator: &Operator, dimensions: &[usize]) -> Result<Vec<usize>> {
+fn joined_nodes(operands: &Operands, operator: &Operator, dimensions: &[usize]) -> Result<Vec<usize>> {
     let axis = operator.options.number(0)? as i32;
     let axis = if axis < 0 { axis + dimensions.len() as i32 } else { axis } as usize;
     ensure!(
@@ -182,7 +182,7 @@ fn joined_nodes(reader: &Reader, operator: &Operator, dimensions: &[usize]) -> R
     let mut nodes = Vec::new();
     let mut length = 0;
     for position in 0..operator.inputs.len() {
-        let part = reader.operand(operator, position)?;
+        let part = operands.operand(operator, position)?;
         let mut sizes = part.dimensions.iter().zip(dimensions).enumerate();
         let fits = part.dimensions.len() == dimensions.len() && sizes.all(|(index, (a, b))| index == axis || a == b);
         ensure!(fits, "a part of the shape {:?} does not fit into {dimensions:?}", part.dimensions);
