@@ -17,6 +17,8 @@ const PLAIN_CHANGE: f32 = 0.15;
 const SETTLING_S: f32 = 0.3;
 const RESTING_SETTLING_S: f32 = 1.5;
 const FAR_OFF: f32 = 0.16;
+/// In picture heights: less than a step of a scale, however large a hand at the lens is.
+const FARTHEST_OFF: f32 = 0.025;
 
 /// Sizes a second. Breathing and sway stay below the first, and a hand that has begun is heard down to the second.
 const STARTING_SPEED: f32 = 0.1;
@@ -79,7 +81,7 @@ impl PartPath {
         self.judge_speed(sighting.size, strictness);
 
         let settling_s = if self.speed > 0.0 { SETTLING_S } else { RESTING_SETTLING_S };
-        let off = carried.distance(sighting.place) / (FAR_OFF * sighting.size);
+        let off = carried.distance(sighting.place) / (FAR_OFF * sighting.size).min(FARTHEST_OFF);
         self.place = carried.lerp(sighting.place, (approach(moment.elapsed_s, settling_s) + off.powi(3)).min(1.0));
     }
 
