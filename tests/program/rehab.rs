@@ -201,3 +201,67 @@ fn the_dancers_red_glove_is_followed_in_full_and_in_dim_light() {
         assert!(near * 100 >= moving.len() * 95);
     }
 }
+
+#[test]
+fn a_recording_with_a_fit_and_an_exercise_plays_again_as_it_was_heard() {
+    let folder = Folder::new();
+    folder.film("hand.y4m", 16.0, |time_s| [0.3, 0.6 + 0.1 * (0.25 * TAU * time_s).sin()]);
+    folder.write("two.toml", "targets = [[0.5, 0.1], [0.5, 0.9]]\nradius = 0.2\nhold_s = 0.1\n");
+    folder.run("$K --source hand.y4m --no-window --preset rehab --set tracking.follow=motion --fit --exercise two.toml --record s.wav");
+    let range = folder.json("$K settings --preset s.toml --json")["mapping"]["range"].clone();
+    assert!((range[1].as_f64().unwrap() - 0.5).abs() < 0.02, "the settings are those at the end: {range}");
+
+    folder.run("rm two.toml; $K render s.csv --preset s.toml -o again.wav --track again.csv");
+    let column = |name, column: &str| folder.csv(name).iter().map(|row| row.get(column).cloned()).collect::<Vec<_>>();
+    assert_eq!(column("again.csv", "note"), column("s.csv", "note"));
+    assert_eq!(column("again.events.csv", "event"), column("s.events.csv", "event")[2..]);
+    assert_eq!(folder.csv("again.events.csv")[0]["time"], folder.csv("s.events.csv")[2]["time"]);
+    let [heard, again] = ["s.wav", "again.wav"].map(|name| folder.wav(name)[0].between(8.0, 10.5).rms());
+    assert!((heard / again - 1.0).abs() < 0.15, "{heard} and {again}");
+
+    // What is set for the replay stays so from start to end.
+    folder.run("$K render s.csv --preset s.toml --set mapping.range=0,0,1,0.1 -o low.wav --track low.csv");
+    assert!(folder.movers("low.csv").iter().all(|row| row["note"] == "60"));
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn a_real_persons_raises_are_counted_with_one_hand_and_with_both() {
+    let folder = Folder::new();
+    let render = format!(
+        "$K track '{}' -o s.csv --preset rehab --set exercise.repeats=3",
+        corpus("people/physio_seated_abduction.mp4")
+    );
+    for (exercise, parts) in [("raise", 1), ("both", 2)] {
+        folder.run(&format!("{render} --exercise {exercise} --set tracking.parts=left_hand"));
+        let events = folder.csv("s.events.csv");
+        assert_eq!(events.iter().filter(|event| event["event"] == "hit").count(), 3, "{exercise}");
+        let rows = folder.movers("s.csv");
+        assert_eq!(rows.iter().filter(|row| row["frame"] == "100").count(), parts, "{exercise}");
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn somebody_who_walks_behind_and_waves_does_not_take_over() {
+    let folder = Folder::new();
+    let [patient, walker] =
+        ["physio_seated_abduction", "standing_arm_swings"].map(|name| corpus(&format!("people/{name}.mp4")));
+    // She is cut out of her white studio, and he passes behind her from the first second on.
+    let scene = "color=white:s=854x480:r=25[room];[1]crop=iw:ih*0.62:0:ih*0.2,scale=-2:470[him];[0]colorkey=white:0.12[her];\
+                 [room][him]overlay=x=-430+130*(t-1):y=0[behind];[behind][her]overlay=shortest=1";
+    folder.run(&format!(
+        "ffmpeg -v error -i '{patient}' -i '{walker}' -filter_complex '{scene}' -t 10 -an -preset ultrafast both.mp4"
+    ));
+    let options = "--preset rehab --set tracking.parts=right_hand";
+    folder.run(&format!("$K track both.mp4 -o with.csv {options}; $K track '{patient}' -o alone.csv {options}"));
+    let alone = folder.movers("alone.csv");
+    let is_hers = |row: &&crate::harness::Row| {
+        let own = &alone[number(row, "frame") as usize];
+        ["x", "y"].iter().all(|axis| (number(row, axis) - number(own, axis)).abs() < 0.04)
+    };
+    let rows = folder.movers("with.csv");
+    let hers = rows.iter().filter(is_hers).count();
+    println!("{hers} of {} rows are on her hand, in 250 frames", rows.len());
+    assert!(hers >= 225 && rows.len() - hers <= 10);
+}

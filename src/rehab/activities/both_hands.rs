@@ -111,9 +111,9 @@ impl BothHands {
         turn.guidance.gauge = Some(("Alike", if leader.amplitude > 0.0 { likeness } else { 0.0 }));
 
         let mut rise: f32 = 0.0;
-        for side in 0..2 {
-            raise.lowest[side] = raise.lowest[side].min(places[side][1]);
-            rise = rise.max((places[side][1] - raise.lowest[side]) / shoulders);
+        for (lowest, [_, height]) in raise.lowest.iter_mut().zip(places) {
+            *lowest = lowest.min(height);
+            rise = rise.max((height - *lowest) / shoulders);
         }
         raise.highest_rise = raise.highest_rise.max(rise);
         raise.highest_rise >= LEAST_RISE && rise < (1.0 - LOWERED_SHARE) * raise.highest_rise
