@@ -13,8 +13,6 @@ mod posture_watch;
 mod runner;
 mod score;
 mod sounds;
-#[cfg(test)]
-mod tests;
 
 pub use event::{Event, EventKind};
 pub use exercise::Exercise;

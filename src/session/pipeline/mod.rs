@@ -1,5 +1,8 @@
 //! The one step from a frame's movers to all that follows, for live sessions and for files.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
 use anyhow::Result;

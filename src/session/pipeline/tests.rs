@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use super::*;
 use crate::base::body::{BodyPart, Part, Posture};
 use crate::base::mover::{Mover, Movers};
-use crate::session::pipeline::{FrameOutput, Pipeline};
+use crate::rehab::{EventKind, HandState};
 use crate::settings::Settings;
 use crate::sound::mapping::Mapping;
 
