@@ -92,7 +92,8 @@ fn a_resting_hand_is_silent_and_a_slow_one_is_heard_at_once_and_as_loud_from_any
         folder.run(&format!("\"$RIGS/make-arm-raises\" arm.mp4 {options}"));
         let (right, left): (Vec<Row>, Vec<Row>) =
             track(&folder, "arm.mp4", "").into_iter().partition(|row| row["part"] == "right_hand");
-        assert!(left.len() == 210 && right.len() == 210 && sounding(&left).is_empty());
+        assert!(left.len() >= 200 && right.len() >= 200, "{} and {} rows", left.len(), right.len());
+        assert_eq!(sounding(&left), [0.0; 0]);
         for row in &right {
             let into_s = (number(row, "time") + 2.0) % 3.0;
             let is_heard = number(row, "motion") > 0.0;

@@ -232,10 +232,11 @@ fn a_real_persons_raises_are_counted_with_one_hand_and_with_both() {
         "$K track '{}' -o s.csv --preset rehab --set exercise.repeats=3",
         corpus("people/physio_seated_abduction.mp4")
     );
-    for (exercise, parts) in [("raise", 1), ("both", 2)] {
+    // The clip ends with her arms up for the third time, and both hands have to come down to count.
+    for (exercise, parts, hits) in [("raise", 1, 3), ("both", 2, 2)] {
         folder.run(&format!("{render} --exercise {exercise} --set tracking.parts=left_hand"));
         let events = folder.csv("s.events.csv");
-        assert_eq!(events.iter().filter(|event| event["event"] == "hit").count(), 3, "{exercise}");
+        assert_eq!(events.iter().filter(|event| event["event"] == "hit").count(), hits, "{exercise}");
         let rows = folder.movers("s.csv");
         assert_eq!(rows.iter().filter(|row| row["frame"] == "100").count(), parts, "{exercise}");
     }

@@ -29,7 +29,7 @@ pub enum Change {
     Exercise {
         toml: String,
     },
-    /// It was stopped before its end.
+    /// It ended, or was stopped.
     Stop,
 }
 

@@ -37,7 +37,7 @@ pub struct RecordedFrame {
     pub cues: Vec<Cue>,
     pub events: Vec<rehab::Event>,
     pub mapping: Arc<Mapping>,
-    /// The start of an exercise, or its being stopped.
+    /// The start of an exercise, or its end.
     pub changes: Vec<Change>,
     /// The sound's lead over the session's clock.
     pub lead_s: f64,

@@ -78,7 +78,7 @@ impl FrameSink for RecorderHandle {
             if let Some(exercise) = &frame.exercise.started {
                 changes.push(Change::Exercise { toml: exercise.source.clone() });
             }
-            if frame.exercise.score.as_ref().is_some_and(|score| !score.is_complete()) {
+            if frame.exercise.score.is_some() {
                 changes.push(Change::Stop);
             }
             let _ = self.jobs.send(Job::Frame(RecordedFrame {

@@ -12,6 +12,13 @@ use crate::base::units::approach;
 /// A step of the landmarks that is this long is no jitter, if the pixels have changed by this share too.
 const PLAIN_STEP: f32 = 0.08;
 const PLAIN_CHANGE: f32 = 0.15;
+/// A patch that goes less than this share of such a step has stuck to the background.
+const STUCK_SHARE: f32 = 0.3;
+
+/// The body model loses an arm for a moment, or takes a passer-by's. Landmarks that leap this far from pixels which
+/// have stayed are not believed, for up to this long.
+const LEAP: f32 = 0.45;
+const LONGEST_COAST_S: f32 = 0.3;
 
 /// The place settles on the landmarks in about this long, and at once when they are this far off.
 const SETTLING_S: f32 = 0.3;
@@ -59,25 +66,71 @@ pub struct PartPath {
     /// In sizes a second, and 0 while it rests.
     pub speed: f32,
     last: Sighting,
+    /// For how long the pixels may be followed alone. It is earned while they and the landmarks agree.
+    trust_s: f32,
     /// The newest first.
     steps: VecDeque<Step>,
 }
 
 impl PartPath {
     pub fn new(sighting: Sighting) -> Self {
-        Self { place: sighting.place, speed: 0.0, last: sighting, steps: VecDeque::new() }
+        Self { place: sighting.place, speed: 0.0, last: sighting, trust_s: 0.0, steps: VecDeque::new() }
     }
 
     pub fn witness(&self) -> Witness {
         self.last.witness
     }
 
-    /// `strictness` is a factor on the speeds that count as movement.
-    pub fn advance(&mut self, sighting: Sighting, moment: &Moment, strictness: f32) {
+    pub fn size(&self) -> f32 {
+        self.last.size
+    }
+
+    /// `None` when the part is lost. `strictness` is a factor on the speeds that count as movement.
+    pub fn advance(
+        mut self,
+        sighting: Option<Sighting>,
+        moment: &Moment,
+        strictness: f32,
+        may_coast: bool,
+    ) -> Option<Self> {
+        let is_leap = |sighting: &Sighting| {
+            sighting.witness == Witness::BodyModel && sighting.place.distance(self.place) > LEAP * sighting.size
+        };
+        if may_coast && sighting.as_ref().is_none_or(is_leap) && self.coast(sighting, moment) {
+            self.judge_speed(self.last.size, strictness);
+            return Some(self).filter(|path| moment.picture.contains(path.place));
+        }
+        self.follow(sighting?, moment, strictness);
+        Some(self)
+    }
+
+    /// Goes by the pixels alone, if they are still plainly there and not where the landmarks are. Returns whether it did.
+    fn coast(&mut self, sighting: Option<Sighting>, moment: &Moment) -> bool {
+        if self.trust_s < moment.elapsed_s {
+            return false;
+        }
+        let guess = self.steps.front().map_or(Vec2::ZERO, |step| step.shift * moment.elapsed_s / step.elapsed_s);
+        let patch = patch_shift::measure(moment, self.place, self.last.size, guess);
+        let place = self.place + patch.shift;
+        if !patch.is_plainly_found()
+            || sighting.is_some_and(|sighting| sighting.place.distance(place) < LEAP * sighting.size)
+        {
+            return false;
+        }
+        self.trust_s -= moment.elapsed_s;
+        self.place = place;
+        self.last.place = place;
+        self.steps.push_front(Step { shift: patch.shift, error: patch.error, elapsed_s: moment.elapsed_s });
+        true
+    }
+
+    fn follow(&mut self, sighting: Sighting, moment: &Moment, strictness: f32) {
         let step = self.step_to(sighting, moment);
         let carried = self.place + step.shift;
         self.steps.push_front(step);
         self.last = sighting;
+        let agrees = carried.distance(sighting.place) < LEAP * sighting.size;
+        self.trust_s = if agrees { (self.trust_s + moment.elapsed_s).min(LONGEST_COAST_S) } else { 0.0 };
         self.judge_speed(sighting.size, strictness);
 
         let settling_s = if self.speed > 0.0 { SETTLING_S } else { RESTING_SETTLING_S };
@@ -90,7 +143,7 @@ impl PartPath {
         let guess = sighting.place - from;
         let patch = patch_shift::measure(moment, self.place, sighting.size, guess);
         let is_plain = guess.length() > PLAIN_STEP * sighting.size && patch.change > PLAIN_CHANGE;
-        let is_lost = patch.is_lost() || patch.shift.length() < 0.3 * guess.length();
+        let is_lost = patch.is_lost() || patch.shift.length() < STUCK_SHARE * guess.length();
         if is_plain && is_lost {
             Step { shift: guess, error: 0.0, elapsed_s: moment.elapsed_s }
         } else {

@@ -11,14 +11,19 @@ use crate::base::body::{BodyPart, PART_SHOULDERS, PICTURE_WIDTHS_A_SHOULDER, Par
 use crate::base::mover::{Mover, motion_of_speed};
 use crate::sensing::vision::follower::Context;
 
-/// The body model guesses at what is hidden, so a part needs this visibility to appear, and this to stay.
-const APPEARING: f32 = 0.9;
-const STAYING: f32 = 0.8;
-/// It is less sure of everything on shoulders of so few pixels, where the hand model is no help either.
-const TINY_PIXELS: f32 = 32.0;
-const TINY_ALLOWANCE: f32 = 0.15;
+/// The body model guesses at what is hidden. A part appears at once if it is this visible...
+const PLAINLY_VISIBLE: f32 = 0.9;
+/// ...or when it has been this visible for this long, and then stays down to this.
+const FAIRLY_VISIBLE: f32 = 0.8;
+const FAIRLY_FOR_S: f32 = 0.2;
+const STILL_VISIBLE: f32 = 0.75;
+/// When one part is all that plays, losing it costs more than a doubtful frame does, so less is asked of it, and
+/// its pixels may bridge a doubt. In lively playing they would too often stay on a sleeve.
+const ONE_PART_ALLOWANCE: f32 = 0.22;
 /// A head moves about a third as far as a hand, for the same effort.
 const HEAD_GAIN: f32 = 3.0;
+/// A hand nearer the lens than its body is measured by its own size, less this margin for large hands.
+const HAND_SIZE_SHARE: f32 = 0.8;
 /// The patch that gives a mover's luminance: 20 pixels of 640x480.
 const LUMA_PATCH: f32 = 20.0 / 480.0;
 
@@ -36,6 +41,23 @@ struct PartState {
     /// Given when it is first seen, and kept for as long as its person is known.
     id: Option<u32>,
     path: Option<PartPath>,
+    fairly_visible_s: f32,
+}
+
+impl PartState {
+    /// `seen` has the part's visibility.
+    fn advance(&mut self, seen: Option<(Sighting, f32)>, moment: &Moment, strictness: f32, may_coast: bool) {
+        let seen = seen.filter(|(sighting, _)| moment.picture.contains(sighting.place));
+        let as_visible_as =
+            |least: f32| seen.filter(|&(_, visibility)| visibility >= least).map(|(sighting, _)| sighting);
+        let is_fair = as_visible_as(FAIRLY_VISIBLE).is_some();
+        self.fairly_visible_s = if is_fair { self.fairly_visible_s + moment.elapsed_s } else { 0.0 };
+        self.path = match self.path.take() {
+            Some(path) => path.advance(as_visible_as(STILL_VISIBLE), moment, strictness, may_coast),
+            None if self.fairly_visible_s > FAIRLY_FOR_S => as_visible_as(FAIRLY_VISIBLE).map(PartPath::new),
+            None => as_visible_as(PLAINLY_VISIBLE).map(PartPath::new),
+        };
+    }
 }
 
 /// Every part that a person can play with.
@@ -58,25 +80,21 @@ impl Parts {
     /// Those of the chosen parts that are seen, moving or not.
     pub fn movers(&mut self, figure: &Figure, moment: &Moment, context: &mut Context) -> Vec<Mover> {
         let mut movers = Vec::new();
-        let allowance = if figure.size < TINY_PIXELS * moment.picture.pixel() { TINY_ALLOWANCE } else { 0.0 };
+        let is_the_only_part = context.settings.one_part || context.settings.parts.len() == 1;
+        let allowance = if is_the_only_part { ONE_PART_ALLOWANCE } else { 0.0 };
         for (state, (_, part)) in self.0.iter_mut().zip(Part::NAMED) {
-            let least_visibility = if state.path.is_some() { STAYING } else { APPEARING } - allowance;
-            let sighting = sight(part, figure, least_visibility)
-                .filter(|sighting| context.settings.parts.contains(&part) && moment.picture.contains(sighting.place));
-            let Some(sighting) = sighting else {
+            if !context.settings.parts.contains(&part)
+                || (figure.body.is_none() && figure.hands.iter().next().is_none())
+            {
                 state.path = None;
                 continue;
-            };
-            let path = match &mut state.path {
-                Some(path) => {
-                    path.advance(sighting, moment, context.strictness() / gain(part));
-                    path
-                }
-                None => state.path.insert(PartPath::new(sighting)),
-            };
+            }
+            let seen = sight(part, figure).map(|(sighting, visibility)| (sighting, visibility + allowance));
+            state.advance(seen, moment, context.strictness() / gain(part), is_the_only_part);
+            let Some(path) = &state.path else { continue };
             if context.watches(path.place.x / moment.picture.aspect, path.place.y) {
                 let id = *state.id.get_or_insert_with(|| context.new_id());
-                movers.push(mover(id, part, path, sighting.size, figure, moment));
+                movers.push(mover(id, part, path, figure, moment));
             }
         }
         movers
@@ -91,13 +109,11 @@ fn hand_side(part: Part) -> Option<usize> {
     Part::HANDS.iter().position(|&hand| hand == part)
 }
 
-fn sight(part: Part, figure: &Figure, least_visibility: f32) -> Option<Sighting> {
+/// With its visibility.
+fn sight(part: Part, figure: &Figure) -> Option<(Sighting, f32)> {
     if let Some(hand) = hand_side(part).and_then(|side| figure.hands.get(side)) {
-        return Some(Sighting {
-            place: hand.palm(),
-            size: figure.size.max(0.8 * hand.size()),
-            witness: Witness::HandModel,
-        });
+        let size = figure.size.max(HAND_SIZE_SHARE * hand.size());
+        return Some((Sighting { place: hand.palm(), size, witness: Witness::HandModel }, 1.0));
     }
     let body = figure.body?;
     let at = |point: usize| (body.points[point], body.visibilities[point]);
@@ -114,11 +130,12 @@ fn sight(part: Part, figure: &Figure, least_visibility: f32) -> Option<Sighting>
         Part::LeftFoot => foot(0),
         Part::RightFoot => foot(1),
     };
-    (visibility >= least_visibility).then_some(Sighting { place, size: figure.size, witness: Witness::BodyModel })
+    Some((Sighting { place, size: figure.size, witness: Witness::BodyModel }, visibility))
 }
 
-fn mover(id: u32, part: Part, path: &PartPath, size: f32, figure: &Figure, moment: &Moment) -> Mover {
+fn mover(id: u32, part: Part, path: &PartPath, figure: &Figure, moment: &Moment) -> Mover {
     let picture = moment.picture;
+    let size = path.size();
     let arm = hand_side(part).map(|side| (side, figure.hands.get(side).map(|hand| hand.points[0])));
     let posture = figure.body.map(|body| posture::measure(body, picture, arm)).unwrap_or_default();
     let luma_patch = (LUMA_PATCH * picture.aspect.min(1.0)).min(PART_SHOULDERS * size / 2.0);

@@ -11,6 +11,8 @@ use super::picture::Level;
 const RADIUS: f32 = 0.2;
 /// A shift that leaves more than this share of the patch unexplained has lost it, to blur or to a turn of the hand.
 const LOST_SHARE: f32 = 0.5;
+/// One that leaves less than this has not been covered by anything.
+const PLAIN_SHARE: f32 = 0.2;
 /// Samples along a side of the patch.
 const SIDE: usize = 14;
 const SAMPLES: usize = SIDE * SIDE;
@@ -41,6 +43,10 @@ pub struct PatchShift {
 }
 
 impl PatchShift {
+    pub fn is_plainly_found(&self) -> bool {
+        self.unexplained < PLAIN_SHARE
+    }
+
     pub fn is_lost(&self) -> bool {
         self.unexplained > LOST_SHARE
     }
