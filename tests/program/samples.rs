@@ -84,3 +84,21 @@ fn a_scale_and_an_array_still_mean_the_same() {
         (folder.json("$K locate click.wav --array array.txt --json")["azimuth"].as_f64().unwrap() - 90.0).abs() < 1.0
     );
 }
+
+#[test]
+fn a_recordings_changes_are_still_followed() {
+    let folder = folder_of_samples();
+    folder.run("$K render changed.csv --preset changed.toml -o again.wav --track again.csv");
+    assert!(folder.movers("changed.csv").len() > 50 && folder.movers("changed.csv") == folder.movers("again.csv"));
+    let hits = |name| folder.csv(name).into_iter().filter(|row| row["event"] == "hit").collect::<Vec<_>>();
+    assert!(hits("changed.events.csv").len() == 2 && hits("again.events.csv") == hits("changed.events.csv"));
+}
+
+#[test]
+fn a_bodys_track_still_plays_and_is_still_reported() {
+    let folder = folder_of_samples();
+    folder.run("$K render body.csv --preset hands -o again.wav --track again.csv");
+    assert_eq!(folder.movers("again.csv"), folder.movers("body.csv"));
+    let session = &folder.json("$K report body.csv --json")["sessions"][0];
+    assert!(session["repetitions"] == 1 && (session["arm_elevation"]["max"].as_f64().unwrap() - 90.0).abs() < 2.0);
+}

@@ -153,9 +153,9 @@ impl ColourTracker {
 
     fn patches(&mut self, frame: &GridFrame, watched: &[u8], strictness: f32, elapsed_s: f32) -> Vec<ColourPatch> {
         let shade = |at: usize| Shade::of(frame.planes.each_ref().map(|plane| plane[at]));
-        for (at, (likeness, mark)) in self.likeness.iter_mut().zip(self.matching.iter_mut()).enumerate() {
-            *likeness = shade(at).likeness(self.wanted, strictness) * f32::from(watched[at]);
-            *mark = if *likeness > LEAST_LIKENESS { 255 } else { 0 };
+        shade::measure_likeness(&frame.planes, watched, self.wanted, strictness, &mut self.likeness);
+        for (mark, &likeness) in self.matching.iter_mut().zip(&self.likeness) {
+            *mark = if likeness > LEAST_LIKENESS { 255 } else { 0 };
         }
         if self.usual.is_empty() {
             self.usual.clone_from(&self.likeness);

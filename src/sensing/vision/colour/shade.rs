@@ -1,6 +1,7 @@
 //! How much one colour is like another, in any light.
 
 use glam::Vec2;
+use multiversion::multiversion;
 
 /// A colour with less saturation than this has no hue to go by, and is matched by its lightness.
 const NEUTRAL_SATURATION: f32 = 0.15;
@@ -35,7 +36,7 @@ pub struct Shade {
 }
 
 impl Shade {
-    #[inline]
+    #[inline(always)]
     pub fn of([luma, cb, cr]: [f32; 3]) -> Self {
         let [r, g, b] = [luma + RED_PER_CR * cr, luma - GREEN_PER_CB * cb - GREEN_PER_CR * cr, luma + BLUE_PER_CB * cb];
         let most = r.max(g).max(b).max(1.0);
@@ -50,8 +51,8 @@ impl Shade {
     }
 
     /// From 0 to 1.
-    #[inline]
-    pub fn likeness(self, wanted: Self, strictness: f32) -> f32 {
+    #[inline(always)]
+    fn likeness(self, wanted: Self, strictness: f32) -> f32 {
         let within = |error: f32, limit: f32| (2.0 - 2.0 * error * strictness / limit).clamp(0.0, 1.0);
         let paler = (wanted.saturation - self.saturation) / wanted.saturation.max(NEUTRAL_SATURATION);
         if wanted.saturation < NEUTRAL_SATURATION {
@@ -63,5 +64,16 @@ impl Shade {
         hue * within(paler, PALER_SHARE)
             * within(self.saturation - wanted.saturation, DEEPER_SATURATION)
             * (self.chroma / LEAST_CHROMA_LEVELS - 1.0).clamp(0.0, 1.0)
+    }
+}
+
+/// For each cell of the planes Y', Cb and Cr. One that is not `watched` has none.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn measure_likeness(planes: &[Vec<f32>; 3], watched: &[u8], wanted: Shade, strictness: f32, out: &mut [f32]) {
+    // Slices of one length need no checks in the loop, which then vectorises.
+    let [luma, cb, cr] = planes.each_ref().map(|plane| &plane[..out.len()]);
+    let watched = &watched[..out.len()];
+    for at in 0..out.len() {
+        out[at] = Shade::of([luma[at], cb[at], cr[at]]).likeness(wanted, strictness) * f32::from(watched[at]);
     }
 }
