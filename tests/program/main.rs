@@ -17,6 +17,7 @@ mod poses;
 mod receivers;
 mod rehab;
 mod render;
+mod report;
 mod samples;
 mod spatial;
 mod speakers;

@@ -45,6 +45,24 @@ impl Page {
         self.element("p", " class=\"faint\"", text);
     }
 
+    /// It goes above the title, wherever the page has got to.
+    pub fn warning_at_top(&mut self, text: &str) {
+        let top = self.html.find("<h1>").unwrap_or(self.html.len());
+        self.html.insert_str(top, &format!("<p class=\"warning\">{}</p>\n", encode_safe(text)));
+    }
+
+    pub fn warning(&mut self, text: &str) {
+        self.element("p", " class=\"warning\"", text);
+    }
+
+    /// What `fill` adds is kept low enough for one sheet of paper, and what follows is printed on the next.
+    pub fn sheet(&mut self, fill: impl FnOnce(&mut Self) -> anyhow::Result<()>) -> anyhow::Result<()> {
+        self.html += "<section class=\"sheet\">";
+        fill(self)?;
+        self.html += "</section>\n";
+        Ok(())
+    }
+
     /// Headline figures, each a label and a value.
     pub fn tiles(&mut self, tiles: &[(&str, String)]) {
         self.html += "<dl>";

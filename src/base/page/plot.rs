@@ -6,6 +6,8 @@ use plotters::prelude::*;
 use crate::base::units::rounded;
 
 const PAGE_WIDTH: u32 = 900;
+const USUAL_HEIGHT: u32 = 210;
+const STRIP_HEIGHT: u32 = 85;
 /// More points than a page has dots across would only make it heavy.
 const MOST_POINTS: usize = 3000;
 const PALETTE: [[u8; 3]; 6] =
@@ -52,6 +54,8 @@ pub struct Plot {
     labellers: [Option<Labeller>; 2],
     /// Height over width.
     shape: Option<f64>,
+    /// It is low, and has no y axis.
+    is_strip: bool,
     marks: Vec<(String, Mark)>,
 }
 
@@ -63,6 +67,7 @@ impl Plot {
             ranges: [None; 2],
             labellers: [None, None],
             shape: None,
+            is_strip: false,
             marks: Vec::new(),
         }
     }
@@ -81,6 +86,20 @@ impl Plot {
     pub fn y_range(mut self, from: f64, to: f64) -> Self {
         self.ranges[1] = (to > from).then_some((from, to));
         self
+    }
+
+    /// A steady axis. If the marks so far do not fit, it grows by halves of this span, and it never shrinks to them.
+    pub fn y_at_least(self, from: f64, to: f64) -> Self {
+        let step = (to - from) / 2.0;
+        let beyond = |excess: f64| step * (excess / step).ceil().max(0.0);
+        let heights = self.marks.iter().flat_map(|(_, mark)| mark.points()).map(|(_, y)| y).filter(|y| y.is_finite());
+        let (low, high) = heights.fold((from, to), |(low, high), y| (low.min(y), high.max(y)));
+        self.y_range(from - beyond(from - low), to + beyond(high - to))
+    }
+
+    /// For boxes from 0 to 1 high, which only say when something was so.
+    pub fn strip(self) -> Self {
+        Self { is_strip: true, ..self.y_range(0.0, 1.0) }
     }
 
     pub fn x_labels(mut self, label: impl Fn(f64) -> String + 'static) -> Self {
@@ -138,7 +157,8 @@ impl Plot {
     pub(super) fn to_svg(&self, across: usize) -> Result<String> {
         let mut svg = String::new();
         let width = PAGE_WIDTH / across as u32;
-        let height = self.shape.map_or(210, |shape| (f64::from(width - 70) * shape) as u32 + 50);
+        let unshaped = if self.is_strip { STRIP_HEIGHT } else { USUAL_HEIGHT };
+        let height = self.shape.map_or(unshaped, |shape| (f64::from(width - 70) * shape) as u32 + 50);
         let area = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();
         let mut chart = ChartBuilder::on(&area)
             .margin(8)
@@ -157,7 +177,7 @@ impl Plot {
         mesh.x_desc(&self.axes[0])
             .y_desc(&self.axes[1])
             .x_labels(width as usize / 48)
-            .y_labels(7)
+            .y_labels(if self.is_strip { 0 } else { 7 })
             .label_style(ink)
             .max_light_lines(0)
             .bold_line_style(rule);

@@ -20,6 +20,7 @@ const MAX_UNSORTED_ROWS: usize = 20_000_000;
 /// Other trackers overshoot the picture a little. Values further out are pixels or per cent.
 const OVERSHOOT: f64 = 0.5;
 const USUAL_SIZE: f64 = 0.1;
+const MIDI_NOTES: std::ops::Range<f64> = 0.0..128.0;
 
 /// By its extension, or else by a header near its top.
 pub fn looks_like_track(path: &Path) -> bool {
@@ -35,12 +36,13 @@ struct Row {
     /// Its `motion` is NaN if the file does not give it.
     mover: Option<Mover>,
     aspect: Option<f32>,
+    note: Option<f32>,
 }
 
 struct Rows {
     table: Table,
-    /// time, id, x, y, w, h, motion, luma, aspect
-    columns: [Option<usize>; 9],
+    /// time, id, x, y, w, h, motion, luma, aspect, note
+    columns: [Option<usize>; 10],
     /// `None` if it has none, or once they have turned out to be another tool's.
     body_columns: Option<BodyColumns>,
     /// Ids that are not whole numbers, such as "left", and the numbers that stand for them.
@@ -50,7 +52,8 @@ struct Rows {
 impl Rows {
     fn open(path: &Path) -> Result<Self> {
         let table = Table::new(Decoded::open(path)?, &["time", "x", "y"])?;
-        let columns = ["time", "id", "x", "y", "w", "h", "motion", "luma", "aspect"].map(|name| table.column(name));
+        let columns =
+            ["time", "id", "x", "y", "w", "h", "motion", "luma", "aspect", "note"].map(|name| table.column(name));
         Ok(Self { body_columns: BodyColumns::of(&table), table, columns, names: HashMap::new() })
     }
 
@@ -71,7 +74,7 @@ impl Rows {
         let body = self.body()?;
         let table = &self.table;
         let line = table.line();
-        let [time, id, x, y, w, h, motion, luma, aspect] = self.columns;
+        let [time, id, x, y, w, h, motion, luma, aspect, note] = self.columns;
         let within = |column, name: &str, min: f64, max: f64, limits: &str| match table.number(column)? {
             Some(value) if !(min..=max).contains(&value) => {
                 bail!("line {line}: {name} is {}, outside the limit of {limits}", table.text(column))
@@ -103,6 +106,8 @@ impl Rows {
             time_s,
             mover,
             aspect: within(aspect, "aspect", 1e-5, 1e5, "0.00001 to 100000")?.map(|aspect| aspect as f32),
+            // Another tool's `note` may be a remark.
+            note: table.number(note).ok().flatten().filter(|note| MIDI_NOTES.contains(note)).map(|note| note as f32),
         }))
     }
 }
@@ -122,6 +127,8 @@ pub struct TrackReader {
     pub last_time_s: f64,
     /// It gives no `motion`, so it is a path: the mover travels from each row to the next.
     pub is_path: bool,
+    /// For each mover of the frame that was last given, the note that was heard, if the file has it.
+    pub notes: Vec<Option<f32>>,
 }
 
 impl TrackReader {
@@ -164,8 +171,15 @@ impl TrackReader {
             all.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
             Supply::Sorted(all.into_iter())
         };
-        let mut reader =
-            Self { supply, path: path.into(), ahead: None, last: Movers::none(0.0), last_time_s: latest_s, is_path };
+        let mut reader = Self {
+            supply,
+            path: path.into(),
+            ahead: None,
+            last: Movers::none(0.0),
+            last_time_s: latest_s,
+            is_path,
+            notes: Vec::new(),
+        };
         reader.ahead = reader.next_row()?;
         Ok(reader)
     }
@@ -184,12 +198,17 @@ impl TrackReader {
     fn gather(&mut self) -> Result<Option<Movers>> {
         let Some(time_s) = self.ahead.as_ref().map(|row| row.time_s) else { return Ok(None) };
         let mut frame = Movers { aspect: self.last.aspect, ..Movers::none(time_s) };
+        self.notes.clear();
         while let Some(row) = self.ahead.take_if(|row| row.time_s == time_s) {
             frame.aspect = row.aspect.unwrap_or(frame.aspect);
             if let Some(mover) = row.mover {
                 // Of two rows for one mover at one time, the later stands.
-                frame.list.retain(|other| other.id != mover.id);
+                if let Some(earlier) = frame.list.iter().position(|other| other.id == mover.id) {
+                    frame.list.remove(earlier);
+                    self.notes.remove(earlier);
+                }
                 frame.list.push(mover);
+                self.notes.push(row.note);
             }
             ensure!(
                 frame.list.len() <= MAX_MOVERS_A_FRAME,

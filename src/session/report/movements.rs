@@ -1,38 +1,39 @@
-//! From a noisy path to its separate movements. Lengths are in picture heights.
+//! The separate movements of a smoothed path, and their measures.
+
+use std::ops::Range;
 
 use serde::Serialize;
 
+use super::scale::Scale;
 use super::sparc::sparc;
-use crate::base::units::{quantile, rounded};
+use super::stretch::{RATE_HZ, Sample, Stretch, distance};
+use crate::base::units::rounded;
 
-pub const RATE_HZ: f64 = 100.0;
-/// The width of the smoothing, which passes what an arm can do and not a camera's jitter.
-const SMOOTHING_S: f64 = 0.03;
 /// A movement lasts while its speed is above this share of its peak.
 const EDGE_SHARE: f64 = 0.05;
-/// Anything less is jitter. On a noisy path these rise with the noise.
+/// Anything less is jitter, in picture heights. On a noisy path these rise with the noise.
 const LEAST_PEAK_SPEED: f64 = 0.015;
 const LEAST_EXTENT: f64 = 0.012;
 const LEAST_DURATION_S: f64 = 0.12;
+/// The same for a body, in shoulder widths: about 3.5 cm, which is more than breathing and sway.
+const LEAST_PEAK_SHOULDERS: f64 = 0.1;
+const LEAST_EXTENT_SHOULDERS: f64 = 0.1;
+/// A movement is cut off if it has this share of its peak speed where its stretch begins or ends.
+const CUT_OFF_SHARE: f64 = 0.25;
+/// In shoulder widths: twice the way after which one hand is chosen and the other leaves the track.
+pub const FIRST_INCH_SHOULDERS: f64 = 0.3;
+/// A hand has turned back if it slows to this share of the peak, and its ways before and after are over 120 degrees apart.
+const TURNING_SHARE: f64 = 0.2;
+const TURNING_COSINE: f64 = -0.5;
+/// Those ways are taken over this time, and no speed within it is lower than at the turn.
+const TURNING_S: f64 = 0.25;
+/// What comes this close to a movement, and is less than this share of it, is the hand's settling or setting off.
+const SETTLING_S: f64 = 0.25;
+const SETTLING_SHARE: f64 = 1.0 / 3.0;
 /// A peak of speed counts if it stands out by this share of the highest.
 const PROMINENCE: f64 = 0.1;
 
-/// Where a track has a mover at one time, before any smoothing.
-#[derive(Clone, Copy)]
-pub struct RawPoint {
-    pub time_s: f64,
-    pub place: [f64; 2],
-}
-
-/// One moment of a smoothed path.
-#[derive(Clone, Copy)]
-pub struct Sample {
-    pub time_s: f64,
-    pub place: [f64; 2],
-    pub speed: f64,
-}
-
-/// The measures of one movement, from rest to rest.
+/// The measures of one movement, from rest to rest. Lengths are in picture heights, unless their names say otherwise.
 #[derive(Clone, Debug, Serialize)]
 pub struct Movement {
     pub mover: u32,
@@ -45,118 +46,112 @@ pub struct Movement {
     pub path_ratio: Option<f64>,
     pub speed_peaks: usize,
     pub sparc: Option<f64>,
+    pub part: Option<&'static str>,
+    pub distance_shoulders: Option<f64>,
+    pub peak_speed_shoulders: Option<f64>,
+    pub mean_speed_shoulders: Option<f64>,
+    /// Its start or its end was not seen.
+    pub cut_off: bool,
+    /// The furthest that it gets from its start.
+    #[serde(skip)]
+    pub extent: f64,
 }
 
-pub fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1])
-}
-
-/// A stretch in which one mover was seen without a break, smoothed and evenly sampled.
-pub struct Stretch {
-    pub samples: Vec<Sample>,
-    /// The standard deviation of the raw places, and of each component of the smoothed velocity.
-    noise: f64,
-    speed_noise: f64,
-}
-
-impl Stretch {
-    /// `raw` has rising times. A straight line is fitted around each moment, with Gaussian weights,
-    /// so uneven frames need no special care and nothing is delayed.
-    pub fn new(raw: &[RawPoint]) -> Self {
-        let step_s = quantile(raw.array_windows().map(|[a, b]| b.time_s - a.time_s), 0.5).unwrap_or(SMOOTHING_S);
-        // Third differences hold little of any movement. Of noise they have 20 times the power.
-        let thirds = raw.array_windows().flat_map(|[a, b, c, d]| {
-            [0, 1].map(|axis| (a.place[axis] - 3.0 * (b.place[axis] - c.place[axis]) - d.place[axis]).abs())
-        });
-        let noise = if step_s < 0.15 { quantile(thirds, 0.5).unwrap_or(0.0) / (0.6745 * 20f64.sqrt()) } else { 0.0 };
-        let width_s = SMOOTHING_S.max(0.9 * step_s.min(0.07));
-        let start_s = raw[0].time_s;
-        let end_s = raw[raw.len() - 1].time_s;
-        let times = (0..=((end_s - start_s) * RATE_HZ) as u64).map(|tick| start_s + tick as f64 / RATE_HZ);
-        let speed_noise = noise * (step_s / (4.0 * std::f64::consts::PI.sqrt() * width_s.powi(3))).sqrt();
-        Self { samples: times.map(|time_s| fit_line(raw, time_s, width_s)).collect(), noise, speed_noise }
+impl Movement {
+    pub fn end(&self) -> f64 {
+        self.start + self.duration
     }
+}
 
-    /// The fastest is found first, and takes in everything up to where its speed has fallen away.
-    pub fn movements(&self, mover: u32) -> Vec<Movement> {
-        let speed = |at: usize| self.samples[at].speed;
-        let mut peaks: Vec<usize> =
-            (0..self.samples.len()).filter(|&at| speed(at) > LEAST_PEAK_SPEED.max(4.5 * self.speed_noise)).collect();
-        peaks.sort_by(|&a, &b| speed(b).total_cmp(&speed(a)));
-        let mut taken = vec![false; self.samples.len()];
-        let mut movements = Vec::new();
-        for peak in peaks {
-            if taken[peak] {
-                continue;
-            }
-            let goes_on =
-                |&at: &usize| !taken[at] && speed(at) >= (EDGE_SHARE * speed(peak)).max(1.5 * self.speed_noise);
-            let span = peak - (0..peak).rev().take_while(goes_on).count()
-                ..peak + (peak..taken.len()).take_while(goes_on).count();
-            taken[span.clone()].fill(true);
-            if let Some(movement) = self.measure(&self.samples[span], mover) {
-                movements.push(movement);
-            }
+/// In order of time. `scale` is that of the body whose part it is.
+pub fn find(stretch: &Stretch, scale: Option<&Scale>) -> Vec<Movement> {
+    let least_peak = scale.map_or(LEAST_PEAK_SPEED, |scale| LEAST_PEAK_SHOULDERS * scale.usual);
+    let spans = spans(stretch, least_peak, scale.is_some());
+    let mut movements: Vec<Movement> = spans.into_iter().filter_map(|span| measure(stretch, span, scale)).collect();
+    movements.sort_by(|a, b| a.start.total_cmp(&b.start));
+    if scale.is_some() { without_settling(&movements) } else { movements }
+}
+
+/// The fastest is found first, and takes in everything up to where its speed has fallen away.
+fn spans(stretch: &Stretch, least_peak: f64, ends_at_turns: bool) -> Vec<Range<usize>> {
+    let samples = &stretch.samples;
+    let speed = |at: usize| samples[at].speed;
+    let mut peaks: Vec<usize> =
+        (0..samples.len()).filter(|&at| speed(at) > least_peak.max(4.5 * stretch.speed_noise)).collect();
+    peaks.sort_by(|&a, &b| speed(b).total_cmp(&speed(a)));
+    let mut taken = vec![false; samples.len()];
+    let mut spans = Vec::new();
+    for peak in peaks {
+        if taken[peak] {
+            continue;
         }
-        movements
+        let edge = (EDGE_SHARE * speed(peak)).max(1.5 * stretch.speed_noise);
+        let turns = |at: usize| ends_at_turns && speed(at) < TURNING_SHARE * speed(peak) && turns_back(samples, at);
+        let goes_on = |&at: &usize| !taken[at] && speed(at) >= edge && !turns(at);
+        let span =
+            peak - (0..peak).rev().take_while(goes_on).count()..peak + (peak..taken.len()).take_while(goes_on).count();
+        taken[span.clone()].fill(true);
+        spans.push(span);
     }
+    spans
+}
 
-    fn measure(&self, samples: &[Sample], mover: u32) -> Option<Movement> {
-        let first = samples.first()?;
-        let last = samples.last()?;
-        let duration = last.time_s - first.time_s;
-        let straight = distance(first.place, last.place);
-        let extent = samples.iter().map(|sample| distance(first.place, sample.place)).fold(0.0, f64::max);
-        if duration < LEAST_DURATION_S || extent < LEAST_EXTENT.max(8.0 * self.noise) {
-            return None;
-        }
-        let speeds: Vec<f64> = samples.iter().map(|sample| sample.speed).collect();
-        let length: f64 = samples.array_windows().map(|[a, b]| distance(a.place, b.place)).sum();
-        let peak_speed = speeds.iter().copied().fold(0.0, f64::max);
-        Some(Movement {
-            mover,
-            start: rounded(first.time_s, 3),
-            duration: rounded(duration, 3),
-            distance: rounded(straight, 4),
-            peak_speed: rounded(peak_speed, 4),
-            mean_speed: rounded(length / duration, 4),
-            path_ratio: (straight > 0.02 * length).then(|| rounded(length / straight, 4)),
-            speed_peaks: count_peaks(&speeds, (PROMINENCE * peak_speed).max(4.0 * self.speed_noise)),
-            sparc: sparc(&speeds, RATE_HZ).map(|sparc| rounded(sparc, 4)),
+fn turns_back(samples: &[Sample], at: usize) -> bool {
+    let reach = (TURNING_S * RATE_HZ) as usize;
+    let around = &samples[at.saturating_sub(reach)..samples.len().min(at + reach + 1)];
+    let [before, here, after] = [around[0].place, samples[at].place, around[around.len() - 1].place];
+    let product: f64 = (0..2).map(|axis| (here[axis] - before[axis]) * (after[axis] - here[axis])).sum();
+    product < TURNING_COSINE * distance(before, here) * distance(here, after)
+        && around.iter().all(|sample| sample.speed >= samples[at].speed)
+}
+
+fn measure(stretch: &Stretch, span: Range<usize>, scale: Option<&Scale>) -> Option<Movement> {
+    let samples = &stretch.samples[span.clone()];
+    let first = samples.first()?;
+    let last = samples.last()?;
+    let duration = last.time_s - first.time_s;
+    let straight = distance(first.place, last.place);
+    let extent = samples.iter().map(|sample| distance(first.place, sample.place)).fold(0.0, f64::max);
+    let speeds: Vec<f64> = samples.iter().map(|sample| sample.speed).collect();
+    let peak_speed = speeds.iter().copied().fold(0.0, f64::max);
+    let cut_off = (span.start == 0 && first.speed > CUT_OFF_SHARE * peak_speed)
+        || (span.end == stretch.samples.len() && last.speed > CUT_OFF_SHARE * peak_speed);
+    let shoulders = scale.map(|scale| scale.at(first.time_s + duration / 2.0));
+    let least_shoulders = if cut_off { FIRST_INCH_SHOULDERS } else { LEAST_EXTENT_SHOULDERS };
+    let least_extent = shoulders.map_or(LEAST_EXTENT, |shoulders| least_shoulders * shoulders);
+    if duration < LEAST_DURATION_S || extent < least_extent.max(8.0 * stretch.noise) {
+        return None;
+    }
+    let length: f64 = samples.array_windows().map(|[a, b]| distance(a.place, b.place)).sum();
+    let in_shoulders = |heights: f64| shoulders.map(|shoulders| rounded(heights / shoulders, 4));
+    Some(Movement {
+        mover: stretch.id,
+        start: rounded(first.time_s, 3),
+        duration: rounded(duration, 3),
+        distance: rounded(straight, 4),
+        peak_speed: rounded(peak_speed, 4),
+        mean_speed: rounded(length / duration, 4),
+        path_ratio: (straight > 0.02 * length).then(|| rounded(length / straight, 4)),
+        speed_peaks: count_peaks(&speeds, (PROMINENCE * peak_speed).max(4.0 * stretch.speed_noise)),
+        sparc: sparc(&speeds, RATE_HZ).map(|sparc| rounded(sparc, 4)),
+        part: None,
+        distance_shoulders: in_shoulders(straight),
+        peak_speed_shoulders: in_shoulders(peak_speed),
+        mean_speed_shoulders: in_shoulders(length / duration),
+        cut_off,
+        extent,
+    })
+}
+
+fn without_settling(movements: &[Movement]) -> Vec<Movement> {
+    let is_settling = |at: usize| {
+        let own = &movements[at];
+        movements[at.saturating_sub(1)..movements.len().min(at + 2)].iter().any(|other| {
+            let apart_s = (own.start - other.end()).max(other.start - own.end());
+            apart_s < SETTLING_S && own.extent < SETTLING_SHARE * other.extent
         })
-    }
-}
-
-fn fit_line(raw: &[RawPoint], time_s: f64, width_s: f64) -> Sample {
-    // The rows on either side always count, however far away they are.
-    let after = raw.partition_point(|row| row.time_s <= time_s).clamp(1.min(raw.len() - 1), raw.len() - 1);
-    let from = raw.partition_point(|row| row.time_s < time_s - 3.5 * width_s).min(after.saturating_sub(1));
-    let to = raw.partition_point(|row| row.time_s <= time_s + 3.5 * width_s).max(after + 1);
-    let mut total = 0.0;
-    let mut moment = 0.0;
-    let mut spread = 0.0;
-    let mut sums = [0.0; 2];
-    let mut products = [0.0; 2];
-    for row in &raw[from..to] {
-        let offset = row.time_s - time_s;
-        let weight = (-0.5 * (offset / width_s).powi(2)).exp().max(1e-4);
-        total += weight;
-        moment += weight * offset;
-        spread += weight * offset * offset;
-        for axis in 0..2 {
-            sums[axis] += weight * row.place[axis];
-            products[axis] += weight * offset * row.place[axis];
-        }
-    }
-    let determinant = total * spread - moment * moment;
-    let velocity = [0, 1].map(|axis| {
-        if determinant > 1e-18 { (total * products[axis] - moment * sums[axis]) / determinant } else { 0.0 }
-    });
-    Sample {
-        time_s,
-        place: [0, 1].map(|axis| (sums[axis] - velocity[axis] * moment) / total),
-        speed: velocity[0].hypot(velocity[1]),
-    }
+    };
+    (0..movements.len()).filter(|&at| !is_settling(at)).map(|at| movements[at].clone()).collect()
 }
 
 fn count_peaks(speeds: &[f64], prominence: f64) -> usize {
@@ -179,6 +174,8 @@ fn count_peaks(speeds: &[f64], prominence: f64) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::session::report::scale::USUAL_SHOULDERS;
+    use crate::session::report::track::RawPoint;
 
     fn minimum_jerk(share: f64) -> f64 {
         let t = share.clamp(0.0, 1.0);
@@ -190,12 +187,12 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut noise = || 0.0007 * ((0..12).map(|_| random.f64()).sum::<f64>() - 6.0);
         let times = (0..(30.0 * seconds) as u32).map(|frame| f64::from(frame) / 30.0);
-        Stretch::new(
-            &times
-                .map(|time_s| RawPoint { time_s, place: [(x(time_s) + noise()) * 4.0 / 3.0, 0.5 + noise()] })
-                .collect::<Vec<_>>(),
-        )
-        .movements(1)
+        let point = |time_s| RawPoint {
+            time_s,
+            place: [(x(time_s) + noise()) * 4.0 / 3.0, 0.5 + noise()],
+            ..RawPoint::default()
+        };
+        find(&Stretch::new(&times.map(point).collect::<Vec<_>>(), USUAL_SHOULDERS), None)
     }
 
     #[test]

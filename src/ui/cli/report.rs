@@ -1,5 +1,6 @@
 //! `report`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -8,15 +9,18 @@ use serde_json::json;
 use super::arguments::Report;
 use super::results::{Results, print_json};
 use crate::base::console::say;
-use crate::io::store::events_path;
-use crate::session::report::{self, Session};
+use crate::base::text::Decoded;
+use crate::base::text::table::Table;
+use crate::io::store::{changes_path, events_path};
+use crate::session::report::{self, MOVEMENTS_HEADER, Session};
+
+/// The extensions of the other files that have a track's name.
+const BESIDE_A_TRACK: [&str; 4] = ["wav", "mid", "toml", "html"];
 
 pub fn run(arguments: &Report) -> Result<()> {
     let settings = arguments.shared.settings()?;
     let json = arguments.shared.format.json;
-    // `*.csv` names the events too, and those are read with their tracks.
-    let is_companion = |path: &Path| arguments.tracks.iter().any(|track| events_path(track) == path);
-    let tracks: Vec<&Path> = arguments.tracks.iter().map(PathBuf::as_path).filter(|path| !is_companion(path)).collect();
+    let tracks = tracks_among(&arguments.tracks);
     let output =
         arguments.output.clone().or_else(|| tracks.last().filter(|_| !json).map(|track| track.with_extension("html")));
     arguments.shared.check_outputs(&settings, &[output.as_deref()], &tracks)?;
@@ -35,4 +39,33 @@ pub fn run(arguments: &Report) -> Result<()> {
     }
     results.write(|as_csv| if as_csv { Ok(report::to_csv(&sessions)) } else { report::to_html(&sessions) })?;
     if json { print_json(&json!({ "sessions": sessions })) } else { Ok(()) }
+}
+
+/// `*` names what lies beside the tracks too. If nothing else is named, reading those says what is wrong with them.
+fn tracks_among(paths: &[PathBuf]) -> Vec<&Path> {
+    let companions: HashSet<PathBuf> = paths
+        .iter()
+        .filter(|path| !has_extension(path, &BESIDE_A_TRACK))
+        .flat_map(|track| {
+            let beside = BESIDE_A_TRACK.map(|extension| track.with_extension(extension));
+            beside.into_iter().chain([events_path(track), changes_path(track)])
+        })
+        .collect();
+    let all = || paths.iter().map(PathBuf::as_path);
+    let is_track = |path: &&Path| !companions.contains(*path) && !is_another_kind(path);
+    let tracks: Vec<&Path> = all().filter(is_track).collect();
+    if tracks.is_empty() { all().collect() } else { tracks }
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
+
+/// An earlier report, a profile, or the landmarks of `--pose`, which may have any name.
+fn is_another_kind(path: &Path) -> bool {
+    let has_columns = |names: &[&str]| Decoded::open(path).is_ok_and(|text| Table::new(text, names).is_ok());
+    path.is_file()
+        && (has_extension(path, &["html", "pdf", "toml"])
+            || has_columns(&MOVEMENTS_HEADER[..5])
+            || has_columns(&["set", "index", "name", "visibility"]))
 }

@@ -1,0 +1,173 @@
+//! The measures of one part of a body or, without a body, of all that moved.
+
+use serde::Serialize;
+
+use super::angles::Angles;
+use super::breaks::unbroken_pieces;
+use super::movements::{self, FIRST_INCH_SHOULDERS, Movement};
+use super::presence::{Presence, State};
+use super::repetitions;
+use super::scale::{Scale, USUAL_SHOULDERS};
+use super::stretch::{Sample, Stretch};
+use super::track::{RawPoint, Track};
+use crate::base::body::Part;
+use crate::base::units::{quantile, rounded};
+
+/// The share of the places at each side that are left out of the reach extent.
+const OUTLYING_SHARE: f64 = 0.005;
+/// Every part of one person. Of a crowd, the parts that moved least give only their movements.
+const MOST_LIMBS: usize = Part::NAMED.len();
+
+/// The size of the box around the places that were reached.
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct Extent {
+    pub width: f64,
+    pub height: f64,
+}
+
+/// What is said of a limb over a whole session.
+#[derive(Clone, Default, Serialize)]
+pub struct Summary {
+    pub part: Option<&'static str>,
+    /// In picture heights.
+    pub reach_extent: Extent,
+    pub reach_extent_shoulders: Option<Extent>,
+    pub repetitions: usize,
+    #[serde(flatten)]
+    pub angles: Angles,
+    #[serde(flatten)]
+    pub presence: Presence,
+}
+
+/// One part that was measured, with its path.
+#[derive(Default, Serialize)]
+pub struct Limb {
+    #[serde(flatten)]
+    pub summary: Summary,
+    /// In order of time.
+    #[serde(skip)]
+    pub movements: Vec<Movement>,
+    #[serde(skip)]
+    pub stretches: Vec<Stretch>,
+    #[serde(skip)]
+    pub scale: Option<Scale>,
+}
+
+impl Limb {
+    /// All that is not a body.
+    pub fn of_things(track: &Track, absence_is_loss: bool) -> Self {
+        let mut limb = Self::default();
+        let mut seen = vec![if absence_is_loss { State::Lost } else { State::Resting }; track.frames.len()];
+        for path in track.things.values() {
+            limb.add_path(path, track.is_path);
+            for point in path {
+                seen[point.frame] = State::Resting;
+            }
+        }
+        limb.stretches.sort_by(|a, b| a.samples[0].time_s.total_cmp(&b.samples[0].time_s));
+        limb.movements.sort_by(|a, b| a.start.total_cmp(&b.start));
+        if !absence_is_loss {
+            // The follower of motion shows nothing but the middle of a movement.
+            for movement in &mut limb.movements {
+                movement.cut_off = false;
+            }
+        }
+        limb.summarise(track, &seen, absence_is_loss);
+        limb
+    }
+
+    /// The parts that moved, the furthest first, and the movements of all. If none moved, the one that was seen most.
+    pub fn of_parts(track: &Track) -> (Vec<Self>, Vec<Movement>) {
+        let mut limbs: Vec<(Self, &[RawPoint])> = Vec::new();
+        for (&(part, _), path) in &track.parts {
+            let mut limb = Self { scale: Scale::of(path), ..Self::default() };
+            limb.summary.part = Some(part.name());
+            limb.add_path(path, track.is_path);
+            limbs.push((limb, path));
+        }
+        let latest_frame = limbs.iter().map(|(_, path)| frames_of(path).end).max().unwrap_or(0);
+        limbs.retain(|(limb, path)| frames_of(path).end == latest_frame || !limb.barely_moved());
+        limbs.sort_by(|(a, a_path), (b, b_path)| {
+            b.travel().total_cmp(&a.travel()).then(b_path.len().cmp(&a_path.len()))
+        });
+        limbs.truncate(limbs.iter().filter(|(limb, _)| !limb.movements.is_empty()).count().max(1));
+        let mut movements: Vec<Movement> = limbs.iter().flat_map(|(limb, _)| limb.movements.clone()).collect();
+        movements.sort_by(|a, b| a.start.total_cmp(&b.start));
+        limbs.truncate(MOST_LIMBS);
+
+        let mut others = vec![State::Lost; track.frames.len()];
+        for point in limbs.iter().flat_map(|(_, path)| *path) {
+            others[point.frame] = State::Unmeasured;
+        }
+        for (limb, path) in &mut limbs {
+            // Before a part first comes and after it last goes, it is not missed while another is followed.
+            let mut seen = others.clone();
+            seen[frames_of(path)].fill(State::Lost);
+            for point in *path {
+                seen[point.frame] = State::Resting;
+            }
+            limb.summary.angles = Angles::of(path);
+            limb.summarise(track, &seen, true);
+        }
+        (limbs.into_iter().map(|(limb, _)| limb).collect(), movements)
+    }
+
+    fn add_path(&mut self, path: &[RawPoint], is_path: bool) {
+        let shoulders = self.scale.as_ref().map_or(USUAL_SHOULDERS, |scale| scale.usual);
+        for piece in unbroken_pieces(path, shoulders, is_path) {
+            let stretch = Stretch::new(&piece, shoulders);
+            let found = movements::find(&stretch, self.scale.as_ref());
+            self.movements.extend(found.into_iter().map(|movement| Movement { part: self.summary.part, ..movement }));
+            self.stretches.push(stretch);
+        }
+    }
+
+    /// No more than a hand does before the other is chosen.
+    fn barely_moved(&self) -> bool {
+        let least = self.scale.as_ref().map_or(0.0, |scale| FIRST_INCH_SHOULDERS * scale.usual);
+        self.movements.iter().map(|movement| movement.extent).sum::<f64>() <= least
+    }
+
+    fn travel(&self) -> f64 {
+        self.movements.iter().fold(0.0, |sum, movement| sum + movement.mean_speed * movement.duration)
+    }
+
+    fn summarise(&mut self, track: &Track, seen: &[State], absence_is_loss: bool) {
+        let [width, height] = [0, 1].map(|axis| self.reach_along(axis));
+        let extent = |unit: f64| Extent { width: rounded(width / unit, 3), height: rounded(height / unit, 3) };
+        self.summary.reach_extent = extent(1.0);
+        self.summary.reach_extent_shoulders = self.scale.as_ref().map(|scale| extent(scale.usual));
+        self.summary.repetitions = repetitions::count(&self.stretches, &self.movements);
+        self.summary.presence = Presence::of(track, seen, &self.movements, absence_is_loss);
+    }
+
+    /// Over the stretches that have a movement: where the follower only jumped to was not reached.
+    fn reach_along(&self, axis: usize) -> f64 {
+        let has_movement = |stretch: &&Stretch| {
+            let [from_s, to_s] = [0, stretch.samples.len() - 1].map(|at| rounded(stretch.samples[at].time_s, 3));
+            let later = &self.movements[self.movements.partition_point(|movement| movement.start < from_s)..];
+            later.iter().take_while(|movement| movement.start < to_s).any(|movement| movement.mover == stretch.id)
+        };
+        let at = |share| {
+            let samples = self.stretches.iter().filter(has_movement).flat_map(|stretch| &stretch.samples);
+            quantile(samples.map(|sample| sample.place[axis]), share).unwrap_or(0.0)
+        };
+        at(1.0 - OUTLYING_SHARE) - at(OUTLYING_SHARE)
+    }
+
+    pub fn samples(&self) -> impl Iterator<Item = &Sample> {
+        self.stretches.iter().flat_map(|stretch| &stretch.samples)
+    }
+
+    /// A quantile of one measure over the movements that were seen whole, or over all if none was.
+    pub fn quantile(&self, measure: impl Fn(&Movement) -> Option<f64>, share: f64) -> Option<f64> {
+        let whole = self.movements.iter().filter(|movement| !movement.cut_off);
+        quantile(whole.filter_map(&measure), share)
+            .or_else(|| quantile(self.movements.iter().filter_map(&measure), share))
+    }
+}
+
+/// From its first to its last. A track has no empty path.
+fn frames_of(path: &[RawPoint]) -> std::ops::Range<usize> {
+    path[0].frame..path[path.len() - 1].frame + 1
+}

@@ -1,0 +1,69 @@
+//! The first sheet, in plain words, for the person to take home.
+
+use anyhow::Result;
+
+use super::words::{Unit, extent, lost_warning, occasion, part_name};
+use super::{maps, trend};
+use crate::base::page::Page;
+use crate::base::units::clock_text;
+use crate::session::report::session::Session;
+
+pub fn write(page: &mut Page, sessions: &[Session]) -> Result<()> {
+    let Some((latest, earlier)) = sessions.split_last() else { return Ok(()) };
+    if let Some(warning) = lost_warning(latest) {
+        page.warning_at_top(&warning);
+    }
+    page.heading(&occasion(latest));
+    page.tiles(&results(latest));
+    if latest.movements.is_empty() {
+        page.paragraph("No movement was found in this session. Check that the hand was in the picture and well lit.");
+    } else {
+        page.paragraph(&reach_sentence(latest));
+        page.plots(&[maps::path(latest)])?;
+    }
+    if !earlier.is_empty() {
+        page.subheading(&format!("Trend over {} sessions", sessions.len()));
+        page.plots(&trend::headline_plots(sessions))?;
+        let incomplete = earlier.iter().filter(|session| lost_warning(session).is_some()).count();
+        let caution = if incomplete > 0 {
+            format!(" In {incomplete} of the earlier sessions the camera often lost the hand.")
+        } else {
+            String::new()
+        };
+        page.note(&format!("A dot is one session. Small differences from day to day are to be expected.{caution}"));
+    }
+    Ok(())
+}
+
+fn results(session: &Session) -> Vec<(&'static str, String)> {
+    let summary = &session.main().summary;
+    let outcome = &session.outcome;
+    let mut tiles = vec![("Time", clock_text(session.duration + 0.5))];
+    if !outcome.targets.is_empty() {
+        tiles.push(("Targets reached", format!("{} of {}", outcome.targets_hit, outcome.targets.len())));
+    }
+    tiles.push(("Movements", session.movements.len().to_string()));
+    if summary.repetitions > 0 {
+        tiles.push(("Times out and back", summary.repetitions.to_string()));
+    }
+    if let Some(elevation) = &summary.angles.arm_elevation {
+        tiles.push(("Arm raised to", format!("{:.0}\u{b0}", elevation.max)));
+    }
+    tiles
+}
+
+fn reach_sentence(session: &Session) -> String {
+    let limb = session.main();
+    let reach = extent(limb);
+    let mut sentence = format!(
+        "Your {} covered {:.1} {} from side to side, and {:.1} up and down.",
+        part_name(limb),
+        reach.width,
+        Unit::of(limb).name(),
+        reach.height
+    );
+    if limb.summary.angles.arm_elevation.is_some() {
+        sentence += " As the camera sees it, an arm that hangs is at 0\u{b0}, and one held level is at 90\u{b0}.";
+    }
+    sentence
+}
