@@ -165,6 +165,20 @@ fn the_hand_that_was_not_chosen_counts_for_nothing_but_a_second_that_moves_does(
 }
 
 #[test]
+fn a_second_hand_that_goes_is_lost_unless_its_exercise_has_ended() {
+    let folder = Folder::new();
+    write_track(&folder, "t.csv", TWO_RAISES_S, |time_s| {
+        let left = Hand { id: 2, part: "left_hand", x: 0.8, ..hand(time_s) };
+        Some(left).filter(|_| time_s < 5.5).into_iter().chain([hand(time_s)])
+    });
+    for (end_s, lost_share) in [(5.5, 0.0), (11.0, 0.5)] {
+        folder.write("t.events.csv", format!("time,event,target\n0,start,1\n{end_s},end,1\n"));
+        assert_near(&report(&folder, "t.csv")["parts"][1]["lost_share"], lost_share, 0.01);
+        assert_eq!(folder.text("r.html").contains("The camera lost the left hand"), lost_share > 0.0);
+    }
+}
+
+#[test]
 fn a_fit_and_the_time_before_an_exercise_are_not_measured() {
     let folder = Folder::new();
     write_track(&folder, "t.csv", TWO_RAISES_S, |time_s| Some(hand(time_s)).filter(|_| !(4.6..5.4).contains(&time_s)));

@@ -9,7 +9,7 @@ use super::presence::{Presence, State};
 use super::repetitions;
 use super::scale::{Scale, USUAL_SHOULDERS};
 use super::stretch::{Sample, Stretch};
-use super::track::{RawPoint, Track};
+use super::track::{BREAK_S, RawPoint, Track};
 use crate::base::body::Part;
 use crate::base::units::{quantile, rounded};
 
@@ -77,7 +77,8 @@ impl Limb {
     }
 
     /// The parts that moved, the furthest first, and the movements of all. If none moved, the one that was seen most.
-    pub fn of_parts(track: &Track) -> (Vec<Self>, Vec<Movement>) {
+    /// `ends_s` are the times at which exercises ended.
+    pub fn of_parts(track: &Track, ends_s: &[f64]) -> (Vec<Self>, Vec<Movement>) {
         let mut limbs: Vec<(Self, &[RawPoint])> = Vec::new();
         for (&(part, _), path) in &track.parts {
             let mut limb = Self { scale: Scale::of(path), ..Self::default() };
@@ -100,9 +101,13 @@ impl Limb {
             others[point.frame] = State::Unmeasured;
         }
         for (limb, path) in &mut limbs {
-            // Before a part first comes and after it last goes, it is not missed while another is followed.
+            // While another is followed, a part is not missed before it first comes, nor after the exercise that wanted it.
+            let mut wanted = frames_of(path);
+            if !ends_s.iter().any(|end_s| (end_s - path[path.len() - 1].time_s).abs() < BREAK_S) {
+                wanted.end = track.frames.len();
+            }
             let mut seen = others.clone();
-            seen[frames_of(path)].fill(State::Lost);
+            seen[wanted].fill(State::Lost);
             for point in *path {
                 seen[point.frame] = State::Resting;
             }

@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 use super::comfort::Comfort;
 use super::limb::{Limb, Summary};
 use super::movements::Movement;
-use super::targets::{Outcome, unmeasured};
+use super::targets::{Outcome, exercise_ends, unmeasured};
 use super::track::Track;
 use crate::io::store::{TrackReader, events_path, read_events, session_date};
 use crate::settings::{Follow, Settings};
@@ -79,7 +79,7 @@ impl Session {
             || (tracking.follow == Follow::Body && !has_rows)
             || (track.is_path && has_rows)
             || (events.is_empty() && track.keeps_things_at_rest());
-        session.measure(&track, absence_is_loss);
+        session.measure(&track, &exercise_ends(&events), absence_is_loss);
         session.outcome = Outcome::of(events);
 
         let recording = path.with_extension("wav");
@@ -98,12 +98,12 @@ impl Session {
     }
 
     /// `absence_is_loss` is for a track with no body: its follower would have shown a thing at rest.
-    fn measure(&mut self, track: &Track, absence_is_loss: bool) {
+    fn measure(&mut self, track: &Track, ends_s: &[f64], absence_is_loss: bool) {
         if track.parts.is_empty() {
             self.parts = vec![Limb::of_things(track, absence_is_loss)];
             self.movements = self.main().movements.clone();
         } else {
-            (self.parts, self.movements) = Limb::of_parts(track);
+            (self.parts, self.movements) = Limb::of_parts(track, ends_s);
         }
         self.summary = self.main().summary.clone();
         self.duration = track.frames.last().map_or(0.0, |frame| frame.time_s);

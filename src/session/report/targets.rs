@@ -71,6 +71,10 @@ impl Outcome {
     }
 }
 
+pub fn exercise_ends(events: &[(f64, Event)]) -> Vec<f64> {
+    events.iter().filter(|(_, event)| event.kind == EventKind::End).map(|&(time_s, _)| time_s).collect()
+}
+
 /// Each fit, and all that comes before the first exercise, in order of their starts.
 pub fn unmeasured(events: &[(f64, Event)]) -> Vec<Range<f64>> {
     let mut spans = Vec::new();

@@ -27,6 +27,9 @@ pub fn write(page: &mut Page, session: &Session) -> Result<()> {
     if outcome.time_astray > 0.0 {
         tiles.push(("Off the line", format!("{:.1} s", outcome.time_astray)));
     }
+    if tiles.len() > 1 {
+        page.tiles(&std::mem::take(&mut tiles));
+    }
     for limb in &session.parts {
         if session.parts.len() > 1 {
             page.subheading(&format!("The {}", part_name(limb)));
@@ -57,7 +60,7 @@ pub fn write(page: &mut Page, session: &Session) -> Result<()> {
     Ok(())
 }
 
-/// `tiles` are the session's own, which come first.
+/// `tiles` come first in its row.
 fn write_limb(page: &mut Page, session: &Session, limb: &Limb, mut tiles: Vec<(&str, String)>) -> Result<()> {
     let summary = &limb.summary;
     tiles.push(("Movements", limb.movements.len().to_string()));

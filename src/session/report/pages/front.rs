@@ -30,7 +30,7 @@ pub fn write(page: &mut Page, sessions: &[Session]) -> Result<()> {
         } else {
             String::new()
         };
-        page.note(&format!("A dot is one session. Small differences from day to day are to be expected.{caution}"));
+        page.note(&format!("A dot is one session, and its bar is the spread within it. Small differences from day to day are to be expected.{caution}"));
     }
     Ok(())
 }
@@ -55,8 +55,9 @@ fn results(session: &Session) -> Vec<(&'static str, String)> {
 fn reach_sentence(session: &Session) -> String {
     let limb = session.main();
     let reach = extent(limb);
+    let decimals = if Unit::of(limb) == Unit::Shoulders { 1 } else { 2 };
     let mut sentence = format!(
-        "Your {} covered {:.1} {} from side to side, and {:.1} up and down.",
+        "Your {} covered {:.decimals$} {} from side to side, and {:.decimals$} up and down.",
         part_name(limb),
         reach.width,
         Unit::of(limb).name(),

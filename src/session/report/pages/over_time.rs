@@ -22,13 +22,14 @@ fn plot(session: &Session, title: &str, unit: &str) -> Plot {
 
 pub fn presence(session: &Session, limb: &Limb) -> Plot {
     let mut plot = plot(session, "Moving, resting and lost", "").strip();
+    // Heights tell them apart in a print without colour.
     let states = [
-        ("moving", State::Moving),
-        ("lost", State::Lost),
-        ("resting", State::Resting),
-        ("not measured", State::Unmeasured),
+        ("moving", State::Moving, 0.65),
+        ("lost", State::Lost, 1.0),
+        ("resting", State::Resting, 0.3),
+        ("not measured", State::Unmeasured, 0.1),
     ];
-    for (name, wanted) in states {
+    for (name, wanted, height) in states {
         let mut spans: Vec<Range<f64>> = Vec::new();
         for (_, span) in limb.summary.presence.spans.iter().filter(|(state, _)| *state == wanted) {
             match spans.last_mut() {
@@ -36,13 +37,6 @@ pub fn presence(session: &Session, limb: &Limb) -> Plot {
                 _ => spans.push(span.clone()),
             }
         }
-        // Heights tell them apart in a print without colour.
-        let height = match wanted {
-            State::Moving => 0.65,
-            State::Lost => 1.0,
-            State::Resting => 0.3,
-            State::Unmeasured => 0.1,
-        };
         if wanted != State::Unmeasured || !spans.is_empty() {
             let boxes = spans.iter().map(|span| ((span.start, 0.0), (span.end, height), 1.0));
             plot = plot.with(name, Mark::Boxes(boxes.collect()));

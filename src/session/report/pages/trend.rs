@@ -111,6 +111,9 @@ const TRENDS: [Trend; 10] = [
 ];
 /// With more in a row, their dates would run together.
 const PLOTS_A_ROW: usize = 2;
+/// More would be wider than the paper, and a browser would shrink the whole report to fit them.
+const COLUMNS_A_TABLE: usize = 5;
+const NO_BREAK: &str = "\u{a0}";
 
 fn quartiles(limb: &Limb, measure: fn(&Movement) -> Option<f64>) -> Option<Spread> {
     Some((limb.quantile(measure, 0.5)?, (limb.quantile(measure, 0.25)?, limb.quantile(measure, 0.75)?)))
@@ -179,23 +182,28 @@ pub fn write(page: &mut Page, sessions: &[Session]) -> Result<()> {
         "A dot is the median of a session's movements, and its bar spans their middle half. For an angle the dot is the highest, \
          for the time to target the mean, and the bar spans the whole range. Where bars overlap, the sessions hardly differ.",
     );
-    let header =
-        ["Session", "Movements", "Repetitions", "Lost"].into_iter().chain(known.iter().map(|trend| trend.name));
-    let mut rows = vec![header.map(String::from).collect()];
+    table(page, sessions, &["Movements", "Repetitions", "Lost"], |_, limb| {
+        let summary = &limb.summary;
+        vec![limb.movements.len().to_string(), summary.repetitions.to_string(), percent(summary.presence.lost_share)]
+    });
+    for trends in known.chunks(COLUMNS_A_TABLE) {
+        let names: Vec<&str> = trends.iter().map(|trend| trend.name).collect();
+        table(page, sessions, &names, |session, limb| {
+            let cell = |trend: &&Trend| figure(trend.spread(session, limb).map(|(value, _)| value), trend.decimals);
+            trends.iter().map(cell).collect()
+        });
+    }
+    Ok(())
+}
+
+/// With a row for each part in each session.
+fn table(page: &mut Page, sessions: &[Session], names: &[&str], cells: impl Fn(&Session, &Limb) -> Vec<String>) {
+    let mut rows = vec![["Session"].iter().chain(names).map(|&name| name.to_owned()).collect()];
     for (session, number) in sessions.iter().zip(1..) {
         for limb in &session.parts {
-            let mut row = vec![
-                format!("{number}: {}, {}", date(session, "%-d\u{a0}%b\u{a0}%Y"), part_name(limb)),
-                limb.movements.len().to_string(),
-                limb.summary.repetitions.to_string(),
-                percent(limb.summary.presence.lost_share).replace(' ', "\u{a0}"),
-            ];
-            row.extend(
-                known.iter().map(|trend| figure(trend.spread(session, limb).map(|(value, _)| value), trend.decimals)),
-            );
-            rows.push(row);
+            let label = format!("{number}: {}, {}", date(session, "%-d %b %Y"), part_name(limb));
+            rows.push([vec![label.replace(' ', NO_BREAK)], cells(session, limb)].concat());
         }
     }
     page.table(&rows);
-    Ok(())
 }
