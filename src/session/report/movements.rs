@@ -30,6 +30,10 @@ const TURNING_S: f64 = 0.25;
 /// What comes this close to a movement, and is less than this share of it, is the hand's settling or setting off.
 const SETTLING_S: f64 = 0.25;
 const SETTLING_SHARE: f64 = 1.0 / 3.0;
+/// At either end of a movement, a way this short is the follower's drift: about a centimetre.
+const DRIFT_SHOULDERS: f64 = 0.03;
+/// A speed of this share of the peak is plainly the movement's, and never drift.
+const PLAIN_SHARE: f64 = 0.25;
 /// A peak of speed counts if it stands out by this share of the highest.
 const PROMINENCE: f64 = 0.1;
 
@@ -66,7 +70,12 @@ impl Movement {
 /// In order of time. `scale` is that of the body whose part it is.
 pub fn find(stretch: &Stretch, scale: Option<&Scale>) -> Vec<Movement> {
     let least_peak = scale.map_or(LEAST_PEAK_SPEED, |scale| LEAST_PEAK_SHOULDERS * scale.usual);
-    let spans = spans(stretch, least_peak, scale.is_some());
+    let mut spans = spans(stretch, least_peak, scale.is_some());
+    if let Some(scale) = scale {
+        for span in &mut spans {
+            *span = without_drift(&stretch.samples, span.clone(), DRIFT_SHOULDERS * scale.usual);
+        }
+    }
     let mut movements: Vec<Movement> = spans.into_iter().filter_map(|span| measure(stretch, span, scale)).collect();
     movements.sort_by(|a, b| a.start.total_cmp(&b.start));
     if scale.is_some() { without_settling(&movements) } else { movements }
@@ -94,6 +103,27 @@ fn spans(stretch: &Stretch, least_peak: f64, ends_at_turns: bool) -> Vec<Range<u
         spans.push(span);
     }
     spans
+}
+
+/// Noise can hold the speed of a slow movement just above its edge. So each end is drawn in to where the speed first
+/// stops falling, if the hand goes less than `drift` beyond there.
+fn without_drift(samples: &[Sample], span: Range<usize>, drift: f64) -> Range<usize> {
+    let own = &samples[span.clone()];
+    let peak = own.iter().map(|sample| sample.speed).fold(0.0, f64::max);
+    let is_plain = |sample: &Sample| sample.speed >= PLAIN_SHARE * peak;
+    let (Some(mut first), Some(mut last)) = (own.iter().position(is_plain), own.iter().rposition(is_plain)) else {
+        return span;
+    };
+    while first > 0 && own[first - 1].speed < own[first].speed {
+        first -= 1;
+    }
+    while last + 1 < own.len() && own[last + 1].speed < own[last].speed {
+        last += 1;
+    }
+    let end = |inner: usize, outer: usize| {
+        span.start + if distance(own[inner].place, own[outer].place) < drift { inner } else { outer }
+    };
+    end(first, 0)..end(last, own.len() - 1) + 1
 }
 
 fn turns_back(samples: &[Sample], at: usize) -> bool {
