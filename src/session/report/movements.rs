@@ -34,6 +34,10 @@ const SETTLING_SHARE: f64 = 1.0 / 3.0;
 const DRIFT_SHOULDERS: f64 = 0.03;
 /// A speed of this share of the peak is plainly the movement's, and never drift.
 const PLAIN_SHARE: f64 = 0.25;
+/// An end is not drawn in to a speed above this share of the peak: that is a dip within the movement.
+const FALLEN_SHARE: f64 = 0.15;
+/// Of its duration: what a smooth reach takes to slow from there to its edge.
+const LINGERING_SHARE: f64 = 0.04;
 /// A peak of speed counts if it stands out by this share of the highest.
 const PROMINENCE: f64 = 0.1;
 
@@ -70,12 +74,7 @@ impl Movement {
 /// In order of time. `scale` is that of the body whose part it is.
 pub fn find(stretch: &Stretch, scale: Option<&Scale>) -> Vec<Movement> {
     let least_peak = scale.map_or(LEAST_PEAK_SPEED, |scale| LEAST_PEAK_SHOULDERS * scale.usual);
-    let mut spans = spans(stretch, least_peak, scale.is_some());
-    if let Some(scale) = scale {
-        for span in &mut spans {
-            *span = without_drift(&stretch.samples, span.clone(), DRIFT_SHOULDERS * scale.usual);
-        }
-    }
+    let spans = spans(stretch, least_peak, scale.is_some());
     let mut movements: Vec<Movement> = spans.into_iter().filter_map(|span| measure(stretch, span, scale)).collect();
     movements.sort_by(|a, b| a.start.total_cmp(&b.start));
     if scale.is_some() { without_settling(&movements) } else { movements }
@@ -106,7 +105,7 @@ fn spans(stretch: &Stretch, least_peak: f64, ends_at_turns: bool) -> Vec<Range<u
 }
 
 /// Noise can hold the speed of a slow movement just above its edge. So each end is drawn in to where the speed first
-/// stops falling, if the hand goes less than `drift` beyond there.
+/// stops falling, if the hand lingers within `drift` of there.
 fn without_drift(samples: &[Sample], span: Range<usize>, drift: f64) -> Range<usize> {
     let own = &samples[span.clone()];
     let peak = own.iter().map(|sample| sample.speed).fold(0.0, f64::max);
@@ -114,14 +113,16 @@ fn without_drift(samples: &[Sample], span: Range<usize>, drift: f64) -> Range<us
     let (Some(mut first), Some(mut last)) = (own.iter().position(is_plain), own.iter().rposition(is_plain)) else {
         return span;
     };
-    while first > 0 && own[first - 1].speed < own[first].speed {
+    let goes_on = |at: usize, next: usize| own[next].speed < own[at].speed || own[at].speed > FALLEN_SHARE * peak;
+    while first > 0 && goes_on(first, first - 1) {
         first -= 1;
     }
-    while last + 1 < own.len() && own[last + 1].speed < own[last].speed {
+    while last + 1 < own.len() && goes_on(last, last + 1) {
         last += 1;
     }
     let end = |inner: usize, outer: usize| {
-        span.start + if distance(own[inner].place, own[outer].place) < drift { inner } else { outer }
+        let lingers = inner.abs_diff(outer) as f64 > LINGERING_SHARE * own.len() as f64;
+        span.start + if lingers && distance(own[inner].place, own[outer].place) < drift { inner } else { outer }
     };
     end(first, 0)..end(last, own.len() - 1) + 1
 }
@@ -135,7 +136,13 @@ fn turns_back(samples: &[Sample], at: usize) -> bool {
         && around.iter().all(|sample| sample.speed >= samples[at].speed)
 }
 
-fn measure(stretch: &Stretch, span: Range<usize>, scale: Option<&Scale>) -> Option<Movement> {
+fn measure(stretch: &Stretch, whole: Range<usize>, scale: Option<&Scale>) -> Option<Movement> {
+    // Smoothness is taken with the drift, since an end that is drawn in is a step, which would look rough.
+    let whole_speeds: Vec<f64> = stretch.samples[whole.clone()].iter().map(|sample| sample.speed).collect();
+    let span = match scale {
+        Some(scale) => without_drift(&stretch.samples, whole, DRIFT_SHOULDERS * scale.usual),
+        None => whole,
+    };
     let samples = &stretch.samples[span.clone()];
     let first = samples.first()?;
     let last = samples.last()?;
@@ -163,7 +170,7 @@ fn measure(stretch: &Stretch, span: Range<usize>, scale: Option<&Scale>) -> Opti
         mean_speed: rounded(length / duration, 4),
         path_ratio: (straight > 0.02 * length).then(|| rounded(length / straight, 4)),
         speed_peaks: count_peaks(&speeds, (PROMINENCE * peak_speed).max(4.0 * stretch.speed_noise)),
-        sparc: sparc(&speeds, RATE_HZ).map(|sparc| rounded(sparc, 4)),
+        sparc: sparc(&whole_speeds, RATE_HZ).map(|sparc| rounded(sparc, 4)),
         part: None,
         distance_shoulders: in_shoulders(straight),
         peak_speed_shoulders: in_shoulders(peak_speed),

@@ -86,7 +86,7 @@ pub fn unmeasured(events: &[(f64, Event)]) -> Vec<Range<f64>> {
         match event.kind {
             EventKind::Fit => fitting_since_s = fitting_since_s.or(Some(*time_s)),
             EventKind::Fitted | EventKind::Start => {
-                spans.extend(fitting_since_s.take().map(|since_s| since_s..*time_s))
+                spans.extend(fitting_since_s.take().map(|since_s| since_s..*time_s));
             }
             _ => {}
         }
