@@ -292,7 +292,7 @@ fn filmed_raises_are_measured_truly_when_halting_small_or_leaning() {
 #[test]
 #[ignore = "needs the corpus"]
 fn filmed_raises_are_as_long_near_as_far() {
-    let [far, near] = ["--zoom 0.7 --noise 10 --fps 15", "--zoom 1.4 --fps 15"].map(check_raises);
+    let [far, near] = ["--zoom 0.7 --noise 10 --fps 15", "--zoom 1.4 --noise 10 --fps 15"].map(check_raises);
     assert!((near / far - 1.0).abs() <= 0.07, "{far} and {near}");
 }
 

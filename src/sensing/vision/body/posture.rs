@@ -12,6 +12,10 @@ const LEAST_VISIBILITY: f32 = 0.5;
 const LEAST_LIMB: f32 = 0.25;
 /// Shoulders that look narrower than this share of their width are seen from the side.
 const LEAST_FRONTAL: f32 = 0.6;
+/// The model's elbow lies off the bone by enough to bend a straight arm by up to the first angle. The line to the wrist
+/// then gives the upper arm's direction better, and counts for less and less up to the second.
+const STRAIGHT_DEG: f32 = 18.0;
+const BENT_DEG: f32 = 40.0;
 
 /// `side` is that of the arm to measure, if any, with the hand model's wrist if it has one.
 pub fn measure(body: &Body, picture: &Picture, arm: Option<(usize, Option<Vec2>)>) -> Posture {
@@ -42,8 +46,11 @@ pub fn measure(body: &Body, picture: &Picture, arm: Option<(usize, Option<Vec2>)
     let elbow = seen(point::ELBOWS[side]);
     let upper_arm = limb(Some(shoulder), elbow);
     let forearm = limb(elbow, wrist.or(seen(point::WRISTS[side])));
-    posture.arm_elevation_deg = upper_arm.zip(up).map(|(arm, up)| degrees(arm.angle_to(-up).abs()));
-    posture.elbow_bend_deg = upper_arm.zip(forearm).map(|(upper, fore)| degrees(upper.angle_to(fore).abs()));
+    let bend = upper_arm.zip(forearm).map(|(upper, fore)| upper.angle_to(fore).abs());
+    let straightness = bend.map_or(0.0, |bend| ((BENT_DEG - bend.to_degrees()) / (BENT_DEG - STRAIGHT_DEG)).clamp(0.0, 1.0));
+    let arm_line = upper_arm.map(|upper| upper + straightness * forearm.unwrap_or_default());
+    posture.arm_elevation_deg = arm_line.zip(up).map(|(arm, up)| degrees(arm.angle_to(-up).abs()));
+    posture.elbow_bend_deg = bend.map(degrees);
     let outwards = (shoulder - body.chest()).normalize_or_zero();
     posture.shoulder_lift_deg =
         trunk.filter(|_| is_frontal).map(|up| degrees(outwards.dot(up.normalize_or_zero()).clamp(-1.0, 1.0).asin()));
