@@ -266,3 +266,23 @@ fn somebody_who_walks_behind_and_waves_does_not_take_over() {
     println!("{hers} of {} rows are on her hand, in 250 frames", rows.len());
     assert!(hers >= 225 && rows.len() - hers <= 10);
 }
+
+#[test]
+#[ignore = "needs the corpus"]
+fn a_patient_who_is_hidden_for_a_while_is_lost_and_then_followed_again_beside_the_therapist() {
+    let folder = Folder::new();
+    let [patient, other] =
+        ["physio_seated_abduction", "standing_arm_swings"].map(|name| corpus(&format!("people/{name}.mp4")));
+    // He comes in after a second, and she is covered from the fourth to the seventh.
+    let scene = "[0]drawbox=c=white:t=fill:enable=between(t\\,4\\,7)[her];[1]crop=iw*0.5:ih*0.62:iw*0.22:ih*0.2,scale=-2:470[him];\
+                 [her][him]overlay=x=640:y=0:enable=gte(t\\,1):shortest=1";
+    folder.run(&format!(
+        "ffmpeg -v error -i '{patient}' -i '{other}' -filter_complex '{scene}' -t 10 -an -preset ultrafast v.mp4"
+    ));
+    folder.run("$K track v.mp4 -o t.csv --preset rehab --set tracking.parts=right_hand");
+    let rows = folder.movers("t.csv");
+    assert!(rows.iter().all(|row| row["person"] == "1" && row["id"] == "1" && number(row, "x") < 0.5));
+    let within =
+        |from_s: f64, to_s: f64| rows.iter().filter(|row| (from_s..to_s).contains(&number(row, "time"))).count();
+    assert_eq!([within(4.2, 7.0), within(8.38, 9.98)], [0, 40]);
+}

@@ -16,15 +16,22 @@ const WAIT_FOR_THE_BODY_S: f64 = 2.0;
 pub struct AutoFollower {
     body: BodyFollower,
     motion: MotionFollower,
+    /// When somebody was last seen in this room.
+    seen_s: Option<f64>,
     told_of_models: bool,
 }
 
 impl Follower for AutoFollower {
     fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Findings> {
         match self.body.follow(frame, context) {
-            Ok(findings) if self.body.seen_s().is_some_and(|seen_s| frame.time_s - seen_s < WAIT_FOR_THE_BODY_S) => {
-                self.motion.forget();
-                return Ok(findings);
+            Ok(findings) => {
+                if self.body.seen_s() == Some(frame.time_s) {
+                    self.seen_s = Some(frame.time_s);
+                }
+                if self.seen_s.is_some_and(|seen_s| frame.time_s - seen_s < WAIT_FOR_THE_BODY_S) {
+                    self.motion.forget();
+                    return Ok(findings);
+                }
             }
             Err(error) if !self.told_of_models => {
                 self.told_of_models = true;
@@ -36,6 +43,7 @@ impl Follower for AutoFollower {
     }
 
     fn forget(&mut self) {
+        self.seen_s = None;
         self.body.forget();
         self.motion.forget();
     }

@@ -100,7 +100,10 @@ impl Follower for BodyFollower {
     }
 
     fn forget(&mut self) {
-        self.people.list.clear();
+        // A camera that comes back finds the same people, who keep their numbers if they have kept their places.
+        for person in &mut self.people.list {
+            person.lose_sight();
+        }
         self.search = Search::default();
         self.last_s = None;
     }

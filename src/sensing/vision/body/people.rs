@@ -142,6 +142,17 @@ impl People {
         }
     }
 
+    /// Makes room for somebody who has come back, if anybody who is followed first came after them.
+    pub fn dismiss_one_later_than(&mut self, body: &Body) {
+        let latest = self.list.iter().rposition(|person| person.body().is_some());
+        if let Some((returning, latest)) = self.who_stood_at(body).zip(latest)
+            && returning < latest
+            && !self.bodies().any(|other| are_the_same(body, other))
+        {
+            self.list.remove(latest);
+        }
+    }
+
     fn add(&mut self, now_s: f64) -> usize {
         self.last_number += 1;
         self.list.push(Person::new(self.last_number, now_s));

@@ -47,7 +47,8 @@ pub fn measure(body: &Body, picture: &Picture, arm: Option<(usize, Option<Vec2>)
     let upper_arm = limb(Some(shoulder), elbow);
     let forearm = limb(elbow, wrist.or(seen(point::WRISTS[side])));
     let bend = upper_arm.zip(forearm).map(|(upper, fore)| upper.angle_to(fore).abs());
-    let straightness = bend.map_or(0.0, |bend| ((BENT_DEG - bend.to_degrees()) / (BENT_DEG - STRAIGHT_DEG)).clamp(0.0, 1.0));
+    let straightness =
+        bend.map_or(0.0, |bend| ((BENT_DEG - bend.to_degrees()) / (BENT_DEG - STRAIGHT_DEG)).clamp(0.0, 1.0));
     let arm_line = upper_arm.map(|upper| upper + straightness * forearm.unwrap_or_default());
     posture.arm_elevation_deg = arm_line.zip(up).map(|(arm, up)| degrees(arm.angle_to(-up).abs()));
     posture.elbow_bend_deg = bend.map(degrees);

@@ -150,16 +150,17 @@ fn examine(
     });
     for found in found.into_iter().take(MOST_CANDIDATES) {
         let is_full = people.bodies().count() >= context.settings.people as usize;
-        // A patient is never given up for a therapist who comes nearer.
-        if is_full && context.settings.one_part {
-            return;
-        }
         let Some(body) = networks.body(moment.picture, &Crop::of_body(found.hips, found.rim)) else { continue };
         if body.presence < NEWCOMER_PRESENCE {
             continue;
         }
         if is_full && is_watched(body.chest(), moment, context) {
-            people.dismiss_one_smaller_than(body.size() / MUCH_NEARER);
+            // A patient is never given up for a therapist who comes nearer, and gets their place back from one.
+            if context.settings.one_part {
+                people.dismiss_one_later_than(&body);
+            } else {
+                people.dismiss_one_smaller_than(body.size() / MUCH_NEARER);
+            }
         }
         people.admit(body, networks, moment, context);
     }
