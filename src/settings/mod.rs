@@ -2,6 +2,7 @@
 
 mod area;
 mod declare;
+mod loudness;
 pub mod presets;
 #[cfg(test)]
 mod reference;
@@ -22,6 +23,9 @@ pub use timbre::*;
 pub use values::*;
 
 use crate::base::text::{self, document};
+
+/// How the picture is looked at, which is a matter of the room unless a person needs it otherwise.
+const VIEW_KEYS: &[&str] = &["tracking.mirror", "tracking.sensitivity", "tracking.region", "tracking.ignore"];
 
 impl Setting {
     pub fn find(key: &str) -> Result<&'static Self> {
@@ -62,14 +66,42 @@ impl Settings {
         self.apply(&text::read(path)?, path.parent()).with_context(|| path.display().to_string())
     }
 
-    /// Without what belongs to a named person, for the next one must not inherit that.
+    /// Takes over each setting in which `after` differs from `before`.
     #[cfg(feature = "window")]
-    pub fn without_person(&self) -> Self {
+    pub fn take_changes(&mut self, before: &Self, after: &Self) {
+        for setting in SETTINGS.iter().filter(|setting| setting.value(before) != setting.value(after)) {
+            // What a setting has written, it can read.
+            let _ = (setting.set)(self, &setting.value(after));
+        }
+    }
+
+    /// The devices are today's, whatever they were when these settings were saved.
+    pub fn take_devices(&mut self, today: &Self) {
+        self.camera.clone_from(&today.camera);
+        self.output.device.clone_from(&today.output.device);
+        self.output.buffer = today.output.buffer;
+        self.tracking.models.clone_from(&today.tracking.models);
+    }
+
+    /// The room's devices, and its view of the picture wherever these settings have none of their own.
+    pub fn move_into(&mut self, room: &Self) {
+        self.take_devices(room);
+        let usual = Self::default();
+        for setting in SETTINGS.iter().filter(|setting| VIEW_KEYS.contains(&setting.key)) {
+            if setting.value(self) == setting.value(&usual) {
+                let _ = (setting.set)(self, &setting.value(room));
+            }
+        }
+    }
+
+    /// Without the view that [`Self::move_into`] has taken from the room.
+    #[cfg(feature = "window")]
+    pub fn moved_out_of(&self, room: &Self) -> Self {
         let mut settings = self.clone();
-        if !settings.session.name.is_empty() {
-            settings.session.name.clear();
-            settings.mapping.range = Area::WHOLE;
-            settings.tracking.colour = None;
+        for setting in SETTINGS.iter().filter(|setting| VIEW_KEYS.contains(&setting.key)) {
+            if setting.value(self) == setting.value(room) {
+                let _ = (setting.set)(&mut settings, &setting.value(&Self::default()));
+            }
         }
         settings
     }
@@ -178,7 +210,7 @@ mod tests {
 
     #[test]
     fn the_lists_of_keys_name_real_settings() {
-        for key in SET_UP_KEYS.iter().chain(FILE_KEYS) {
+        for key in SET_UP_KEYS.iter().chain(FILE_KEYS).chain(VIEW_KEYS) {
             assert!(Setting::find(key).is_ok(), "{key}");
         }
     }

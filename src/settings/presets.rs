@@ -27,11 +27,20 @@ pub fn apply_built_in(settings: &mut Settings, name: &str) -> Result<()> {
     Ok(())
 }
 
-/// The built-in preset that these settings are, if they are one.
+/// What a person starts from.
+pub fn for_a_person() -> Result<Settings> {
+    let mut settings = Settings::default();
+    apply_built_in(&mut settings, "rehab")?;
+    Ok(settings)
+}
+
+/// The built-in preset that these settings are at some volume, if they are one.
 pub fn name_of(settings: &Settings) -> Option<&'static str> {
     BUILT_IN.iter().map(|(name, _)| *name).find(|name| {
         let mut preset = settings.clone();
-        apply_built_in(&mut preset, name).is_ok() && preset == *settings
+        let is_applied = apply_built_in(&mut preset, name).is_ok();
+        preset.output.volume_db = settings.output.volume_db;
+        is_applied && preset == *settings
     })
 }
 

@@ -3,12 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use super::Output;
+use super::names::{self, file_stem};
+use crate::base::text;
 use crate::settings::{Settings, Tracking, presets};
 
-const MAX_NAME_CHARS: usize = 60;
 const FIRST_PRESET: &str = "hands";
 
 /// The kinds of settings that are saved under a name.
@@ -21,11 +22,15 @@ pub enum ConfigKind {
 
 /// The user's own folder of settings.
 #[derive(Clone)]
-pub struct ConfigFolder(PathBuf);
+pub struct ConfigFolder(pub PathBuf);
 
 impl ConfigFolder {
     pub fn of_user() -> Self {
         Self(dirs::config_dir().unwrap_or_default().join("kinetone"))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
     }
 
     fn last_set_up(&self) -> PathBuf {
@@ -45,7 +50,19 @@ impl ConfigFolder {
         }
         let mut settings = Settings::default();
         settings.apply_file(&self.last_set_up())?;
+        settings.session.name.clear();
         Ok(settings)
+    }
+
+    /// Settings as loud as the last set-up, if there is one, even if the rest of it cannot be used.
+    pub fn last_loudness(&self) -> Option<Settings> {
+        let mut settings = Settings::default();
+        for line in text::read(&self.last_set_up()).ok()?.lines() {
+            for section in ["", "output.", "voices."] {
+                let _ = settings.apply(&format!("{section}{line}"), None);
+            }
+        }
+        Some(settings)
     }
 
     /// Keeps a set-up that cannot be used, which would otherwise be replaced by the next one.
@@ -54,13 +71,8 @@ impl ConfigFolder {
         fs::rename(self.last_set_up(), &kept).ok().map(|()| kept)
     }
 
-    /// What belongs to a named person goes to their profile instead.
-    #[cfg(feature = "window")]
     pub fn remember(&self, settings: &Settings) -> Result<()> {
-        if !settings.session.name.is_empty() {
-            self.save(ConfigKind::Profiles, &settings.session.name, settings)?;
-        }
-        write(self.last_set_up(), &settings.without_person())
+        write(self.last_set_up(), settings)
     }
 
     fn folder_of(&self, kind: ConfigKind) -> PathBuf {
@@ -70,27 +82,28 @@ impl ConfigFolder {
         })
     }
 
+    #[cfg(any(test, feature = "window"))]
     pub fn names(&self, kind: ConfigKind) -> Vec<String> {
-        let files = fs::read_dir(self.folder_of(kind)).into_iter().flatten().flatten();
-        let stems = files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned()));
-        let mut names: Vec<String> = stems.filter(|stem| !stem.starts_with('.')).map(|stem| name_of(&stem)).collect();
-        names.sort_by_key(|name| name.to_lowercase());
-        names
+        names::list(&self.folder_of(kind), ".toml").into_iter().map(|(name, _)| name).collect()
     }
 
-    /// In any letter case, since some file systems would not tell them apart.
+    /// In any letter case.
     pub fn find(&self, kind: ConfigKind, name: &str) -> Option<PathBuf> {
-        let known = self.names(kind).into_iter().find(|known| known.to_lowercase() == name.trim().to_lowercase())?;
-        Some(self.folder_of(kind).join(format!("{}.toml", file_stem(&known))))
+        names::find(&self.folder_of(kind), ".toml", name).map(|(_, path)| path)
+    }
+
+    /// The name as it was saved.
+    pub fn spelling(&self, kind: ConfigKind, name: &str) -> Option<String> {
+        names::find(&self.folder_of(kind), ".toml", name).map(|(name, _)| name)
+    }
+
+    /// Where it is, or would be.
+    pub fn path_of(&self, kind: ConfigKind, name: &str) -> PathBuf {
+        self.find(kind, name).unwrap_or_else(|| self.folder_of(kind).join(format!("{}.toml", file_stem(name))))
     }
 
     pub fn save(&self, kind: ConfigKind, name: &str, settings: &Settings) -> Result<()> {
-        let name = name.trim();
-        ensure!((1..=MAX_NAME_CHARS).contains(&name.chars().count()), "a name needs 1 to {MAX_NAME_CHARS} characters");
-        write(
-            self.find(kind, name).unwrap_or_else(|| self.folder_of(kind).join(format!("{}.toml", file_stem(name)))),
-            settings,
-        )
+        write(self.path_of(kind, names::checked(name)?), settings)
     }
 }
 
@@ -104,63 +117,6 @@ pub fn apply_saved(settings: &mut Settings, path: &Path) -> Result<()> {
 fn write(path: PathBuf, settings: &Settings) -> Result<()> {
     path.parent().map(fs::create_dir_all).transpose().with_context(|| format!("cannot write {}", path.display()))?;
     Output::create(&path)?.commit_text(&settings.to_toml())
-}
-
-/// A name for a recording that is started by a key or a button: in `Kinetone` under the user's music
-/// folder, or in the current folder if there is none.
-pub fn new_recording_path(title: &str) -> PathBuf {
-    let folder =
-        dirs::audio_dir().map(|music| music.join("Kinetone")).filter(|folder| fs::create_dir_all(folder).is_ok());
-    folder.unwrap_or_default().join(format!(
-        "{}-{}.wav",
-        file_stem(title),
-        jiff::Zoned::now().strftime(super::dates::NAME_FORMAT)
-    ))
-}
-
-/// The tracks of the latest recordings that had the same title as this one, oldest first.
-#[cfg(feature = "window")]
-pub fn earlier_sessions(track: &Path) -> Vec<PathBuf> {
-    const MOST: usize = 11;
-    const ENDING: usize = "2026-01-01-000000.csv".len();
-    let title = |path: &Path| {
-        path.file_name()
-            .and_then(|name| name.to_str())
-            .and_then(|name| Some(name.get(..name.len().checked_sub(ENDING)?)?.to_lowercase()))
-    };
-    let files = std::path::absolute(track)
-        .ok()
-        .and_then(|track| fs::read_dir(track.parent()?).ok())
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|file| file.path());
-    let mut tracks: Vec<PathBuf> = files
-        .filter(|path| {
-            path.extension() == track.extension() && title(path) == title(track) && path.file_name() < track.file_name()
-        })
-        .collect();
-    tracks.sort();
-    tracks.split_off(tracks.len().saturating_sub(MOST))
-}
-
-/// Any name as one safe part of a path. What some file system forbids is written as `%XX`.
-pub fn file_stem(name: &str) -> String {
-    let last = name.len().saturating_sub(1);
-    let escape = |(at, c): (usize, char)| {
-        let is_forbidden = c.is_ascii_control() || "%/\\:*?\"<>|".contains(c) || (c == '.' && (at == 0 || at == last));
-        if is_forbidden { format!("%{:02X}", c as u8) } else { c.to_string() }
-    };
-    name.char_indices().map(escape).collect()
-}
-
-fn name_of(stem: &str) -> String {
-    let mut parts = stem.split('%');
-    let start = parts.next().unwrap_or_default().to_owned();
-    parts.fold(start, |name, part| match part.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()) {
-        Some(byte) => format!("{name}{}{}", char::from(byte), &part[2..]),
-        None => format!("{name}%{part}"),
-    })
 }
 
 #[cfg(test)]
@@ -191,6 +147,17 @@ mod tests {
         assert_eq!(config.recall().unwrap(), Settings::of("hands", &[]));
         fs::write(config.last_set_up(), "[pitch]\nlow = 40").unwrap();
         assert_eq!(config.recall().unwrap(), Settings::of("default", &["pitch.low=40"]));
+    }
+
+    #[test]
+    fn a_set_up_that_is_broken_still_tells_its_loudness() {
+        let folder = tempfile::tempdir().unwrap();
+        let config = ConfigFolder(folder.path().into());
+        assert_eq!(config.last_loudness(), None);
+        let quiet = Settings::of("default", &["output.volume_db=-33", "voices.additive=0.1"]);
+        fs::write(config.last_set_up(), format!("[[ broken\n{}", quiet.to_toml())).unwrap();
+        assert!(config.recall().is_err());
+        assert_eq!(config.last_loudness(), Some(quiet));
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! What a window or a terminal can ask of a session, and the keys that both share.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use crossbeam_channel::Sender;
 
@@ -15,6 +16,8 @@ const VOLUME_STEP_DB: f32 = 3.0;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
     Mute,
+    /// Mutes, and never the reverse.
+    Silence,
     Record,
     Louder,
     Softer,
@@ -49,7 +52,13 @@ pub struct Controls {
     /// The settings as they are wanted. Change them, then call [`Controls::apply`].
     pub settings: Settings,
     sent: Settings,
-    overrules: u64,
+    refusals: u64,
+    /// When the last fit that has been seen ended.
+    fitted: Option<Instant>,
+    /// False once the settings are those of another person than the one whose fit was asked for.
+    takes_fit: bool,
+    /// A fit or an exercise that waits for the settings with which it was asked for.
+    waiting: Option<Command>,
     pub shared: Arc<SharedStatus>,
     events: Sender<Event>,
     patcher: Sender<Settings>,
@@ -62,16 +71,33 @@ impl Controls {
         events: Sender<Event>,
         patcher: Sender<Settings>,
     ) -> Self {
-        Self { sent: settings.clone(), settings, overrules: 0, shared, events, patcher }
+        Self {
+            sent: settings.clone(),
+            settings,
+            refusals: 0,
+            fitted: None,
+            takes_fit: true,
+            waiting: None,
+            shared,
+            events,
+            patcher,
+        }
     }
 
-    /// When the session has had the last word, the settings become those in force.
+    /// After a refusal the settings become those in force. After a fit they have its range.
     pub fn status(&mut self) -> Arc<Status> {
         let status = self.shared.status.load_full();
-        if self.overrules != status.overrules {
-            self.overrules = status.overrules;
+        if self.refusals != status.refusals {
+            self.refusals = status.refusals;
             self.settings = status.patch.settings().clone();
             self.sent = self.settings.clone();
+            self.waiting = None;
+        }
+        if let Some((range, when)) = status.fitted.filter(|(_, when)| Some(*when) != self.fitted) {
+            self.fitted = Some(when);
+            if self.takes_fit {
+                self.settings.mapping.range = range;
+            }
         }
         status
     }
@@ -83,7 +109,24 @@ impl Controls {
             self.sent = self.settings.clone();
             let _ = self.patcher.send(self.settings.clone());
         }
+        if let Some(command) = self.waiting.take_if(|_| *self.shared.status.load().patch.settings() == self.settings) {
+            self.send(command);
+        }
         changed
+    }
+
+    /// For a preset or a file, which makes it no louder, and does not change whose session it is.
+    pub fn load(&mut self, mut settings: Settings) {
+        settings.keep_as_quiet_as(&self.settings);
+        settings.session.clone_from(&self.settings.session);
+        self.settings = settings;
+    }
+
+    /// Ends what was under way for the person whose settings are being replaced.
+    #[cfg(feature = "window")]
+    pub fn leave_person(&mut self) {
+        self.takes_fit = false;
+        self.stop_exercise();
     }
 
     fn send(&self, command: Command) {
@@ -100,17 +143,19 @@ impl Controls {
     }
 
     #[cfg(feature = "window")]
-    pub fn fit_range(&self) {
-        self.send(Command::Fit);
+    pub fn fit_range(&mut self) {
+        self.takes_fit = true;
+        self.waiting = Some(Command::Fit);
     }
 
     #[cfg(feature = "window")]
-    pub fn start_exercise(&self, exercise: crate::rehab::Exercise) {
-        self.send(Command::Exercise(exercise));
+    pub fn start_exercise(&mut self, exercise: crate::rehab::Exercise) {
+        self.waiting = Some(Command::Exercise(exercise));
     }
 
     #[cfg(feature = "window")]
-    pub fn stop_exercise(&self) {
+    pub fn stop_exercise(&mut self) {
+        self.waiting = None;
         self.send(Command::StopExercise);
     }
 
@@ -122,6 +167,7 @@ impl Controls {
     pub fn act(&mut self, action: Action) {
         match action {
             Action::Mute => self.send(Command::ToggleMute),
+            Action::Silence => self.send(Command::Mute),
             Action::Record => self.send(Command::ToggleRecording),
             Action::Quit => self.send(Command::Quit),
             Action::Louder | Action::Softer => {
@@ -138,7 +184,9 @@ impl Controls {
             Action::NextPreset => {
                 let names: Vec<&str> = presets::BUILT_IN.iter().map(|(name, _)| *name).collect();
                 let next = after(&names, presets::name_of(&self.settings));
-                let result = presets::apply_built_in(&mut self.settings, next);
+                let mut settings = self.settings.clone();
+                let result = presets::apply_built_in(&mut settings, next);
+                self.load(settings);
                 self.tell(result.map_or_else(|error| format!("{error:#}"), |()| format!("preset: {next}")));
             }
             Action::Help | Action::FullScreen => {}
@@ -148,4 +196,70 @@ impl Controls {
 
 fn after<'a>(names: &[&'a str], current: Option<&str>) -> &'a str {
     names[names.iter().position(|name| Some(*name) == current).map_or(0, |at| (at + 1) % names.len())]
+}
+
+#[cfg(test)]
+mod tests {
+    use crossbeam_channel::{Receiver, unbounded};
+
+    use super::*;
+    use crate::sound::engine::Patch;
+
+    fn controls_of(settings: &Settings) -> (Controls, Receiver<Event>) {
+        let shared = Arc::new(SharedStatus::new(Status::new(Patch::new(settings).unwrap(), 1)));
+        let (events, sent) = unbounded();
+        (Controls::new(settings.clone(), shared, events, unbounded().0), sent)
+    }
+
+    #[test]
+    fn the_key_goes_through_every_preset_at_the_volume_that_was_set() {
+        let (mut controls, _) = controls_of(&Settings::of("default", &["output.volume_db=-33"]));
+        for (name, _) in presets::BUILT_IN.iter().skip(1) {
+            controls.act(Action::NextPreset);
+            assert_eq!(
+                (presets::name_of(&controls.settings), controls.settings.output.volume_db),
+                (Some(*name), -33.0)
+            );
+        }
+    }
+
+    #[test]
+    fn a_file_brings_neither_its_volume_nor_its_person() {
+        let (mut controls, _) = controls_of(&Settings::of("default", &["output.volume_db=-33"]));
+        controls.load(Settings::of("rehab", &["output.volume_db=12", "session.name=Ann"]));
+        assert_eq!(controls.settings, Settings::of("rehab", &["output.volume_db=-33"]));
+    }
+
+    #[cfg(feature = "window")]
+    #[test]
+    fn a_fit_brings_only_its_range_and_only_to_its_own_person() {
+        let range = crate::settings::Area { left: 0.2, top: 0.2, right: 0.4, bottom: 0.4 };
+        for has_left in [false, true] {
+            let (mut controls, _) = controls_of(&Settings::default());
+            let status = Status { fitted: Some((range, Instant::now())), ..Status::clone(&controls.status()) };
+            controls.act(Action::Softer);
+            if has_left {
+                controls.leave_person();
+            }
+            controls.shared.status.store(Arc::new(status));
+            controls.status();
+            assert_eq!(
+                (controls.settings.mapping.range != range, controls.settings.output.volume_db),
+                (has_left, -3.0)
+            );
+        }
+    }
+
+    #[cfg(feature = "window")]
+    #[test]
+    fn an_exercise_waits_until_its_person_is_in_force() {
+        let (mut controls, sent) = controls_of(&Settings::default());
+        controls.settings.session.name = "Ann".into();
+        controls.start_exercise(crate::rehab::Exercise::load("reach").unwrap());
+        controls.apply();
+        assert!(sent.is_empty());
+        controls.shared.status.store(Arc::new(Status::new(Patch::new(&controls.settings).unwrap(), 1)));
+        controls.apply();
+        assert!(matches!(sent.try_recv(), Ok(Event::Command(Command::Exercise(_)))));
+    }
 }

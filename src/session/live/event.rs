@@ -51,6 +51,7 @@ pub enum Command {
     Fit,
     Exercise(Exercise),
     StopExercise,
+    Mute,
     ToggleMute,
     ToggleRecording,
     Switch(usize, Source),

@@ -35,14 +35,16 @@ pub struct SourceStatus {
 #[derive(Clone)]
 pub struct Status {
     pub patch: Arc<Patch>,
-    /// How often the session has refused a change of settings, or has made one itself.
-    pub overrules: u64,
+    /// How often the session has refused a change of settings.
+    pub refusals: u64,
+    /// The range that the last fit has found, and when.
+    pub fitted: Option<(crate::settings::Area, Instant)>,
     pub guidance: Option<crate::rehab::Guidance>,
-    /// How the last exercise ended, and when.
+    /// How the last exercise of the person in `patch` ended, and when.
     pub last_score: Option<(crate::rehab::Score, Instant)>,
     /// Why the posture's warning sounds, if it does.
     pub compensation: Option<crate::rehab::Compensation>,
-    /// The recording of the last exercise, once it is closed.
+    /// The recording of their last exercise, once it is closed.
     pub last_exercise: Option<PathBuf>,
     pub markers: Vec<Marker>,
     pub skeleton: Vec<Segment>,
@@ -65,7 +67,8 @@ impl Status {
     pub fn new(patch: Arc<Patch>, sources: usize) -> Self {
         Self {
             patch,
-            overrules: 0,
+            refusals: 0,
+            fitted: None,
             guidance: None,
             last_score: None,
             compensation: None,

@@ -29,6 +29,7 @@ pub fn run(controls: &mut Controls) {
         };
         let action = match key.code {
             KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => Some(Action::Quit),
+            KeyCode::F(2) => Some(Action::Silence),
             KeyCode::Char(letter) => Action::of_key(letter),
             _ => None,
         };

@@ -16,21 +16,21 @@ use crate::base::console;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::io::send::{MidiPort, MoverSink, Osc, Tuio};
-use crate::io::store::{ConfigFolder, Output, events_path};
+use crate::io::store::{ConfigFolder, Output, People, events_path};
 use crate::sensing::models;
 use crate::session::live::{Controls, Outcome, Plan, Session, Source, terminal};
-use crate::settings::{Follow, Settings};
+use crate::settings::{Follow, Settings, presets};
 use crate::sound::engine::Patch;
 
 /// A window that is stuck in presenting is given this long to close after the session has ended.
 const WINDOW_CLOSING: Duration = Duration::from_secs(2);
 
-/// What shows a session until it ends.
-type Front = Box<dyn FnOnce(&mut Controls) -> Result<()>>;
+/// What shows a session until it ends. It is given the remembered set-up.
+type Front = Box<dyn FnOnce(&mut Controls, Settings) -> Result<()>>;
 
 pub fn run(arguments: &Live) -> Result<()> {
     let sources = sources(arguments)?;
-    let settings = settings_over(arguments, Settings::default())?;
+    let settings = with_output(arguments, arguments.shared.settings()?);
     let files: Vec<&Path> = sources
         .iter()
         .filter_map(|source| if let Source::File(path) = source { Some(path.as_path()) } else { None })
@@ -53,10 +53,18 @@ pub fn run(arguments: &Live) -> Result<()> {
     let has_pictures = sources.iter().any(|source| !matches!(source, Source::Microphones(..)));
     let needs_models = has_pictures && settings.tracking.follow == Follow::Body;
     let check_models = |patch: &Patch| if needs_models { models::check(&patch.settings().tracking) } else { Ok(()) };
-    let recalled = if let Some(Ok(_)) = window { remembered(arguments) } else { None };
-    match recalled.filter(|recalled| check_models(recalled).is_ok()) {
-        Some(recalled) => patch = recalled,
-        None => check_models(&patch)?,
+    let mut set_up = Settings::default();
+    if let Some(Ok(_)) = window {
+        let people = People::of_user();
+        let loudness = people.config.last_loudness();
+        set_up = remembered(&people.config)?;
+        let start_from = |set_up: &Settings| {
+            let patch = Patch::new(&in_window(arguments, &people, set_up, loudness.as_ref())?)?;
+            check_models(&patch).map(|()| patch)
+        };
+        patch = start_from(&set_up).or_else(|_| start_from(&Settings::default()))?;
+    } else {
+        check_models(&patch)?;
     }
     let stats = Arc::new(Stats::default());
     let plan = Plan {
@@ -81,7 +89,7 @@ pub fn run(arguments: &Live) -> Result<()> {
         }
         result
     });
-    if let Some(Err(error)) = window.map(|window| window.and_then(|show| show(&mut controls))) {
+    if let Some(Err(error)) = window.map(|window| window.and_then(|show| show(&mut controls, set_up))) {
         say(&format!("{error:#}; carrying on without a window"));
     }
     controls.there_is_no_window();
@@ -93,9 +101,9 @@ pub fn run(arguments: &Live) -> Result<()> {
 #[cfg(feature = "window")]
 fn window(arguments: &Live) -> Result<Front> {
     let fullscreen = arguments.fullscreen;
-    let rehab = arguments.exercise.is_some() || arguments.fit || arguments.shared.profile.is_some();
+    let rehab = is_for_rehabilitation(arguments);
     let display = crate::ui::window::Display::connect()?;
-    Ok(Box::new(move |controls| crate::ui::window::show_session(display, controls, fullscreen, rehab)))
+    Ok(Box::new(move |controls, set_up| crate::ui::window::show_session(display, controls, set_up, fullscreen, rehab)))
 }
 
 #[cfg(not(feature = "window"))]
@@ -128,26 +136,48 @@ fn sources(arguments: &Live) -> Result<Vec<Source>> {
     Ok(if sources.is_empty() { vec![Source::Auto] } else { sources })
 }
 
-fn settings_over(arguments: &Live, base: Settings) -> Result<Settings> {
-    let mut settings = arguments.shared.over(base)?;
+fn with_output(arguments: &Live, mut settings: Settings) -> Settings {
     if let Some(device) = &arguments.output {
         settings.output.device.clone_from(device);
     }
-    Ok(settings)
+    settings
+}
+
+fn is_for_rehabilitation(arguments: &Live) -> bool {
+    arguments.exercise.is_some() || arguments.fit || arguments.shared.profile.is_some()
+}
+
+/// What the window starts with. Only `--set` can make it louder than `loudness`, at which it was left.
+fn in_window(arguments: &Live, people: &People, set_up: &Settings, loudness: Option<&Settings>) -> Result<Settings> {
+    let shared = &arguments.shared;
+    let is_rehab = is_for_rehabilitation(arguments);
+    let mut settings = shared.preset_over(if is_rehab { presets::for_a_person()? } else { set_up.clone() })?;
+    if let Some(name) = &shared.profile {
+        people.apply_profile(&mut settings, name)?;
+    }
+    if is_rehab {
+        settings.move_into(set_up);
+    }
+    if let Some(loudness) = loudness {
+        settings.keep_as_quiet_as(loudness);
+    }
+    Ok(with_output(arguments, shared.assignments_over(settings)?))
 }
 
 /// A set-up that no longer works, perhaps because a file has moved, must not keep the program from starting.
-fn remembered(arguments: &Live) -> Option<Arc<Patch>> {
-    let config = ConfigFolder::of_user();
-    let base = match config.recall().and_then(|base| Patch::new(&base).map(|_| base)) {
-        Ok(recalled) => recalled,
-        Err(error) => {
-            let kept = config.set_aside().map_or(String::new(), |path| format!(" and is kept as {}", path.display()));
-            say(&format!("the last set-up cannot be used{kept}: {error:#}"));
-            ConfigFolder::first_set_up().ok()?
+fn remembered(config: &ConfigFolder) -> Result<Settings> {
+    config.recall().and_then(|set_up| Patch::new(&set_up).map(|_| set_up)).or_else(|error| {
+        let loudness = config.last_loudness();
+        let kept = config.set_aside().map_or(String::new(), |path| format!(" and is kept as {}", path.display()));
+        say(&format!("the last set-up cannot be used{kept}: {error:#}"));
+        let mut set_up = ConfigFolder::first_set_up()?;
+        if let Some(loudness) = loudness {
+            set_up.keep_as_quiet_as(&loudness);
+            // For the start after this one. The window says so if nothing can be remembered.
+            let _ = config.remember(&set_up);
         }
-    };
-    Patch::new(&settings_over(arguments, base).ok()?).ok()
+        Ok(set_up)
+    })
 }
 
 fn receivers(arguments: &Live) -> Result<Vec<Box<dyn MoverSink>>> {
@@ -171,4 +201,30 @@ fn conclude(outcome: Outcome, stats: &Stats, stats_output: Option<Output>, json:
         print_json(&json!({ "files": files, "stats": stats.to_json() }))?;
     }
     outcome.result.and(written)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+
+    use super::*;
+    use crate::io::store::ConfigKind;
+    use crate::ui::cli::arguments::Cli;
+
+    #[test]
+    fn the_window_starts_no_louder_than_it_was_left_unless_the_volume_is_set() {
+        let folder = tempfile::tempdir().unwrap();
+        let people = People::within(ConfigFolder(folder.path().into()), folder.path());
+        people.config.save(ConfigKind::Profiles, "Ann", &Settings::of("rehab", &["output.volume_db=9"])).unwrap();
+        let left = Settings::of("theremin", &["output.volume_db=-33", "tracking.colour=#ff0000"]);
+        let start =
+            |line: &str| in_window(&Cli::parse_from(line.split(' ')).live, &people, &left, Some(&left)).unwrap();
+        assert_eq!(start("kinetone"), left);
+        assert_eq!(start("kinetone --preset hands").output.volume_db, -33.0);
+        assert_eq!(
+            start("kinetone --profile ann"),
+            Settings::of("rehab", &["output.volume_db=-33", "session.name=Ann"])
+        );
+        assert_eq!(start("kinetone --profile ann --set output.volume_db=3").output.volume_db, 3.0);
+    }
 }

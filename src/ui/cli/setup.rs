@@ -8,13 +8,26 @@ use super::arguments::Shared;
 use super::results::{print, print_json};
 use super::wrong_call;
 use crate::base::text;
-use crate::io::store::{self, ConfigFolder, ConfigKind};
+use crate::io::store::{self, ConfigFolder, ConfigKind, People};
 use crate::settings::{FILE_KEYS, Setting, Settings, presets};
 use crate::sound::engine::Patch;
 
 impl Shared {
     /// Lays the preset over `settings`, then the profile, and then each `--set`.
-    pub(super) fn over(&self, mut settings: Settings) -> Result<Settings> {
+    pub(super) fn over(&self, settings: Settings) -> Result<Settings> {
+        let mut settings = self.preset_over(settings)?;
+        if let Some(name) = &self.profile {
+            let people = People::of_user();
+            // A profile takes what it leaves out from the preset that is named with it.
+            if let Some(path) = people.config.find(ConfigKind::Profiles, name).filter(|_| self.preset.is_none()) {
+                store::apply_saved(&mut settings, &path)?;
+            }
+            people.apply_profile(&mut settings, name)?;
+        }
+        self.assignments_over(settings)
+    }
+
+    pub(super) fn preset_over(&self, mut settings: Settings) -> Result<Settings> {
         match (&self.preset, self.preset_file()) {
             (_, Some(path)) => store::apply_saved(&mut settings, &path)?,
             (Some(name), None) if text::look_up(name, presets::BUILT_IN).is_none() => {
@@ -27,17 +40,10 @@ impl Shared {
             (Some(name), None) => presets::apply_built_in(&mut settings, name)?,
             (None, None) => {}
         }
-        if let Some(name) = &self.profile {
-            settings.session.name = name.trim().into();
-            if let Some(path) = ConfigFolder::of_user().find(ConfigKind::Profiles, name) {
-                // A profile takes what it leaves out from the preset that is named with it.
-                if self.preset.is_some() {
-                    settings.apply_file(&path)?;
-                } else {
-                    store::apply_saved(&mut settings, &path)?;
-                }
-            }
-        }
+        Ok(settings)
+    }
+
+    pub(super) fn assignments_over(&self, mut settings: Settings) -> Result<Settings> {
         for assignment in &self.set {
             settings.assign(assignment).map_err(wrong_call)?;
         }

@@ -4,7 +4,7 @@ use egui::{Color32, Key, Painter, Pos2, Rect, Response, Stroke, StrokeKind, Ui, 
 
 use super::theme;
 use crate::base::units::rounded;
-use crate::settings::{Area, MAX_IGNORED_AREAS, Settings};
+use crate::settings::{Area, MAX_IGNORED_AREAS, Settings, Tracking};
 
 const KEY_STEP: f32 = 0.02;
 
@@ -117,6 +117,20 @@ impl Sketch {
         }
         finished
     }
+}
+
+/// The row of buttons for the region and the ignored areas.
+pub fn buttons(ui: &mut Ui, tracking: &mut Tracking, sketch: &mut Option<Sketch>) {
+    ui.horizontal(|ui| {
+        Sketch::button(ui, "Draw region", Purpose::Region, sketch);
+        Sketch::button(ui, "Ignore area", Purpose::Ignore, sketch);
+        ui.add_enabled_ui(tracking.region != Area::WHOLE || !tracking.ignore.is_empty(), |ui| {
+            if super::widgets::button(ui, egui::Button::new("Clear")) {
+                tracking.region = Area::WHOLE;
+                tracking.ignore.clear();
+            }
+        });
+    });
 }
 
 pub fn to_share(picture: Rect, point: Pos2) -> Pos2 {

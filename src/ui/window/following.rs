@@ -1,6 +1,6 @@
 //! The choice of what is followed.
 
-use egui::{Button, RichText, Ui};
+use egui::{Button, Color32, RichText, Sense, Ui, vec2};
 
 use super::areas::{Purpose, Sketch};
 use super::widgets::button;
@@ -12,12 +12,13 @@ use crate::settings::{Follow, Tracking};
 const TEXT_SIZE: f32 = 13.5;
 const GAP: f32 = 4.0;
 const PADDING: f32 = 6.0;
+const SWATCH_SIZE: f32 = 24.0;
 
 /// What a button asks to be followed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Followed {
     Hands,
-    Head,
+    Only(Part),
     Motion,
     Colour,
 }
@@ -25,9 +26,19 @@ enum Followed {
 impl Followed {
     const LABELLED: [(&str, Self); 4] = [
         ("Hands", Self::Hands),
-        ("Head", Self::Head),
+        ("Head", Self::Only(Part::Head)),
         ("Anything that moves", Self::Motion),
         ("A colour", Self::Colour),
+    ];
+
+    /// The rows of the Rehabilitation page, where only one hand is heard.
+    const FOR_A_PERSON: [[(&str, Self); 3]; 2] = [
+        [
+            ("First hand to move", Self::Hands),
+            ("Left hand", Self::Only(Part::LeftHand)),
+            ("Right hand", Self::Only(Part::RightHand)),
+        ],
+        [("Head", Self::Only(Part::Head)), ("Anything that moves", Self::Motion), ("A colour", Self::Colour)],
     ];
 
     /// `None` for parts that only the further settings offer.
@@ -36,10 +47,10 @@ impl Followed {
             Some(Self::Colour)
         } else if !models::are_wanted(tracking) {
             Some(Self::Motion)
-        } else if tracking.parts == [Part::Head] {
-            Some(Self::Head)
+        } else if let [part] = tracking.parts[..] {
+            Some(Self::Only(part))
         } else {
-            tracking.parts.iter().all(|part| Part::HANDS.contains(part)).then_some(Self::Hands)
+            (tracking.parts == Part::HANDS).then_some(Self::Hands)
         }
     }
 
@@ -47,7 +58,7 @@ impl Followed {
     fn choose(self, tracking: &mut Tracking) {
         match self {
             Self::Hands => tracking.parts = Part::HANDS.into(),
-            Self::Head => tracking.parts = vec![Part::Head],
+            Self::Only(part) => tracking.parts = vec![part],
             Self::Motion => {}
             Self::Colour => return,
         }
@@ -57,22 +68,42 @@ impl Followed {
 }
 
 pub fn buttons(ui: &mut Ui, tracking: &mut Tracking, sketch: &mut Option<Sketch>) {
+    ui.horizontal(|ui| row_of(ui, &Followed::LABELLED, tracking, sketch));
+}
+
+pub fn buttons_for_a_person(ui: &mut Ui, tracking: &mut Tracking, sketch: &mut Option<Sketch>) {
+    for row in Followed::FOR_A_PERSON {
+        ui.horizontal(|ui| {
+            if row_of(ui, &row, tracking, sketch) {
+                tracking.one_part = true;
+            }
+            if let Some([r, g, b]) = tracking.colour.filter(|_| row.iter().any(|(_, kind)| *kind == Followed::Colour)) {
+                let (swatch, _) = ui.allocate_exact_size(vec2(SWATCH_SIZE, SWATCH_SIZE), Sense::hover());
+                ui.painter().rect_filled(swatch, 6.0, Color32::from_rgb(r, g, b));
+            }
+        });
+    }
+}
+
+/// Returns whether one was clicked.
+fn row_of(ui: &mut Ui, row: &[(&str, Followed)], tracking: &mut Tracking, sketch: &mut Option<Sketch>) -> bool {
     let picking = sketch.as_ref().is_some_and(|sketch| sketch.purpose == Purpose::Colour);
     let current = if picking { Some(Followed::Colour) } else { Followed::of(tracking) };
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = GAP;
-        ui.spacing_mut().button_padding.x = PADDING;
-        for (label, followed) in Followed::LABELLED {
-            if button(ui, Button::new(RichText::new(label).size(TEXT_SIZE)).selected(current == Some(followed))) {
-                followed.choose(tracking);
-                if picking {
-                    *sketch = None;
-                } else if followed == Followed::Colour {
-                    *sketch = Some(Sketch::new(Purpose::Colour));
-                }
+    let mut clicked = false;
+    ui.spacing_mut().item_spacing.x = GAP;
+    ui.spacing_mut().button_padding.x = PADDING;
+    for &(label, followed) in row {
+        if button(ui, Button::new(RichText::new(label).size(TEXT_SIZE)).selected(current == Some(followed))) {
+            clicked = true;
+            followed.choose(tracking);
+            if picking {
+                *sketch = None;
+            } else if followed == Followed::Colour {
+                *sketch = Some(Sketch::new(Purpose::Colour));
             }
         }
-    });
+    }
+    clicked
 }
 
 #[cfg(test)]
@@ -81,10 +112,13 @@ mod tests {
 
     #[test]
     fn a_choice_replaces_a_colour_and_is_then_the_one_that_is_shown() {
-        for (followed, follow) in
-            [(Followed::Hands, Follow::Auto), (Followed::Head, Follow::Auto), (Followed::Motion, Follow::Motion)]
-        {
-            let mut tracking = Tracking { follow: Follow::Body, parts: vec![Part::LeftKnee], ..Tracking::default() };
+        for (followed, follow) in [
+            (Followed::Hands, Follow::Auto),
+            (Followed::Only(Part::LeftHand), Follow::Auto),
+            (Followed::Motion, Follow::Motion),
+        ] {
+            let mut tracking =
+                Tracking { follow: Follow::Body, parts: vec![Part::Head, Part::LeftKnee], ..Tracking::default() };
             assert_eq!(Followed::of(&tracking), None);
             tracking.colour = Some([255, 0, 0]);
             assert_eq!(Followed::of(&tracking), Some(Followed::Colour));

@@ -3,21 +3,22 @@
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use egui::{Button, CollapsingHeader, RichText, ScrollArea, TextEdit, Ui, vec2};
+use egui::{Button, RichText, ScrollArea, TextEdit, Ui, vec2};
 
-use super::areas::{Purpose, Sketch};
+use super::areas::{self, Sketch};
 use super::model_offer::ModelOffer;
+use super::pages::Pages;
 use super::rehab::RehabPage;
-use super::widgets::{Form, button, choice, follow_focus, row, section};
+use super::widgets::{Form, button, choice, fold, row, section};
 use super::wording::sentence;
 use super::{following, theme};
 use crate::base::units::clock_text;
 use crate::io::speakers::Side;
-use crate::io::store::{ConfigFolder, ConfigKind, apply_saved};
+use crate::io::store::{ConfigKind, apply_saved};
 use crate::sensing::models;
 use crate::sensing::source::camera::{self, Camera, Wanted};
 use crate::session::live::{Action, Controls, Source, Status};
-use crate::settings::{Area, SETTINGS, Timbre, presets};
+use crate::settings::{SETTINGS, Setting, Timbre, presets};
 use crate::sound::mapping::scale;
 
 const LOOK_EVERY: Duration = Duration::from_secs(2);
@@ -49,26 +50,24 @@ impl Devices {
 
 /// The controls beside the picture.
 pub struct Panel {
-    config: ConfigFolder,
+    pub pages: Pages,
     devices: Devices,
     models: ModelOffer,
     name_to_save: String,
-    rehab: RehabPage,
-    on_rehab_page: bool,
+    pub rehab: RehabPage,
     pub sketch: Option<Sketch>,
 }
 
 impl Panel {
-    pub fn new(config: ConfigFolder, on_rehab_page: bool) -> Self {
+    pub fn new(pages: Pages) -> Self {
         let mut devices = Devices::default();
         devices.fresh();
         Self {
-            config,
+            pages,
             devices,
             models: ModelOffer::default(),
             name_to_save: String::new(),
             rehab: RehabPage::default(),
-            on_rehab_page,
             sketch: None,
         }
     }
@@ -77,21 +76,11 @@ impl Panel {
     pub fn draw(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) -> Option<Action> {
         let action = transport(ui, status);
         ui.add_space(4.0);
-        ui.columns(2, |tabs| {
-            for (tab, (title, rehab)) in tabs.iter_mut().zip([("Play", false), ("Rehabilitation", true)]) {
-                if tab
-                    .add_sized([tab.available_width(), 25.0], Button::selectable(self.on_rehab_page == rehab, title))
-                    .clicked()
-                {
-                    self.on_rehab_page = rehab;
-                    self.rehab.just_opened = true;
-                }
-            }
-        });
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            if self.on_rehab_page {
+        ui.add_enabled_ui(status.guidance.is_none(), |ui| self.tabs(ui, controls));
+        ScrollArea::vertical().id_salt(self.pages.on_rehab_page()).auto_shrink(false).show(ui, |ui| {
+            if self.pages.on_rehab_page() {
                 ui.scope(|ui| self.models.draw(ui, controls));
-                return self.rehab.draw(ui, controls, status, &self.config, &mut self.sketch);
+                return self.rehab.draw(ui, controls, status, &mut self.pages, &mut self.sketch);
             }
             self.following(ui, controls);
             section(ui, "Set-up");
@@ -104,7 +93,7 @@ impl Panel {
             }
             section(ui, "Movement");
             form.control(ui, "tracking.sensitivity");
-            self.areas(ui, &mut form);
+            areas::buttons(ui, &mut form.settings.tracking, &mut self.sketch);
             ui.add_space(6.0);
             fold(ui, "Save these settings", |ui| self.save(ui, &mut form));
             fold(ui, "More settings", |ui| self.more(ui, &mut form, status));
@@ -113,6 +102,24 @@ impl Panel {
             }
         });
         action
+    }
+
+    fn tabs(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        ui.columns(2, |tabs| {
+            for (tab, (title, is_rehab)) in tabs.iter_mut().zip([("Play", false), ("Rehabilitation", true)]) {
+                let is_shown = self.pages.on_rehab_page() == is_rehab;
+                let size = [tab.available_width(), 25.0];
+                if !tab.add_sized(size, Button::selectable(is_shown, title)).clicked() || is_shown {
+                    continue;
+                }
+                self.sketch = None;
+                controls.leave_person();
+                let show = if is_rehab { Pages::show_rehab } else { Pages::show_play };
+                if let Err(error) = show(&mut self.pages, &mut controls.settings) {
+                    controls.tell(format!("{error:#}"));
+                }
+            }
+        });
     }
 
     fn following(&mut self, ui: &mut Ui, controls: &mut Controls) {
@@ -167,7 +174,7 @@ impl Panel {
             presets::BUILT_IN
                 .iter()
                 .map(|(name, _)| name.to_string())
-                .chain(self.config.names(ConfigKind::Presets))
+                .chain(self.pages.people.config.names(ConfigKind::Presets))
                 .collect()
         };
         let Some((at, name)) =
@@ -176,28 +183,15 @@ impl Panel {
             return;
         };
         let mut settings = controls.settings.clone();
-        let loaded = match self.config.find(ConfigKind::Presets, &name).filter(|_| at >= presets::BUILT_IN.len()) {
-            Some(path) => apply_saved(&mut settings, &path).map(|()| self.name_to_save.clone_from(&name)),
-            None => presets::apply_built_in(&mut settings, &name),
-        };
+        let loaded =
+            match self.pages.people.config.find(ConfigKind::Presets, &name).filter(|_| at >= presets::BUILT_IN.len()) {
+                Some(path) => apply_saved(&mut settings, &path).map(|()| self.name_to_save.clone_from(&name)),
+                None => presets::apply_built_in(&mut settings, &name),
+            };
         match loaded {
-            Ok(()) => controls.settings = settings,
+            Ok(()) => controls.load(settings),
             Err(error) => controls.tell(format!("{error:#}")),
         }
-    }
-
-    fn areas(&mut self, ui: &mut Ui, form: &mut Form) {
-        let tracking = &mut form.settings.tracking;
-        ui.horizontal(|ui| {
-            Sketch::button(ui, "Draw region", Purpose::Region, &mut self.sketch);
-            Sketch::button(ui, "Ignore area", Purpose::Ignore, &mut self.sketch);
-            ui.add_enabled_ui(tracking.region != Area::WHOLE || !tracking.ignore.is_empty(), |ui| {
-                if button(ui, Button::new("Clear")) {
-                    tracking.region = Area::WHOLE;
-                    tracking.ignore.clear();
-                }
-            });
-        });
     }
 
     fn save(&mut self, ui: &mut Ui, form: &mut Form) {
@@ -210,21 +204,29 @@ impl Panel {
         let name = self.name_to_save.trim();
         if button(
             ui,
-            Button::new(if self.config.find(ConfigKind::Presets, name).is_some() { "Replace" } else { "Save" }),
+            Button::new(if self.pages.people.config.find(ConfigKind::Presets, name).is_some() {
+                "Replace"
+            } else {
+                "Save"
+            }),
         ) || entered
         {
             form.complaint = Some(match crate::base::text::look_up(name, presets::BUILT_IN) {
                 Some(_) => format!("{name} is a built-in preset; choose another name"),
                 None => self
+                    .pages
+                    .people
                     .config
-                    .save(ConfigKind::Presets, name, &form.settings.without_person())
+                    .save(ConfigKind::Presets, name, form.settings)
                     .map_or_else(|error| format!("{error:#}"), |()| format!("saved as the preset {name}")),
             });
         }
     }
 
     fn more(&mut self, ui: &mut Ui, form: &mut Form, status: &Status) {
-        for settings in SETTINGS.chunk_by(|a, b| a.path().0 == b.path().0) {
+        for settings in
+            SETTINGS.chunk_by(|a, b| a.path().0 == b.path().0).filter(|settings| !is_a_persons(&settings[0]))
+        {
             fold(ui, &sentence(settings[0].path().0), |ui| {
                 for setting in settings {
                     match setting.key {
@@ -261,8 +263,9 @@ impl Panel {
     }
 }
 
-pub fn fold(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
-    follow_focus(&CollapsingHeader::new(title).show_unindented(ui, contents).header_response);
+/// Those are set on the Rehabilitation page.
+fn is_a_persons(setting: &Setting) -> bool {
+    ["session", "exercise"].contains(&setting.path().0)
 }
 
 fn transport(ui: &mut Ui, status: &Status) -> Option<Action> {
@@ -287,9 +290,10 @@ fn transport(ui: &mut Ui, status: &Status) -> Option<Action> {
             }
             None => Button::new(RichText::new("\u{23fa} Record").size(16.0)),
         };
-        let mute =
-            Button::new(RichText::new(if status.muted { "\u{1f507} Muted" } else { "\u{1f50a} Mute" }).size(16.0))
-                .selected(status.muted);
+        let mute = Button::new(
+            RichText::new(if status.muted { "\u{1f507} Muted" } else { "\u{1f50a} Mute  (F2)" }).size(16.0),
+        )
+        .selected(status.muted);
         for (button, asked) in [(record, Action::Record), (mute, Action::Mute)] {
             if ui.add_sized(size, button).clicked() {
                 action = Some(asked);

@@ -3,36 +3,41 @@
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use egui::text::LayoutJob;
-use egui::{Align2, CentralPanel, Color32, FontId, Frame, Key, Label, Modal, Rect, RichText, Sense, Ui, vec2};
+use egui::{Align2, CentralPanel, Color32, Frame, Key, Label, Modal, Rect, RichText, Sense, Ui, vec2};
 
+use super::pages::Pages;
 use super::panel::Panel;
 use super::shell::{Display, Screen};
 use super::surface::Surface;
 use super::wording::sentence;
-use super::{stage, theme, widgets};
-use crate::io::store::{ConfigFolder, apply_saved};
+use super::{stage, targets, theme, watching, widgets};
+use crate::io::store::{People, apply_saved};
 use crate::session::live::{Action, Controls, KEYS, Status};
+use crate::settings::Settings;
 
+/// It types nothing, and so can work in a text field too.
+const SILENCE_KEY: Key = Key::F2;
 const PANEL_WIDTH: f32 = 340.0;
 const METER_HEIGHT: f32 = 30.0;
 const NEWS_SHOWN_FOR: Duration = Duration::from_secs(5);
+const SCORE_SHOWN_FOR: Duration = Duration::from_secs(6);
 /// The set-up is remembered when it has been left alone for this long.
 const REMEMBER_AFTER: Duration = Duration::from_secs(1);
 
-pub fn show_session(display: Display, controls: &mut Controls, full_screen: bool, on_rehab_page: bool) -> Result<()> {
+/// `set_up` is the remembered one, which is Play's if the window starts on the other page.
+pub fn show_session(
+    display: Display,
+    controls: &mut Controls,
+    set_up: Settings,
+    full_screen: bool,
+    on_rehab_page: bool,
+) -> Result<()> {
     let _ = controls.shared.watcher.set(Box::new(display.waker()));
-    let config = ConfigFolder::of_user();
-    let mut screen = SessionScreen {
-        controls,
-        panel: Panel::new(config.clone(), on_rehab_page),
-        config,
-        full_screen,
-        help: false,
-        changed: None,
-    };
+    let pages = Pages::new(People::of_user(), set_up, &controls.settings, on_rehab_page);
+    let mut screen = SessionScreen { controls, panel: Panel::new(pages), full_screen, help: false, changed: None };
     let result = display.run(&mut screen);
-    screen.remember(Duration::ZERO);
+    screen.panel.rehab.finish();
+    screen.remember();
     result
 }
 
@@ -40,7 +45,6 @@ pub fn show_session(display: Display, controls: &mut Controls, full_screen: bool
 struct SessionScreen<'a> {
     controls: &'a mut Controls,
     panel: Panel,
-    config: ConfigFolder,
     full_screen: bool,
     help: bool,
     /// When the settings last changed, if they have not been remembered since.
@@ -50,6 +54,7 @@ struct SessionScreen<'a> {
 impl Screen for SessionScreen<'_> {
     fn draw(&mut self, ui: &mut Ui, surface: &mut Surface) {
         let status = self.controls.status();
+        self.panel.pages.follow_refusal(&self.controls.settings);
         self.take_keys(ui);
         if !self.full_screen {
             let panel = egui::SidePanel::right("panel")
@@ -67,6 +72,7 @@ impl Screen for SessionScreen<'_> {
             Frame::new().fill(theme::BACKDROP).inner_margin(14)
         };
         CentralPanel::default().frame(backdrop).show_inside(ui, |ui| self.draw_stage(ui, &status, surface));
+        self.panel.rehab.update(ui, self.controls, &status, &mut self.panel.pages);
         if self.help {
             self.help = !Modal::new("help".into())
                 .frame(Frame::popup(ui.style()).inner_margin(22))
@@ -76,7 +82,9 @@ impl Screen for SessionScreen<'_> {
         if self.controls.apply() {
             self.changed = Some(Instant::now());
         }
-        self.remember(REMEMBER_AFTER);
+        if self.changed.take_if(|changed| changed.elapsed() >= REMEMBER_AFTER).is_some() {
+            self.remember();
+        }
     }
 
     fn is_over(&mut self) -> bool {
@@ -97,14 +105,28 @@ impl SessionScreen<'_> {
         match action {
             Action::Help => self.help = !self.help,
             Action::FullScreen => self.full_screen = !self.full_screen,
+            Action::NextPreset if self.panel.pages.on_rehab_page() => {
+                self.controls.tell("presets are chosen under Play")
+            }
+            Action::Record if self.is_recording_an_exercise() => self.controls.stop_exercise(),
             _ => self.controls.act(action),
         }
     }
 
+    fn is_recording_an_exercise(&mut self) -> bool {
+        let status = self.controls.status();
+        status.guidance.is_some() && status.recording.is_some()
+    }
+
     fn take_keys(&mut self, ui: &Ui) {
+        if ui.input(|input| input.key_pressed(SILENCE_KEY)) {
+            self.act(Action::Silence);
+        }
         if widgets::is_typing(ui) {
             return;
         }
+        let has_dialog = self.panel.rehab.has_dialog();
+        let is_allowed = |action: &Action| !has_dialog || [Action::Mute, Action::Softer].contains(action);
         for path in
             ui.input(|input| input.raw.dropped_files.iter().filter_map(|file| file.path.clone()).collect::<Vec<_>>())
         {
@@ -113,11 +135,11 @@ impl SessionScreen<'_> {
         for event in ui.input(|input| input.events.clone()) {
             match event {
                 egui::Event::Text(text) => {
-                    for action in text.chars().filter_map(Action::of_key) {
+                    for action in text.chars().filter_map(Action::of_key).filter(is_allowed) {
                         self.act(action);
                     }
                 }
-                egui::Event::Key { key, pressed: true, repeat: false, .. } => match key {
+                egui::Event::Key { key, pressed: true, repeat: false, .. } if !has_dialog => match key {
                     Key::F1 => self.act(Action::Help),
                     Key::F11 => self.act(Action::FullScreen),
                     Key::Escape if self.panel.sketch.is_some() => self.panel.sketch = None,
@@ -141,7 +163,7 @@ impl SessionScreen<'_> {
             _ => settings.set("sample.sound", &name).and_then(|()| settings.assign("voices.sample=1")),
         };
         match taken {
-            Ok(()) => self.controls.settings = settings,
+            Ok(()) => self.controls.load(settings),
             Err(error) => self.controls.tell(format!("{error:#}")),
         }
     }
@@ -155,9 +177,12 @@ impl SessionScreen<'_> {
         let picture = ui.interact(rect, ui.id().with("picture"), Sense::CLICK | Sense::DRAG);
         stage::draw_pictures(ui.painter(), rect, &self.controls.shared, status, surface);
         if let Some(guidance) = &status.guidance {
-            super::targets::draw(ui.painter(), rect, guidance);
+            targets::draw(ui.painter(), rect, guidance);
         }
         stage::draw_sound(ui.painter(), rect, status);
+        if self.panel.pages.on_rehab_page() {
+            self.draw_rehab(ui, rect, status);
+        }
         let colour_at = |point| stage::colour_at(&self.controls.shared, status, point);
         if self
             .panel
@@ -183,19 +208,24 @@ impl SessionScreen<'_> {
         self.draw_notices(ui, rect, status);
     }
 
+    fn draw_rehab(&self, ui: &Ui, rect: Rect, status: &Status) {
+        watching::draw(ui, rect, status);
+        if let Some(guidance) = &status.guidance {
+            targets::draw_words(ui, rect, guidance);
+        } else if let Some((score, _)) = status.last_score.as_ref().filter(|(_, when)| when.elapsed() < SCORE_SHOWN_FOR)
+            && status.patch.settings().session == self.controls.settings.session
+        {
+            targets::draw_score(ui, rect, score);
+        }
+    }
+
     /// Faults at the top for as long as they last, and news at the bottom for a moment.
-    fn draw_notices(&self, ui: &mut Ui, rect: Rect, status: &Status) {
+    fn draw_notices(&self, ui: &Ui, rect: Rect, status: &Status) {
         let notice = |text: &str, colour: Color32, at, anchor| {
-            let text = sentence(text.trim_end_matches('.')) + ".";
-            let job =
-                LayoutJob::simple(text.clone(), FontId::proportional(15.0), colour, (rect.width() - 130.0).max(60.0));
-            let plate = stage::plate(ui.painter(), rect, at, anchor, job);
-            // Painted text is not seen by a screen reader.
-            ui.interact(plate, ui.id().with(&text), Sense::hover())
-                .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, &text));
-            plate
+            stage::caption(ui, rect, at, anchor, &(sentence(text.trim_end_matches('.')) + "."), 15.0, colour)
         };
-        let mut top = rect.center_top() + vec2(0.0, 16.0);
+        // Below the hand's state and the posture's warning.
+        let mut top = rect.center_top() + vec2(0.0, if self.panel.pages.on_rehab_page() { 104.0 } else { 16.0 });
         let hint = self.panel.sketch.as_ref().map(|sketch| (sketch.hint(), theme::ACCENT));
         // An audience is not shown faults, unless there is nothing else to see.
         let faults = status
@@ -212,13 +242,11 @@ impl SessionScreen<'_> {
         }
     }
 
-    fn remember(&mut self, after: Duration) {
-        if self.changed.is_none_or(|changed| changed.elapsed() < after) {
-            return;
-        }
-        self.changed = None;
-        if let Err(error) = self.config.remember(&self.controls.settings) {
-            self.controls.tell(format!("the set-up is not remembered: {error:#}"));
+    fn remember(&mut self) {
+        // A fit may have ended since the last frame.
+        self.controls.status();
+        if let Err(error) = self.panel.pages.save(&self.controls.settings) {
+            self.controls.tell(format!("{error:#}"));
         }
     }
 }
@@ -231,7 +259,9 @@ fn help(ui: &mut Ui) {
         ("Faster", "louder, with quicker plucks"),
         ("Lighter", "a brighter tone"),
     ];
-    let keys = KEYS.iter().map(|(keys, _, what)| (&keys[..1], *what)).chain([("Tab, arrows, Enter", "work the panel")]);
+    let letters = KEYS.iter().map(|(keys, _, what)| (&keys[..1], *what));
+    let others = [("Esc", "stop an exercise"), ("Tab, arrows, Enter", "work the panel")];
+    let keys = [(SILENCE_KEY.name(), "mute at any time, even while typing")].into_iter().chain(letters).chain(others);
     for (title, rows) in [("Move, and listen", MEANINGS.to_vec()), ("Keys", keys.collect())] {
         ui.heading(title);
         egui::Grid::new(title).min_col_width(150.0).min_row_height(18.0).show(ui, |ui| {

@@ -1,6 +1,6 @@
 //! The picture, and over it what the sound is made of: the scale's bands, each mover, the level at each ear.
 
-use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Vec2, pos2, vec2};
+use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, vec2};
 
 use super::surface::Surface;
 use super::{areas, theme};
@@ -141,6 +141,16 @@ pub fn plate(painter: &Painter, within: Rect, at: Pos2, anchor: Align2, text: eg
     let plate = wanted.translate((within.min - wanted.min).max(Vec2::ZERO) + (within.max - wanted.max).min(Vec2::ZERO));
     painter.rect_filled(plate, 7.0, theme::PLATE);
     painter.galley(plate.min + padding, text, theme::TEXT);
+    plate
+}
+
+/// Words on a plate, which a screen reader reads too. Returns the plate.
+pub fn caption(ui: &Ui, within: Rect, at: Pos2, anchor: Align2, text: &str, size: f32, ink: Color32) -> Rect {
+    let width = (within.width() - 130.0).max(60.0);
+    let job = egui::text::LayoutJob::simple(text.into(), FontId::proportional(size), ink, width);
+    let plate = plate(ui.painter(), within, at, anchor, job);
+    ui.interact(plate, ui.id().with(text), egui::Sense::hover())
+        .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, text));
     plate
 }
 

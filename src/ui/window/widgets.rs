@@ -1,15 +1,25 @@
 //! A control for any setting, made from its declaration.
 
-use egui::{Align, ComboBox, DragValue, Label, Layout, Response, RichText, Slider, TextEdit, Ui, vec2};
+use egui::{
+    Align, Button, CollapsingHeader, ComboBox, DragValue, Label, Layout, Response, RichText, Slider, TextEdit, Ui, vec2,
+};
 use toml::Value;
 
 use super::theme;
 use crate::base::text::document::typed_value;
-use crate::base::units::note_name;
+use crate::base::units::{note_name, rounded};
 use crate::settings::{Kind, Setting, Settings};
 
 const LABEL_WIDTH: f32 = 104.0;
 const VALUE_WIDTH: f32 = 60.0;
+const STEP_BUTTON_WIDTH: f32 = 28.0;
+/// For each setting that may be "auto": the value from which it leaves that, and its step.
+const STEPS: [(&str, f64, f64); 4] = [
+    ("exercise.radius", 0.11, 0.01),
+    ("exercise.hold_s", 0.5, 0.25),
+    ("exercise.repeats", 2.0, 1.0),
+    ("exercise.elevation", 70.0, 5.0),
+];
 
 pub fn section(ui: &mut Ui, title: &str) {
     ui.add_space(6.0);
@@ -39,10 +49,14 @@ pub fn follow_focus(response: &Response) {
     }
 }
 
-pub fn button(ui: &mut Ui, button: egui::Button) -> bool {
+pub fn button(ui: &mut Ui, button: Button) -> bool {
     let response = ui.add(button);
     follow_focus(&response);
     response.clicked()
+}
+
+pub fn fold(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
+    follow_focus(&CollapsingHeader::new(title).show_unindented(ui, contents).header_response);
 }
 
 /// A drop-down list. `options` is only called while it is open. Gives the index of a new choice.
@@ -128,14 +142,23 @@ impl Form<'_> {
                 response
             }),
             Kind::Number(min, max) | Kind::Whole(min, max) => row(ui, setting.label, &help, |ui| {
-                let mut number = value.as_float().or(value.as_integer().map(|whole| whole as f64)).unwrap_or(min);
+                let mut number = number_of(&value).unwrap_or(min);
                 let response = slider(ui, setting, &mut number, min, max);
                 if response.changed() {
                     edited = Some(number.into());
                 }
                 response
             }),
-            Kind::Other(_) | Kind::Optional(..) => row(ui, setting.label, &help, |ui| {
+            Kind::Optional(min, max) => row(ui, setting.label, &help, |ui| {
+                let before = number_of(&value);
+                let mut number = before;
+                let response = stepper(ui, setting, &mut number, min, max);
+                if number != before {
+                    edited = Some(number.map_or("auto".into(), Value::from));
+                }
+                response
+            }),
+            Kind::Other(_) => row(ui, setting.label, &help, |ui| {
                 // What is being typed takes effect with Enter, or on leaving the field.
                 let id = ui.id().with(key);
                 let mut text =
@@ -184,6 +207,38 @@ fn slider(ui: &mut Ui, setting: &Setting, number: &mut f64, min: f64, max: f64) 
         *number = number.round();
     }
     slid.union(typed)
+}
+
+/// A number between two buttons that step it, and a button that leaves it to the program.
+fn stepper(ui: &mut Ui, setting: &Setting, number: &mut Option<f64>, min: f64, max: f64) -> Response {
+    let known = STEPS.iter().find(|(key, ..)| *key == setting.key);
+    let (usual, step) = known.map_or((min, 1.0), |&(_, usual, step)| (usual, step));
+    let decimals = if step < 1.0 { 2 } else { 0 };
+    let is_auto = number.is_none();
+    let mut shown = number.unwrap_or(usual);
+    ui.spacing_mut().item_spacing.x = 4.0;
+    let step_button = |ui: &mut Ui, sign| button(ui, Button::new(sign).min_size(vec2(STEP_BUTTON_WIDTH, 0.0)));
+    let less = step_button(ui, "\u{2212}");
+    let field = DragValue::new(&mut shown)
+        .range(min..=max)
+        .speed(step)
+        .update_while_editing(false)
+        .custom_formatter(|number, _| if is_auto { "\u{2013}".into() } else { format!("{number:.decimals$}") })
+        .custom_parser(crate::base::text::number);
+    let response = ui.add_sized(vec2(VALUE_WIDTH, ui.spacing().interact_size.y), field);
+    let more = step_button(ui, "+");
+    if less || more || response.changed() {
+        let steps = f64::from(i8::from(more) - i8::from(less));
+        *number = Some(rounded((shown + steps * step).clamp(min, max), decimals as _));
+    }
+    if button(ui, Button::new("Auto").selected(is_auto)) {
+        *number = is_auto.then_some(usual);
+    }
+    response
+}
+
+fn number_of(value: &Value) -> Option<f64> {
+    value.as_float().or(value.as_integer().map(|whole| whole as f64))
 }
 
 fn plain(value: &Value) -> String {

@@ -58,7 +58,7 @@ impl Parts {
     /// Those of the chosen parts that are seen, moving or not.
     pub fn movers(&mut self, figure: &Figure, moment: &Moment, context: &mut Context) -> Vec<Mover> {
         let mut movers = Vec::new();
-let allowance = if figure.size < TINY_PIXELS * moment.picture.pixel() { TINY_ALLOWANCE } else { 0.0 };
+        let allowance = if figure.size < TINY_PIXELS * moment.picture.pixel() { TINY_ALLOWANCE } else { 0.0 };
         for (state, (_, part)) in self.0.iter_mut().zip(Part::NAMED) {
             let least_visibility = if state.path.is_some() { STAYING } else { APPEARING } - allowance;
             let sighting = sight(part, figure, least_visibility)
@@ -84,7 +84,7 @@ let allowance = if figure.size < TINY_PIXELS * moment.picture.pixel() { TINY_ALL
 }
 
 fn gain(part: Part) -> f32 {
-if part == Part::Head { HEAD_GAIN } else { 1.0 }
+    if part == Part::Head { HEAD_GAIN } else { 1.0 }
 }
 
 fn hand_side(part: Part) -> Option<usize> {

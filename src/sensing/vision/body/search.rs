@@ -105,8 +105,8 @@ impl Search {
         let mut seen = people.list.iter().filter(|person| person.is_seen()).peekable();
         let every_s = if people.bodies().next().is_some() { PALM_S } else { LONE_PALM_S };
         // With nobody there, `auto` follows motion, and leaves a drawing or a glove on a stick to that.
-let takes_a_hand_alone = context.settings.follow == Follow::Body || people.is_missing_somebody(moment.time_s);
-let is_wanted = (seen.peek().is_none() && takes_a_hand_alone)
+        let takes_a_hand_alone = context.settings.follow == Follow::Body || people.is_missing_somebody(moment.time_s);
+        let is_wanted = (seen.peek().is_none() && takes_a_hand_alone)
             || seen.any(|person| {
                 person.body().is_none_or(|body| body.size() > PALM_SHOULDERS * whole.side)
                     && person.hands.iter().count() < 2

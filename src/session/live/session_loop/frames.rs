@@ -9,12 +9,10 @@ use super::SessionLoop;
 use crate::base::console::say;
 use crate::base::mover::Movers;
 use crate::io::speakers::RendererHandle;
-use crate::io::store::{ConfigFolder, ConfigKind};
 use crate::session::live::event::CaptureEvent;
 use crate::session::live::status::Subject;
 use crate::session::pipeline::{FrameOutput, FrameSink};
 use crate::session::view;
-use crate::settings::Area;
 use crate::sound::engine::Patch;
 
 /// A source's movers fade when its next frame is this many of its intervals late, within these limits.
@@ -129,16 +127,5 @@ impl SessionLoop {
                 self.threads.recorder.stop(&self.threads.renderer);
             }
         }
-    }
-
-    /// The new range takes effect, and is saved if the person has a name.
-    fn take_range(&mut self, range: Area) -> Result<()> {
-        self.change_patch(self.status.patch.with_range(range));
-        self.status.overrules += 1;
-        let settings = self.status.patch.settings();
-        if settings.session.name.is_empty() {
-            return Ok(());
-        }
-        ConfigFolder::of_user().save(ConfigKind::Profiles, &settings.session.name, settings)
     }
 }

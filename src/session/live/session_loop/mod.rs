@@ -2,6 +2,7 @@
 
 mod ending;
 mod frames;
+mod person;
 mod recordings;
 
 use std::fs::File;
@@ -22,7 +23,7 @@ use crate::base::console::say;
 use crate::base::interrupt;
 use crate::base::units::approach;
 use crate::io::speakers::{RendererHandle, Report, Speakers};
-use crate::io::store::{self, Recording};
+use crate::io::store::{People, Recording, RecordingLock};
 use crate::session::pipeline::Pipeline;
 use crate::sound::engine::Patch;
 
@@ -70,6 +71,9 @@ pub struct SessionLoop {
     end: Option<u64>,
     exercise_recording: Option<PathBuf>,
     exercise_owns_recording: bool,
+    people: People,
+    /// Held while a recording of a named person is open.
+    recording_lock: Option<RecordingLock>,
     unwatched: bool,
     quitting: bool,
     outcome: Outcome,
@@ -104,6 +108,8 @@ impl SessionLoop {
             end: None,
             exercise_recording: None,
             exercise_owns_recording: false,
+            people: People::of_user(),
+            recording_lock: None,
             unwatched: false,
             quitting: false,
             outcome: Outcome { recordings: Vec::new(), result: Ok(()) },
@@ -154,7 +160,7 @@ impl SessionLoop {
             }
             Event::Patch(Ok(patch)) => self.change_patch(patch),
             Event::Patch(Err(error)) => {
-                self.status.overrules += 1;
+                self.status.refusals += 1;
                 self.tell(format!("{error:#}"));
             }
             Event::RecordingClosed(closed) => self.closed(closed),
@@ -164,14 +170,14 @@ impl SessionLoop {
 
     fn obey(&mut self, command: Command) {
         match command {
-            Command::ToggleMute => {
-                self.status.muted = !self.status.muted;
+            Command::Mute | Command::ToggleMute => {
+                self.status.muted = matches!(command, Command::Mute) || !self.status.muted;
                 self.threads.renderer.set_muted(self.status.muted);
             }
             Command::ToggleRecording if self.threads.recorder.is_recording() => {
                 self.threads.recorder.stop(&self.threads.renderer);
             }
-            Command::ToggleRecording => self.record_to(&store::new_recording_path("kinetone"), self.now_s()),
+            Command::ToggleRecording => self.record_as("kinetone", self.now_s()),
             Command::Switch(source, to) => self.threads.captures[source].send(CaptureCommand::Switch(to)),
             Command::Fit => self.pipeline.start_fit(),
             Command::Exercise(exercise) => {
@@ -187,6 +193,9 @@ impl SessionLoop {
     }
 
     fn change_patch(&mut self, patch: Arc<Patch>) {
+        if patch.settings().session.name != self.person() {
+            self.leave_person();
+        }
         let old = &self.status.patch.settings().output;
         let new = &patch.settings().output;
         if old.device != new.device || old.buffer != new.buffer {
@@ -194,6 +203,7 @@ impl SessionLoop {
         }
         self.pipeline.set_mapping(patch.mapping.clone());
         self.status.patch = patch;
+        self.lock_while_recording();
         self.configure_captures();
     }
 

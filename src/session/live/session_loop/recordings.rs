@@ -1,13 +1,13 @@
 //! When a session's recordings begin and end.
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::anyhow;
 
 use super::{FIRST_FRAME_S, SessionLoop};
 use crate::base::console::say;
-use crate::io::store::{self, Recording};
+use crate::io::store::Recording;
 use crate::sensing::source::Demo;
 use crate::session::live::event::ClosedRecording;
 use crate::session::live::status::Subject;
@@ -61,15 +61,16 @@ impl SessionLoop {
     pub(super) fn record_exercise(&mut self, title: &str, time_s: f64) {
         self.exercise_owns_recording = !self.threads.recorder.is_recording();
         if self.exercise_owns_recording {
-            let person = &self.status.patch.settings().session.name;
-            self.record_to(&store::new_recording_path(format!("{person} {title}").trim()), time_s);
+            self.record_as(title, time_s);
         }
         self.exercise_recording = self.threads.recorder.progress(&self.threads.renderer).map(|(path, _)| path);
         self.status.last_exercise = None;
     }
 
-    pub(super) fn record_to(&mut self, wanted: &Path, time_s: f64) {
-        match Recording::create(wanted, self.threads.renderer.rate_hz, self.status.patch.settings()) {
+    /// In the person's folder, if one is named.
+    pub(super) fn record_as(&mut self, title: &str, time_s: f64) {
+        let wanted = self.people.new_recording_path(self.person(), title);
+        match Recording::create(&wanted, self.threads.renderer.rate_hz, self.status.patch.settings()) {
             Ok(prepared) => self.start_recording(prepared, self.threads.renderer.start_tap(), time_s),
             Err(error) => self.recording_failed(&error),
         }
@@ -79,6 +80,7 @@ impl SessionLoop {
         self.status.faults.remove(&Subject::Recording);
         self.tell(format!("recording to {}", prepared.1.display()));
         self.threads.recorder.start(prepared, position..self.end.unwrap_or(u64::MAX), time_s, &self.threads.renderer);
+        self.lock_while_recording();
     }
 
     fn recording_failed(&mut self, error: &anyhow::Error) {
@@ -100,6 +102,7 @@ impl SessionLoop {
 
     pub(super) fn closed(&mut self, ClosedRecording { path, news }: ClosedRecording) {
         self.threads.recorder.closed(&path, &self.threads.renderer);
+        self.lock_while_recording();
         if self.exercise_recording.as_ref() == Some(&path) {
             self.status.last_exercise = self.exercise_recording.take();
         }

@@ -1,0 +1,48 @@
+//! What the session's loop keeps apart for each person.
+
+use std::time::Instant;
+
+use anyhow::Result;
+
+use super::SessionLoop;
+use crate::base::mover::Movers;
+use crate::settings::Area;
+
+impl SessionLoop {
+    /// Empty if nobody is named.
+    pub(super) fn person(&self) -> &str {
+        &self.status.patch.settings().session.name
+    }
+
+    /// Their fit, exercise and recording end under their own name, and the next person sees nothing of them.
+    pub(super) fn leave_person(&mut self) {
+        if self.pipeline.exercise().is_some() {
+            self.pipeline.stop_exercise();
+            self.perform(Movers { aspect: self.status.aspect, ..Movers::none(self.now_s()) }, None);
+        }
+        if !self.person().is_empty() {
+            self.threads.recorder.stop(&self.threads.renderer);
+        }
+        self.exercise_recording = None;
+        self.status.last_exercise = None;
+        self.status.last_score = None;
+    }
+
+    pub(super) fn lock_while_recording(&mut self) {
+        if !self.threads.recorder.is_closing() {
+            self.recording_lock = None;
+        } else if self.threads.recorder.is_recording() && !self.person().is_empty() {
+            self.recording_lock = Some(self.people.lock_for_recording(self.person()));
+        }
+    }
+
+    /// The new range takes effect. It is saved, and nothing else with it, if the person has a name.
+    pub(super) fn take_range(&mut self, range: Area) -> Result<()> {
+        self.change_patch(self.status.patch.with_range(range));
+        self.status.fitted = Some((range, Instant::now()));
+        if self.person().is_empty() {
+            return Ok(());
+        }
+        self.people.change_profile(self.status.patch.settings(), |stored| stored.mapping.range = range)
+    }
+}

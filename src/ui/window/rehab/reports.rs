@@ -1,0 +1,102 @@
+//! Writes a session's report, with the trend of its exercise up to then.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use crate::io::store::{Output, People, StoredSession};
+use crate::session::report::{self, Session};
+use crate::settings::Settings;
+
+/// With the session itself.
+const MOST_IN_A_TREND: usize = 12;
+
+fn read(track: &Path) -> Result<Session> {
+    Session::read(track, &Settings::default())
+}
+
+fn write_beside(track: &Path, sessions: &[Session]) -> Result<PathBuf> {
+    let page = report::to_html(sessions)?;
+    ensure!(track.exists(), "{} is no longer there", track.display());
+    let path = track.with_extension("html");
+    Output::create(&path)?.commit_text(&page)?;
+    Ok(path)
+}
+
+/// The tracks of the same exercise that came before `latest`, oldest first.
+fn trend_before(latest: &StoredSession, all: &[StoredSession]) -> Vec<PathBuf> {
+    let is_earlier = |other: &&StoredSession| other.exercise == latest.exercise && other.date < latest.date;
+    let mut tracks: Vec<PathBuf> = all.iter().filter(is_earlier).map(StoredSession::track).collect();
+    tracks.split_off(tracks.len().saturating_sub(MOST_IN_A_TREND - 1))
+}
+
+/// Nobody has no trend. An earlier session that cannot be read is left out.
+pub fn write(people: &People, person: &str, track: &Path) -> Result<PathBuf> {
+    let latest = read(track)?;
+    let all = people.files_of(person).map(|files| files.sessions).unwrap_or_default();
+    let earlier = trend_before(&StoredSession::at(track), &all);
+    let sessions: Vec<Session> = earlier.iter().filter_map(|track| read(track).ok()).chain([latest]).collect();
+    write_beside(track, &sessions)
+}
+
+/// Exports the person's files, with a report for each session that can be read. Gives what to tell the user.
+pub fn export(people: &People, person: &str, place: &Path) -> Result<String> {
+    let (folder, mut stored) = people.export(person, place)?;
+    stored.sort_by(|a, b| a.exercise.cmp(&b.exercise));
+    let mut unreadable = 0;
+    for exercise in stored.chunk_by(|a, b| a.exercise == b.exercise) {
+        let mut trend = Vec::new();
+        for track in exercise.iter().map(StoredSession::track) {
+            let Ok(session) = read(&track) else {
+                unreadable += 1;
+                continue;
+            };
+            if trend.len() == MOST_IN_A_TREND {
+                trend.remove(0);
+            }
+            trend.push(session);
+            write_beside(&track, &trend)?;
+        }
+    }
+    let lacking = if unreadable == 0 { String::new() } else { format!(", with no report for {unreadable} of them") };
+    Ok(format!("the sessions of {person} are exported to {}{lacking}", folder.display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::io::store::ConfigFolder;
+
+    #[test]
+    fn a_trend_has_only_that_persons_earlier_sessions_of_that_exercise_and_an_export_has_reports() {
+        let folder = tempfile::tempdir().unwrap();
+        let people = People::within(ConfigFolder(folder.path().join("config")), folder.path());
+        let store = |person: &str, title: &str, day: u8| {
+            let track = folder.path().join(format!("{person} {title}-2026-01-0{day}-120000.csv"));
+            let events = include_str!("../../../../tests/samples/session.events.csv");
+            fs::write(&track, include_str!("../../../../tests/samples/session.csv")).unwrap();
+            fs::write(
+                track.with_extension("events.csv"),
+                events.replace("Sample,Up and higher", &format!("{person},{title}")),
+            )
+            .unwrap();
+            track
+        };
+        let first = store("Ann", "Reach", 1);
+        store("Ann Lee", "Reach", 2);
+        store("Ann", "Trace", 3);
+        let opened = store("Ann", "Reach", 4);
+        store("Ann", "Reach", 5);
+        assert_eq!(trend_before(&StoredSession::at(&opened), &people.files_of("Ann").unwrap().sessions), [first]);
+        assert!(fs::read_to_string(write(&people, "Ann", &opened).unwrap()).unwrap().contains("Ann"));
+
+        let place = folder.path().join("stick");
+        export(&people, "Ann", &place).unwrap();
+        let exported = fs::read_dir(&place).unwrap().next().unwrap().unwrap().path();
+        let names: Vec<String> =
+            fs::read_dir(exported).unwrap().map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
+        assert_eq!((names.len(), names.iter().filter(|name| name.ends_with(".html")).count()), (12, 4));
+    }
+}

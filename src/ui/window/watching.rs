@@ -1,0 +1,88 @@
+//! What the therapist watches for, on the picture: whether the hand moves, rests or is lost, and the posture.
+
+use egui::{Align2, Color32, Rect, Stroke, StrokeKind, Ui, vec2};
+
+use super::wording::sentence;
+use super::{stage, theme};
+use crate::base::body::Part;
+use crate::rehab::{Compensation, HandState};
+use crate::sensing::models;
+use crate::session::live::Status;
+use crate::settings::Tracking;
+
+const FRAME_WIDTH: f32 = 5.0;
+
+/// Outside an exercise it is told from the markers. Only the follower of motion has none for a thing at rest.
+fn hand_state(status: &Status) -> HandState {
+    let tracking = &status.patch.settings().tracking;
+    if let Some(guidance) = &status.guidance {
+        guidance.hand
+    } else if status.markers.iter().any(|marker| marker.mover.motion > 0.0) {
+        HandState::Moving
+    } else if status.markers.is_empty() && (tracking.colour.is_some() || models::are_wanted(tracking)) {
+        HandState::Lost
+    } else {
+        HandState::Resting
+    }
+}
+
+fn subject(status: &Status) -> String {
+    let tracking: &Tracking = &status.patch.settings().tracking;
+    match (&status.markers[..], &tracking.parts[..]) {
+        _ if tracking.colour.is_some() => "the colour".into(),
+        _ if !models::are_wanted(tracking) => "the hand".into(),
+        ([marker], _) => marker.part_name().unwrap_or_else(|| "no body is seen".into()),
+        ([], [part]) => Part::name(*part).replace('_', " "),
+        _ => "the hand".into(),
+    }
+}
+
+pub fn draw(ui: &Ui, rect: Rect, status: &Status) {
+    let state = hand_state(status);
+    let (word, ink) = match state {
+        HandState::Moving => ("moving", theme::ACCENT),
+        HandState::Resting => ("resting", theme::TEXT),
+        HandState::Lost => ("LOST, out of sight", theme::WARNING),
+    };
+    let frame = |colour: Color32| {
+        ui.painter().rect_stroke(rect, 0.0, Stroke::new(FRAME_WIDTH, colour), StrokeKind::Inside);
+    };
+    if state == HandState::Lost {
+        frame(theme::WARNING);
+    }
+    let text = sentence(&format!("{}: {word}", subject(status)));
+    let corner = rect.left_top() + vec2(56.0, 18.0);
+    let plate = stage::caption(ui, rect, corner, Align2::LEFT_TOP, &text, 17.0, ink);
+    if let Some(compensation) = status.compensation {
+        let text = match compensation {
+            Compensation::Lean => "Sit upright",
+            Compensation::ShoulderLift => "Lower the shoulder",
+        };
+        frame(theme::MISS);
+        stage::caption(ui, rect, corner + vec2(0.0, plate.height() + 6.0), Align2::LEFT_TOP, text, 30.0, theme::MISS);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::mover::{Mover, Movers};
+    use crate::session::view;
+    use crate::settings::Settings;
+    use crate::sound::engine::Patch;
+    use crate::sound::mapping::Mapper;
+
+    #[test]
+    fn outside_an_exercise_a_still_hand_rests_and_an_unseen_one_is_lost() {
+        let state = |follow: &str, motion: Option<f32>| {
+            let mut status = Status::new(Patch::new(&Settings::of("rehab", &[follow])).unwrap(), 1);
+            let hand = motion.map(|motion| Mover { motion, ..Mover::part(Part::LeftHand, 0.5, 0.5) });
+            let movers = Movers::of(0.0, hand.as_slice());
+            view::update_markers(&mut status.markers, &movers, Mapper::new(status.patch.mapping.clone()).map(&movers));
+            hand_state(&status)
+        };
+        let states = [Some(0.5), Some(0.0), None].map(|motion| state("tracking.follow=auto", motion));
+        assert_eq!(states, [HandState::Moving, HandState::Resting, HandState::Lost]);
+        assert_eq!(state("tracking.follow=motion", None), HandState::Resting);
+    }
+}
