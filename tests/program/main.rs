@@ -13,6 +13,7 @@ mod locate;
 mod measure;
 mod mirror;
 mod models;
+mod people;
 mod poses;
 mod receivers;
 mod rehab;

@@ -201,3 +201,22 @@ fn a_remembered_body_starts_without_its_models_and_a_button_fetches_them() {
     desktop.wait_for("following again");
     desktop.quit();
 }
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn one_key_mutes_while_a_name_is_typed_and_the_field_takes_no_key_by_itself() {
+    let desktop = Desktop::open(Folder::new(), "$K --source demo");
+    let is_muted = || desktop.screenshot().get_pixel(1130, 68).0 == [30, 112, 102];
+    desktop.click(1190, 110);
+    desktop.keys("m");
+    eventually("M has muted", is_muted);
+    desktop.keys("m");
+    desktop.click(1160, 168);
+    desktop.keys("M a m");
+    eventually("it is heard again", || !is_muted());
+    desktop.keys("F2");
+    eventually("F2 has muted", is_muted);
+    desktop.keys("Return");
+    desktop.wait_for("a new profile for Mam");
+    desktop.quit();
+}

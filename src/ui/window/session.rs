@@ -106,7 +106,7 @@ impl SessionScreen<'_> {
             Action::Help => self.help = !self.help,
             Action::FullScreen => self.full_screen = !self.full_screen,
             Action::NextPreset if self.panel.pages.on_rehab_page() => {
-                self.controls.tell("presets are chosen under Play")
+                self.controls.tell("presets are chosen under Play");
             }
             Action::Record if self.is_recording_an_exercise() => self.controls.stop_exercise(),
             _ => self.controls.act(action),

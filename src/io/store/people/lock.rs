@@ -2,7 +2,6 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::path::PathBuf;
 
 use sha2::{Digest, Sha256};
 
@@ -17,7 +16,7 @@ pub struct RecordingLock {
 impl People {
     /// The file is empty, and is not called by the name, since it outlasts the person.
     fn lock_file(&self, name: &str) -> io::Result<File> {
-        let folder: PathBuf = self.config.path().join("locks");
+        let folder = self.config.path().join("locks");
         fs::create_dir_all(&folder)?;
         let digest = Sha256::digest(name.trim().to_lowercase());
         let number = u32::from_be_bytes([digest[0], digest[1], digest[2], digest[3]]);
