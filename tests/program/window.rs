@@ -211,7 +211,7 @@ fn one_key_mutes_while_a_name_is_typed_and_the_field_takes_no_key_by_itself() {
     desktop.keys("m");
     eventually("M has muted", is_muted);
     desktop.keys("m");
-    desktop.click(1160, 168);
+    desktop.click(1160, 204);
     desktop.keys("M a m");
     eventually("it is heard again", || !is_muted());
     desktop.keys("F2");

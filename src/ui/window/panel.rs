@@ -77,6 +77,10 @@ impl Panel {
         let action = transport(ui, status);
         ui.add_space(4.0);
         ui.add_enabled_ui(status.guidance.is_none(), |ui| self.tabs(ui, controls));
+        if self.pages.on_rehab_page() {
+            // Above all that scrolls or changes, so that it never comes under a click that was meant for something else.
+            Form { settings: &mut controls.settings, complaint: None }.control(ui, "output.volume_db");
+        }
         ScrollArea::vertical().id_salt(self.pages.on_rehab_page()).auto_shrink(false).show(ui, |ui| {
             if self.pages.on_rehab_page() {
                 ui.scope(|ui| self.models.draw(ui, controls));

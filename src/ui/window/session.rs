@@ -157,6 +157,7 @@ impl SessionScreen<'_> {
         let mut settings = self.controls.settings.clone();
         let name = path.to_string_lossy().as_ref().into();
         let taken = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "toml" if self.panel.pages.on_rehab_page() => settings.apply_file(path),
             "toml" => apply_saved(&mut settings, path),
             "scl" | "txt" | "csv" => settings.set("pitch.scale", &name),
             "sofa" => settings.set("space.sofa", &name).and_then(|()| settings.assign("space.level=hrtf")),
@@ -224,8 +225,8 @@ impl SessionScreen<'_> {
         let notice = |text: &str, colour: Color32, at, anchor| {
             stage::caption(ui, rect, at, anchor, &(sentence(text.trim_end_matches('.')) + "."), 15.0, colour)
         };
-        // Below the hand's state and the posture's warning.
-        let mut top = rect.center_top() + vec2(0.0, if self.panel.pages.on_rehab_page() { 104.0 } else { 16.0 });
+        // Below the hand's state.
+        let mut top = rect.center_top() + vec2(0.0, if self.panel.pages.on_rehab_page() { 62.0 } else { 16.0 });
         let hint = self.panel.sketch.as_ref().map(|sketch| (sketch.hint(), theme::ACCENT));
         // An audience is not shown faults, unless there is nothing else to see.
         let faults = status

@@ -75,7 +75,7 @@ pub fn draw_words(ui: &Ui, rect: Rect, guidance: &Guidance) {
     };
     if let Some(left_s) = guidance.countdown {
         let radius = 0.17 * rect.height();
-        let above = rect.center() - vec2(0.0, radius + 24.0);
+        let below = rect.center() + vec2(0.0, radius + 24.0);
         ui.painter().circle_filled(rect.center(), radius, theme::PLATE);
         ui.painter().text(
             rect.center(),
@@ -84,7 +84,7 @@ pub fn draw_words(ui: &Ui, rect: Rect, guidance: &Guidance) {
             FontId::proportional(1.4 * radius),
             theme::ACCENT,
         );
-        return words(above, Align2::CENTER_BOTTOM, &guidance.instruction, 28.0, theme::TEXT);
+        return words(below, Align2::CENTER_TOP, &guidance.instruction, 28.0, theme::TEXT);
     }
     let bottom = rect.center_bottom() - vec2(0.0, 56.0);
     // A fit has no instruction but its caption.

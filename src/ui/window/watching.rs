@@ -4,11 +4,9 @@ use egui::{Align2, Color32, Rect, Stroke, StrokeKind, Ui, vec2};
 
 use super::wording::sentence;
 use super::{stage, theme};
-use crate::base::body::Part;
 use crate::rehab::{Compensation, HandState};
 use crate::sensing::models;
 use crate::session::live::Status;
-use crate::settings::Tracking;
 
 const FRAME_WIDTH: f32 = 5.0;
 
@@ -27,12 +25,12 @@ fn hand_state(status: &Status) -> HandState {
 }
 
 fn subject(status: &Status) -> String {
-    let tracking: &Tracking = &status.patch.settings().tracking;
+    let tracking = &status.patch.settings().tracking;
     match (&status.markers[..], &tracking.parts[..]) {
         _ if tracking.colour.is_some() => "the colour".into(),
         _ if !models::are_wanted(tracking) => "the hand".into(),
         ([marker], _) => marker.part_name().unwrap_or_else(|| "no body is seen".into()),
-        ([], [part]) => Part::name(*part).replace('_', " "),
+        ([], [part]) => part.name().replace('_', " "),
         _ => "the hand".into(),
     }
 }
@@ -52,20 +50,21 @@ pub fn draw(ui: &Ui, rect: Rect, status: &Status) {
     }
     let text = sentence(&format!("{}: {word}", subject(status)));
     let corner = rect.left_top() + vec2(56.0, 18.0);
-    let plate = stage::caption(ui, rect, corner, Align2::LEFT_TOP, &text, 17.0, ink);
+    stage::caption(ui, rect, corner, Align2::LEFT_TOP, &text, 17.0, ink);
     if let Some(compensation) = status.compensation {
         let text = match compensation {
             Compensation::Lean => "Sit upright",
             Compensation::ShoulderLift => "Lower the shoulder",
         };
         frame(theme::MISS);
-        stage::caption(ui, rect, corner + vec2(0.0, plate.height() + 6.0), Align2::LEFT_TOP, text, 30.0, theme::MISS);
+        stage::caption(ui, rect, rect.left_center() + vec2(56.0, 0.0), Align2::LEFT_CENTER, text, 30.0, theme::MISS);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::body::Part;
     use crate::base::mover::{Mover, Movers};
     use crate::session::view;
     use crate::settings::Settings;

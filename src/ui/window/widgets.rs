@@ -223,7 +223,7 @@ fn stepper(ui: &mut Ui, setting: &Setting, number: &mut Option<f64>, min: f64, m
         .range(min..=max)
         .speed(step)
         .update_while_editing(false)
-        .custom_formatter(|number, _| if is_auto { "\u{2013}".into() } else { format!("{number:.decimals$}") })
+        .custom_formatter(|number, _| if is_auto { "usual".into() } else { format!("{number:.decimals$}") })
         .custom_parser(crate::base::text::number);
     let response = ui.add_sized(vec2(VALUE_WIDTH, ui.spacing().interact_size.y), field);
     let more = step_button(ui, "+");

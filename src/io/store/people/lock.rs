@@ -1,7 +1,7 @@
 //! Keeps a person's files from being renamed or deleted while any running Kinetone records them.
 
 use std::fs::{self, File};
-use std::io;
+use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
@@ -13,25 +13,43 @@ pub struct RecordingLock {
     _file: Option<File>,
 }
 
+/// Keeps recordings from taking their lock. Its file goes with it, so that none outlasts its person.
+#[cfg(feature = "window")]
+pub(super) struct ChangeLock {
+    _file: Option<File>,
+    path: PathBuf,
+}
+
+#[cfg(feature = "window")]
+impl Drop for ChangeLock {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.path);
+    }
+}
+
 impl People {
-    /// The file is empty, and is not called by the name, since it outlasts the person.
-    fn lock_file(&self, name: &str) -> io::Result<File> {
-        let folder = self.config.path().join("locks");
-        fs::create_dir_all(&folder)?;
+    /// The file is empty, and its name is the same for every letter case of the person's.
+    fn lock_path(&self, name: &str) -> PathBuf {
         let digest = Sha256::digest(name.trim().to_lowercase());
         let number = u32::from_be_bytes([digest[0], digest[1], digest[2], digest[3]]);
-        File::options().create(true).truncate(false).read(true).write(true).open(folder.join(format!("{number:08x}")))
+        self.config.path().join("locks").join(format!("{number:08x}"))
     }
 
     pub fn lock_for_recording(&self, name: &str) -> RecordingLock {
-        RecordingLock { _file: self.lock_file(name).ok().filter(|file| file.try_lock_shared().is_ok()) }
+        RecordingLock { _file: open(&self.lock_path(name)).filter(|file| file.try_lock_shared().is_ok()) }
     }
 
     #[cfg(feature = "window")]
-    pub(super) fn lock_for_change(&self, name: &str) -> anyhow::Result<RecordingLock> {
-        let file = self.lock_file(name).ok();
+    pub(super) fn lock_for_change(&self, name: &str) -> anyhow::Result<ChangeLock> {
+        let path = self.lock_path(name);
+        let file = open(&path);
         let is_held = file.as_ref().is_some_and(|file| matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)));
         anyhow::ensure!(!is_held, "{name} is being recorded; stop that first");
-        Ok(RecordingLock { _file: file })
+        Ok(ChangeLock { _file: file, path })
     }
+}
+
+fn open(path: &Path) -> Option<File> {
+    fs::create_dir_all(path.parent()?).ok()?;
+    File::options().create(true).truncate(false).read(true).write(true).open(path).ok()
 }

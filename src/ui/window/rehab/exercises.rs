@@ -18,6 +18,8 @@ use crate::ui::window::wording::sentence;
 /// A file may be edited while the window is open.
 const LOOK_EVERY: Duration = Duration::from_secs(2);
 const IN_A_ROW: usize = 3;
+/// Their titles are longer.
+const OWN_IN_A_ROW: usize = 2;
 const BUTTON_HEIGHT: f32 = 32.0;
 
 /// An exercise, or what is wrong with its file.
@@ -59,10 +61,11 @@ impl ExerciseList {
     /// Gives the one that was clicked.
     pub fn draw(&self, ui: &mut Ui, tracking: &Tracking) -> Option<Exercise> {
         let mut clicked = None;
-        let gaps = ui.spacing().item_spacing.x * (IN_A_ROW - 1) as f32;
-        let size = vec2((ui.available_width() - gaps) / IN_A_ROW as f32, BUTTON_HEIGHT);
-        let usable: Vec<&Exercise> = self.built_in.iter().chain(self.own.iter().flatten()).collect();
-        for row in usable.chunks(IN_A_ROW) {
+        let built_in: Vec<&Exercise> = self.built_in.iter().collect();
+        let own: Vec<&Exercise> = self.own.iter().flatten().collect();
+        for row in built_in.chunks(IN_A_ROW).chain(own.chunks(OWN_IN_A_ROW)) {
+            let gaps = ui.spacing().item_spacing.x * (row.len() - 1) as f32;
+            let size = vec2((ui.available_width() - gaps) / row.len() as f32, BUTTON_HEIGHT);
             ui.horizontal(|ui| {
                 for &exercise in row {
                     let button = Button::new(sentence(&exercise.title)).truncate().fill(theme::ACCENT_FILL);

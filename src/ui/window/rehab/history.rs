@@ -110,7 +110,7 @@ impl History {
             } else {
                 if !self.person.is_empty() {
                     ui.heading(&self.person);
-                    sessions(ui, people, records);
+                    ui.scope(|ui| sessions(ui, people, records));
                     let is_free =
                         !(is_recording || records.is_writing() || records.is_listing() || self.export.is_running());
                     change = ui.add_enabled_ui(is_free, |ui| self.actions(ui, people)).inner;
@@ -189,7 +189,8 @@ impl History {
     /// The harmless button, which has the keyboard first.
     fn focused_button(&mut self, ui: &mut Ui, label: &str) -> bool {
         let response = ui.button(label);
-        if !ui.is_sizing_pass() && std::mem::take(&mut self.moves_focus) {
+        let is_unfocused = ui.memory(|memory| memory.focused().is_none());
+        if !ui.is_sizing_pass() && (std::mem::take(&mut self.moves_focus) || is_unfocused) {
             response.request_focus();
         }
         response.clicked()
@@ -228,7 +229,7 @@ fn sessions(ui: &mut Ui, people: &People, records: &mut Records) {
     }
 }
 
-pub fn date_of(session: &StoredSession) -> String {
+fn date_of(session: &StoredSession) -> String {
     session.date.map_or("No date".into(), |date| date.strftime("%Y-%m-%d  %H:%M").to_string())
 }
 

@@ -8,7 +8,7 @@ mod reports;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use egui::{Button, Key, Label, RichText, TextEdit, Ui, vec2};
+use egui::{Button, Id, Key, RichText, TextEdit, Ui, vec2};
 
 use super::areas::{self, Purpose, Sketch};
 use super::pages::Pages;
@@ -34,6 +34,9 @@ pub struct RehabPage {
     exercises: ExerciseList,
     records: Records,
     history: History,
+    /// What had the keyboard before a fit, an exercise or the dialog took it away.
+    last_focus: Option<Id>,
+    was_interrupted: bool,
 }
 
 impl RehabPage {
@@ -75,6 +78,7 @@ impl RehabPage {
         sketch: &mut Option<Sketch>,
     ) {
         let is_busy = status.guidance.is_some();
+        self.keep_focus(ui, is_busy);
         ui.add_enabled_ui(!is_busy, |ui| {
             section(ui, "1  Person");
             if let Some(name) = self.person(ui, &controls.settings.session.name, pages) {
@@ -92,7 +96,6 @@ impl RehabPage {
         section(ui, "4  Exercise");
         ui.scope(|ui| self.exercise(ui, controls, is_busy, pages, sketch));
         let mut form = Form { settings: &mut controls.settings, complaint: None };
-        form.control(ui, "output.volume_db");
         self.records.follow(&pages.people, &form.settings.session.name, status);
         ui.add_enabled_ui(!is_busy, |ui| self.results(ui, &form.settings.session.name, pages));
         ui.add_space(4.0);
@@ -100,6 +103,16 @@ impl RehabPage {
         if let Some(complaint) = form.complaint {
             controls.tell(complaint);
         }
+    }
+
+    fn keep_focus(&mut self, ui: &Ui, is_busy: bool) {
+        let is_interrupted = is_busy || self.history.is_open;
+        if !is_interrupted && !self.was_interrupted {
+            self.last_focus = ui.memory(|memory| memory.focused());
+        } else if let Some(id) = self.last_focus.take_if(|_| !is_interrupted) {
+            ui.memory_mut(|memory| memory.request_focus(id));
+        }
+        self.was_interrupted = is_interrupted;
     }
 
     /// Gives another name than `current`, if one has been typed or chosen.
@@ -151,15 +164,13 @@ impl RehabPage {
     fn results(&mut self, ui: &mut Ui, person: &str, pages: &Pages) {
         section(ui, "5  Results");
         let last = match (&self.records.score, self.records.last_exercise()) {
+            _ if !ui.is_enabled() => RichText::new("Under way."),
             (Some(score), _) => RichText::new(score.to_string()),
-            (None, Some(session)) => {
-                RichText::new(format!("{}  {}", history::date_of(session), history::summary_of(session)))
-                    .color(theme::FAINT)
-            }
+            (None, Some(session)) => RichText::new(history::summary_of(session)).color(theme::FAINT),
             (None, None) if person.is_empty() => RichText::new("Type a name to keep a history.").color(theme::FAINT),
             (None, None) => RichText::new("No exercise yet.").color(theme::FAINT),
         };
-        ui.add(Label::new(last).truncate());
+        ui.label(last);
         ui.horizontal(|ui| {
             let track = self.records.last_track();
             let label = if self.records.is_writing() { "Writing the report" } else { "Open the report" };
