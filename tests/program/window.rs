@@ -220,3 +220,19 @@ fn one_key_mutes_while_a_name_is_typed_and_the_field_takes_no_key_by_itself() {
     desktop.wait_for("a new profile for Mam");
     desktop.quit();
 }
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn a_persons_recording_ends_when_they_are_left_and_play_does_not_change_their_profile() {
+    let desktop = Desktop::open(Folder::new(), "$K --source demo --profile Ann");
+    desktop.keys("minus r");
+    desktop.wait_for("people/Ann/kinetone-");
+    desktop.click(1030, 110);
+    desktop.wait_for("saved");
+    desktop.keys("p");
+    desktop.wait_for("preset: classic");
+    let folder = desktop.quit();
+    folder.run("diff <($K settings --profile Ann) <($K settings --preset config/kinetone/people/Ann/*.toml)");
+    let set_up = folder.json("$K settings --json --preset config/kinetone/last.toml");
+    assert!(set_up["output"]["volume_db"] == -7.0 && set_up["session"]["name"] == "", "{set_up}");
+}

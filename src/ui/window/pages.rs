@@ -17,7 +17,11 @@ pub struct Pages {
     unnamed: Option<Settings>,
     /// The settings in force at the last save. Only what differs from these was done for the person.
     saved: Settings,
-    /// The set-up that was last remembered, or started with.
+    /// Play's settings at the start, with what the command line has laid over them.
+    first_play: Settings,
+    /// The set-up that was remembered at the start. It stays while Play's settings are the first.
+    first_set_up: Settings,
+    /// The set-up that is remembered now.
     remembered: Settings,
 }
 
@@ -25,8 +29,18 @@ impl Pages {
     pub fn new(people: People, set_up: Settings, now: &Settings, on_rehab_page: bool) -> Self {
         let person = now.session.name.clone();
         let on_rehab_page = on_rehab_page || !person.is_empty();
-        let play = if on_rehab_page { set_up } else { now.clone() };
-        Self { people, on_rehab_page, person, remembered: play.clone(), play, unnamed: None, saved: now.clone() }
+        let play = if on_rehab_page { set_up.clone() } else { now.clone() };
+        Self {
+            people,
+            on_rehab_page,
+            person,
+            first_play: play.clone(),
+            first_set_up: set_up.clone(),
+            remembered: set_up,
+            play,
+            unnamed: None,
+            saved: now.clone(),
+        }
     }
 
     pub fn on_rehab_page(&self) -> bool {
@@ -48,7 +62,7 @@ impl Pages {
         if !self.on_rehab_page {
             self.play = now.clone();
         }
-        let mut set_up = self.play.clone();
+        let mut set_up = if self.play == self.first_play { self.first_set_up.clone() } else { self.play.clone() };
         set_up.keep_as_quiet_as(now);
         if set_up != self.remembered {
             self.people.config.remember(&set_up).context("the set-up is not remembered")?;
@@ -192,6 +206,15 @@ mod tests {
         pages.show_play(&mut now).unwrap();
         assert_eq!(profile(&pages, "Ann"), Settings::of("rehab", &["session.name=Ann", "exercise.repeats=3"]));
         assert_eq!(now, Settings::of("default", &["output.volume_db=-4"]));
+    }
+
+    #[test]
+    fn of_a_start_that_is_left_as_it_was_only_the_quietness_is_remembered() {
+        let (_folder, pages) = under_play(&Settings::default());
+        let now = Settings::of("theremin", &["output.volume_db=-30"]);
+        let mut pages = Pages::new(pages.people, Settings::default(), &now, false);
+        pages.save(&now).unwrap();
+        assert_eq!(pages.people.config.recall().unwrap(), Settings::of("default", &["output.volume_db=-30"]));
     }
 
     #[test]

@@ -13,12 +13,12 @@ const FRAME_WIDTH: f32 = 5.0;
 /// Outside an exercise it is told from the markers. Only the follower of motion has none for a thing at rest.
 fn hand_state(status: &Status) -> HandState {
     let tracking = &status.patch.settings().tracking;
-    if let Some(guidance) = &status.guidance {
+    if status.markers.is_empty() && (tracking.colour.is_some() || models::are_wanted(tracking)) {
+        HandState::Lost
+    } else if let Some(guidance) = &status.guidance {
         guidance.hand
     } else if status.markers.iter().any(|marker| marker.mover.motion > 0.0) {
         HandState::Moving
-    } else if status.markers.is_empty() && (tracking.colour.is_some() || models::are_wanted(tracking)) {
-        HandState::Lost
     } else {
         HandState::Resting
     }
