@@ -14,6 +14,7 @@ mod locate;
 mod measure;
 mod mirror;
 mod models;
+mod people;
 mod poses;
 mod receivers;
 mod rehab;

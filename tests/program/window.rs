@@ -201,3 +201,38 @@ fn a_remembered_body_starts_without_its_models_and_a_button_fetches_them() {
     desktop.wait_for("following again");
     desktop.quit();
 }
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn one_key_mutes_while_a_name_is_typed_and_the_field_takes_no_key_by_itself() {
+    let desktop = Desktop::open(Folder::new(), "$K --source demo");
+    let is_muted = || desktop.screenshot().get_pixel(1130, 68).0 == [30, 112, 102];
+    desktop.click(1190, 110);
+    desktop.keys("m");
+    eventually("M has muted", is_muted);
+    desktop.keys("m");
+    desktop.click(1160, 204);
+    desktop.keys("M a m");
+    eventually("it is heard again", || !is_muted());
+    desktop.keys("F2");
+    eventually("F2 has muted", is_muted);
+    desktop.keys("Return");
+    desktop.wait_for("a new profile for Mam");
+    desktop.quit();
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn a_persons_recording_ends_when_they_are_left_and_play_does_not_change_their_profile() {
+    let desktop = Desktop::open(Folder::new(), "$K --source demo --profile Ann");
+    desktop.keys("minus r");
+    desktop.wait_for("people/Ann/kinetone-");
+    desktop.click(1030, 110);
+    desktop.wait_for("saved");
+    desktop.keys("p");
+    desktop.wait_for("preset: classic");
+    let folder = desktop.quit();
+    folder.run("diff <($K settings --profile Ann) <($K settings --preset config/kinetone/people/Ann/*.toml)");
+    let set_up = folder.json("$K settings --json --preset config/kinetone/last.toml");
+    assert!(set_up["output"]["volume_db"] == -7.0 && set_up["session"]["name"] == "", "{set_up}");
+}
