@@ -152,7 +152,7 @@ impl Exercise {
     }
 
     /// One sentence that says what to do.
-    pub fn instruction(&self) -> String {
+    pub fn instruction(&self, follows_the_head: bool) -> String {
         if !self.instruction.is_empty() {
             return self.instruction.clone();
         }
@@ -164,7 +164,11 @@ impl Exercise {
             Kind::Both => "Raise and lower both hands together, like mirror images.",
             Kind::Paced => "Go from circle to circle at your own pace, and then keep to the beat.",
         };
-        sentence.into()
+        if follows_the_head {
+            sentence.replace("your hand", "your head").replace("your arm", "your head")
+        } else {
+            sentence.into()
+        }
     }
 
     /// Every target in turn, repeats included.

@@ -16,7 +16,9 @@ mod sounds;
 
 pub use event::{Event, EventKind};
 pub use exercise::Exercise;
-pub use guidance::{Guidance, HandState};
+pub use guidance::Guidance;
+#[cfg(any(test, feature = "window"))]
+pub use guidance::HandState;
 pub use part_choice::PartChoice;
 pub use posture_watch::{Compensation, PostureWatch};
 pub use runner::{ExerciseOutput, ExerciseRunner};

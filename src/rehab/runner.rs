@@ -11,6 +11,7 @@ use super::hand::HandFinder;
 use super::layout::Layout;
 use super::score::Score;
 use super::sounds;
+use crate::base::body::Part;
 use crate::base::mover::Movers;
 use crate::settings::{Area, Follow};
 use crate::sound::mapping::{Cue, Mapping, Note};
@@ -198,7 +199,7 @@ fn advance_activity(activity: &mut dyn Activity, turn: &mut Turn) -> bool {
 /// What every kind of exercise shows.
 fn describe(turn: &mut Turn) {
     turn.guidance.caption = turn.score.to_string();
-    turn.guidance.instruction = turn.exercise.instruction();
+    turn.guidance.instruction = turn.exercise.instruction(turn.layout.mapping.settings.tracking.parts == [Part::Head]);
     turn.guidance.radius = turn.radius();
     if let Some(last) = *turn.last_outcome {
         let shown = Some((turn.layout.in_picture(last.spot), (turn.now_s() - last.time_s) as f32));

@@ -72,7 +72,9 @@ impl Pipeline {
         self.mapper.set_mapping(mapping);
     }
 
+    /// The hand that is fitted is the one that moves in it.
     pub fn start_fit(&mut self) {
+        self.part_choice = PartChoice::default();
         self.exercise.get_or_insert_default().start_fit();
     }
 
