@@ -19,6 +19,8 @@ const LEAST_PROPORTION: f32 = 0.3;
 pub struct Fit {
     /// Their x and their y, each sorted.
     places: [Vec<f32>; 2],
+    /// Whose they are, if that is a part of a body.
+    part_id: Option<u32>,
     start_s: Option<f64>,
 }
 
@@ -31,6 +33,11 @@ impl Fit {
     /// Gives the seconds since the first frame.
     pub fn add(&mut self, now_s: f64, hand: Option<&Mover>) -> f64 {
         if let Some(hand) = hand.filter(|hand| hand.motion > 0.0) {
+            // The other hand may be heard for a moment, before one is chosen.
+            if hand.body.is_some() && self.part_id != Some(hand.id) {
+                self.part_id = Some(hand.id);
+                self.places = Default::default();
+            }
             for (places, at) in self.places.iter_mut().zip([hand.x, hand.y]) {
                 places.insert(places.partition_point(|&other| other < at), at);
             }

@@ -168,3 +168,18 @@ fn a_countdown_comes_first_and_stopping_in_it_leaves_no_event() {
         assert!(times_of(&frames, EventKind::End).is_empty());
     }
 }
+
+#[test]
+fn a_fit_is_of_the_hand_that_is_chosen_in_it_and_not_of_the_other_that_stirred_first() {
+    let mut pipeline = Pipeline::new(Mapping::new(&Settings::of("rehab", &[])).unwrap());
+    pipeline.start_fit();
+    let fitted = (0..300u16).find_map(|frame| {
+        let time_s = f32::from(frame) / 30.0;
+        let stirring = Mover { motion: 0.1, ..Mover::part(Part::RightHand, 0.2, 0.8) };
+        let way = to_and_fro((time_s - 1.0).max(0.0), 3.0);
+        let moving = Mover { motion: way.ceil(), ..Mover::part(Part::LeftHand, 0.6 + 0.2 * way, 0.8 - 0.4 * way) };
+        pipeline.step(Movers::of(time_s.into(), &[stirring, moving]), &mut []).unwrap().exercise.fitted
+    });
+    let range = fitted.unwrap().unwrap();
+    assert!((range.left - 0.6).abs() < 0.01 && (range.top - 0.4).abs() < 0.01, "{range:?}");
+}
