@@ -258,7 +258,7 @@ fn somebody_who_walks_behind_and_waves_does_not_take_over() {
     folder.run(&format!("$K track both.mp4 -o with.csv {options}; $K track '{patient}' -o alone.csv {options}"));
     let alone = folder.movers("alone.csv");
     let is_hers = |row: &&crate::harness::Row| {
-        let own = &alone[number(row, "frame") as usize];
+        let own = alone.iter().find(|own| own["frame"] == row["frame"]).unwrap();
         ["x", "y"].iter().all(|axis| (number(row, axis) - number(own, axis)).abs() < 0.04)
     };
     let rows = folder.movers("with.csv");

@@ -42,6 +42,10 @@ impl Follower for AutoFollower {
         self.motion.follow(frame, context)
     }
 
+    fn catch_up(&mut self, context: &mut Context) {
+        self.body.catch_up(context);
+    }
+
     fn forget(&mut self) {
         self.seen_s = None;
         self.body.forget();

@@ -14,6 +14,10 @@ pub trait Follower: Send {
     /// After an error it is given the next frame as usual.
     fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Findings>;
 
+    /// Work on the last frame that only the next one needs. A live source calls it once the movers are on their way to
+    /// the speakers. If nobody does, `follow` does it first, so the results are the same.
+    fn catch_up(&mut self, _: &mut Context) {}
+
     /// The next frame is of another room, or another time.
     fn forget(&mut self);
 

@@ -61,6 +61,11 @@ impl Tracker {
         self.follower.forget();
     }
 
+    /// See [`Follower::catch_up`].
+    pub fn catch_up(&mut self) {
+        self.follower.catch_up(&mut self.context);
+    }
+
     /// What the follower has to tell the user, once.
     pub fn take_notice(&mut self) -> Option<String> {
         self.context.notice.take()

@@ -48,6 +48,8 @@ pub struct BodyFollower {
     picture: Picture,
     before: Picture,
     last_s: Option<f64>,
+    /// The time from the frame before, while the last frame has work left.
+    unfinished_s: Option<f32>,
     people: People,
     search: Search,
 }
@@ -72,6 +74,7 @@ impl BodyFollower {
 
 impl Follower for BodyFollower {
     fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Findings> {
+        self.catch_up(context);
         let mut networks = match self.networks.take() {
             Some(networks) => networks,
             None => self.load(&context.settings.models, frame.time_s)?,
@@ -84,9 +87,12 @@ impl Follower for BodyFollower {
             time_s: frame.time_s,
             elapsed_s: ((frame.time_s - self.last_s.unwrap_or(frame.time_s)) as f32).max(LEAST_ELAPSED_S),
         };
-        self.last_s = Some(frame.time_s);
         self.people.follow(&mut networks, &moment, context);
-        self.search.look(&mut self.people, &mut networks, &moment, context);
+        if self.last_s.is_none() || moment.is_slow() || self.people.is_missing_somebody(frame.time_s) {
+            self.search.look(&mut self.people, &mut networks, &moment, context);
+        }
+        self.last_s = Some(frame.time_s);
+        self.unfinished_s = Some(moment.elapsed_s);
         self.networks = Some(networks);
 
         let mut findings = Findings::default();
@@ -99,7 +105,24 @@ impl Follower for BodyFollower {
         Ok(findings)
     }
 
+    fn catch_up(&mut self, context: &mut Context) {
+        let (Some(elapsed_s), Some(time_s), Some(networks)) =
+            (self.unfinished_s.take(), self.last_s, &mut self.networks)
+        else {
+            return;
+        };
+        let moment = Moment { picture: &self.picture, before: &self.before, time_s, elapsed_s };
+        for person in &mut self.people.list {
+            person.catch_up(networks, &moment, context);
+        }
+        self.search.look(&mut self.people, networks, &moment, context);
+        for person in &mut self.people.list {
+            person.note_new_parts(&moment, context);
+        }
+    }
+
     fn forget(&mut self) {
+        self.unfinished_s = None;
         // A camera that comes back finds the same people, who keep their numbers if they have kept their places.
         for person in &mut self.people.list {
             person.lose_sight();

@@ -15,6 +15,11 @@ pub struct Moment<'a> {
 }
 
 impl Moment<'_> {
+    /// Frames are so far apart that pixels cannot be followed from one to the next, so no model is put off.
+    pub fn is_slow(&self) -> bool {
+        self.elapsed_s >= LATEST_RUN_S
+    }
+
     /// The square that holds all of the picture.
     pub fn whole(&self) -> Crop {
         let aspect = self.picture.aspect;

@@ -71,10 +71,23 @@ impl Parts {
         }
     }
 
-    /// Whether a part is moving that only the body model can place.
-    pub fn moves_by_the_body_model(&self) -> bool {
-        let mut paths = self.0.iter().filter_map(|state| state.path.as_ref());
-        paths.any(|path| path.speed > 0.0 && path.witness() == Witness::BodyModel)
+    /// The speed of the fastest part that only the body model can place, in sizes a second.
+    pub fn fastest_by_the_body_model(&self) -> f32 {
+        let paths = self.0.iter().filter_map(|state| state.path.as_ref());
+        paths.filter(|path| path.witness() == Witness::BodyModel).map(|path| path.speed).fold(0.0, f32::max)
+    }
+
+    /// Begins the path of each chosen part that is plainly there and has none.
+    pub fn note_new(&mut self, figure: &Figure, moment: &Moment, context: &Context) {
+        for (state, (_, part)) in self.0.iter_mut().zip(Part::NAMED) {
+            if let Some((sighting, PLAINLY_VISIBLE..)) = sight(part, figure)
+                && state.path.is_none()
+                && context.settings.parts.contains(&part)
+                && moment.picture.contains(sighting.place)
+            {
+                state.path = Some(PartPath::new(sighting));
+            }
+        }
     }
 
     /// Those of the chosen parts that are seen, moving or not.

@@ -18,6 +18,8 @@ use crate::sensing::vision::follower::Context;
 
 /// A size is steadied over this long: people come nearer slowly, and landmarks jitter fast.
 const SIZE_S: f32 = 0.5;
+/// In shoulder widths: the longest step from frame to frame in which a part's pixels are reliably followed.
+const LONGEST_CARRY: f32 = 0.06;
 /// The publisher's 1-euro filter for the crop, which would otherwise shake: the cutoff at rest, what each body height
 /// a second adds to it, and the cutoff of that speed.
 const CROP_RESTING_HZ: f32 = 0.01;
@@ -55,6 +57,8 @@ pub struct Person {
     body: Option<(Body, CropFrame)>,
     /// Since the body model last ran.
     carried_s: f32,
+    /// It has run, and the hands have not been matched to its answer yet.
+    has_new_arms: bool,
     pub hands: Hands,
     parts: Parts,
     /// Where their chest last was, and the width of their shoulders from the front. `None` until a body has been seen.
@@ -77,6 +81,7 @@ impl Person {
             number,
             body: None,
             carried_s: 0.0,
+            has_new_arms: false,
             hands: Hands::default(),
             parts: Parts::default(),
             last_stand: None,
@@ -114,26 +119,49 @@ impl Person {
         self.body = Some((body, frame));
     }
 
-    /// Each model looks where its own last answer leads. The body's is the dearest, and runs only as often as it is needed.
+    /// Each model looks where its own last answer leads. The body's is the dearest, and runs now only if a part needs it.
     pub fn follow(&mut self, networks: &mut Networks, moment: &Moment, context: &Context) {
         if !wants_hands(context) {
             self.hands = Hands::default();
         }
         let has_lost_a_hand = self.hands.follow(self.body.as_ref().map(|(body, _)| body), networks, moment);
-        let Some((mut body, mut frame)) = self.body.take() else { return };
         self.carried_s += moment.elapsed_s;
-        let is_needed = has_lost_a_hand || self.hands.is_disputed() || self.parts.moves_by_the_body_model();
-        let awaits_a_hand = wants_hands(context) && self.hands.iter().next().is_none();
-        let wait_s = match (is_needed, awaits_a_hand) {
-            (true, _) => SOONEST_RUN_S,
-            (false, true) => 2.0 * SOONEST_RUN_S,
-            (false, false) => LATEST_RUN_S,
-        };
-        if self.carried_s < wait_s {
-            carry_body(&mut body, moment);
-            self.body = Some((body, frame));
-            return;
+        let is_too_fast = self.parts.fastest_by_the_body_model() * moment.elapsed_s > LONGEST_CARRY;
+        let is_needed = has_lost_a_hand || self.hands.is_disputed() || is_too_fast;
+        if moment.is_slow() || (is_needed && self.carried_s >= SOONEST_RUN_S) {
+            self.run_body_model(networks, moment);
+        } else if let Some((body, _)) = &mut self.body {
+            carry_body(body, moment);
         }
+        if moment.is_slow() || has_lost_a_hand {
+            self.catch_up(networks, moment, context);
+        }
+    }
+
+    /// The body model's routine run, if it is due, and the look for hands on the arms that it has just given.
+    pub fn catch_up(&mut self, networks: &mut Networks, moment: &Moment, context: &Context) {
+        let awaits_a_hand = wants_hands(context) && self.hands.iter().next().is_none();
+        let wait_s = if self.parts.fastest_by_the_body_model() > 0.0 {
+            SOONEST_RUN_S
+        } else if awaits_a_hand {
+            2.0 * SOONEST_RUN_S
+        } else {
+            LATEST_RUN_S
+        };
+        if self.carried_s >= wait_s {
+            self.run_body_model(networks, moment);
+        }
+        if let Some((body, _)) = &self.body
+            && self.has_new_arms
+            && wants_hands(context)
+        {
+            self.hands.match_to(body, networks, moment);
+        }
+        self.has_new_arms = false;
+    }
+
+    fn run_body_model(&mut self, networks: &mut Networks, moment: &Moment) {
+        let Some((_, mut frame)) = self.body.take() else { return };
         let Some(body) = networks.body(moment.picture, &Crop::of_body(frame.points[0], frame.points[1])) else {
             return;
         };
@@ -141,9 +169,7 @@ impl Person {
         let size = self.last_stand.map_or(body.size(), |(_, size)| size);
         self.last_stand = Some((body.chest(), lerp(size, body.size(), approach(self.carried_s, SIZE_S))));
         self.carried_s = 0.0;
-        if wants_hands(context) {
-            self.hands.match_to(&body, networks, moment);
-        }
+        self.has_new_arms = true;
         self.body = Some((body, frame));
     }
 
@@ -152,11 +178,21 @@ impl Person {
         self.hands.adopt(hand, self.body.as_ref().map(|(body, _)| body), moment)
     }
 
-    pub fn movers(&mut self, moment: &Moment, context: &mut Context) -> Vec<Mover> {
+    fn figure_and_parts(&mut self) -> (Figure<'_>, &mut Parts) {
         let body = self.body.as_ref().map(|(body, _)| body);
         let size = self.last_stand.filter(|_| body.is_some()).map_or(0.0, |(_, size)| size);
-        let movers =
-            self.parts.movers(&Figure { person: self.number, body, hands: &self.hands, size }, moment, context);
+        (Figure { person: self.number, body, hands: &self.hands, size }, &mut self.parts)
+    }
+
+    /// A part that has been found since the frame's movers were given can then be heard in the very next one.
+    pub fn note_new_parts(&mut self, moment: &Moment, context: &Context) {
+        let (figure, parts) = self.figure_and_parts();
+        parts.note_new(&figure, moment, context);
+    }
+
+    pub fn movers(&mut self, moment: &Moment, context: &mut Context) -> Vec<Mover> {
+        let (figure, parts) = self.figure_and_parts();
+        let movers = parts.movers(&figure, moment, context);
         if self.is_seen() {
             self.seen_s = moment.time_s;
         }

@@ -38,7 +38,7 @@ pub struct Search {
 
 /// If a look is due, it is noted as done.
 fn take_turn(last_s: &mut Option<f64>, every_s: f64, now_s: f64) -> bool {
-    let is_due = last_s.is_none_or(|last_s| now_s - last_s >= every_s - 1e-3);
+    let is_due = last_s.is_none_or(|last_s| now_s > last_s && now_s - last_s >= every_s - 1e-3);
     if is_due {
         *last_s = Some(now_s);
     }

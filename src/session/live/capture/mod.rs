@@ -158,6 +158,7 @@ impl CaptureThread {
         if self.links.shared.watcher.get().is_some() {
             self.post_picture(frame);
         }
+        self.tracker.catch_up();
     }
 
     fn post_picture(&self, frame: &Frame) {
