@@ -11,14 +11,14 @@ fn main() {
         criterion
             .bench_function(&format!("vision/{name}/track a frame"), |bencher| bencher.iter(|| vision.track_frame()));
         criterion.bench_function(&format!("vision/{name}/read a frame once"), |bencher| {
-            bencher.iter(|| vision.read_frame())
+            bencher.iter(|| vision.read_frame());
         });
     }
     for (name, compressed) in [("YUYV", false), ("MJPEG", true)] {
         let mut webcam = Webcam::new(compressed).unwrap();
         assert_eq!((0..30).map(|_| webcam.track_frame().unwrap()).last(), Some(2));
         criterion.bench_function(&format!("camera/{name}/decode and track a frame"), |bencher| {
-            bencher.iter(|| webcam.track_frame())
+            bencher.iter(|| webcam.track_frame());
         });
     }
     let mut microphones = Microphones::new().unwrap();
@@ -26,13 +26,13 @@ fn main() {
     for movers in [1, 16] {
         let mut sound = Sound::new(movers, &[]).unwrap();
         criterion.bench_function(&format!("sound/a second of {movers} movers"), |bencher| {
-            bencher.iter(|| sound.play_a_second())
+            bencher.iter(|| sound.play_a_second());
         });
     }
     if let Ok(sofa) = std::env::var("KINETONE_SOFA") {
         let mut sound = Sound::new(16, &["space.level=hrtf", &format!("space.sofa={sofa}")]).unwrap();
         criterion.bench_function("sound/a second of 16 movers with measured responses", |bencher| {
-            bencher.iter(|| sound.play_a_second())
+            bencher.iter(|| sound.play_a_second());
         });
     } else {
         println!("set KINETONE_SOFA to a SOFA file to time measured responses too");
