@@ -37,6 +37,8 @@ const SLOW_WINDOW_S: f32 = 0.2;
 const FAST_WINDOW_S: f32 = 0.06;
 /// Over the shorter time a start has to be this much faster, since a twitch of the picture's coding lasts as long.
 const FAST_START: f32 = 1.5;
+/// Such a twitch shifts a patch by less than this, which on a small figure is a high speed.
+const TWITCH_PIXELS: f32 = 1.0;
 
 /// Which model has placed a part. Their places differ a little, which must not be taken for a step.
 #[derive(Clone, Copy, PartialEq)]
@@ -97,7 +99,7 @@ impl PartPath {
             sighting.witness == Witness::BodyModel && sighting.place.distance(self.place) > LEAP * sighting.size
         };
         if may_coast && sighting.as_ref().is_none_or(is_leap) && self.coast(sighting, moment) {
-            self.judge_speed(self.last.size, strictness);
+            self.judge_speed(self.last.size, moment, strictness);
             return Some(self).filter(|path| moment.picture.contains(path.place));
         }
         self.follow(sighting?, moment, strictness);
@@ -131,7 +133,7 @@ impl PartPath {
         self.last = sighting;
         let agrees = carried.distance(sighting.place) < LEAP * sighting.size;
         self.trust_s = if agrees { (self.trust_s + moment.elapsed_s).min(LONGEST_COAST_S) } else { 0.0 };
-        self.judge_speed(sighting.size, strictness);
+        self.judge_speed(sighting.size, moment, strictness);
 
         let settling_s = if self.speed > 0.0 { SETTLING_S } else { RESTING_SETTLING_S };
         let off = carried.distance(sighting.place) / (FAR_OFF * sighting.size).min(FARTHEST_OFF);
@@ -171,14 +173,15 @@ impl PartPath {
         (shift.length() / spanned_s, error / spanned_s, count)
     }
 
-    fn judge_speed(&mut self, size: f32, strictness: f32) {
+    fn judge_speed(&mut self, size: f32, moment: &Moment, strictness: f32) {
         let (slow, slow_error, count) = self.speed_over(SLOW_WINDOW_S);
         let (fast, fast_error, _) = self.speed_over(FAST_WINDOW_S);
         self.steps.truncate(count);
         let (least, least_fast, deviations) = if self.speed > 0.0 {
             (STOPPING_SPEED, STARTING_SPEED, SURE_DEVIATIONS / 2.0)
         } else {
-            (STARTING_SPEED, FAST_START * STARTING_SPEED, SURE_DEVIATIONS)
+            let twitch = TWITCH_PIXELS * moment.picture.pixel() / size / FAST_WINDOW_S;
+            (STARTING_SPEED, twitch.max(FAST_START * STARTING_SPEED), SURE_DEVIATIONS)
         };
         let exceeds = |speed: f32, error: f32, least: f32| speed > strictness * least * size + deviations * error;
         let moves = exceeds(slow, slow_error, least) || exceeds(fast, fast_error, least_fast);
