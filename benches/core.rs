@@ -24,13 +24,13 @@ fn main() {
     let mut microphones = Microphones::new().unwrap();
     criterion.bench_function("locate/a second of 8 channels", |bencher| bencher.iter(|| microphones.locate_a_second()));
     for movers in [1, 16] {
-        let mut sound = Sound::new(movers, &[]).unwrap();
+        let mut sound = Sound::new("default", movers, &[]).unwrap();
         criterion.bench_function(&format!("sound/a second of {movers} movers"), |bencher| {
             bencher.iter(|| sound.play_a_second());
         });
     }
     if let Ok(sofa) = std::env::var("KINETONE_SOFA") {
-        let mut sound = Sound::new(16, &["space.level=hrtf", &format!("space.sofa={sofa}")]).unwrap();
+        let mut sound = Sound::new("default", 16, &["space.level=hrtf", &format!("space.sofa={sofa}")]).unwrap();
         criterion.bench_function("sound/a second of 16 movers with measured responses", |bencher| {
             bencher.iter(|| sound.play_a_second());
         });

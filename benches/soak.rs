@@ -1,10 +1,6 @@
 //! A day of an installation, in simulated time. `cargo bench --bench soak -- HOURS` sets another length.
 
-/// Linux only.
-fn resident_kb() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok())
-}
+use kinetone::bench::resident_kb;
 
 fn main() -> anyhow::Result<()> {
     let hours = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(24);

@@ -2,11 +2,13 @@
 
 #![allow(missing_docs)]
 
+mod memory;
 mod models;
 mod pictures;
 mod soak;
 mod sound;
 
+pub use memory::resident_kb;
 pub use models::Inference;
 pub use pictures::{Vision, Webcam, decode_mjpeg};
 pub use soak::{SoakHour, soak};

@@ -13,7 +13,7 @@ use crate::sensing::source::scenes::{Disc, Room};
 use crate::sensing::vision::Tracker;
 use crate::session::live::ActiveRecording;
 use crate::settings::{Settings, presets};
-use crate::sound::engine::Patch;
+use crate::sound::engine::{FrameSound, Patch};
 use crate::sound::mapping::Mapper;
 use crate::sound::synth::BLOCK_FRAMES;
 
@@ -105,7 +105,7 @@ pub fn soak(hours: u32, mut each_hour: impl FnMut(SoakHour)) -> Result<()> {
             vision.add(start.elapsed());
             movers_seen += movers.list.len();
             let cues = mapper.map(&movers);
-            handle.play(&patch, cues, &[], None);
+            handle.play(&patch, FrameSound { cues, ..FrameSound::default() }, None);
             active.drain(&mut tap)?;
             let row_s = active.add(movers, cues, handle.lead_s())?;
             worst_step_s = worst_step_s.max((row_s - active.recording.frames() as f64 / f64::from(RATE_HZ)).abs());

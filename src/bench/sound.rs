@@ -5,50 +5,45 @@ use anyhow::{Context, Result};
 use crate::base::mover::{Mover, Movers};
 use crate::sensing::locate::{Array, Locator, SetUp};
 use crate::sensing::source::scenes::Disc;
-use crate::settings::Settings;
-use crate::sound::engine::{Engine, Patch, SoundFrame};
-use crate::sound::mapping::Mapper;
+use crate::session::pipeline::Pipeline;
+use crate::settings::{Settings, presets};
+use crate::sound::engine::{DirectEngine, Patch, SoundFrame};
 
-/// Movers that never stop moving, before the engine.
+/// Movers that never stop moving, before the pipeline and the engine.
 pub struct Sound {
     patch: std::sync::Arc<Patch>,
-    engine: Engine,
-    mapper: Mapper,
+    engine: DirectEngine,
+    pipeline: Pipeline,
     movers: u32,
     frames: u32,
     out: Vec<SoundFrame>,
 }
 
 impl Sound {
-    pub fn new(movers: u32, assignments: &[&str]) -> Result<Self> {
+    pub fn new(preset: &str, movers: u32, assignments: &[&str]) -> Result<Self> {
         let mut settings = Settings::default();
+        presets::apply_built_in(&mut settings, preset)?;
         for assignment in assignments {
             settings.assign(assignment)?;
         }
         let patch = Patch::new(&settings)?;
-        let rate_hz = settings.output.rate;
-        Ok(Self {
-            engine: Engine::new(rate_hz),
-            mapper: Mapper::new(patch.mapping.clone()),
-            patch,
-            movers,
-            frames: 0,
-            out: vec![[0.0; 2]; rate_hz as usize / 30],
-        })
+        let out = vec![[0.0; 2]; patch.rate_hz as usize / 30];
+        Ok(Self { engine: DirectEngine::new(&patch), pipeline: Pipeline::new(&patch), patch, movers, frames: 0, out })
     }
 
-    /// Gives its last sample.
-    pub fn play_a_second(&mut self) -> f32 {
+    /// Gives the largest of its frames' first samples.
+    pub fn play_a_second(&mut self) -> Result<f32> {
+        let mut peak = 0.0f32;
         for _ in 0..30 {
+            let time_s = f64::from(self.frames) / 30.0;
             self.frames += 1;
-            let movers = Movers {
-                list: (0..self.movers).map(|id| wanderer(id, self.frames as f32 / 30.0)).collect(),
-                ..Movers::none(0.0)
-            };
-            self.engine.cue(&self.patch, self.mapper.map(&movers));
-            self.engine.render(&self.patch, &mut self.out);
+            let list = (0..self.movers).map(|id| wanderer(id, time_s as f32)).collect();
+            let frame = self.pipeline.step(Movers { list, ..Movers::none(time_s) }, &mut [])?;
+            self.engine.take(&self.patch, frame.sound());
+            self.engine.render(&mut self.out);
+            peak = peak.max(self.out[0][0].abs());
         }
-        self.out[self.out.len() - 1][0]
+        Ok(peak)
     }
 }
 

@@ -3,6 +3,6 @@
 pub mod listen;
 pub mod live;
 pub mod offline;
-mod pipeline;
+pub mod pipeline;
 pub mod report;
 pub mod view;

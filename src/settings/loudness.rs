@@ -1,6 +1,6 @@
 //! Other settings may come at any moment, and the listener may wear headphones.
 
-use super::{Settings, Voices};
+use super::{Settings, Voices, World};
 use crate::base::units::gain_to_db;
 
 /// The voices of the built-in presets lie within this of each other, and need no making up for.
@@ -15,9 +15,14 @@ impl Voices {
 }
 
 impl Settings {
+    /// A world is as loud as the usual voices.
+    fn level_db(&self) -> f32 {
+        if self.music.world == World::None { self.voices.level_db() } else { Voices::default().level_db() }
+    }
+
     /// Turns the volume down to that of `before`, and further by as much as the voices' levels have risen.
     pub fn keep_as_quiet_as(&mut self, before: &Self) {
-        let rise_db = self.voices.level_db() - before.voices.level_db();
+        let rise_db = self.level_db() - before.level_db();
         let allowed_db = before.output.volume_db - if rise_db > TOLERATED_RISE_DB { rise_db.ceil() } else { 0.0 };
         self.output.volume_db = self.output.volume_db.min(allowed_db).max(LEAST_VOLUME_DB);
     }
@@ -37,6 +42,7 @@ mod tests {
         assert_eq!(volume_after(&["output.volume_db=-33"], "rehab"), -33.0);
         assert_eq!(volume_after(&["output.volume_db=6"], "rehab"), -4.0);
         assert_eq!(volume_after(&["voices.additive=0.03", "voices.pluck=0"], "theremin"), -31.0);
+        assert_eq!(volume_after(&["voices.additive=0.03", "voices.pluck=0"], "piano"), -33.0);
         assert_eq!(volume_after(&["voices.additive=0", "voices.pluck=0"], "default"), -60.0);
     }
 }

@@ -3,7 +3,9 @@
 mod area;
 mod declare;
 mod loudness;
+mod pads;
 pub mod presets;
+mod program;
 #[cfg(test)]
 mod reference;
 mod schema;
@@ -11,13 +13,15 @@ mod timbre;
 mod values;
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use toml::Value;
 
 pub use area::*;
 pub use declare::Setting;
+pub use pads::*;
+pub use program::Program;
 pub use schema::*;
 pub use timbre::*;
 pub use values::*;
@@ -106,6 +110,16 @@ impl Settings {
         settings
     }
 
+    /// The files that they may name.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let value = |key: &&str| Some(PathBuf::from(Setting::find(key).ok()?.value(self).as_str()?));
+        FILE_KEYS
+            .iter()
+            .filter_map(value)
+            .chain(self.music.pads.iter().filter_map(Pad::file).map(PathBuf::from))
+            .collect()
+    }
+
     /// What no single setting's range can tell.
     pub fn check(&self) -> Result<()> {
         let Pitch { low, high, .. } = self.pitch;
@@ -138,6 +152,9 @@ impl Settings {
 /// Makes a file's name absolute, so that saved settings still find it from another folder.
 /// A bare word is left alone, since it may be the name of something built in.
 fn beside(folder: &Path, key: &str, value: Value) -> Value {
+    if let Value::Array(items) = value {
+        return Value::Array(items.into_iter().map(|item| beside(folder, key, item)).collect());
+    }
     let name = value.as_str().map(str::trim).filter(|name| FILE_KEYS.contains(&key) && name.contains(['.', '/', '\\']));
     let found = name.and_then(|name| {
         [name.to_owned(), name.replace('\\', "/")].map(|n| folder.join(n)).into_iter().find(|p| p.exists())

@@ -13,6 +13,12 @@ pub const BUILT_IN: &[(&str, &str)] = &[
     ("navigation", include_str!("../../assets/presets/navigation.toml")),
     ("rehab", include_str!("../../assets/presets/rehab.toml")),
     ("installation", include_str!("../../assets/presets/installation.toml")),
+    ("piano", include_str!("../../assets/presets/piano.toml")),
+    ("strings", include_str!("../../assets/presets/strings.toml")),
+    ("drums", include_str!("../../assets/presets/drums.toml")),
+    ("band", include_str!("../../assets/presets/band.toml")),
+    ("water", include_str!("../../assets/presets/water.toml")),
+    ("song", include_str!("../../assets/presets/song.toml")),
 ];
 
 /// A built-in preset sounds the same whatever came before it, but keeps the room's set-up.
@@ -24,6 +30,17 @@ pub fn apply_built_in(settings: &mut Settings, name: &str) -> Result<()> {
     }
     fresh.apply(toml, None)?;
     *settings = fresh;
+    Ok(())
+}
+
+/// Takes the sound of a world's preset, and leaves what is followed, the key, the scale and the volume as they are.
+#[cfg(feature = "window")]
+pub fn apply_world(settings: &mut Settings, world: super::World) -> Result<()> {
+    let mut preset = settings.clone();
+    apply_built_in(&mut preset, if world == super::World::None { "default" } else { world.name() })?;
+    settings.music = super::Music { tempo: settings.music.tempo, seed: settings.music.seed, ..preset.music };
+    settings.pitch.low = preset.pitch.low;
+    settings.pitch.high = preset.pitch.high;
     Ok(())
 }
 

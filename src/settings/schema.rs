@@ -3,7 +3,7 @@
 use super::Kind::{Number, Optional, Other, Switch, Whole};
 use super::declare::{Setting, settings};
 use super::values::{SettingValue, choice};
-use super::{Area, Timbre};
+use super::{Area, Pad, Program, Timbre};
 use crate::base::body::Part;
 
 choice!(Follow { Motion = "motion", Body = "body", Auto = "auto" });
@@ -15,6 +15,7 @@ choice!(DistanceModel { None = "none", Level = "level", NearField = "near-field"
 choice!(CameraDriver { Auto = "auto", Nokhwa = "nokhwa" });
 choice!(SampleFormat { Int16 = "16", Int24 = "24", Float32 = "32" });
 choice!(MidiMode { Mpe = "mpe", Single = "single" });
+choice!(World { None = "none", Piano = "piano", Strings = "strings", Drums = "drums", Band = "band", Water = "water", Song = "song" });
 
 settings! {
     tracking: Tracking {
@@ -62,6 +63,24 @@ settings! {
         hysteresis: f32 = 0.25, "Hold on to a note", Number(0.0, 0.5);
         /// A mover whose note would be a tone or less from an earlier mover's takes the next note instead.
         avoid_clashes: bool = true, "Avoid clashes", Switch;
+    }
+    music: Music {
+        /// The musical world that is played in place of the voices. Each has a preset of its name.
+        world: World = World::None, "World", World::KIND;
+        /// The instrument that a mover plays in piano, strings, band and song. "auto" is the world's own.
+        instrument: Option<Program> = None, "Instrument", Program::KIND;
+        /// The SoundFont that has the instruments. Empty is the one that `kinetone models` shows.
+        soundfont: String = String::new(), "SoundFont", Other("an SF2 or SF3 file, or \"built-in\"");
+        /// What the world song plays. Empty is Beethoven's Ode to Joy.
+        song: String = String::new(), "Song", Other("a MIDI, WAV, FLAC, MP3, Ogg Vorbis or AIFF file");
+        /// The pads of the world drums, in shares of the range. A sound is a drum's name, a General MIDI drum key or a sound file.
+        pads: Vec<Pad> = Pad::kit(), "Pads", Pad::KIND;
+        /// The band's beats a minute.
+        tempo: f32 = 96.0, "Tempo", Number(30.0, 240.0);
+        /// How much of a room is heard around the sound, in a world or not. At 1 the room is as loud as the sound.
+        room: f32 = 0.0, "Room", Number(0.0, 1.0);
+        /// Another number gives other harmonies and another touch for the same movements.
+        seed: u32 = 1, "Seed", Whole(0.0, 1_000_000.0);
     }
     voices: Voices {
         /// Level of the sustained tone.
@@ -191,6 +210,14 @@ settings! {
     }
 }
 
+impl World {
+    /// Whether a mover's height chooses its note from the scale.
+    #[cfg(feature = "window")]
+    pub fn has_a_ladder(self) -> bool {
+        !matches!(self, Self::Drums | Self::Water | Self::Song)
+    }
+}
+
 impl Tracking {
     pub fn watches(&self, x: f32, y: f32) -> bool {
         self.region.contains(x, y) && !self.ignore.iter().any(|area| area.contains(x, y))
@@ -221,8 +248,12 @@ pub const SET_UP_KEYS: &[&str] = &[
     "tracking.ignore",
     "tracking.colour",
     "mapping.range",
+    "music.soundfont",
+    "music.song",
+    "music.pads",
     "session.name",
 ];
 
 /// Settings that may name a file, which is looked for beside the preset that names it.
-pub const FILE_KEYS: &[&str] = &["tracking.models", "pitch.scale", "sample.sound", "space.sofa"];
+pub const FILE_KEYS: &[&str] =
+    &["tracking.models", "pitch.scale", "music.soundfont", "music.song", "music.pads", "sample.sound", "space.sofa"];

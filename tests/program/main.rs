@@ -26,3 +26,4 @@ mod speakers;
 mod structure;
 #[cfg(feature = "window")]
 mod window;
+mod worlds;

@@ -8,9 +8,9 @@ use crate::base::mover::{Mover, Movers};
 use crate::settings::{Midi, MidiMode};
 use crate::sound::mapping::{Cue, Mapping};
 
-const PAN: u8 = 10;
+pub const PAN: u8 = 10;
 const BRIGHTNESS: u8 = 74;
-const ALL_NOTES_OFF: u8 = 123;
+pub const ALL_NOTES_OFF: u8 = 123;
 const BEND_RANGE_RPN: u8 = 0;
 const MPE_ZONE_RPN: u8 = 6;
 /// The lower zone, counting channels from 0. Channel 0 is its master.
@@ -18,6 +18,10 @@ const MEMBERS: std::ops::RangeInclusive<u8> = 1..=15;
 
 /// A channel, from 0, and what is said on it.
 pub type Message = (u8, MidiMessage);
+
+pub fn control(channel: u8, controller: u8, value: u8) -> Message {
+    (channel, MidiMessage::Controller { controller: controller.into(), value: value.into() })
+}
 
 /// A note that is sounding for a mover.
 struct Note {
@@ -69,6 +73,19 @@ impl MidiEncoder {
             let channels = if settings.mode == MidiMode::Mpe { 0..=*MEMBERS.end() } else { single..=single };
             for channel in channels {
                 self.control(channel, ALL_NOTES_OFF, 0);
+            }
+        }
+        std::mem::take(&mut self.out)
+    }
+
+    /// Ends every note, and leaves the channels as General MIDI expects them.
+    pub fn make_way(&mut self) -> Vec<Message> {
+        let was_mpe = self.announced.as_ref().is_some_and(|settings| settings.mode == MidiMode::Mpe);
+        self.out = self.finish();
+        if was_mpe {
+            self.set_parameter(0, MPE_ZONE_RPN, 0);
+            for channel in MEMBERS {
+                self.out.push((channel, MidiMessage::PitchBend { bend: PitchBend::mid_raw_value() }));
             }
         }
         std::mem::take(&mut self.out)
@@ -148,7 +165,7 @@ impl MidiEncoder {
     }
 
     fn control(&mut self, channel: u8, controller: u8, value: u8) {
-        self.out.push((channel, MidiMessage::Controller { controller: controller.into(), value: value.into() }));
+        self.out.push(control(channel, controller, value));
     }
 
     /// Selects a registered parameter, sets it, and selects none again.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::time::Instant;
 
-use crate::sound::engine::{Instrument, Patch, SoundFrame, TimedNote};
+use crate::sound::engine::{Patch, SoundFrame};
 use crate::sound::mapping::Cue;
 use crate::sound::synth::BLOCK_FRAMES;
 
@@ -15,12 +15,6 @@ pub struct RenderState {
     pub cues: Vec<Cue>,
     /// When the frame behind these cues arrived.
     pub received: Option<Instant>,
-}
-
-/// What must happen once, and in its turn.
-pub enum RenderEvent {
-    Note(TimedNote),
-    Instrument(Box<dyn Instrument>),
 }
 
 /// A piece of sound on its way to a recording.

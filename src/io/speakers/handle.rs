@@ -7,36 +7,52 @@ use std::time::Instant;
 
 use rtrb::{Consumer, Producer, PushError};
 
-use super::exchange::{Gauges, RenderEvent, RenderState};
-use crate::sound::engine::{Instrument, Patch, TimedNote};
-use crate::sound::mapping::{Cue, Note};
+use super::exchange::{Gauges, RenderState};
+use crate::sound::engine::{EngineEvent, EventMaker, FrameSound, Instrument, Patch};
 use crate::sound::synth::BLOCK_FRAMES;
 
 /// The session's end of the renderer. None of its methods waits for the audio thread.
 pub struct RendererHandle {
     pub(super) states: triple_buffer::Input<RenderState>,
-    pub(super) events: Producer<RenderEvent>,
+    pub(super) events: Producer<EngineEvent>,
     /// Events for which the ring has had no room yet. They follow with the next call that sends anything.
-    pub(super) backlog: VecDeque<RenderEvent>,
+    pub(super) backlog: VecDeque<EngineEvent>,
     pub(super) silent_instruments: Consumer<Box<dyn Instrument>>,
+    pub(super) maker: EventMaker,
+    /// It has been handed an instrument that frames do not play.
+    pub(super) is_lent: bool,
     pub(super) gauges: Arc<Gauges>,
     pub rate_hz: u32,
 }
 
 impl RendererHandle {
-    /// The `cues` replace any that have not been heard yet. Each of the `notes` is played, its delay from now.
-    pub fn play(&mut self, patch: &Arc<Patch>, cues: &[Cue], notes: &[Note], received: Option<Instant>) {
-        self.states.write(RenderState { patch: patch.clone(), cues: cues.into(), received });
-        let position = self.position();
-        for &note in notes {
-            self.backlog.push_back(RenderEvent::Note(TimedNote::after(position, note, self.rate_hz)));
+    /// The frame's cues replace any that have not been heard yet. Each of its notes and events is played, its delay from now.
+    pub fn play(&mut self, patch: &Arc<Patch>, sound: FrameSound, received: Option<Instant>) {
+        // The events are made first, since that may take the time to build an instrument.
+        if !self.is_lent {
+            self.backlog.extend(self.maker.events_of(patch, sound, self.gauges.position.load(Relaxed)));
         }
+        self.states.write(RenderState { patch: patch.clone(), cues: sound.cues.into(), received });
         self.exchange();
+    }
+
+    /// It plays in place of any frame, until [`Self::take_back`].
+    #[cfg(feature = "window")]
+    pub fn lend(&mut self, instrument: Box<dyn Instrument>) {
+        self.is_lent = true;
+        self.hand_over(instrument);
+    }
+
+    /// Frames are heard again, on the patch's own instrument.
+    #[cfg(feature = "window")]
+    pub fn take_back(&mut self) {
+        self.is_lent = false;
+        self.maker.start_afresh();
     }
 
     /// It plays from now on, while the last one fades.
     pub fn hand_over(&mut self, instrument: Box<dyn Instrument>) {
-        self.backlog.push_back(RenderEvent::Instrument(instrument));
+        self.backlog.push_back(EngineEvent::Instrument(instrument));
         self.exchange();
     }
 

@@ -7,22 +7,22 @@ use std::time::Instant;
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::exchange::{Chunk, Gauges, RenderEvent, RenderState};
+use super::exchange::{Chunk, Gauges, RenderState};
 use super::handle::RendererHandle;
-use crate::sound::engine::{Engine, Instrument, Patch, SoundFrame};
+use crate::sound::engine::{Engine, EngineEvent, EventMaker, Instrument, Patch, SoundFrame};
 use crate::sound::synth::BLOCK_FRAMES;
 
 /// How long the disk may stall before a recording has a hole.
 const TAP_S: usize = 20;
 const MUTE_S: f32 = 0.015;
 /// More events than this between two callbacks wait their turn in the handle.
-const RING_EVENTS: usize = 256;
+const RING_EVENTS: usize = 1024;
 
 /// The engine as a device plays it: with the newest state, every event, a tap for the recorder and the speakers' fade.
 pub struct Renderer {
     engine: Engine,
     states: triple_buffer::Output<RenderState>,
-    events: Consumer<RenderEvent>,
+    events: Consumer<EngineEvent>,
     silent_instruments: Producer<Box<dyn Instrument>>,
     tap: Producer<Chunk>,
     gauges: Arc<Gauges>,
@@ -52,6 +52,8 @@ impl Renderer {
             events: event_writer,
             backlog: VecDeque::new(),
             silent_instruments: instruments_to_free,
+            maker: EventMaker::default(),
+            is_lent: false,
             gauges: gauges.clone(),
             rate_hz,
         };
@@ -125,17 +127,11 @@ impl Renderer {
         if needs_cues {
             self.unheard = state.received.or(self.unheard);
         }
-        while self.engine.has_room_for_a_note()
-            && self.engine.has_room_for_an_instrument()
+        while self.engine.has_room()
             && let Ok(event) = self.events.pop()
         {
-            match event {
-                RenderEvent::Note(note) => self.engine.schedule(note),
-                RenderEvent::Instrument(instrument) => {
-                    self.engine.hand_over(&state.patch, instrument);
-                    needs_cues = true;
-                }
-            }
+            needs_cues |= matches!(event, EngineEvent::Instrument(_));
+            self.engine.accept(&state.patch, event);
         }
         if needs_cues {
             self.engine.cue(&state.patch, &state.cues);

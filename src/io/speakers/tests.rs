@@ -14,7 +14,7 @@ use super::supervisor::{Backend, Request};
 use super::*;
 use crate::base::mover::{Mover, Movers};
 use crate::settings::Settings;
-use crate::sound::engine::{ClipPlayer, Instrument, Patch};
+use crate::sound::engine::{ClipPlayer, FrameSound, Instrument, Patch};
 use crate::sound::mapping::{Cue, Mapper, Note};
 use crate::sound::space::Stereo;
 use crate::testing::ears;
@@ -27,12 +27,9 @@ const EVENTUALLY: Duration = Duration::from_secs(60);
 fn playing(rate_hz: u32) -> (Renderer, RendererHandle, rtrb::Consumer<Chunk>) {
     let patch = Patch::new(&Settings::of("default", &["voices.pluck=0"])).unwrap();
     let (renderer, mut handle, tap) = Renderer::new(rate_hz, &patch);
-    handle.play(
-        &patch,
-        Mapper::new(patch.mapping.clone()).map(&Movers::of(0.0, &[Mover::at(0.7, 0.5)])),
-        &[],
-        Some(Instant::now()),
-    );
+    let mut mapper = Mapper::new(patch.mapping.clone());
+    let cues = mapper.map(&Movers::of(0.0, &[Mover::at(0.7, 0.5)]));
+    handle.play(&patch, FrameSound { cues, ..FrameSound::default() }, Some(Instant::now()));
     (renderer, handle, tap)
 }
 
@@ -194,7 +191,8 @@ fn however_callbacks_and_frames_come_the_device_gets_every_sample_and_no_gap() {
             let now_s = heard.len() as f64 / 48_000.0;
             while next_frame_s <= now_s {
                 let mover = Mover::at(0.4 + 0.2 * random.f32(), 0.5 * random.f32());
-                handle.play(&patch, mapper.map(&Movers::of(next_frame_s, &[mover])), &[], None);
+                let cues = mapper.map(&Movers::of(next_frame_s, &[mover]));
+                handle.play(&patch, FrameSound { cues, ..FrameSound::default() }, None);
                 // Frames come in bursts, and after stalls of up to a third of a second.
                 next_frame_s += random.f64().powi(4) / 3.0;
             }
@@ -248,24 +246,24 @@ fn no_note_is_lost_in_a_flood_and_a_replaced_instrument_is_freed_by_the_handle()
     let patch = Patch::new(&Settings::default()).unwrap();
     let (mut renderer, mut handle, _) = Renderer::new(48_000, &patch);
     let mut play_block = || assert_no_alloc::assert_no_alloc(|| renderer.play(&mut [[0.0; 2]; 64]));
-    let (notes, mut witnessed) = RingBuffer::new(2000);
+    let (notes, mut witnessed) = RingBuffer::new(6000);
     handle.hand_over(Box::new(Witness { blocks: 0, notes, retired: false }));
     // Each comes with a state of its own, all before the audio thread has looked, and is due a block after the last.
-    for id in 0..1000 {
+    for id in 0..3000 {
         let note = Note { delay_s: (64 * id + 10) as f32 / 48_000.0, length_s: 0.1, cue: Cue { id, ..Cue::default() } };
-        handle.play(&patch, &[], &[note], None);
+        handle.play(&patch, FrameSound { notes: &[note], ..FrameSound::default() }, None);
     }
-    for _ in 0..1000 {
+    for _ in 0..3000 {
         play_block();
-        handle.play(&patch, &[], &[], None);
+        handle.play(&patch, FrameSound::default(), None);
     }
     let played: Vec<(u32, u64)> = std::iter::from_fn(|| witnessed.pop().ok()).collect();
-    assert!(played == (0..1000).map(|id| (id, u64::from(id))).collect::<Vec<_>>());
+    assert!(played == (0..3000).map(|id| (id, u64::from(id))).collect::<Vec<_>>());
 
     handle.hand_over(Box::new(ClipPlayer::new(Arc::default(), 48_000)));
     play_block();
     assert!(!witnessed.is_abandoned());
-    handle.play(&patch, &[], &[], None);
+    handle.play(&patch, FrameSound::default(), None);
     assert!(witnessed.is_abandoned());
     assert_eq!(assert_no_alloc::violation_count(), 0);
 }

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use super::Output;
 use super::names::{self, file_stem};
 use crate::base::text;
-use crate::settings::{Settings, Tracking, presets};
+use crate::settings::{Settings, Tracking, World, presets};
 
 const FIRST_PRESET: &str = "hands";
 
@@ -58,7 +58,7 @@ impl ConfigFolder {
     pub fn last_loudness(&self) -> Option<Settings> {
         let mut settings = Settings::default();
         for line in text::read(&self.last_set_up()).ok()?.lines() {
-            for section in ["", "output.", "voices."] {
+            for section in ["", "output.", "voices.", "music."] {
                 let _ = settings.apply(&format!("{section}{line}"), None);
             }
         }
@@ -107,10 +107,12 @@ impl ConfigFolder {
     }
 }
 
-/// Lays a saved file over the settings. One that does not say what to follow was made for motion, whatever is followed now.
+/// Lays a saved file over the settings. One that names no follower and no world was made for motion and the voices.
 pub fn apply_saved(settings: &mut Settings, path: &Path) -> Result<()> {
     let Tracking { follow, parts, one_part, people, .. } = Tracking::default();
     settings.tracking = Tracking { follow, parts, one_part, people, ..settings.tracking.clone() };
+    settings.music.world = World::None;
+    settings.music.room = 0.0;
     settings.apply_file(path)
 }
 
@@ -167,7 +169,7 @@ mod tests {
             [("pitch.low = 40", "pitch.low=40"), ("tracking.follow = 'body'", "tracking.follow=body")]
         {
             let body = ["tracking.parts=head", "tracking.one_part=true", "tracking.people=3", "pitch.high=70"];
-            let mut settings = Settings::of("hands", &body);
+            let mut settings = Settings::of("drums", &body);
             fs::write(&file, text).unwrap();
             apply_saved(&mut settings, file.path()).unwrap();
             assert_eq!(settings, Settings::of("default", &["pitch.high=70", assignment]));

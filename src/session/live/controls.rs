@@ -159,6 +159,17 @@ impl Controls {
         self.send(Command::StopExercise);
     }
 
+    /// A recording as it was heard, or its movements in this world.
+    #[cfg(feature = "window")]
+    pub fn play(&self, recording: &std::path::Path, world: Option<crate::settings::World>) {
+        self.send(Command::Play(recording.into(), world));
+    }
+
+    #[cfg(feature = "window")]
+    pub fn stop_playing(&self) {
+        self.send(Command::StopPlaying);
+    }
+
     pub fn there_is_no_window(&self) {
         self.send(Command::Unwatched);
     }

@@ -55,6 +55,11 @@ pub enum Command {
     ToggleMute,
     ToggleRecording,
     Switch(usize, Source),
+    /// A recording's sound, or its track in this world, in place of whatever moves.
+    #[cfg(feature = "window")]
+    Play(PathBuf, Option<crate::settings::World>),
+    #[cfg(feature = "window")]
+    StopPlaying,
     Tell(String),
     /// There is no window after all.
     Unwatched,

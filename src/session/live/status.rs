@@ -9,8 +9,8 @@ use arc_swap::{ArcSwap, ArcSwapOption};
 use image::RgbaImage;
 
 use crate::base::mover::Movers;
-use crate::session::view::Marker;
 use crate::session::view::skeleton::Segment;
+use crate::session::view::{Marker, WorldView};
 use crate::sound::engine::Patch;
 
 /// What a fault is about. Each has at most one at a time.
@@ -46,6 +46,11 @@ pub struct Status {
     pub compensation: Option<crate::rehab::Compensation>,
     /// The recording of their last exercise, once it is closed.
     pub last_exercise: Option<PathBuf>,
+    /// The recordings that this session has closed.
+    pub recorded: Vec<PathBuf>,
+    /// The recording that is heard in place of what moves, and the seconds that have been played of it.
+    pub playing: Option<(PathBuf, f64)>,
+    pub world: WorldView,
     pub markers: Vec<Marker>,
     pub skeleton: Vec<Segment>,
     pub aspect: f32,
@@ -73,6 +78,9 @@ impl Status {
             last_score: None,
             compensation: None,
             last_exercise: None,
+            recorded: Vec::new(),
+            playing: None,
+            world: WorldView::default(),
             markers: Vec::new(),
             skeleton: Vec::new(),
             aspect: Movers::USUAL_ASPECT,

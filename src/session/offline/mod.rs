@@ -2,6 +2,8 @@
 
 mod film;
 mod input;
+#[cfg(feature = "window")]
+pub mod playback;
 mod pose_file;
 mod replay;
 mod sound;
@@ -30,6 +32,8 @@ use writers::Writers;
 const USUAL_STEP_S: f64 = 1.0 / 30.0;
 /// The last frame lasts as long as the one before it, up to this.
 const LONGEST_LAST_STEP_S: f64 = 1.0;
+/// After the last frame, a world or a room may ring on for this long. A slow band or a pad's long sound takes the longest.
+const LONGEST_RING_S: f64 = 70.0;
 
 /// What a run has to tell.
 pub struct Summary {
@@ -47,7 +51,7 @@ pub fn run(
     stats: &Stats,
 ) -> Result<Summary> {
     let mut writers = Writers::create(outputs, patch, input.frames_per_s(), timeline.has_exercise())?;
-    let mut pipeline = Pipeline::new(patch.mapping.clone());
+    let mut pipeline = Pipeline::new(patch);
     let mut patch = patch.clone();
     timeline.advance(0.0, &mut patch, &mut pipeline)?;
     writers.change_patch(&patch);
@@ -74,9 +78,20 @@ pub fn run(
         most_movers = most_movers.max(frame.movers.list.len());
         progress.show(time_s, input.duration_s());
     }
-    let duration_s = last_s.unwrap_or(0.0) + step_s.min(LONGEST_LAST_STEP_S);
+    let mut duration_s = last_s.unwrap_or(0.0) + step_s.min(LONGEST_LAST_STEP_S);
+    if patch.ensemble.is_some() || patch.settings().music.room > 0.0 {
+        let latest_s = duration_s + LONGEST_RING_S;
+        while duration_s < latest_s && writers.ring_on(&pipeline.ring_on(duration_s))? {
+            duration_s += USUAL_STEP_S;
+        }
+    }
     let has_poses = writers.pose.as_ref().is_some_and(PoseFile::has_rows);
     writers.finish(duration_s)?;
     let no_poses = outputs.pose.filter(|_| !has_poses).map(no_poses_message);
-    Ok(Summary { duration_s, most_movers, warnings: input.warning().into_iter().chain(no_poses).collect() })
+    let no_font = patch.notice().filter(|_| outputs.sound.or(outputs.video).is_some()).map(str::to_owned);
+    Ok(Summary {
+        duration_s,
+        most_movers,
+        warnings: [input.warning(), no_poses, no_font].into_iter().flatten().collect(),
+    })
 }

@@ -1,6 +1,5 @@
 //! Drives the engine by the times of its cues, into a WAV file.
 
-use std::collections::VecDeque;
 use std::fs::File;
 use std::sync::Arc;
 
@@ -9,23 +8,19 @@ use anyhow::{Context, Result};
 use crate::base::interrupt;
 use crate::io::store::{Output, WavWriter};
 use crate::session::pipeline::{FrameOutput, FrameSink};
-use crate::sound::engine::{Engine, Patch, SoundFrame, TimedNote};
-use crate::sound::mapping::Cue;
+use crate::sound::engine::{DirectEngine, Patch, SoundFrame};
 
 const CHUNK_FRAMES: usize = 4096;
-/// The sound is exactly as long as the clip, so it is faded out over its last moments.
+/// The voices are exactly as long as the clip, so the sound is faded out over its last moments.
 const END_FADE_S: f64 = 0.01;
 
 /// An engine whose sound goes to a file.
 pub struct SoundWriter {
-    engine: Engine,
-    patch: Arc<Patch>,
-    /// It takes over with the next cues.
-    pub next_patch: Option<Arc<Patch>>,
+    engine: DirectEngine,
+    /// For the frames that come next.
+    pub patch: Arc<Patch>,
     wav: WavWriter<File>,
     chunk: Vec<SoundFrame>,
-    /// Notes that the engine has had no room for yet.
-    backlog: VecDeque<TimedNote>,
     fault: String,
 }
 
@@ -35,24 +30,16 @@ impl SoundWriter {
         let wav =
             WavWriter::new(output.file()?, settings.rate, settings.bits, false).with_context(|| output.fault())?;
         Ok(Self {
-            engine: Engine::new(settings.rate),
+            engine: DirectEngine::new(patch),
             patch: patch.clone(),
-            next_patch: None,
             wav,
             chunk: vec![[0.0; 2]; CHUNK_FRAMES],
-            backlog: VecDeque::new(),
             fault: output.fault(),
         })
     }
 
-    /// Plays the last cues until `time_s`, and these from then on.
-    fn cue_at(&mut self, time_s: f64, cues: &[Cue]) -> Result<()> {
-        self.play_until(time_s, false)?;
-        if let Some(patch) = self.next_patch.take() {
-            self.patch = patch;
-        }
-        self.engine.cue(&self.patch, cues);
-        Ok(())
+    pub fn is_sounding(&self) -> bool {
+        self.engine.is_sounding()
     }
 
     pub fn finish(mut self, end_s: f64) -> Result<()> {
@@ -62,16 +49,10 @@ impl SoundWriter {
     }
 
     fn play_until(&mut self, time_s: f64, fading: bool) -> Result<()> {
-        let end = (time_s * f64::from(self.patch.settings().output.rate)).round() as u64;
-        while self.wav.frames() < end {
+        while self.engine.frames_until(time_s) > 0 {
             interrupt::check()?;
-            let chunk = &mut self.chunk[..(end - self.wav.frames()).min(CHUNK_FRAMES as u64) as usize];
-            while self.engine.has_room_for_a_note()
-                && let Some(note) = self.backlog.pop_front()
-            {
-                self.engine.schedule(note);
-            }
-            self.engine.render(&self.patch, chunk);
+            let chunk = &mut self.chunk[..self.engine.frames_until(time_s).min(CHUNK_FRAMES as u64) as usize];
+            self.engine.render(chunk);
             if fading {
                 let length = chunk.len() as f32;
                 for (frame, left) in chunk.iter_mut().rev().zip(0u16..) {
@@ -87,10 +68,8 @@ impl SoundWriter {
 
 impl FrameSink for SoundWriter {
     fn take(&mut self, frame: &FrameOutput) -> Result<()> {
-        self.cue_at(frame.movers.time_s, &frame.sounds)?;
-        for &note in &frame.exercise.notes {
-            self.backlog.push_back(TimedNote::after(self.wav.frames(), note, self.patch.settings().output.rate));
-        }
+        self.play_until(frame.movers.time_s, false)?;
+        self.engine.take(&self.patch, frame.sound());
         Ok(())
     }
 }

@@ -82,7 +82,7 @@ impl Timeline {
         if settings != *patch.settings() {
             *patch =
                 patch.changed_to(&settings).with_context(|| format!("the settings at {time_s:.1} s cannot be used"))?;
-            pipeline.set_mapping(patch.mapping.clone());
+            pipeline.set_patch(patch);
         }
         for timed in due {
             match timed.change {

@@ -12,7 +12,7 @@ use super::track_files::TrackFiles;
 use crate::base::interrupt;
 use crate::io::send::MidiFile;
 use crate::io::store::Output;
-use crate::session::pipeline::FrameSink;
+use crate::session::pipeline::{FrameOutput, FrameSink};
 use crate::sound::engine::Patch;
 
 /// What to write. Nothing appears under these names unless all of it succeeds.
@@ -88,8 +88,23 @@ impl Writers {
     /// From the next frame on.
     pub fn change_patch(&mut self, patch: &Arc<Patch>) {
         if let Some((_, sound)) = &mut self.sound {
-            sound.next_patch = Some(patch.clone());
+            sound.patch = patch.clone();
         }
+    }
+
+    /// Takes a frame after the last into the sound and the MIDI. Returns whether either has more to come.
+    pub fn ring_on(&mut self, frame: &FrameOutput) -> Result<bool> {
+        let goes_on = frame.music.as_ref().is_some_and(|music| music.goes_on);
+        let mut rings = false;
+        if let Some((_, sound)) = &mut self.sound {
+            sound.take(frame)?;
+            rings |= goes_on || sound.is_sounding();
+        }
+        if let Some((_, midi)) = &mut self.midi {
+            midi.take(frame)?;
+            rings |= goes_on || midi.is_sounding();
+        }
+        Ok(rings)
     }
 
     /// Completes every file, and only then gives each its name.

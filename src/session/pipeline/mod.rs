@@ -12,7 +12,9 @@ use crate::base::mover::Movers;
 use crate::io::send::MoverSink;
 use crate::rehab::{Compensation, Exercise, ExerciseOutput, ExerciseRunner, PartChoice, PostureWatch};
 use crate::settings::Tracking;
+use crate::sound::engine::{FrameSound, Patch};
 use crate::sound::mapping::{Cue, Mapper, Mapping};
+use crate::sound::music::{Performance, Performer};
 
 /// What one frame comes to.
 pub struct FrameOutput {
@@ -26,8 +28,17 @@ pub struct FrameOutput {
     pub exercise: ExerciseOutput,
     /// Why the posture's warning sounds, if it does.
     pub compensation: Option<Compensation>,
+    /// What a world makes of all that, which is then heard in its place.
+    pub music: Option<Performance>,
     /// The rules by which all this was made.
     pub mapping: Arc<Mapping>,
+}
+
+impl FrameOutput {
+    pub fn sound(&self) -> FrameSound<'_> {
+        let music = self.music.as_ref().map_or(&[][..], |music| &music.events);
+        FrameSound { time_s: self.movers.time_s, cues: &self.sounds, notes: &self.exercise.notes, music }
+    }
 }
 
 /// Where frames end up: the speakers, a file, another program.
@@ -37,30 +48,43 @@ pub trait FrameSink {
 
 impl<T: MoverSink> FrameSink for T {
     fn take(&mut self, frame: &FrameOutput) -> Result<()> {
-        self.frame(&frame.movers, &frame.cues, &frame.mapping);
+        match &frame.music {
+            Some(music) => self.frame_of_a_world(&frame.movers, &frame.cues, &frame.mapping, &music.events),
+            None => self.frame(&frame.movers, &frame.cues, &frame.mapping),
+        }
         Ok(())
     }
 }
 
-/// Maps each frame's movers to cues, runs an exercise on them if there is one, and passes the result on.
+/// Maps each frame's movers to cues, runs an exercise and a world on them if there is one, and passes the result on.
 pub struct Pipeline {
     mapper: Mapper,
     part_choice: PartChoice,
     posture: PostureWatch,
     exercise: Option<ExerciseRunner>,
+    performer: Option<Performer>,
 }
 
 impl Pipeline {
-    pub fn new(mapping: Arc<Mapping>) -> Self {
-        Self {
-            mapper: Mapper::new(mapping),
+    pub fn new(patch: &Patch) -> Self {
+        let mut pipeline = Self {
+            mapper: Mapper::new(patch.mapping.clone()),
             part_choice: PartChoice::default(),
             posture: PostureWatch::default(),
             exercise: None,
-        }
+            performer: None,
+        };
+        pipeline.set_patch(patch);
+        pipeline
     }
 
-    pub fn set_mapping(&mut self, mapping: Arc<Mapping>) {
+    pub fn set_patch(&mut self, patch: &Patch) {
+        let mapping = patch.mapping.clone();
+        let seed = mapping.settings.music.seed;
+        self.performer = patch.ensemble.as_ref().map(|ensemble| {
+            let same = self.performer.take().filter(|performer| performer.is_for(ensemble, seed));
+            same.unwrap_or_else(|| Performer::new(ensemble, seed))
+        });
         let [old, new] = [&self.mapper.mapping().settings, &mapping.settings];
         let follows_the_same = new.tracking.parts == old.tracking.parts
             && new.tracking.follow == old.tracking.follow
@@ -70,6 +94,13 @@ impl Pipeline {
             self.part_choice = PartChoice::default();
         }
         self.mapper.set_mapping(mapping);
+    }
+
+    /// A world begins again, as it does when a track is rendered: at home, and at its song's first note.
+    pub fn restart_world(&mut self) {
+        if let Some(performer) = &mut self.performer {
+            performer.restart();
+        }
     }
 
     /// The hand that is fitted is the one that moves in it.
@@ -118,7 +149,7 @@ impl Pipeline {
             self.part_choice.apply(&mut movers, self.exercise.is_some());
         }
         let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers, &mapping));
-        let cues = self.mapper.map(&movers).to_vec();
+        let mut cues = self.mapper.map(&movers).to_vec();
         let mut sounds = cues.clone();
         let mut exercise = ExerciseOutput::default();
         if let Some(runner) = &mut self.exercise {
@@ -128,10 +159,26 @@ impl Pipeline {
             }
         }
         let compensation = self.posture.watch(&movers, &mapping, &mut sounds);
-        let frame = FrameOutput { movers, cues, sounds, exercise, compensation, mapping };
+        let mut music = None;
+        if let Some(performer) = &mut self.performer {
+            music = Some(performer.play(&movers, &sounds, &exercise.notes, &mapping, self.exercise.is_some()));
+            for cue in &mut cues {
+                cue.note = performer.key_of(cue.id).map_or(cue.note, f32::from);
+            }
+        }
+        let frame = FrameOutput { movers, cues, sounds, exercise, compensation, music, mapping };
         for sink in sinks {
             sink.take(&frame)?;
         }
         Ok(frame)
+    }
+
+    /// A frame after the last, in which there is nobody and no exercise, and only a world goes on.
+    pub fn ring_on(&mut self, time_s: f64) -> FrameOutput {
+        let mapping = self.mapper.mapping().clone();
+        let movers = Movers::none(time_s);
+        let music = self.performer.as_mut().map(|performer| performer.play(&movers, &[], &[], &mapping, false));
+        let exercise = ExerciseOutput::default();
+        FrameOutput { movers, cues: Vec::new(), sounds: Vec::new(), exercise, compensation: None, music, mapping }
     }
 }

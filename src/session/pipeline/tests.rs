@@ -7,7 +7,6 @@ use crate::base::body::{BodyPart, Part, Posture};
 use crate::base::mover::{Mover, Movers};
 use crate::rehab::{EventKind, HandState};
 use crate::settings::Settings;
-use crate::sound::mapping::Mapping;
 
 fn exercise(toml: &str) -> Option<Exercise> {
     Some(Exercise::parse(toml).unwrap())
@@ -19,7 +18,7 @@ fn perform(
     seconds: u16,
     script: impl Fn(f32) -> Vec<Mover>,
 ) -> Vec<FrameOutput> {
-    let mut pipeline = Pipeline::new(Mapping::new(&Settings::of("rehab", assignments)).unwrap());
+    let mut pipeline = Pipeline::new(&Patch::new(&Settings::of("rehab", assignments)).unwrap());
     if let Some(exercise) = exercise {
         pipeline.start_exercise(exercise, 0.0);
     }
@@ -153,7 +152,7 @@ fn the_warning_sounds_while_the_posture_is_beyond_its_limit_and_not_for_a_jump()
 #[test]
 fn a_countdown_comes_first_and_stopping_in_it_leaves_no_event() {
     for stops in [false, true] {
-        let mut pipeline = Pipeline::new(Mapping::new(&Settings::default()).unwrap());
+        let mut pipeline = Pipeline::new(&Patch::new(&Settings::default()).unwrap());
         pipeline.start_exercise(Exercise::load("reach").unwrap(), 3.0);
         let mut frames = Vec::new();
         for time_s in 0..5 {
@@ -171,7 +170,7 @@ fn a_countdown_comes_first_and_stopping_in_it_leaves_no_event() {
 
 #[test]
 fn a_fit_is_of_the_hand_that_is_chosen_in_it_and_not_of_the_other_that_stirred_first() {
-    let mut pipeline = Pipeline::new(Mapping::new(&Settings::of("rehab", &[])).unwrap());
+    let mut pipeline = Pipeline::new(&Patch::new(&Settings::of("rehab", &[])).unwrap());
     pipeline.start_fit();
     let fitted = (0..300u16).find_map(|frame| {
         let time_s = f32::from(frame) / 30.0;

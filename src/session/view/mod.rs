@@ -2,10 +2,13 @@
 
 pub mod overlay;
 pub mod skeleton;
+mod world;
 
 use std::collections::VecDeque;
 
 use image::{GrayImage, RgbaImage};
+
+pub use world::WorldView;
 
 use crate::base::mover::{Mover, Movers};
 use crate::base::units::note_name;

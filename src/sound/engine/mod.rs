@@ -1,55 +1,51 @@
-//! The one engine behind live sound and files: an instrument, the notes that wait for their time, and a limiter.
+//! The one engine behind live sound and files: an instrument, the events that wait for their time, a room and a limiter.
 //! After it is built it never allocates, frees or locks.
 
 mod clips;
+mod direct;
 #[cfg(test)]
 mod evenness;
+mod events;
 mod instruments;
 mod limiter;
 mod patch;
+mod room;
 #[cfg(test)]
 mod tests;
 
 #[cfg(test)]
 pub use clips::place_once;
 pub use clips::{perform, place_sound};
+pub use direct::DirectEngine;
+pub use events::{EngineEvent, EventMaker, FrameSound};
+#[cfg(feature = "window")]
+pub use instruments::StreamPlayer;
 pub use instruments::{ClipPlayer, Instrument};
 pub use patch::Patch;
 
-use crate::sound::mapping::{Cue, Note};
+use crate::sound::mapping::Cue;
 use crate::sound::space::Stereo;
 use crate::sound::synth::BLOCK_FRAMES;
+use events::TimedEvent;
 use instruments::Voices;
 use limiter::Limiter;
+use room::Room;
 
-/// Far more than a bar of any music holds.
-const WAITING_NOTES: usize = 256;
+/// Far more than a frame of any music holds.
+const WAITING_EVENTS: usize = 1024;
 /// Instruments that have been replaced and are still fading. More would take a change every few milliseconds.
 const RETIRED_INSTRUMENTS: usize = 4;
 
 /// Left, then right.
 pub type SoundFrame = [f32; 2];
 
-/// A note, and the frame of the engine's sound in which it begins.
-#[derive(Clone, Copy)]
-pub struct TimedNote {
-    pub start_frame: u64,
-    pub note: Note,
-}
-
-impl TimedNote {
-    /// For a note that was asked for when the sound had come to `position`.
-    pub fn after(position: u64, note: Note, rate_hz: u32) -> Self {
-        Self { start_frame: position + (f64::from(note.delay_s) * f64::from(rate_hz)).round() as u64, note }
-    }
-}
-
-/// Turns cues and timed notes into samples, which do not depend on how many are asked for at a time.
+/// Turns cues and timed events into samples, which do not depend on how many are asked for at a time.
 pub struct Engine {
     instrument: Box<dyn Instrument>,
     retired: Vec<Box<dyn Instrument>>,
-    /// In the order of their start.
-    waiting_notes: Vec<TimedNote>,
+    /// In the order of their frames.
+    waiting: Vec<(u64, TimedEvent)>,
+    room: Room,
     limiter: Limiter,
     block: Stereo,
     /// The frame after `block`'s last.
@@ -64,7 +60,8 @@ impl Engine {
         Self {
             instrument: Box::new(Voices::new(rate_hz)),
             retired: Vec::with_capacity(RETIRED_INSTRUMENTS),
-            waiting_notes: Vec::with_capacity(WAITING_NOTES),
+            waiting: Vec::with_capacity(WAITING_EVENTS),
+            room: Room::new(rate_hz as f32),
             limiter: Limiter::new(rate_hz as f32),
             block: [[0.0; BLOCK_FRAMES]; 2],
             block_end: 0,
@@ -77,25 +74,30 @@ impl Engine {
         self.instrument.cue(patch, cues);
     }
 
-    pub fn has_room_for_a_note(&self) -> bool {
-        self.waiting_notes.len() < WAITING_NOTES
+    pub fn has_room(&self) -> bool {
+        self.waiting.len() < WAITING_EVENTS && self.retired.len() < RETIRED_INSTRUMENTS
     }
 
-    /// It begins with the block that holds its start, or with the next if that has passed. There must be room.
-    pub fn schedule(&mut self, note: TimedNote) {
-        let at = self.waiting_notes.partition_point(|other| other.start_frame <= note.start_frame);
-        self.waiting_notes.insert(at, note);
+    /// There must be room. A timed event happens with the block that holds its time, or with the next if that has passed.
+    /// An instrument that is replaced fades, and is then to be had from [`Engine::take_silent_instrument`].
+    pub fn accept(&mut self, patch: &Patch, event: EngineEvent) {
+        match event {
+            EngineEvent::Timed(frame, event) => {
+                self.waiting.insert(self.waiting.partition_point(|&(other, _)| other <= frame), (frame, event));
+            }
+            EngineEvent::Instrument(mut instrument) => {
+                std::mem::swap(&mut self.instrument, &mut instrument);
+                instrument.retire(patch);
+                self.retired.push(instrument);
+                self.waiting.retain(|(_, event)| matches!(event, TimedEvent::Note(_)));
+            }
+        }
     }
 
-    pub fn has_room_for_an_instrument(&self) -> bool {
-        self.retired.len() < RETIRED_INSTRUMENTS
-    }
-
-    /// The one that it replaces fades, and is then to be had from [`Engine::take_silent_instrument`]. There must be room.
-    pub fn hand_over(&mut self, patch: &Patch, mut instrument: Box<dyn Instrument>) {
-        std::mem::swap(&mut self.instrument, &mut instrument);
-        instrument.retire(patch);
-        self.retired.push(instrument);
+    /// Whether anything is heard, or waits to be.
+    pub fn is_sounding(&self) -> bool {
+        let mut instruments = self.retired.iter().chain([&self.instrument]);
+        !self.waiting.is_empty() || self.room.is_ringing() || instruments.any(|instrument| instrument.is_sounding())
     }
 
     /// One that has been replaced and has faded, for another thread to free.
@@ -121,16 +123,26 @@ impl Engine {
 
     fn render_block(&mut self, patch: &Patch) {
         self.block_end += BLOCK_FRAMES as u64;
-        let due = self.waiting_notes.partition_point(|timed| timed.start_frame < self.block_end);
-        for timed in self.waiting_notes.drain(..due) {
-            self.instrument.play(patch, &timed.note);
+        let due = self.waiting.partition_point(|&(frame, _)| frame < self.block_end);
+        for (_, event) in self.waiting.drain(..due) {
+            match event {
+                TimedEvent::Note(note) => self.instrument.play(patch, &note),
+                TimedEvent::Music(event) => self.instrument.perform(patch, &event),
+            }
         }
         let mut mix = [[0.0; BLOCK_FRAMES]; 2];
-        self.instrument.add_block(patch, &mut mix);
-        for instrument in &mut self.retired {
-            instrument.add_block(patch, &mut mix);
-        }
+        self.add_instruments(patch, true, &mut mix);
+        self.room.surround(patch.settings().music.room, &mut mix);
+        self.add_instruments(patch, false, &mut mix);
         self.block = self.limiter.limit(mix);
         self.given_frames = 0;
+    }
+
+    fn add_instruments(&mut self, patch: &Patch, in_the_room: bool, mix: &mut Stereo) {
+        for instrument in [&mut self.instrument].into_iter().chain(&mut self.retired) {
+            if instrument.is_in_the_room() == in_the_room {
+                instrument.add_block(patch, mix);
+            }
+        }
     }
 }

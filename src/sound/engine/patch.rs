@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 
 use crate::settings::{Area, LevelLaw, Settings};
 use crate::sound::mapping::Mapping;
+use crate::sound::music::Ensemble;
 use crate::sound::sample::Bank;
 use crate::sound::space::{Hrtf, Models};
 
@@ -17,6 +18,8 @@ pub struct Patch {
     pub models: Models,
     /// The sample voice's sound, if that is heard, with the serial of the patch that made it.
     pub bank: Option<(Arc<Bank>, u64)>,
+    /// What `music.world` plays with, if there is one.
+    pub ensemble: Option<Arc<Ensemble>>,
     pub rate_hz: u32,
     /// Tells patches apart, which an address that may be used again cannot.
     pub(super) serial: u64,
@@ -73,7 +76,14 @@ impl Patch {
             )),
             bank => bank,
         };
-        Ok(Arc::new(Self { mapping, models: Models::new(space, hrtf, rate_hz), bank, rate_hz, serial }))
+        let ensemble =
+            Ensemble::prepare(&settings.music, rate_hz, earlier.and_then(|earlier| earlier.ensemble.as_ref()))?;
+        Ok(Arc::new(Self { mapping, models: Models::new(space, hrtf, rate_hz), bank, ensemble, rate_hz, serial }))
+    }
+
+    /// What the user should be told of it, once.
+    pub fn notice(&self) -> Option<&str> {
+        self.ensemble.as_ref()?.notice.as_deref()
     }
 
     pub fn settings(&self) -> &Settings {

@@ -7,6 +7,7 @@ use super::*;
 use crate::base::mover::{Mover, Movers};
 use crate::settings::{Settings, Timbre};
 use crate::sound::mapping::Mapper;
+use crate::sound::mapping::Note;
 use crate::testing::measure::{Signal, cents, db, hz_of, median};
 use crate::testing::{ears, perform};
 
@@ -258,7 +259,10 @@ fn a_note_sounds_from_its_time_for_its_length_whatever_is_cued() {
     let patch = Patch::new(&Settings::of("default", &[TONE, "smoothing.release_ms=5"])).unwrap();
     let mut engine = Engine::new(48_000);
     let cue = patch.mapping.signal(7, [0.5, 0.5], Some(69.0), 0.5, 0.5);
-    engine.schedule(TimedNote::after(4800, Note { delay_s: 0.1, length_s: 0.3, cue }, 48_000));
+    let notes = [Note { delay_s: 0.1, length_s: 0.3, cue }];
+    for event in EventMaker::default().events_of(&patch, FrameSound { notes: &notes, ..FrameSound::default() }, 4800) {
+        engine.accept(&patch, event);
+    }
     let mut sound = vec![[0.0; 2]; 48_000];
     for out in sound.chunks_mut(1600) {
         engine.cue(&patch, &[]);
@@ -279,7 +283,7 @@ fn an_instrument_that_is_replaced_fades_without_a_click_while_the_new_one_plays(
     let mut sound = vec![[0.0; 2]; 48_000];
     engine.cue(&patch, &cue_of(60.0));
     engine.render(&patch, &mut sound[..14_400]);
-    engine.hand_over(&patch, Box::new(Voices::new(48_000)));
+    engine.accept(&patch, EngineEvent::Instrument(Box::new(Voices::new(48_000))));
     engine.cue(&patch, &cue_of(67.0));
     assert!(engine.take_silent_instrument().is_none());
     engine.render(&patch, &mut sound[14_400..]);

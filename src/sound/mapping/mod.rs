@@ -23,7 +23,7 @@ use voicing::Voicing;
 use crate::base::body::{PART_SHOULDERS, PICTURE_WIDTHS_A_SHOULDER};
 use crate::base::mover::{Mover, motion_of_speed, speed_of_motion};
 use crate::base::units::lerp;
-use crate::settings::{Area, DistanceModel, ElevationModel, Settings};
+use crate::settings::{Area, DistanceModel, ElevationModel, Settings, World};
 
 /// However large or small a mover looks.
 const MOVER_DISTANCES_M: (f32, f32) = (0.15, 10.0);
@@ -35,6 +35,8 @@ const CLASHING: std::ops::Range<f32> = 0.2..2.5;
 pub struct Mapping {
     pub settings: Settings,
     pub ladder: Ladder,
+    /// What a world builds its harmony from: see [`scale::degrees`].
+    pub degrees: Vec<u8>,
     voicing: Voicing,
 }
 
@@ -42,7 +44,8 @@ impl Mapping {
     pub fn new(settings: &Settings) -> Result<Arc<Self>> {
         settings.check()?;
         let ladder = Ladder::new(&settings.pitch)?;
-        Ok(Arc::new(Self { settings: settings.clone(), voicing: Voicing::new(settings), ladder }))
+        let degrees = if settings.music.world == World::None { Vec::new() } else { scale::degrees(&settings.pitch)? };
+        Ok(Arc::new(Self { settings: settings.clone(), voicing: Voicing::new(settings), ladder, degrees }))
     }
 
     /// `place` is the mover's in the picture, steadied. `held_rung` is the rung that it was last on.

@@ -95,6 +95,17 @@ impl Ladder {
     }
 }
 
+/// The scale's semitones above `pitch.root`, in rising order. A continuous scale has none.
+pub fn degrees(pitch: &Pitch) -> Result<Vec<u8>> {
+    let low = 60 + pitch.root % 12;
+    let octave = Ladder::new(&Pitch { low, high: low + 12, ..pitch.clone() })?;
+    let notes = if octave.continuous { &[] } else { octave.notes() };
+    let mut degrees: Vec<u8> = notes.iter().map(|note| (note.round() - low as f32).rem_euclid(12.0) as u8).collect();
+    degrees.sort_unstable();
+    degrees.dedup();
+    Ok(degrees)
+}
+
 fn from_file(path: &Path, text: &str, pitch: &Pitch) -> Result<Vec<f32>> {
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("scl")) {
         return repeat(&Scala::parse(text)?, pitch);

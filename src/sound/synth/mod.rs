@@ -1,4 +1,4 @@
-//! From a cue to one channel of sound: a fundsp graph of an additive tone and a plucked string.
+//! From a cue to one channel of sound: a fundsp graph of an additive tone and a plucked string. And water.
 
 mod additive;
 mod graph;
@@ -6,9 +6,11 @@ mod ramp;
 mod sampler;
 mod string;
 mod voice;
+mod water;
 
 pub use ramp::{Ramp, across_block};
 pub use voice::Voice;
+pub use water::Water;
 
 /// Sound is always made in blocks of this many frames, so that it cannot depend on the callback's size.
 pub const BLOCK_FRAMES: usize = fundsp::MAX_BUFFER_SIZE;

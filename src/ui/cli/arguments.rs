@@ -39,7 +39,7 @@ pub enum Command {
     Locate(Locate),
     /// List cameras, sound devices and MIDI ports
     Devices(Format),
-    /// List the models that following a body needs, or fetch them
+    /// List the body's models and the worlds' SoundFont, or fetch the models
     Models(Models),
     /// Print the settings in force, as TOML that --preset reads back
     Settings(Shared),

@@ -12,10 +12,13 @@ use crate::base::interrupt;
 use crate::base::progress::Progress;
 use crate::io::download::Download;
 use crate::sensing::models::{self, State};
+use crate::settings::Program;
+use crate::sound::music::Source;
+use crate::sound::music::font::{self, Font};
 
 const SHOW_EVERY: Duration = Duration::from_millis(50);
 
-/// One model's line of the list.
+/// One model's or font's line of the list.
 struct Entry {
     name: &'static str,
     sha256: &'static str,
@@ -24,7 +27,9 @@ struct Entry {
 }
 
 pub fn run(arguments: &Models) -> Result<()> {
-    let named = arguments.shared.settings()?.tracking.models;
+    let settings = arguments.shared.settings()?;
+    let named = settings.tracking.models;
+    let font = font_entry(&settings.music.soundfont);
     let fetched = if arguments.get { fetch(&named)? } else { Vec::new() };
     let entries = models::ALL.map(|model| {
         let (state, path) = match model.state(&named) {
@@ -39,8 +44,9 @@ pub fn run(arguments: &Models) -> Result<()> {
     if arguments.shared.format.json {
         let models = entries
             .map(|Entry { name, sha256, state, path }| json!({ "name": name, "sha256": sha256, "state": state, "path": path }));
+        let soundfont = json!({ "state": font.state, "path": font.path });
         return print_json(
-            &json!({ "models": models, "ready": ready, "folders": folders, "fetched": as_text(&fetched) }),
+            &json!({ "models": models, "ready": ready, "folders": folders, "fetched": as_text(&fetched), "soundfont": soundfont }),
         );
     }
     print("Models")?;
@@ -52,7 +58,24 @@ pub fn run(arguments: &Models) -> Result<()> {
         "A body can be followed."
     } else {
         "A body cannot be followed. `kinetone models --get` fetches what is missing or damaged."
+    })?;
+    print(format!("Instruments\n  {:<21}{:<9}{}", font.name, font.state, font.path.unwrap_or_default()).trim_end())?;
+    print(if font.state == "whole" {
+        "The worlds play on these instruments."
+    } else {
+        "The worlds have only built-in voices. Install fluidr3mono-gm-soundfont, or name a font with music.soundfont."
     })
+}
+
+/// Its piano is tried.
+fn font_entry(named: &str) -> Entry {
+    let path = font::find(named).filter(|path| path.exists());
+    let state = match &path {
+        None => "missing",
+        Some(path) if Font::load(Some(path), &[Source::Program(Program(0))]).is_ok() => "whole",
+        Some(_) => "damaged",
+    };
+    Entry { name: "SoundFont", sha256: "", state, path: path.map(|path| path.display().to_string()) }
 }
 
 fn as_text(paths: &[PathBuf]) -> Vec<String> {

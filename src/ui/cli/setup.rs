@@ -9,7 +9,7 @@ use super::results::{print, print_json};
 use super::wrong_call;
 use crate::base::text;
 use crate::io::store::{self, ConfigFolder, ConfigKind, People};
-use crate::settings::{FILE_KEYS, Setting, Settings, presets};
+use crate::settings::{Settings, presets};
 use crate::sound::engine::Patch;
 
 impl Shared {
@@ -69,9 +69,7 @@ impl Shared {
 
     /// Refuses outputs that would replace each other, `inputs`, or a file that the settings came from or name.
     pub(super) fn check_outputs(&self, settings: &Settings, outputs: &[Option<&Path>], inputs: &[&Path]) -> Result<()> {
-        let named =
-            FILE_KEYS.iter().filter_map(|key| Some(PathBuf::from(Setting::find(key).ok()?.value(settings).as_str()?)));
-        let files: Vec<PathBuf> = named.chain(self.preset_file()).collect();
+        let files: Vec<PathBuf> = settings.files().into_iter().chain(self.preset_file()).collect();
         let inputs: Vec<&Path> = files.iter().map(PathBuf::as_path).chain(inputs.iter().copied()).collect();
         store::check_distinct(&outputs.iter().flatten().copied().collect::<Vec<_>>(), &inputs)
     }

@@ -4,7 +4,7 @@ use egui::{Color32, Key, Painter, Pos2, Rect, Response, Stroke, StrokeKind, Ui, 
 
 use super::theme;
 use crate::base::units::rounded;
-use crate::settings::{Area, MAX_IGNORED_AREAS, Settings, Tracking};
+use crate::settings::{Area, MAX_IGNORED_AREAS, MAX_PADS, Pad, PadSound, Settings, Tracking};
 
 const KEY_STEP: f32 = 0.02;
 
@@ -14,6 +14,7 @@ pub enum Purpose {
     Region,
     Ignore,
     Range,
+    Pad,
     /// Not an area, but the colour at one point.
     Colour,
 }
@@ -44,6 +45,7 @@ impl Sketch {
             Purpose::Region => "the area to listen to",
             Purpose::Ignore => "an area to ignore",
             Purpose::Range => "the area that the person can reach",
+            Purpose::Pad => "the place of the new pad",
             Purpose::Colour => return "Click on the glove or the ball. Or move the ring there with the arrows and press Enter. Esc cancels".into(),
         };
         format!(
@@ -109,6 +111,7 @@ impl Sketch {
             _ if !finished => {}
             Purpose::Range | Purpose::Colour => settings.mapping.range = area,
             Purpose::Region => settings.tracking.region = area,
+            Purpose::Pad => add_pad(settings, area),
             Purpose::Ignore => {
                 if settings.tracking.ignore.len() < MAX_IGNORED_AREAS {
                     settings.tracking.ignore.push(area);
@@ -116,6 +119,17 @@ impl Sketch {
             }
         }
         finished
+    }
+}
+
+/// `area` is in the picture. What lies outside the range is left out.
+fn add_pad(settings: &mut Settings, area: Area) {
+    const COWBELL: u8 = 56;
+    let [[left, top], [right, bottom]] = [[area.left, area.top], [area.right, area.bottom]]
+        .map(|corner| settings.mapping.range.shares(corner).map(|share| rounded(share.into(), 3) as f32));
+    let area = Area { left, top, right, bottom };
+    if area.width().min(area.height()) >= Area::MIN_SIDE && settings.music.pads.len() < MAX_PADS {
+        settings.music.pads.push(Pad { area, sound: PadSound::Drum(COWBELL), on_entry: false });
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod areas;
 mod explorer;
+mod files;
 mod following;
 mod grid;
 mod job;
@@ -10,8 +11,10 @@ mod options;
 mod pad;
 mod pages;
 mod panel;
+mod recordings;
 mod rehab;
 mod session;
+mod set_up;
 mod shell;
 mod stage;
 mod surface;
@@ -21,6 +24,7 @@ mod trials;
 mod watching;
 mod widgets;
 mod wording;
+mod worlds;
 #[cfg(target_os = "linux")]
 mod x11;
 

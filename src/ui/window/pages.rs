@@ -43,6 +43,11 @@ impl Pages {
         }
     }
 
+    /// Who was last chosen. Empty for nobody.
+    pub fn person(&self) -> &str {
+        &self.person
+    }
+
     pub fn on_rehab_page(&self) -> bool {
         self.on_rehab_page
     }

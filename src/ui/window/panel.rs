@@ -1,75 +1,70 @@
-//! The control panel: the few everyday controls first, and the rest folded away.
+//! The control panel: what is needed on every page, and the tabs that choose one.
 
-use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
+use egui::{Button, RichText, ScrollArea, Ui, vec2};
 
-use egui::{Button, RichText, ScrollArea, TextEdit, Ui, vec2};
-
-use super::areas::{self, Sketch};
+use super::areas::Sketch;
+use super::files::FileChooser;
 use super::model_offer::ModelOffer;
 use super::pages::Pages;
+use super::recordings::RecordingsPage;
 use super::rehab::RehabPage;
-use super::widgets::{Form, button, choice, fold, row, section};
-use super::wording::sentence;
-use super::{following, theme};
+use super::set_up::SetUpPage;
+use super::widgets::{Form, section};
+use super::{following, theme, worlds};
 use crate::base::units::clock_text;
-use crate::io::speakers::Side;
-use crate::io::store::{ConfigKind, apply_saved};
 use crate::sensing::models;
-use crate::sensing::source::camera::{self, Camera, Wanted};
-use crate::session::live::{Action, Controls, Source, Status};
-use crate::settings::{SETTINGS, Setting, Timbre, presets};
-use crate::sound::mapping::scale;
+use crate::session::live::{Action, Controls, Status};
 
-const LOOK_EVERY: Duration = Duration::from_secs(2);
+const TAB_GAP: f32 = 2.0;
 
-/// The cameras and sound devices that there are. Looking may hang, so it is done on another thread.
-#[derive(Default)]
-struct Devices {
-    cameras: Vec<Camera>,
-    outputs: Vec<String>,
-    looking: Option<JoinHandle<(Vec<Camera>, Vec<String>)>>,
-    looked: Option<Instant>,
+/// The first three share Play's settings.
+#[derive(Clone, Copy, Hash, PartialEq)]
+enum Tab {
+    Play,
+    SetUp,
+    Recordings,
+    Rehabilitation,
 }
 
-impl Devices {
-    fn fresh(&mut self) -> &Self {
-        if let Some(looking) = self.looking.take_if(|looking| looking.is_finished())
-            && let Ok((cameras, outputs)) = looking.join()
-        {
-            self.cameras = cameras;
-            self.outputs = outputs;
-        }
-        if self.looking.is_none() && self.looked.is_none_or(|looked| looked.elapsed() > LOOK_EVERY) {
-            self.looking = Some(thread::spawn(|| (camera::list(), Side::Output.names())));
-            self.looked = Some(Instant::now());
-        }
-        self
-    }
+impl Tab {
+    /// Each with its title and its width.
+    const ALL: [(Self, &str, f32); 4] = [
+        (Self::Play, "Play", 52.0),
+        (Self::SetUp, "Set-up", 60.0),
+        (Self::Recordings, "Recordings", 88.0),
+        (Self::Rehabilitation, "Rehabilitation", 106.0),
+    ];
 }
 
 /// The controls beside the picture.
 pub struct Panel {
     pub pages: Pages,
-    devices: Devices,
+    /// The one that is shown unless Rehabilitation is.
+    play_tab: Tab,
     models: ModelOffer,
-    name_to_save: String,
+    set_up: SetUpPage,
+    recordings: RecordingsPage,
     pub rehab: RehabPage,
+    pub files: FileChooser,
     pub sketch: Option<Sketch>,
 }
 
 impl Panel {
     pub fn new(pages: Pages) -> Self {
-        let mut devices = Devices::default();
-        devices.fresh();
         Self {
             pages,
-            devices,
+            play_tab: Tab::Play,
             models: ModelOffer::default(),
-            name_to_save: String::new(),
+            set_up: SetUpPage::new(),
+            recordings: RecordingsPage::default(),
             rehab: RehabPage::default(),
+            files: FileChooser::default(),
             sketch: None,
         }
+    }
+
+    fn tab(&self) -> Tab {
+        if self.pages.on_rehab_page() { Tab::Rehabilitation } else { self.play_tab }
     }
 
     /// Returns what the buttons ask for.
@@ -77,53 +72,66 @@ impl Panel {
         let action = transport(ui, status);
         ui.add_space(4.0);
         ui.add_enabled_ui(status.guidance.is_none(), |ui| self.tabs(ui, controls));
-        if self.pages.on_rehab_page() {
+        let tab = self.tab();
+        if [Tab::Recordings, Tab::Rehabilitation].contains(&tab) {
             // Above all that scrolls or changes, so that it never comes under a click that was meant for something else.
             Form { settings: &mut controls.settings, complaint: None }.control(ui, "output.volume_db");
         }
-        ScrollArea::vertical().id_salt(self.pages.on_rehab_page()).auto_shrink(false).show(ui, |ui| {
-            if self.pages.on_rehab_page() {
-                ui.scope(|ui| self.models.draw(ui, controls));
-                return self.rehab.draw(ui, controls, status, &mut self.pages, &mut self.sketch);
+        let page = ScrollArea::vertical().id_salt(tab).auto_shrink(false);
+        match tab {
+            Tab::Play => drop(page.show(ui, |ui| self.play(ui, controls))),
+            Tab::SetUp => {
+                let config = &self.pages.people.config;
+                page.show(ui, |ui| self.set_up.draw(ui, controls, status, config, &mut self.files, &mut self.sketch));
             }
-            self.following(ui, controls);
-            section(ui, "Set-up");
-            self.sources(ui, controls, status);
-            self.preset(ui, controls);
-            let mut form = Form { settings: &mut controls.settings, complaint: None };
-            form.list(ui, "pitch.scale", &scale::names());
-            for key in ["pitch.low", "pitch.high", "voices.additive", "voices.pluck", "output.volume_db"] {
-                form.control(ui, key);
+            Tab::Recordings => self.recordings.draw(ui, controls, status, &self.pages.people, self.pages.person()),
+            Tab::Rehabilitation => {
+                page.show(ui, |ui| {
+                    ui.scope(|ui| self.models.draw(ui, controls));
+                    self.rehab.draw(ui, controls, status, &mut self.pages, &mut self.sketch);
+                });
             }
-            section(ui, "Movement");
-            form.control(ui, "tracking.sensitivity");
-            areas::buttons(ui, &mut form.settings.tracking, &mut self.sketch);
-            ui.add_space(6.0);
-            fold(ui, "Save these settings", |ui| self.save(ui, &mut form));
-            fold(ui, "More settings", |ui| self.more(ui, &mut form, status));
-            if let Some(complaint) = form.complaint {
-                controls.tell(complaint);
-            }
-        });
+        }
         action
     }
 
     fn tabs(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        ui.columns(2, |tabs| {
-            for (tab, (title, is_rehab)) in tabs.iter_mut().zip([("Play", false), ("Rehabilitation", true)]) {
-                let is_shown = self.pages.on_rehab_page() == is_rehab;
-                let size = [tab.available_width(), 25.0];
-                if !tab.add_sized(size, Button::selectable(is_shown, title)).clicked() || is_shown {
-                    continue;
-                }
-                self.sketch = None;
-                controls.leave_person();
-                let show = if is_rehab { Pages::show_rehab } else { Pages::show_play };
-                if let Err(error) = show(&mut self.pages, &mut controls.settings) {
-                    controls.tell(format!("{error:#}"));
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = TAB_GAP;
+            ui.spacing_mut().button_padding.x = TAB_GAP;
+            for (tab, title, width) in Tab::ALL {
+                if ui.add_sized([width, 25.0], Button::selectable(self.tab() == tab, title)).clicked()
+                    && self.tab() != tab
+                {
+                    self.show(tab, controls);
                 }
             }
         });
+    }
+
+    fn show(&mut self, tab: Tab, controls: &mut Controls) {
+        self.sketch = None;
+        controls.stop_playing();
+        let is_rehab = tab == Tab::Rehabilitation;
+        if !is_rehab {
+            self.play_tab = tab;
+        }
+        if is_rehab != self.pages.on_rehab_page() {
+            controls.leave_person();
+            let show = if is_rehab { Pages::show_rehab } else { Pages::show_play };
+            if let Err(error) = show(&mut self.pages, &mut controls.settings) {
+                controls.tell(format!("{error:#}"));
+            }
+        }
+    }
+
+    fn play(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        self.following(ui, controls);
+        let mut form = Form { settings: &mut controls.settings, complaint: None };
+        worlds::draw(ui, &mut form, &mut self.files, &mut self.sketch);
+        if let Some(complaint) = form.complaint {
+            controls.tell(complaint);
+        }
     }
 
     fn following(&mut self, ui: &mut Ui, controls: &mut Controls) {
@@ -139,137 +147,6 @@ impl Panel {
             }
         });
     }
-
-    fn sources(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) {
-        for (source, showing) in status.sources.iter().map(|source| &source.showing).enumerate() {
-            let label = if status.sources.len() == 1 { "Camera" } else { ["Left camera", "Right camera"][source % 2] };
-            let current =
-                showing.rsplit_once(", ").map_or(if showing.is_empty() { "None" } else { showing }, |(name, _)| name);
-            let names = || {
-                self.devices.fresh().cameras.iter().map(|camera| camera.name.clone()).chain(["Demo".into()]).collect()
-            };
-            let Some((at, _)) = choice(ui, label, showing, current, names) else { continue };
-            let Some(camera) = self.devices.cameras.get(at) else {
-                controls.switch(source, Source::Demo);
-                continue;
-            };
-            let has_twin = self.devices.cameras.iter().filter(|other| other.name == camera.name).count() > 1;
-            controls.settings.camera.device = if has_twin { camera.index.to_string() } else { camera.name.clone() };
-            controls.settings.camera.mode = "auto".into();
-            controls.switch(source, Source::Camera(Wanted::parse(&controls.settings.camera.device)));
-        }
-        let names =
-            || ["System default".into()].into_iter().chain(self.devices.fresh().outputs.iter().cloned()).collect();
-        if let Some((at, name)) = choice(
-            ui,
-            "Sound device",
-            "Where the sound is played.",
-            status.sound_device.as_deref().unwrap_or("None"),
-            names,
-        ) {
-            controls.settings.output.device = if at == 0 { String::new() } else { name };
-        }
-    }
-
-    fn preset(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        section(ui, "Sound");
-        let current = presets::name_of(&controls.settings).unwrap_or("your own");
-        let names = || {
-            presets::BUILT_IN
-                .iter()
-                .map(|(name, _)| name.to_string())
-                .chain(self.pages.people.config.names(ConfigKind::Presets))
-                .collect()
-        };
-        let Some((at, name)) =
-            choice(ui, "Preset", "A built-in sound, or settings that you have saved.", current, names)
-        else {
-            return;
-        };
-        let mut settings = controls.settings.clone();
-        let loaded =
-            match self.pages.people.config.find(ConfigKind::Presets, &name).filter(|_| at >= presets::BUILT_IN.len()) {
-                Some(path) => apply_saved(&mut settings, &path).map(|()| self.name_to_save.clone_from(&name)),
-                None => presets::apply_built_in(&mut settings, &name),
-            };
-        match loaded {
-            Ok(()) => controls.load(settings),
-            Err(error) => controls.tell(format!("{error:#}")),
-        }
-    }
-
-    fn save(&mut self, ui: &mut Ui, form: &mut Form) {
-        let mut entered = false;
-        row(ui, "Name", "Saved settings appear in the list of presets.", |ui| {
-            let field = ui.add(TextEdit::singleline(&mut self.name_to_save).desired_width(ui.available_width()));
-            entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
-            field
-        });
-        let name = self.name_to_save.trim();
-        if button(
-            ui,
-            Button::new(if self.pages.people.config.find(ConfigKind::Presets, name).is_some() {
-                "Replace"
-            } else {
-                "Save"
-            }),
-        ) || entered
-        {
-            form.complaint = Some(match crate::base::text::look_up(name, presets::BUILT_IN) {
-                Some(_) => format!("{name} is a built-in preset; choose another name"),
-                None => self
-                    .pages
-                    .people
-                    .config
-                    .save(ConfigKind::Presets, name, form.settings)
-                    .map_or_else(|error| format!("{error:#}"), |()| format!("saved as the preset {name}")),
-            });
-        }
-    }
-
-    fn more(&mut self, ui: &mut Ui, form: &mut Form, status: &Status) {
-        for settings in
-            SETTINGS.chunk_by(|a, b| a.path().0 == b.path().0).filter(|settings| !is_a_persons(&settings[0]))
-        {
-            fold(ui, &sentence(settings[0].path().0), |ui| {
-                for setting in settings {
-                    match setting.key {
-                        "voices.timbre" => form.list(ui, setting.key, &Timbre::NAMED.map(|(name, _)| name)),
-                        "sample.sound" => {
-                            form.control(ui, setting.key);
-                            let about = status
-                                .patch
-                                .bank
-                                .as_ref()
-                                .map_or("Turn up Sample under Voices to hear it.", |(bank, _)| &bank.description);
-                            ui.label(RichText::new(about).small().color(theme::FAINT));
-                        }
-                        "camera.mode" => {
-                            let in_use = self
-                                .devices
-                                .fresh()
-                                .cameras
-                                .iter()
-                                .find(|camera| status.sources[0].showing.starts_with(&camera.name));
-                            let modes: Vec<String> =
-                                in_use.iter().flat_map(|camera| &camera.modes).map(ToString::to_string).collect();
-                            form.list(
-                                ui,
-                                setting.key,
-                                &["auto"].into_iter().chain(modes.iter().map(String::as_str)).collect::<Vec<_>>(),
-                            );
-                        }
-                        key => form.control(ui, key),
-                    }
-                }
-            });
-        }
-    }
-}
-
-/// Those are set on the Rehabilitation page.
-fn is_a_persons(setting: &Setting) -> bool {
-    ["session", "exercise"].contains(&setting.path().0)
 }
 
 fn transport(ui: &mut Ui, status: &Status) -> Option<Action> {

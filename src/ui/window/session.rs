@@ -1,17 +1,19 @@
 //! The screen of a live session.
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use egui::{Align2, CentralPanel, Color32, Frame, Key, Label, Modal, Rect, RichText, Sense, Ui, vec2};
 
+use super::files::FileUse;
 use super::pages::Pages;
 use super::panel::Panel;
 use super::shell::{Display, Screen};
 use super::surface::Surface;
 use super::wording::sentence;
-use super::{stage, targets, theme, watching, widgets};
-use crate::io::store::{People, apply_saved};
+use super::{areas, stage, targets, theme, watching, widgets, worlds};
+use crate::io::store::People;
 use crate::session::live::{Action, Controls, KEYS, Status};
 use crate::settings::Settings;
 
@@ -73,6 +75,9 @@ impl Screen for SessionScreen<'_> {
         };
         CentralPanel::default().frame(backdrop).show_inside(ui, |ui| self.draw_stage(ui, &status, surface));
         self.panel.rehab.update(ui, self.controls, &status, &mut self.panel.pages);
+        if let Some((path, file_use)) = self.panel.files.draw(ui.ctx()) {
+            self.take_file(&path, file_use);
+        }
         if self.help {
             self.help = !Modal::new("help".into())
                 .frame(Frame::popup(ui.style()).inner_margin(22))
@@ -125,13 +130,8 @@ impl SessionScreen<'_> {
         if widgets::is_typing(ui) {
             return;
         }
-        let has_dialog = self.panel.rehab.has_dialog();
+        let has_dialog = self.panel.rehab.has_dialog() || self.panel.files.is_open();
         let is_allowed = |action: &Action| !has_dialog || [Action::Mute, Action::Softer].contains(action);
-        for path in
-            ui.input(|input| input.raw.dropped_files.iter().filter_map(|file| file.path.clone()).collect::<Vec<_>>())
-        {
-            self.take_file(&path);
-        }
         for event in ui.input(|input| input.events.clone()) {
             match event {
                 egui::Event::Text(text) => {
@@ -144,6 +144,7 @@ impl SessionScreen<'_> {
                     Key::F11 => self.act(Action::FullScreen),
                     Key::Escape if self.panel.sketch.is_some() => self.panel.sketch = None,
                     Key::Escape if self.controls.status().guidance.is_some() => self.controls.stop_exercise(),
+                    Key::Escape if self.controls.status().playing.is_some() => self.controls.stop_playing(),
                     Key::Escape if !self.help => self.full_screen = false,
                     _ => {}
                 },
@@ -152,18 +153,19 @@ impl SessionScreen<'_> {
         }
     }
 
-    /// A preset, a scale, a SOFA file or a sound that has been dropped on the window.
-    fn take_file(&mut self, path: &std::path::Path) {
+    /// `picture` is where that lies in the window.
+    fn take_dropped_files(&mut self, ui: &Ui, picture: Rect) {
+        let pointer = ui.input(|input| input.pointer.latest_pos()).filter(|point| picture.contains(*point));
+        let point = pointer.map(|point| areas::to_share(picture, point));
+        for path in ui.input(|input| input.raw.dropped_files.clone()).into_iter().filter_map(|file| file.path) {
+            let file_use = FileUse::of(&path, &self.controls.settings, point, self.panel.pages.on_rehab_page());
+            self.take_file(&path, file_use);
+        }
+    }
+
+    fn take_file(&mut self, path: &Path, file_use: FileUse) {
         let mut settings = self.controls.settings.clone();
-        let name = path.to_string_lossy().as_ref().into();
-        let taken = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "toml" if self.panel.pages.on_rehab_page() => settings.apply_file(path),
-            "toml" => apply_saved(&mut settings, path),
-            "scl" | "txt" | "csv" => settings.set("pitch.scale", &name),
-            "sofa" => settings.set("space.sofa", &name).and_then(|()| settings.assign("space.level=hrtf")),
-            _ => settings.set("sample.sound", &name).and_then(|()| settings.assign("voices.sample=1")),
-        };
-        match taken {
+        match file_use.apply(path, &mut settings) {
             Ok(()) => self.controls.load(settings),
             Err(error) => self.controls.tell(format!("{error:#}")),
         }
@@ -180,7 +182,9 @@ impl SessionScreen<'_> {
         if let Some(guidance) = &status.guidance {
             targets::draw(ui.painter(), rect, guidance);
         }
+        worlds::draw_on_stage(ui, rect, status);
         stage::draw_sound(ui.painter(), rect, status);
+        self.take_dropped_files(ui, rect);
         if self.panel.pages.on_rehab_page() {
             self.draw_rehab(ui, rect, status);
         }
@@ -253,15 +257,17 @@ impl SessionScreen<'_> {
 }
 
 fn help(ui: &mut Ui) {
-    const MEANINGS: [(&str, &str); 5] = [
+    const MEANINGS: [(&str, &str); 6] = [
         ("Your hands", "a voice each, silent at rest; or choose what to follow"),
         ("Up and down", "pitch"),
         ("Left and right", "between the ears"),
-        ("Faster", "louder, with quicker plucks"),
-        ("Lighter", "a brighter tone"),
+        ("Faster", "louder, with more notes"),
+        ("Lighter", "brighter, in Tone"),
+        ("Drop a file here", "a song, a pad's sound, a SoundFont, a scale or a preset"),
     ];
     let letters = KEYS.iter().map(|(keys, _, what)| (&keys[..1], *what));
-    let others = [("Esc", "stop an exercise"), ("Tab, arrows, Enter", "work the panel")];
+    let others =
+        [("Esc", "stop an exercise, or a recording that is being played"), ("Tab, arrows, Enter", "work the panel")];
     let keys = [(SILENCE_KEY.name(), "mute at any time, even while typing")].into_iter().chain(letters).chain(others);
     for (title, rows) in [("Move, and listen", MEANINGS.to_vec()), ("Keys", keys.collect())] {
         ui.heading(title);

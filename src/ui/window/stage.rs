@@ -7,6 +7,7 @@ use super::{areas, theme};
 use crate::base::units::{gain_to_db, note_name};
 use crate::session::live::{SharedStatus, Status};
 use crate::session::view::{self, Marker};
+use crate::settings::{Area, World};
 
 const METER_FLOOR_DB: f32 = -60.0;
 const SKELETON: Color32 = Color32::from_rgba_premultiplied(170, 170, 170, 170);
@@ -56,7 +57,14 @@ pub fn colour_at(shared: &SharedStatus, status: &Status, point: Pos2) -> Option<
 pub fn draw_sound(painter: &Painter, rect: Rect, status: &Status) {
     let painter = painter.with_clip_rect(rect);
     areas::shade(&painter, rect, status.patch.settings());
-    draw_bands(&painter, rect, status);
+    let settings = status.patch.settings();
+    if settings.mapping.range != Area::WHOLE {
+        let range = areas::on_screen(rect, settings.mapping.range);
+        painter.rect_stroke(range, 4.0, Stroke::new(1.5, theme::ACCENT), egui::StrokeKind::Outside);
+    }
+    if settings.music.world.has_a_ladder() {
+        draw_bands(&painter, rect, status);
+    }
     for segment in &status.skeleton {
         let ends = segment.ends.map(|[x, y]| rect.lerp_inside(vec2(x, y)));
         let width = if segment.is_finger { FINGER_WIDTH } else { LIMB_WIDTH };
@@ -65,7 +73,7 @@ pub fn draw_sound(painter: &Painter, rect: Rect, status: &Status) {
         painter.line_segment(ends, Stroke::new(width, SKELETON));
     }
     for marker in &status.markers {
-        draw_marker(&painter, rect, marker);
+        draw_marker(&painter, rect, marker, settings.music.world);
     }
 }
 
@@ -79,14 +87,6 @@ fn draw_bands(painter: &Painter, rect: Rect, status: &Status) {
     let bands = view::bands(&status.patch.mapping);
     let range = status.patch.settings().mapping.range;
     let height = rect.height() * range.height() / bands.len() as f32;
-    if range != crate::settings::Area::WHOLE {
-        painter.rect_stroke(
-            areas::on_screen(rect, range),
-            4.0,
-            Stroke::new(1.5, theme::ACCENT),
-            egui::StrokeKind::Outside,
-        );
-    }
     painter.rect_filled(rect.with_max_x(rect.left() + GUTTER), 0.0, Color32::from_black_alpha(110));
     for (rung, band) in bands.iter().enumerate() {
         let strip = Rect::from_min_max(rect.lerp_inside(vec2(0.0, band.top)), rect.lerp_inside(vec2(1.0, band.bottom)));
@@ -107,7 +107,7 @@ fn draw_bands(painter: &Painter, rect: Rect, status: &Status) {
     }
 }
 
-fn draw_marker(painter: &Painter, rect: Rect, marker: &Marker) {
+fn draw_marker(painter: &Painter, rect: Rect, marker: &Marker, world: World) {
     let colour = colour(marker);
     let mover = marker.mover;
     let place = |[x, y]: [f32; 2]| rect.lerp_inside(vec2(x, y));
@@ -123,9 +123,13 @@ fn draw_marker(painter: &Painter, rect: Rect, marker: &Marker) {
     }
     painter.circle(centre, radius, colour.gamma_multiply(0.18), Stroke::new(2.5, colour));
     painter.circle(centre, 6.0, Color32::from_gray((255.0 * mover.luma) as u8), Stroke::new(2.0, colour));
+    if !world.has_a_ladder() {
+        return;
+    }
     let (side, anchor) = if mover.x > 0.8 { (-1.0, Align2::RIGHT_CENTER) } else { (1.0, Align2::LEFT_CENTER) };
     let mut text = egui::text::LayoutJob::simple_singleline(marker.label(), FontId::proportional(20.0), colour);
-    let brightness = marker.cue.spectrum.brightness().map(|brightness| format!("brightness {brightness:.1}"));
+    let brightness = marker.cue.spectrum.brightness().filter(|_| world == World::None);
+    let brightness = brightness.map(|brightness| format!("brightness {brightness:.1}"));
     for line in marker.part_name().into_iter().chain(brightness) {
         text.append(&format!("\n{line}"), 0.0, egui::TextFormat::simple(FontId::proportional(11.5), theme::TEXT));
         text.break_on_newline = true;

@@ -164,6 +164,16 @@ impl People {
         Ok(PersonFiles { profile, sessions, exercises: exercises_in(&folder) })
     }
 
+    /// The sounds of the recordings that are in nobody's folder, and of this person's if one is named. None is read.
+    pub fn sounds_of(&self, name: &str) -> Vec<PathBuf> {
+        let own = names::checked(name).ok().map(|name| self.folder_of(name));
+        let groups = own.iter().chain([&self.loose]).flat_map(|folder| grouped(folder).unwrap_or_default());
+        groups
+            .filter(|group| group.endings.contains(&SOUND) && group.is_a_recording())
+            .map(|group| group.file(SOUND))
+            .collect()
+    }
+
     /// The person's own exercise files, and then those that everybody shares.
     pub fn exercises_for(&self, name: &str) -> Vec<PathBuf> {
         let own = names::checked(name).map(|name| exercises_in(&self.folder_of(name))).unwrap_or_default();

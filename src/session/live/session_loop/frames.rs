@@ -31,7 +31,7 @@ struct LiveSound<'a> {
 
 impl FrameSink for LiveSound<'_> {
     fn take(&mut self, frame: &FrameOutput) -> Result<()> {
-        self.renderer.play(self.patch, &frame.sounds, &frame.exercise.notes, self.received);
+        self.renderer.play(self.patch, frame.sound(), self.received);
         Ok(())
     }
 }
@@ -103,7 +103,8 @@ impl SessionLoop {
         }
     }
 
-    fn show(&mut self, FrameOutput { movers, cues, exercise, compensation, .. }: FrameOutput) {
+    fn show(&mut self, FrameOutput { movers, cues, exercise, compensation, music, .. }: FrameOutput) {
+        self.status.world.update(music.as_ref());
         view::update_markers(&mut self.status.markers, &movers, &cues);
         self.status.skeleton = view::skeleton::segments(&movers.poses);
         self.status.compensation = compensation;

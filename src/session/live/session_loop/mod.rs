@@ -3,6 +3,8 @@
 mod ending;
 mod frames;
 mod person;
+#[cfg(feature = "window")]
+mod playback;
 mod recordings;
 
 use std::fs::File;
@@ -74,6 +76,10 @@ pub struct SessionLoop {
     people: People,
     /// Held while a recording of a named person is open.
     recording_lock: Option<RecordingLock>,
+    /// That there is no SoundFont is said once.
+    has_told_notice: bool,
+    #[cfg(feature = "window")]
+    playback: Option<crate::session::offline::playback::Playback>,
     unwatched: bool,
     quitting: bool,
     outcome: Outcome,
@@ -87,7 +93,7 @@ impl SessionLoop {
         shared: Arc<SharedStatus>,
         epoch: Instant,
     ) -> Self {
-        let mut pipeline = Pipeline::new(plan.patch.mapping.clone());
+        let mut pipeline = Pipeline::new(&plan.patch);
         if plan.fit {
             pipeline.start_fit();
         }
@@ -110,6 +116,9 @@ impl SessionLoop {
             exercise_owns_recording: false,
             people: People::of_user(),
             recording_lock: None,
+            has_told_notice: false,
+            #[cfg(feature = "window")]
+            playback: None,
             unwatched: false,
             quitting: false,
             outcome: Outcome { recordings: Vec::new(), result: Ok(()) },
@@ -118,6 +127,7 @@ impl SessionLoop {
 
     pub fn run(mut self, events: &Receiver<Event>) -> Outcome {
         self.configure_captures();
+        self.tell_notice();
         let mut last_s = self.now_s();
         while !self.is_over() {
             if let Ok(event) = events.recv_timeout(TICK) {
@@ -126,6 +136,8 @@ impl SessionLoop {
             let now_s = self.now_s();
             self.silence_overdue_sources(now_s);
             self.record_an_unheard_demo(now_s);
+            #[cfg(feature = "window")]
+            self.watch_playback();
             if self.threads.poses.as_ref().is_some_and(PoseRecorder::has_failed) {
                 self.close_pose_file();
             }
@@ -169,7 +181,15 @@ impl SessionLoop {
     }
 
     fn obey(&mut self, command: Command) {
+        #[cfg(feature = "window")]
+        if matches!(command, Command::ToggleRecording | Command::Fit | Command::Exercise(_)) {
+            self.stop_playback();
+        }
         match command {
+            #[cfg(feature = "window")]
+            Command::Play(recording, world) => self.start_playback(recording, world),
+            #[cfg(feature = "window")]
+            Command::StopPlaying => self.stop_playback(),
             Command::Mute | Command::ToggleMute => {
                 self.status.muted = matches!(command, Command::Mute) || !self.status.muted;
                 self.threads.renderer.set_muted(self.status.muted);
@@ -201,10 +221,18 @@ impl SessionLoop {
         if old.device != new.device || old.buffer != new.buffer {
             self.threads.speakers.choose(&new.device, new.buffer);
         }
-        self.pipeline.set_mapping(patch.mapping.clone());
+        self.pipeline.set_patch(&patch);
         self.status.patch = patch;
+        self.tell_notice();
         self.lock_while_recording();
         self.configure_captures();
+    }
+
+    fn tell_notice(&mut self) {
+        if let Some(notice) = self.status.patch.notice().filter(|_| !self.has_told_notice) {
+            self.has_told_notice = true;
+            self.tell(notice.into());
+        }
     }
 
     fn configure_captures(&mut self) {

@@ -23,6 +23,8 @@ impl SessionLoop {
         if !self.person().is_empty() {
             self.threads.recorder.stop(&self.threads.renderer);
         }
+        #[cfg(feature = "window")]
+        self.stop_playback();
         self.exercise_recording = None;
         self.status.last_exercise = None;
         self.status.last_score = None;

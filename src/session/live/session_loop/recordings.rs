@@ -78,6 +78,7 @@ impl SessionLoop {
 
     fn start_recording(&mut self, prepared: (Recording<File>, PathBuf), position: u64, time_s: f64) {
         self.status.faults.remove(&Subject::Recording);
+        self.pipeline.restart_world();
         self.tell(format!("recording to {}", prepared.1.display()));
         self.threads.recorder.start(prepared, position..self.end.unwrap_or(u64::MAX), time_s, &self.threads.renderer);
         self.lock_while_recording();
@@ -106,6 +107,7 @@ impl SessionLoop {
         if self.exercise_recording.as_ref() == Some(&path) {
             self.status.last_exercise = self.exercise_recording.take();
         }
+        self.status.recorded.push(path.clone());
         self.outcome.recordings.push(path);
         match news {
             Ok(news) => self.tell(news),

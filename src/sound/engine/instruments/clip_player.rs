@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Instrument;
 use crate::sound::engine::patch::Patch;
-use crate::sound::mapping::{Cue, Note};
+use crate::sound::mapping::Cue;
 use crate::sound::space::Stereo;
 
 /// As short as a fade can be without a click.
@@ -28,8 +28,6 @@ impl ClipPlayer {
 
 impl Instrument for ClipPlayer {
     fn cue(&mut self, _: &Patch, _: &[Cue]) {}
-
-    fn play(&mut self, _: &Patch, _: &Note) {}
 
     fn add_block(&mut self, _: &Patch, [left, right]: &mut Stereo) {
         for ((left, right), frame) in left.iter_mut().zip(right).zip(&self.clip[self.next_frame..]) {

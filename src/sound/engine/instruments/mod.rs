@@ -1,13 +1,20 @@
 //! What turns cues and notes into sound at the two ears. Each instrument has a file.
 
 mod clip_player;
+mod orchestra;
+#[cfg(feature = "window")]
+mod stream_player;
 mod voices;
 
 pub use clip_player::ClipPlayer;
+pub use orchestra::Orchestra;
+#[cfg(feature = "window")]
+pub use stream_player::StreamPlayer;
 pub use voices::Voices;
 
 use super::patch::Patch;
 use crate::sound::mapping::{Cue, Note};
+use crate::sound::music::MusicEvent;
 use crate::sound::space::Stereo;
 
 /// It is built and dropped away from the audio thread. Its methods run on it, and never allocate, free or lock.
@@ -16,7 +23,10 @@ pub trait Instrument: Send {
     fn cue(&mut self, patch: &Patch, cues: &[Cue]);
 
     /// The note begins in the next block, and ends by itself.
-    fn play(&mut self, patch: &Patch, note: &Note);
+    fn play(&mut self, _: &Patch, _: &Note) {}
+
+    /// What a world asks for, in the next block.
+    fn perform(&mut self, _: &Patch, _: &MusicEvent) {}
 
     /// Adds its next block to `mix`.
     fn add_block(&mut self, patch: &Patch, mix: &mut Stereo);
@@ -25,4 +35,9 @@ pub trait Instrument: Send {
     fn retire(&mut self, patch: &Patch);
 
     fn is_sounding(&self) -> bool;
+
+    /// A sound that is already finished is not.
+    fn is_in_the_room(&self) -> bool {
+        true
+    }
 }

@@ -13,7 +13,7 @@ use egui::{Button, Id, Key, RichText, TextEdit, Ui, vec2};
 use super::areas::{self, Purpose, Sketch};
 use super::pages::Pages;
 use super::widgets::{Form, button, choice, fold, row, section};
-use super::{following, theme};
+use super::{following, theme, worlds};
 use crate::io::store::{MAX_NAME_CHARS, is_same_name};
 use crate::sensing::models;
 use crate::session::live::{Controls, Status};
@@ -238,6 +238,7 @@ fn adjustments(ui: &mut Ui, form: &mut Form, is_busy: bool, sketch: &mut Option<
         }
     });
     fold(ui, "Sound and picture", |ui| {
+        worlds::sound_for_a_person(ui, form.settings);
         form.list(ui, "pitch.scale", &scale::names());
         for key in
             ["pitch.low", "pitch.high", "voices.additive", "voices.pluck", "mapping.steady_hz", "tracking.sensitivity"]

@@ -1,0 +1,160 @@
+//! One source of sound in its place.
+
+use super::recordings::{PadPlayer, SongPlayer};
+use crate::base::units::midi_to_hz;
+use crate::sound::mapping::Place;
+use crate::sound::music::font::Sampler;
+use crate::sound::music::{Action, Ensemble, FULL_RMS, Source, Strike};
+use crate::sound::space::{Models, Spatialiser, Stereo};
+use crate::sound::synth::{BLOCK_FRAMES, Block, Ramp, Water, across_block};
+
+const LEVEL_CHANGE_S: f32 = 0.04;
+const MOVE_MS: f32 = 45.0;
+/// The sampler does not say when its notes have ended. They have, when none is down and it has been this faint for this long.
+const SILENT: f32 = 1e-6;
+const SILENT_S: f32 = 0.05;
+
+/// A sampler, water, a pad's sound and a song, of which a world uses one or two.
+pub struct Seat {
+    number: usize,
+    rate_hz: f32,
+    /// `None` only at a rate that it cannot play at.
+    sampler: Option<Sampler>,
+    /// The keys that are down, each with the frames until it is released.
+    held: Vec<(u8, usize)>,
+    sampler_frames_left: usize,
+    /// The font's gain for the last instrument that was struck.
+    trim: Ramp<1>,
+    water: Water,
+    pad: PadPlayer,
+    song: SongPlayer,
+    level: Ramp<1>,
+    place: Place,
+    spatialiser: Spatialiser,
+    /// What the spatialiser still has to give after all that has ended.
+    tail_frames: usize,
+}
+
+impl Seat {
+    pub fn new(number: usize, ensemble: &Ensemble, rate_hz: u32, seed: u64) -> Self {
+        Self {
+            number,
+            rate_hz: rate_hz as f32,
+            sampler: Sampler::new(&ensemble.font, rate_hz).ok(),
+            held: Vec::with_capacity(128),
+            sampler_frames_left: 0,
+            trim: Ramp::at([1.0]),
+            water: Water::new(rate_hz as f32, FULL_RMS, seed),
+            pad: PadPlayer::new(rate_hz as f32),
+            song: SongPlayer::new(rate_hz as f32),
+            level: Ramp::at([1.0]),
+            place: Place::default(),
+            spatialiser: Spatialiser::new(rate_hz as f32),
+            tail_frames: 0,
+        }
+    }
+
+    fn has_a_source(&self) -> bool {
+        self.sampler_frames_left > 0 || self.water.is_sounding() || self.pad.is_sounding() || self.song.is_sounding()
+    }
+
+    pub fn is_sounding(&self) -> bool {
+        self.tail_frames > 0 || self.has_a_source()
+    }
+
+    pub fn settings_changed(&mut self) {
+        self.spatialiser.settings_changed();
+    }
+
+    pub fn act(&mut self, action: Action, ensemble: &Ensemble, models: &Models) {
+        let was_sounding = self.is_sounding();
+        match action {
+            Action::Strike(strike) => self.strike(&strike, ensemble),
+            Action::Release(key) => self.release(|held| held.0 == key),
+            Action::Damp => {
+                self.release(|_| true);
+                self.water.settle();
+                self.song.wait();
+            }
+            Action::Place(place) => {
+                self.place = place;
+                self.spatialiser.move_to(place, MOVE_MS);
+            }
+            Action::Level(level) if was_sounding => self.level.aim([level], LEVEL_CHANGE_S * self.rate_hz),
+            Action::Level(level) => self.level = Ramp::at([level]),
+            Action::Stir { strength, height } => self.water.stir(strength, height),
+            Action::Song { at_s } => self.song.play(at_s),
+            Action::Chord(_) => {}
+        }
+        if !was_sounding && self.is_sounding() {
+            self.spatialiser.start(self.place, models);
+        }
+    }
+
+    fn strike(&mut self, strike: &Strike, ensemble: &Ensemble) {
+        match (strike.source, &mut self.sampler) {
+            (Source::Bubble, _) => self.water.drip(midi_to_hz(strike.key.into()), strike.level()),
+            (Source::PadFile, _) => self.pad.strike(strike.level()),
+            (source, Some(sampler)) => {
+                let change_s = if self.sampler_frames_left > 0 { LEVEL_CHANGE_S } else { 0.0 };
+                self.trim.aim([ensemble.font.trim(source)], change_s * self.rate_hz);
+                if self.sampler_frames_left == 0 {
+                    self.trim.step();
+                }
+                sampler.strike(strike);
+                self.held.retain(|&(key, _)| key != strike.key);
+                self.held.push((strike.key, (strike.length_s * self.rate_hz) as usize));
+                self.sampler_frames_left = (SILENT_S * self.rate_hz) as usize;
+            }
+            (_, None) => {}
+        }
+    }
+
+    fn release(&mut self, is_over: impl Fn(&(u8, usize)) -> bool) {
+        let Some(sampler) = &mut self.sampler else { return };
+        for (key, _) in self.held.extract_if(.., |held| is_over(held)) {
+            sampler.release(key);
+        }
+    }
+
+    fn sampled_block(&mut self) -> Block {
+        self.release(|&(_, frames_left)| frames_left < BLOCK_FRAMES);
+        for (_, frames_left) in &mut self.held {
+            *frames_left -= BLOCK_FRAMES;
+        }
+        let Some(sampler) = self.sampler.as_mut().filter(|_| self.sampler_frames_left > 0) else {
+            return [0.0; BLOCK_FRAMES];
+        };
+        let [last] = self.trim.value();
+        let trims = across_block(last, self.trim.step()[0]);
+        let block = sampler.render();
+        if self.held.is_empty() && block.iter().all(|sample| sample.abs() < SILENT) {
+            self.sampler_frames_left = self.sampler_frames_left.saturating_sub(BLOCK_FRAMES);
+        } else {
+            self.sampler_frames_left = (SILENT_S * self.rate_hz) as usize;
+        }
+        if self.sampler_frames_left == 0 {
+            sampler.silence();
+        }
+        std::array::from_fn(|at| block[at] * trims[at])
+    }
+
+    pub fn add_block(&mut self, gains: &Block, ensemble: &Ensemble, models: &Models, mix: &mut Stereo) {
+        self.tail_frames = if self.has_a_source() {
+            self.spatialiser.tail_frames()
+        } else {
+            self.tail_frames.saturating_sub(BLOCK_FRAMES)
+        };
+        let mut sound = self.sampled_block();
+        if self.water.is_sounding() {
+            self.water.add_to(&mut sound);
+        }
+        self.pad.add_to(ensemble.pad_sounds.get(self.number).and_then(Option::as_deref), &mut sound);
+        self.song.add_to(ensemble.recorded_song(), &mut sound);
+        let [last] = self.level.value();
+        for ((sample, level), gain) in sound.iter_mut().zip(across_block(last, self.level.step()[0])).zip(gains) {
+            *sample *= level * gain;
+        }
+        self.spatialiser.add(&sound, models, mix);
+    }
+}

@@ -1,0 +1,84 @@
+//! What a performer asks for.
+
+use super::harmony::Chord;
+use crate::settings::Program;
+use crate::sound::mapping::Place;
+
+/// A seat is one source of sound with a place and a level of its own, and one MIDI channel.
+pub const SEATS: usize = 16;
+/// The default voices have this RMS at a `motion` of 1. Every level here is a share of it.
+pub const FULL_RMS: f32 = 0.137;
+
+/// Who sits where. The world `drums` gives each pad a seat instead.
+pub mod seat {
+    pub const MOVERS: [u8; 11] = [0, 1, 2, 3, 4, 5, 6, 7, 13, 14, 15];
+    pub const CALLS: u8 = 8;
+    /// General MIDI's channel 10.
+    pub const DRUMS: u8 = 9;
+    pub const BASS: u8 = 10;
+    pub const CHORDS: u8 = 11;
+    pub const WARNINGS: u8 = 12;
+}
+
+/// What makes a note's sound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Source {
+    Program(Program),
+    /// The key says which drum.
+    Kit,
+    /// A drop of water, at the key's pitch.
+    Bubble,
+    /// The sound file of the pad that has this seat.
+    PadFile,
+}
+
+/// A note that ends by itself, unless it is released sooner.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Strike {
+    pub source: Source,
+    pub key: u8,
+    pub velocity: u8,
+    pub length_s: f32,
+}
+
+impl Strike {
+    /// `level` is a gain from 0 to 1, which goes as the square of MIDI's velocity.
+    pub fn new(source: Source, key: u8, level: f32, length_s: f32) -> Self {
+        Self { source, key, velocity: (127.0 * level.sqrt()).round().clamp(1.0, 127.0) as u8, length_s }
+    }
+
+    pub fn level(&self) -> f32 {
+        (f32::from(self.velocity) / 127.0).powi(2)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    Strike(Strike),
+    Release(u8),
+    /// Releases every note of the seat, and lets its water and its song come to rest.
+    Damp,
+    Place(Place),
+    /// A gain from 0 to 1 on all of the seat's sound.
+    Level(f32),
+    /// The water is stirred so until it is told otherwise. Both are from 0 to 1.
+    Stir {
+        strength: f32,
+        height: f32,
+    },
+    /// The song's sound file plays on, and should be about here.
+    Song {
+        at_s: f32,
+    },
+    /// Makes no sound. It says what the notes from here on belong to.
+    Chord(Chord),
+}
+
+/// One thing that happens at one seat.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MusicEvent {
+    /// From the time of the frame that it comes with.
+    pub delay_s: f32,
+    pub seat: u8,
+    pub action: Action,
+}

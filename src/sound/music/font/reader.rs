@@ -1,0 +1,287 @@
+//! Reads some instruments of an SF2 or SF3 file, and nothing else of it.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::tables::{DRUM_BANK, Preset, Sample, Tables, Zone, bank_and_program, generator};
+use super::vorbis;
+use crate::sound::music::event::Source;
+
+const MAX_FILE_BYTES: u64 = 2 << 30;
+/// Of the samples that one world needs, once they are decoded.
+const MAX_SAMPLE_BYTES: usize = 1 << 30;
+/// The format's own indices of 16 bits allow no table near this.
+const MAX_TABLE_BYTES: u64 = 16 << 20;
+/// A note looks through all of its preset's, on the audio thread.
+const MAX_ZONES_A_PRESET: usize = 100_000;
+const MAX_CHUNKS: usize = 1000;
+const COMPRESSED: u16 = 0x10;
+const CUT_SHORT: &str = "it is damaged or cut short";
+
+/// Where each chunk's contents lie in the file.
+type Chunks = BTreeMap<[u8; 4], Range<u64>>;
+
+fn word(bytes: &[u8], at: usize) -> u16 {
+    u16::from_le_bytes([bytes[at], bytes[at + 1]])
+}
+
+fn long(bytes: &[u8], at: usize) -> u32 {
+    u32::from(word(bytes, at)) | u32::from(word(bytes, at + 2)) << 16
+}
+
+/// One of the file's lists of records.
+struct Table {
+    bytes: Vec<u8>,
+    record_bytes: usize,
+}
+
+impl Table {
+    fn record(&self, index: usize) -> Result<&[u8]> {
+        self.bytes.chunks_exact(self.record_bytes).nth(index).context("it is damaged: a table names what is not there")
+    }
+
+    /// What a record owns in another table, which runs up to where the next record's begins.
+    fn span(&self, index: usize, field: usize) -> Result<Range<usize>> {
+        Ok(word(self.record(index)?, field).into()..word(self.record(index + 1)?, field).into())
+    }
+}
+
+/// The presets or the instruments, with their zones.
+struct Level {
+    headers: Table,
+    zone_field: usize,
+    bags: Table,
+    generators: Table,
+}
+
+impl Level {
+    /// A zone ends with its `link`. Only the first may have none.
+    fn zones(&self, index: usize, link: u16) -> Result<Vec<Zone>> {
+        let mut zones = Vec::new();
+        let mut count = 0;
+        for (place, bag) in self.headers.span(index, self.zone_field)?.enumerate() {
+            let mut zone = Zone::new();
+            for at in self.bags.span(bag, 0)? {
+                let record = self.generators.record(at)?;
+                count += 1;
+                ensure!(count <= usize::from(u16::MAX), "it is damaged: its zones overlap");
+                zone.push(tamed(word(record, 0), word(record, 2) as i16));
+                if word(record, 0) == link {
+                    break;
+                }
+            }
+            if place == 0 || zone.last().is_some_and(|last| last.0 == link) {
+                zones.push(zone);
+            }
+        }
+        Ok(zones)
+    }
+}
+
+/// Within the specification's limits on pitch, beyond which a sample would be read at any speed at all.
+fn tamed(number: u16, amount: i16) -> (u16, i16) {
+    let limit = match number {
+        generator::COARSE_TUNE => 120,
+        generator::SCALE_TUNING => 1200,
+        _ if generator::TO_PITCH.contains(&number) => 12_000,
+        _ => i16::MAX,
+    };
+    (number, amount.clamp(-limit, limit))
+}
+
+/// An open font, and what has been taken from it so far.
+struct Reader {
+    file: File,
+    sample_data: Range<u64>,
+    presets: Level,
+    instruments: Level,
+    samples: Table,
+    taken: Tables,
+    /// From the file's numbers to those of `taken`. An instrument that has no sound has none.
+    instrument_numbers: BTreeMap<u16, Option<i16>>,
+    sample_numbers: BTreeMap<u16, Option<i16>>,
+    frames_left: usize,
+}
+
+/// Each source gets its own preset, or else the nearest. A font with no drums gives none.
+pub fn read(path: &Path, sources: &[Source]) -> Result<Tables> {
+    let mut reader = Reader::open(path)?;
+    for &source in sources {
+        if let Some(index) = reader.preset_for(source) {
+            reader.take_preset(index, source)?;
+        }
+    }
+    Ok(reader.taken)
+}
+
+fn read_span(file: &mut File, span: Range<u64>) -> Result<Vec<u8>> {
+    let mut bytes = vec![0; (span.end - span.start) as usize];
+    file.seek(SeekFrom::Start(span.start))?;
+    file.read_exact(&mut bytes).context(CUT_SHORT)?;
+    Ok(bytes)
+}
+
+/// The chunks of the lists of samples and of tables.
+fn chunks_of(file: &mut File, length: u64) -> Result<Chunks> {
+    let mut chunks = Chunks::new();
+    let mut at = 12;
+    for _ in 0..MAX_CHUNKS {
+        if at + 12 > length {
+            break;
+        }
+        let mut head = read_span(file, at..at + 12)?;
+        // Some writers pad a chunk of odd length with a zero, and some do not.
+        if head[0] == 0 && at + 13 <= length {
+            at += 1;
+            head = read_span(file, at..at + 12)?;
+        }
+        let end = at + 8 + u64::from(long(&head, 4));
+        if head.starts_with(b"LIST") && matches!(&head[8..], b"sdta" | b"pdta") {
+            at += 12;
+        } else {
+            chunks.entry([head[0], head[1], head[2], head[3]]).or_insert(at + 8..end);
+            at = end;
+        }
+    }
+    Ok(chunks)
+}
+
+impl Reader {
+    fn open(path: &Path) -> Result<Self> {
+        ensure!(std::fs::metadata(path)?.is_file(), "it is not a file");
+        let mut file = File::open(path)?;
+        let length = file.metadata()?.len();
+        ensure!(length <= MAX_FILE_BYTES, "it is larger than the limit of {} GiB", MAX_FILE_BYTES >> 30);
+        let head = read_span(&mut file, 0..12).unwrap_or_default();
+        ensure!(head.starts_with(b"RIFF") && head.ends_with(b"sfbk"), "it is not an SF2 or SF3 file");
+        let chunks = chunks_of(&mut file, length)?;
+        let span_of = |name: &[u8; 4]| chunks.get(name).filter(|span| span.end <= length).cloned().context(CUT_SHORT);
+        let mut table = |name, record_bytes| -> Result<Table> {
+            let span = span_of(name)?;
+            ensure!(
+                span.end - span.start <= MAX_TABLE_BYTES,
+                "a table is over the limit of {} MiB",
+                MAX_TABLE_BYTES >> 20
+            );
+            Ok(Table { bytes: read_span(&mut file, span)?, record_bytes })
+        };
+        Ok(Self {
+            presets: Level {
+                headers: table(b"phdr", 38)?,
+                zone_field: 24,
+                bags: table(b"pbag", 4)?,
+                generators: table(b"pgen", 4)?,
+            },
+            instruments: Level {
+                headers: table(b"inst", 22)?,
+                zone_field: 20,
+                bags: table(b"ibag", 4)?,
+                generators: table(b"igen", 4)?,
+            },
+            samples: table(b"shdr", 46)?,
+            sample_data: span_of(b"smpl")?,
+            file,
+            taken: Tables::default(),
+            instrument_numbers: BTreeMap::new(),
+            sample_numbers: BTreeMap::new(),
+            frames_left: MAX_SAMPLE_BYTES / 2,
+        })
+    }
+
+    fn preset_for(&self, source: Source) -> Option<usize> {
+        let (bank, program) = bank_and_program(source);
+        let mut records = self.presets.headers.bytes.chunks_exact(38);
+        // The last one only ends the list.
+        records.next_back();
+        let of_its_kind =
+            records.enumerate().filter(|(_, record)| (word(record, 22) == DRUM_BANK) == (bank == DRUM_BANK));
+        let distance =
+            |record: &[u8]| (word(record, 20) / 8 != program / 8, word(record, 20).abs_diff(program), word(record, 22));
+        of_its_kind.min_by_key(|(_, record)| distance(record)).map(|(index, _)| index)
+    }
+
+    fn take_preset(&mut self, index: usize, source: Source) -> Result<()> {
+        let zones = self.presets.zones(index, generator::INSTRUMENT)?;
+        let zones = self.relinked(zones, generator::INSTRUMENT, Self::take_instrument)?;
+        let links = zones.iter().flatten().flatten().filter(|(number, _)| *number == generator::INSTRUMENT);
+        let count: usize =
+            links.map(|&(_, instrument)| self.taken.instruments[usize::from(instrument as u16)].len()).sum();
+        ensure!(count <= MAX_ZONES_A_PRESET, "a preset has more than the limit of {MAX_ZONES_A_PRESET} zones");
+        self.taken.presets.push(Preset { source, zones: zones.context("it is damaged: a preset has no samples")? });
+        Ok(())
+    }
+
+    /// Takes what the zones link to, and leaves out those that have no sound. `None` if none has any.
+    fn relinked(
+        &mut self,
+        zones: Vec<Zone>,
+        link: u16,
+        take: fn(&mut Self, u16) -> Result<Option<i16>>,
+    ) -> Result<Option<Vec<Zone>>> {
+        let mut kept = Vec::new();
+        let mut has_sound = false;
+        for mut zone in zones {
+            if let Some((_, target)) = zone.last_mut().filter(|last| last.0 == link) {
+                let Some(number) = take(self, *target as u16)? else { continue };
+                *target = number;
+                has_sound = true;
+            }
+            kept.push(zone);
+        }
+        Ok(has_sound.then_some(kept))
+    }
+
+    fn take_instrument(&mut self, index: u16) -> Result<Option<i16>> {
+        if let Some(&number) = self.instrument_numbers.get(&index) {
+            return Ok(number);
+        }
+        let zones = self.instruments.zones(index.into(), generator::SAMPLE)?;
+        let zones = self.relinked(zones, generator::SAMPLE, Self::take_sample)?;
+        let number = zones.is_some().then_some(self.taken.instruments.len() as i16);
+        self.taken.instruments.extend(zones);
+        self.instrument_numbers.insert(index, number);
+        Ok(number)
+    }
+
+    fn take_sample(&mut self, index: u16) -> Result<Option<i16>> {
+        if let Some(&number) = self.sample_numbers.get(&index) {
+            return Ok(number);
+        }
+        let sample = self.read_sample(index)?;
+        let number = (!sample.frames.is_empty()).then_some(self.taken.samples.len() as i16);
+        if number.is_some() {
+            self.taken.samples.push(sample);
+        }
+        self.sample_numbers.insert(index, number);
+        Ok(number)
+    }
+
+    /// A compressed sample's place is counted in bytes, and its loop from its own start.
+    fn read_sample(&mut self, index: u16) -> Result<Sample> {
+        let header = self.samples.record(index.into())?.to_vec();
+        let [start, end, loop_start, loop_end, rate_hz] = [20, 24, 28, 32, 36].map(|at| long(&header, at));
+        let is_compressed = word(&header, 44) & COMPRESSED != 0;
+        let [from, to] =
+            [start, end].map(|at| self.sample_data.start + u64::from(at) * if is_compressed { 1 } else { 2 });
+        ensure!(from <= to && to <= self.sample_data.end, "it is damaged: a sample lies outside the file");
+        ensure!(from == to || (100..=768_000).contains(&rate_hz), "it is damaged: a sample has a rate of {rate_hz} Hz");
+        let too_large = || format!("its instruments are larger than the limit of {} GiB", MAX_SAMPLE_BYTES >> 30);
+        ensure!((to - from) / 2 <= self.frames_left as u64, too_large());
+        let bytes = read_span(&mut self.file, from..to)?;
+        let frames = if is_compressed && from < to {
+            vorbis::decode(bytes, self.frames_left).context("it is damaged: a sample cannot be decoded")?
+        } else {
+            bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect()
+        };
+        self.frames_left = self.frames_left.checked_sub(frames.len()).with_context(too_large)?;
+        let origin = if is_compressed { 0 } else { start };
+        let loop_frames = [loop_start, loop_end].map(|at| at.saturating_sub(origin).min(frames.len() as u32));
+        let key = if header[40] < 128 { header[40] } else { 60 };
+        Ok(Sample { frames, loop_frames, rate_hz, key, correction_cents: header[41] })
+    }
+}

@@ -1,0 +1,27 @@
+//! The musical worlds: a performer turns movers into timed notes, which the engine's orchestra and MIDI both play.
+
+mod dynamics;
+mod ensemble;
+mod event;
+pub mod font;
+mod frame_clock;
+mod harmony;
+mod line;
+mod performer;
+mod players;
+mod recorded;
+mod signals;
+mod stroke;
+#[cfg(test)]
+mod tests;
+mod tune;
+mod turn;
+mod worlds;
+
+pub use ensemble::Ensemble;
+pub use event::{Action, FULL_RMS, MusicEvent, SEATS, Source, Strike, seat};
+pub use frame_clock::FrameClock;
+pub use harmony::Chord;
+pub use performer::{Performance, Performer};
+pub use recorded::RecordedSound;
+pub use worlds::Progress;

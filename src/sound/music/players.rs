@@ -1,0 +1,150 @@
+//! The movers as a world sees them: each with a seat, and with a place that does not tremble.
+
+use super::event::{SEATS, seat};
+use crate::base::body::PART_SHOULDERS;
+use crate::base::mover::{Mover, Movers};
+use crate::settings::Area;
+use crate::sound::mapping::{Cue, Place};
+
+/// After a rest of this length, a movement is a new one.
+const REST_S: f32 = 0.22;
+/// A mover that has gone is kept for this long, since it may have been missed for a frame or two.
+const KEPT_S: f32 = 0.4;
+/// A hand may tremble by this share of the range each way and go nowhere, and always by this share of the picture.
+const SLACK: f32 = 0.025;
+const LEAST_PICTURE_SLACK: f32 = 0.008;
+/// A person's hands play over about this many widths of their shoulders.
+const SHOULDERS_A_SPAN: f32 = 3.0;
+
+/// One mover, from its first frame until a moment after its last.
+#[derive(Clone, Copy)]
+pub struct Player {
+    pub id: u32,
+    pub seat: u8,
+    /// Its `motion` against the range. It is 0 at rest, and out of sight.
+    pub motion: f32,
+    pub place: Place,
+    /// Its place in the picture with nothing smoothed. `None` while it is out of sight.
+    pub seen_at: Option<[f32; 2]>,
+    /// The height that it has to play in, in picture heights.
+    pub span: f32,
+    /// Shares of the range, from its top left. The mover drags them along as on a slack string.
+    pub shares: [f32; 2],
+    /// How far those have gone with this frame.
+    pub step: [f32; 2],
+    /// The note of the scale that the voices would play.
+    pub ladder_key: u8,
+    /// This is its first frame in this seat.
+    pub is_new: bool,
+    /// This is the first frame of a movement.
+    pub begins: bool,
+    pub still_s: f32,
+    unseen_s: f32,
+    /// What it has played last.
+    pub key: Option<u8>,
+}
+
+impl Player {
+    /// 0 at the bottom of the range, and 1 at its top.
+    pub fn height(&self) -> f32 {
+        1.0 - self.shares[1]
+    }
+
+    pub fn travel(&self) -> f32 {
+        self.step[0].hypot(self.step[1])
+    }
+
+    fn new(cue: &Cue, seat: u8, range: Area) -> Self {
+        Self {
+            id: cue.id,
+            seat,
+            motion: 0.0,
+            place: cue.place,
+            seen_at: None,
+            span: 1.0,
+            shares: range.shares(cue.steadied),
+            step: [0.0; 2],
+            ladder_key: 0,
+            is_new: true,
+            begins: false,
+            still_s: f32::INFINITY,
+            unseen_s: 0.0,
+            key: None,
+        }
+    }
+
+    fn see(&mut self, mover: &Mover, cue: &Cue, range: Area) {
+        self.motion = cue.amplitude;
+        self.place = cue.place;
+        self.seen_at = Some([mover.x, mover.y]);
+        self.ladder_key = cue.note.round() as u8;
+        self.unseen_s = 0.0;
+        self.span = range.height();
+        if mover.body.is_some() && mover.h > 0.0 {
+            self.span = self.span.min(SHOULDERS_A_SPAN * mover.h / PART_SHOULDERS);
+        }
+        self.begins = self.motion > 0.0 && self.still_s >= REST_S;
+        let sides = [range.width(), range.height()];
+        for (axis, share) in range.shares(cue.steadied).into_iter().enumerate() {
+            let slack = SLACK.max(LEAST_PICTURE_SLACK / sides[axis]).min(4.0 * SLACK);
+            let dragged = self.shares[axis].clamp(share - slack, share + slack);
+            self.step[axis] = if self.motion > 0.0 { dragged - self.shares[axis] } else { 0.0 };
+            self.shares[axis] = dragged;
+        }
+    }
+}
+
+/// Who has which seat. A mover for whom none can be freed is not heard.
+#[derive(Default)]
+pub struct Players {
+    pub list: Vec<Player>,
+    /// When each seat was last taken, counted in frames, so that a note can ring out before its seat moves.
+    last_taken: [u64; SEATS],
+    frames: u64,
+}
+
+impl Players {
+    /// `cues` are the movers', in their order.
+    pub fn advance(&mut self, movers: &Movers, cues: &[Cue], range: Area, elapsed_s: f32) {
+        self.frames += 1;
+        self.list.retain(|player| player.unseen_s < KEPT_S);
+        for player in &mut self.list {
+            *player = Player {
+                motion: 0.0,
+                seen_at: None,
+                step: [0.0; 2],
+                is_new: false,
+                begins: false,
+                unseen_s: player.unseen_s + elapsed_s,
+                ..*player
+            };
+            self.last_taken[usize::from(player.seat)] = self.frames;
+        }
+        for (mover, cue) in movers.list.iter().zip(cues) {
+            let known = self.list.iter().position(|player| player.id == mover.id);
+            if let Some(at) = known.or_else(|| self.seat(cue, range)) {
+                self.list[at].see(mover, cue, range);
+                if self.list[at].motion > 0.0 {
+                    self.list[at].still_s = 0.0;
+                }
+            }
+        }
+        for player in self.list.iter_mut().filter(|player| player.motion == 0.0) {
+            player.still_s += elapsed_s;
+        }
+    }
+
+    /// In the seat that has been free for longest. One who moves may also take that of one who has rested.
+    fn seat(&mut self, cue: &Cue, range: Area) -> Option<usize> {
+        let is_free = |seat: &u8| self.list.iter().all(|player| player.seat != *seat);
+        let free = seat::MOVERS.into_iter().filter(is_free).min_by_key(|&seat| self.last_taken[usize::from(seat)]);
+        if let Some(seat) = free {
+            self.list.push(Player::new(cue, seat, range));
+            return Some(self.list.len() - 1);
+        }
+        let stillest = (0..self.list.len()).max_by(|&a, &b| self.list[a].still_s.total_cmp(&self.list[b].still_s));
+        let at = stillest.filter(|&at| cue.amplitude > 0.0 && self.list[at].still_s >= KEPT_S)?;
+        self.list[at] = Player::new(cue, self.list[at].seat, range);
+        Some(at)
+    }
+}

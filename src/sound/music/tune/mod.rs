@@ -1,0 +1,118 @@
+//! A song as steps: each is a note of its melody, with what accompanies it until the next.
+
+mod melody;
+mod midi_file;
+mod ode;
+#[cfg(test)]
+mod tests;
+
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use super::event::Source;
+use crate::settings::Program;
+
+/// Notes that begin within this time are played together.
+const TOGETHER_S: f32 = 0.035;
+/// A note's energy is counted for this long at most, as an instrument's level is.
+const RING_S: f32 = 1.5;
+/// A long note of the accompaniment is struck again with the first step, if it is still to last this long.
+const STILL_SOUNDING_S: f32 = 0.3;
+/// Against the melody's mean level. One held note is never drowned by many under it.
+const ACCOMPANIMENT_SHARE: f32 = 0.55;
+const DRUM_SHARE: f32 = 0.3;
+/// What a step has beyond this is left out, which no score that people play comes near.
+const MOST_NOTES_A_STEP: usize = 500;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SongNote {
+    /// In a step, from the melody's note.
+    pub start_s: f32,
+    pub length_s: f32,
+    pub source: Source,
+    pub key: u8,
+    /// A gain. In a step, the melody's are about 1.
+    pub level: f32,
+    /// Which of the song's voices it belongs to: one channel of one track. In a step, only the accompanying ones count.
+    pub part: u16,
+}
+
+pub struct Step {
+    pub melody: SongNote,
+    /// Until the next step, as it is written.
+    pub gap_s: f32,
+    pub accompaniment: Vec<SongNote>,
+}
+
+/// It has at least one step.
+pub struct Tune {
+    pub steps: Vec<Step>,
+    /// The melody's instrument.
+    pub program: Program,
+    /// The mean energy of a step, as the seconds for which one held note at the melody's level would have it.
+    pub step_worth_s: f32,
+}
+
+/// By its first bytes, or else by its name, so that a damaged one is called what it is.
+pub fn is_midi(path: &Path) -> bool {
+    let mut head = Vec::new();
+    if path.is_file() {
+        let _ = std::fs::File::open(path).and_then(|file| file.take(12).read_to_end(&mut head));
+    }
+    let is_named = |ending: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+    head.starts_with(b"MThd") || head.ends_with(b"RMID") || ["mid", "midi", "kar", "rmi"].into_iter().any(is_named)
+}
+
+impl Tune {
+    pub fn load(path: &Path) -> Result<Self> {
+        let tune =
+            midi_file::read(path).and_then(|(notes, names)| Self::of(&notes, &names).context("it has no melody"));
+        tune.with_context(|| format!("cannot use the song {}", path.display()))
+    }
+
+    /// `notes` are in order of time, and `names` are their parts'.
+    fn of(notes: &[SongNote], names: &[String]) -> Option<Self> {
+        let melody = melody::find(notes, names);
+        let Source::Program(program) = notes[*melody.first()?].source else { return None };
+        let mean_level = melody.iter().map(|&at| notes[at].level).sum::<f32>() / melody.len() as f32;
+        let mut steps: Vec<Step> = Vec::new();
+        for (number, &at) in melody.iter().enumerate() {
+            let note = notes[at];
+            let next_s = melody.get(number + 1).map_or(note.start_s + note.length_s, |&next| notes[next].start_s);
+            let melody = SongNote { level: (note.level / mean_level).clamp(0.6, 1.4), ..note };
+            steps.push(Step { melody, gap_s: (next_s - note.start_s).max(TOGETHER_S), accompaniment: Vec::new() });
+        }
+        let mut parts = Vec::new();
+        for (_, note) in notes.iter().enumerate().filter(|(at, _)| melody.binary_search(at).is_err()) {
+            let after = steps.partition_point(|step| step.melody.start_s <= note.start_s + TOGETHER_S);
+            let step = &mut steps[after.saturating_sub(1)];
+            let start_s = note.start_s - step.melody.start_s;
+            let is_heard = after > 0 || (start_s + note.length_s >= STILL_SOUNDING_S && note.source != Source::Kit);
+            if !is_heard || step.accompaniment.len() == MOST_NOTES_A_STEP {
+                continue;
+            }
+            if !parts.contains(&note.part) {
+                parts.push(note.part);
+            }
+            let share = if note.source == Source::Kit { DRUM_SHARE } else { ACCOMPANIMENT_SHARE };
+            step.accompaniment.push(SongNote {
+                start_s: if start_s < TOGETHER_S { 0.0 } else { start_s },
+                length_s: note.length_s + start_s.min(0.0),
+                level: share * (note.level / mean_level).min(1.2),
+                part: parts.iter().position(|&part| part == note.part)? as u16,
+                ..*note
+            });
+        }
+        let worth_s = |note: &SongNote| {
+            note.level.powi(2) * if note.source == Source::Kit { RING_S } else { (2.0 * note.length_s).min(RING_S) }
+        };
+        let total_s: f32 = steps.iter().map(|step| 1.0 + step.accompaniment.iter().map(worth_s).sum::<f32>()).sum();
+        Some(Self { step_worth_s: total_s / steps.len() as f32, steps, program })
+    }
+
+    pub fn accompanying_sources(&self) -> impl Iterator<Item = Source> {
+        self.steps.iter().flat_map(|step| &step.accompaniment).map(|note| note.source)
+    }
+}

@@ -1,0 +1,119 @@
+//! One frame, as a world is given it.
+
+use std::ops::RangeInclusive;
+
+use fastrand::Rng;
+
+use super::event::{Action, MusicEvent, SEATS, Source, Strike};
+use super::harmony::Chord;
+use super::players::Player;
+use crate::base::units::lerp;
+use crate::settings::Program;
+use crate::sound::mapping::{Mapping, Place};
+
+/// The events of a frame, and what the seats have been told before it.
+pub struct Score {
+    pub events: Vec<MusicEvent>,
+    pub chord: Option<Chord>,
+    levels: [Option<f32>; SEATS],
+    places: [Option<Place>; SEATS],
+}
+
+impl Score {
+    /// It begins by ending whatever was played before.
+    pub fn new() -> Self {
+        let events = (0..SEATS as u8).map(|seat| MusicEvent { delay_s: 0.0, seat, action: Action::Damp }).collect();
+        Self { events, chord: None, levels: [None; SEATS], places: [None; SEATS] }
+    }
+
+    pub fn add(&mut self, delay_s: f32, seat: u8, action: Action) {
+        self.events.push(MusicEvent { delay_s, seat, action });
+    }
+
+    pub fn strike(&mut self, delay_s: f32, seat: u8, strike: Strike) {
+        self.add(delay_s, seat, Action::Strike(strike));
+    }
+
+    pub fn set_level(&mut self, seat: u8, level: f32) {
+        if self.levels[usize::from(seat)].replace(level) != Some(level) {
+            self.add(0.0, seat, Action::Level(level.min(1.0)));
+        }
+    }
+
+    pub fn set_place(&mut self, seat: u8, place: Place) {
+        if self.places[usize::from(seat)].replace(place) != Some(place) {
+            self.add(0.0, seat, Action::Place(place));
+        }
+    }
+
+    /// Returns whether it is another than the last.
+    pub fn set_chord(&mut self, delay_s: f32, chord: Chord) -> bool {
+        let is_new = self.chord.replace(chord) != Some(chord);
+        if is_new {
+            self.add(delay_s, 0, Action::Chord(chord));
+        }
+        is_new
+    }
+}
+
+/// What a world plays from, and writes to.
+pub struct Turn<'a> {
+    pub time_s: f64,
+    pub elapsed_s: f32,
+    pub mapping: &'a Mapping,
+    /// An exercise's targets are notes of the scale, so a hand must then play those, and no harmony.
+    pub in_exercise: bool,
+    pub random: &'a mut Rng,
+    pub score: &'a mut Score,
+}
+
+impl Turn<'_> {
+    /// `music.instrument`, or else the world's own.
+    pub fn instrument(&self, own: Program) -> Source {
+        Source::Program(self.mapping.settings.music.instrument.unwrap_or(own))
+    }
+
+    /// From the bottom of the range to its top.
+    pub fn keys(&self) -> RangeInclusive<u8> {
+        let notes = self.mapping.ladder.notes();
+        notes[0].round() as u8..=notes[notes.len() - 1].round() as u8
+    }
+
+    pub fn between(&mut self, least: f32, most: f32) -> f32 {
+        lerp(least, most, self.random.f32())
+    }
+
+    pub fn chance(&mut self, share: f32) -> bool {
+        self.random.f32() < share
+    }
+
+    /// No two notes are struck quite alike.
+    pub fn touch(&mut self, level: f32) -> f32 {
+        level * self.between(0.87, 1.13)
+    }
+
+    /// What is due before this time must be sent now, since the next frame may come too late for it.
+    pub fn horizon_s(&self) -> f64 {
+        self.time_s + f64::from((2.0 * self.elapsed_s).clamp(0.07, 0.5))
+    }
+
+    pub fn delay_until(&self, time_s: f64) -> f32 {
+        (time_s - self.time_s).max(0.0) as f32
+    }
+}
+
+/// The sum of the squares of their motions, as which the default voices' power goes.
+pub fn power_of(players: &[Player]) -> f32 {
+    players.iter().map(|player| player.motion * player.motion).sum()
+}
+
+/// Where the movement is on the whole, if there is any.
+pub fn centre_of(players: &[Player]) -> Option<Place> {
+    let power = power_of(players);
+    let mean = |of: fn(&Place) -> f32| players.iter().map(|p| of(&p.place) * p.motion * p.motion).sum::<f32>() / power;
+    (power > 0.0).then(|| Place {
+        azimuth_deg: mean(|place| place.azimuth_deg),
+        elevation_deg: mean(|place| place.elevation_deg),
+        distance_m: mean(|place| place.distance_m),
+    })
+}

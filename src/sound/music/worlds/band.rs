@@ -1,0 +1,121 @@
+//! `band`: the first movement starts a clock, hands play the lead on its sixteenths, and a backing grows with them.
+
+use super::WorldRules;
+use super::groove::{Groove, STEPS_A_BAR, Step};
+use crate::base::units::approach;
+use crate::settings::Program;
+use crate::sound::music::dynamics::Dynamics;
+use crate::sound::music::event::{SEATS, Strike};
+use crate::sound::music::harmony::Harmony;
+use crate::sound::music::line::{Line, Reason, key_beside};
+use crate::sound::music::players::Player;
+use crate::sound::music::turn::{Turn, power_of};
+
+/// Vibraphone.
+pub const LEAD: Program = Program(11);
+const LEAD_SEAT_LEVEL: f32 = 0.5;
+/// A note of the lead stands for this much movement. The backing has the rest of its energy.
+const NOTE_WORTH_S: f32 = 0.3;
+const LEAD_STEPS: f32 = 3.0;
+const SOFTEST: f32 = 0.1;
+/// A slower hand plays on the eighths alone.
+const SIXTEENTHS_MOTION: f32 = 0.45;
+/// The backing's level follows the movement in the first time, and its layers in the second.
+const LEVEL_BARS: f32 = 0.3;
+const ACTIVITY_BARS: f32 = 1.0;
+/// With the last notes' ring, it is silent within two bars.
+const LAST_STILL_BARS: f32 = 1.0;
+/// A step that has been missed by more, because frames have, is left out.
+const LATE_S: f64 = 0.03;
+
+/// The next sixteenth that has not been played.
+struct Clock {
+    step: u32,
+    time_s: f64,
+}
+
+#[derive(Default)]
+pub struct Band {
+    clock: Option<Clock>,
+    harmony: Harmony,
+    groove: Groove,
+    lines: [Line; SEATS],
+    dynamics: Dynamics,
+    /// The movement's power, smoothed for the backing's level and for its layers.
+    power: f32,
+    activity: f32,
+    still_s: f32,
+}
+
+impl WorldRules for Band {
+    fn play(&mut self, players: &mut [Player], turn: &mut Turn) {
+        let step_s = 15.0 / turn.mapping.settings.music.tempo;
+        let bar_s = step_s * STEPS_A_BAR as f32;
+        let power = power_of(players);
+        self.harmony.follow(turn.mapping);
+        self.dynamics.advance(power, turn.elapsed_s);
+        self.power += (power - self.power) * approach(turn.elapsed_s, LEVEL_BARS * bar_s);
+        self.activity += (power - self.activity) * approach(turn.elapsed_s, ACTIVITY_BARS * bar_s);
+        self.still_s = if power > 0.0 { 0.0 } else { self.still_s + turn.elapsed_s };
+        for player in players.iter() {
+            self.lines[usize::from(player.seat)].follow(player);
+            if player.motion > 0.0 {
+                turn.score.set_place(player.seat, player.place);
+            }
+        }
+        if self.still_s >= LAST_STILL_BARS * bar_s {
+            self.clock = None;
+        } else if self.clock.is_none() && power > 0.0 {
+            self.clock = Some(Clock { step: 0, time_s: turn.time_s });
+            self.harmony.go_home();
+        }
+        while let Some(clock) = self.clock.take_if(|clock| clock.time_s < turn.horizon_s()) {
+            if clock.time_s > turn.time_s - LATE_S {
+                self.play_step(&clock, step_s, players, turn);
+            }
+            self.clock = Some(Clock { step: clock.step.wrapping_add(1), time_s: clock.time_s + f64::from(step_s) });
+        }
+    }
+
+    fn goes_on(&self) -> bool {
+        self.clock.is_some()
+    }
+}
+
+impl Band {
+    fn play_step(&mut self, clock: &Clock, step_s: f32, players: &mut [Player], turn: &mut Turn) {
+        let in_bar = clock.step % STEPS_A_BAR;
+        if in_bar == 0 && clock.step > 0 {
+            if self.still_s > 2.0 * step_s {
+                self.harmony.go_home();
+            } else {
+                self.harmony.move_on(turn.random);
+            }
+        }
+        let chord = self.harmony.chord();
+        let delay_s = turn.delay_until(clock.time_s);
+        turn.score.set_chord(delay_s, chord);
+        let until_chord_s = (STEPS_A_BAR - in_bar) as f32 * step_s;
+        let fade = 1.0 - self.still_s / (LAST_STILL_BARS * STEPS_A_BAR as f32 * step_s);
+        let level = self.power.sqrt() * fade.sqrt();
+        self.groove
+            .play(&Step { number: clock.step, delay_s, step_s, chord, level, activity: self.activity.sqrt() }, turn);
+
+        for player in players {
+            let line = &mut self.lines[usize::from(player.seat)];
+            let Some((own, reason)) = line.due(player, chord, turn) else { continue };
+            let is_quick = reason == Reason::Start || (reason == Reason::Height && player.motion >= SIXTEENTHS_MOTION);
+            if (in_bar % 2 == 1 && !is_quick) || player.still_s > step_s {
+                continue;
+            }
+            let key = if reason == Reason::Travel { key_beside(own, player.key, chord, turn) } else { own };
+            let accent = if in_bar.is_multiple_of(4) { 1.1 } else { 0.92 };
+            let level = self.dynamics.level(turn.touch(accent * player.motion.max(SOFTEST)), NOTE_WORTH_S);
+            let strike = Strike::new(turn.instrument(LEAD), key, level, (LEAD_STEPS * step_s).min(until_chord_s));
+            turn.score.set_level(player.seat, LEAD_SEAT_LEVEL);
+            turn.score.strike(delay_s, player.seat, strike);
+            line.played(own, 0.0);
+            player.key = Some(key);
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! `drums`: a downward stroke hits the pad in which it ends. A pad may also sound on being entered.
+
+use super::WorldRules;
+use crate::base::mover::{Movers, motion_of_speed};
+use crate::settings::{Area, Pad, PadSound};
+use crate::sound::music::event::{SEATS, Source, Strike};
+use crate::sound::music::players::Player;
+use crate::sound::music::stroke::StrokeFinder;
+use crate::sound::music::turn::Turn;
+
+const SEAT_LEVEL: f32 = 0.75;
+/// A cymbal rings for as long as its key is held.
+const RING_S: f32 = 2.0;
+/// One hand cannot strike twice in less, and a stroke that has just entered a pad is one hit.
+const SHORTEST_GAP_S: f64 = 0.1;
+const ENTRY_GAP_S: f64 = 0.35;
+/// A pad is left only by this share of the range, so that a hand on its edge does not rattle.
+const EDGE: f32 = 0.025;
+const SOFTEST_ENTRY: f32 = 0.3;
+/// In MIDI, a pad with a file is this key, a bongo, or one of those above it.
+const FIRST_FILE_KEY: u8 = 60;
+
+/// What is remembered of one mover.
+#[derive(Clone, Default)]
+struct Stick {
+    strokes: StrokeFinder,
+    inside: Option<usize>,
+    /// It strikes nothing before this time.
+    free_s: f64,
+}
+
+#[derive(Default)]
+pub struct Drums {
+    sticks: [Stick; SEATS],
+}
+
+impl WorldRules for Drums {
+    fn play(&mut self, players: &mut [Player], turn: &mut Turn) {
+        let settings = &turn.mapping.settings;
+        let pads = &settings.music.pads;
+        let range = settings.mapping.range;
+        for player in players {
+            let stick = &mut self.sticks[usize::from(player.seat)];
+            if player.is_new {
+                *stick = Stick::default();
+            }
+            let Some([x, y]) = player.seen_at else {
+                stick.strokes = StrokeFinder::default();
+                continue;
+            };
+            if let Some(pad) = stick.enter(pads, range.shares([x, y]))
+                && pads[pad].on_entry
+                && player.motion > 0.0
+            {
+                hit(pad, player, 0.0, player.motion.max(SOFTEST_ENTRY), turn);
+                stick.free_s = turn.time_s + ENTRY_GAP_S;
+            }
+            if let Some(stroke) = stick.strokes.advance(y, player.span, player.motion > 0.0, turn.elapsed_s)
+                && player.still_s < 2.0 * turn.elapsed_s.max(0.05)
+                && turn.time_s >= stick.free_s
+                && let Some(pad) = Pad::at(pads, range.shares([x, y + stroke.depth_left * player.span]))
+            {
+                hit(pad, player, stroke.delay_s, motion_of_speed(stroke.peak_speed / Movers::USUAL_ASPECT), turn);
+                stick.free_s = turn.time_s + SHORTEST_GAP_S;
+            }
+        }
+    }
+}
+
+impl Stick {
+    /// The pad that it has just come into.
+    fn enter(&mut self, pads: &[Pad], [x, y]: [f32; 2]) -> Option<usize> {
+        let found = Pad::at(pads, [x, y]);
+        let is_held = self.inside.and_then(|at| pads.get(at)).is_some_and(|pad| {
+            let Area { left, top, right, bottom } = pad.area;
+            Area { left: left - EDGE, top: top - EDGE, right: right + EDGE, bottom: bottom + EDGE }.contains(x, y)
+        });
+        // A pad that lies over the one it is in has no edge of that one to cross.
+        let lies_over =
+            found > self.inside && self.inside.and_then(|at| pads.get(at)).is_some_and(|pad| pad.area.contains(x, y));
+        if is_held && !lies_over {
+            return None;
+        }
+        self.inside = found;
+        found
+    }
+}
+
+fn hit(pad: usize, player: &Player, delay_s: f32, level: f32, turn: &mut Turn) {
+    let seat = pad as u8;
+    let (source, key) = match turn.mapping.settings.music.pads[pad].sound {
+        PadSound::Drum(key) => (Source::Kit, key),
+        PadSound::File(_) => (Source::PadFile, FIRST_FILE_KEY + seat),
+    };
+    turn.score.set_level(seat, SEAT_LEVEL);
+    turn.score.set_place(seat, player.place);
+    turn.score.strike(delay_s, seat, Strike::new(source, key, level, RING_S));
+}

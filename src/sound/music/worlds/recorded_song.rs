@@ -1,0 +1,62 @@
+//! `song` with a sound file: it plays while somebody moves, and waits where it is when they stop.
+
+use super::{Progress, WorldRules};
+use crate::base::units::approach;
+use crate::sound::music::event::Action;
+use crate::sound::music::players::Player;
+use crate::sound::music::turn::{Turn, centre_of, power_of};
+
+const SEAT: u8 = 0;
+/// A song that followed every turn of a hand would stutter.
+const RISE_S: f32 = 0.25;
+const FALL_S: f32 = 0.4;
+const WAIT_AFTER_S: f32 = 0.4;
+/// Rising sooner than it falls makes it louder than the movement, by about this much.
+const TRIM: f32 = 0.95;
+const SOFTEST: f32 = 0.06;
+
+pub struct RecordedSong {
+    duration_s: f32,
+    played_s: f64,
+    power: f32,
+    /// `None` while it waits.
+    still_s: Option<f32>,
+}
+
+impl RecordedSong {
+    pub fn new(duration_s: f32) -> Self {
+        Self { duration_s, played_s: 0.0, power: 0.0, still_s: None }
+    }
+}
+
+impl WorldRules for RecordedSong {
+    fn play(&mut self, players: &mut [Player], turn: &mut Turn) {
+        let power = power_of(players);
+        if let Some(still_s) = &mut self.still_s {
+            *still_s += turn.elapsed_s;
+            self.played_s = (self.played_s + f64::from(turn.elapsed_s)) % f64::from(self.duration_s);
+            self.power +=
+                (power - self.power) * approach(turn.elapsed_s, if power > self.power { RISE_S } else { FALL_S });
+        } else {
+            self.power = power;
+        }
+        if let Some(centre) = centre_of(players) {
+            self.still_s = Some(0.0);
+            turn.score.set_place(SEAT, centre);
+        }
+        if self.still_s.take_if(|still_s| *still_s >= WAIT_AFTER_S).is_some() {
+            turn.score.add(0.0, SEAT, Action::Damp);
+        } else if self.still_s.is_some() {
+            turn.score.set_level(SEAT, (TRIM * self.power.sqrt()).max(SOFTEST));
+            turn.score.add(0.0, SEAT, Action::Song { at_s: self.played_s as f32 });
+        }
+    }
+
+    fn goes_on(&self) -> bool {
+        self.still_s.is_some()
+    }
+
+    fn progress(&self) -> Option<Progress> {
+        Some(Progress::Seconds { played: self.played_s as f32, total: self.duration_s })
+    }
+}

@@ -1,0 +1,158 @@
+//! `song` with a tune: each movement plays the melody's next note, and what accompanies it follows at the person's pace.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use glam::Vec2;
+
+use super::{Progress, WorldRules};
+use crate::base::units::{approach, lerp};
+use crate::sound::mapping::Place;
+use crate::sound::music::dynamics::Dynamics;
+use crate::sound::music::event::{Action, SEATS, Source, Strike, seat};
+use crate::sound::music::players::Player;
+use crate::sound::music::tune::{SongNote, Tune};
+use crate::sound::music::turn::{Turn, power_of};
+
+const MELODY_SEAT: u8 = 0;
+/// For the song's other channels, in the order in which they first play.
+const ACCOMPANYING_SEATS: [u8; 12] = [1, 2, 3, 4, 5, 6, 7, 10, 11, 13, 14, 15];
+/// They are fanned out to these sides, in degrees.
+const ACCOMPANYING_AZIMUTHS: [f32; 5] = [-10.0, 15.0, -30.0, 35.0, 0.0];
+/// A note with its accompaniment is given the energy of the default voices for this long.
+const STEP_WORTH_S: f32 = 0.6;
+const SOFTEST: f32 = 0.12;
+/// The start of a movement says little of its size, so a note's level also remembers the movements before.
+const RECENT_S: f32 = 0.8;
+/// Two hands that set off together, or a quick there and back, are one movement. A song's quicker notes come sooner.
+const ONE_MOVEMENT_S: f32 = 0.45;
+const SHORTEST_MOVEMENT_S: f32 = 0.15;
+/// A hand has turned when its way differs from the last by more than the angle with this cosine.
+const TURN_COSINE: f32 = -0.3;
+/// The melody is held until the next movement, within these limits.
+const MELODY_S: (f32, f32) = (0.9, 2.0);
+/// The accompaniment waits for the next movement after this long, so that stillness ends in silence.
+const LONGEST_ACCOMPANIMENT_S: f32 = 2.5;
+/// The person's time over the written time is kept within these, and goes this share of the way with each note.
+const PACES: (f32, f32) = (0.6, 1.6);
+const PACE_CHANGE: f32 = 0.35;
+
+pub struct SteppedSong {
+    tune: Arc<Tune>,
+    /// Notes of the melody that have been played in this round.
+    played: usize,
+    last_s: Option<f64>,
+    pace: f32,
+    /// The accompaniment that is still to come, each with its time.
+    waiting: VecDeque<(f64, u8, Strike)>,
+    ways: [Vec2; SEATS],
+    was_moving: bool,
+    recent_power: f32,
+    dynamics: Dynamics,
+}
+
+impl SteppedSong {
+    pub fn new(tune: Arc<Tune>) -> Self {
+        Self {
+            tune,
+            played: 0,
+            last_s: None,
+            pace: 1.0,
+            waiting: VecDeque::new(),
+            ways: [Vec2::ZERO; SEATS],
+            was_moving: false,
+            recent_power: 0.0,
+            dynamics: Dynamics::default(),
+        }
+    }
+
+    /// Whether the player has set off or turned round with this frame.
+    fn starts_a_movement(&mut self, player: &Player) -> bool {
+        let way = &mut self.ways[usize::from(player.seat)];
+        if player.begins {
+            *way = Vec2::ZERO;
+        }
+        let Some(heading) = Vec2::from(player.step).try_normalize() else { return player.begins };
+        let has_turned = way.dot(heading) < TURN_COSINE;
+        if has_turned || *way == Vec2::ZERO {
+            *way = heading;
+        }
+        player.begins || has_turned
+    }
+
+    fn play_step(&mut self, player: &mut Player, power: f32, turn: &mut Turn) {
+        let tune = self.tune.clone();
+        if let Some((last_s, last)) = self.last_s.zip(self.played.checked_sub(1)) {
+            let pace = (turn.time_s - last_s) as f32 / tune.steps[last].gap_s;
+            self.pace = lerp(self.pace, pace.clamp(PACES.0, PACES.1), PACE_CHANGE);
+        }
+        let step = &tune.steps[self.played % tune.steps.len()];
+        self.played = self.played % tune.steps.len() + 1;
+        self.last_s = Some(turn.time_s);
+
+        let wanted = lerp(self.recent_power, power, 0.5).sqrt().max(SOFTEST);
+        let level = self.dynamics.level(turn.touch(wanted), STEP_WORTH_S);
+        let seat_level = (STEP_WORTH_S / tune.step_worth_s).sqrt().min(1.0);
+        let length_s = (step.melody.length_s * self.pace).clamp(MELODY_S.0, MELODY_S.1);
+        let melody = Strike::new(turn.instrument(tune.program), step.melody.key, level * step.melody.level, length_s);
+        turn.score.add(0.0, MELODY_SEAT, Action::Damp);
+        turn.score.set_level(MELODY_SEAT, seat_level);
+        turn.score.set_place(MELODY_SEAT, player.place);
+        turn.score.strike(0.0, MELODY_SEAT, melody);
+        player.key = Some(melody.key);
+
+        self.waiting.clear();
+        for note in &step.accompaniment {
+            let offset_s = note.start_s * self.pace;
+            if offset_s < LONGEST_ACCOMPANIMENT_S {
+                let seat = seat_of(note, seat_level, turn);
+                let length_s =
+                    (note.length_s * self.pace).min(MELODY_S.1).min(LONGEST_ACCOMPANIMENT_S + 0.3 - offset_s);
+                let strike = Strike::new(note.source, note.key, level * note.level, length_s);
+                self.waiting.push_back((turn.time_s + f64::from(offset_s), seat, strike));
+            }
+        }
+    }
+}
+
+/// Makes it ready, too.
+fn seat_of(note: &SongNote, level: f32, turn: &mut Turn) -> u8 {
+    let part = usize::from(note.part);
+    let seat =
+        if note.source == Source::Kit { seat::DRUMS } else { ACCOMPANYING_SEATS[part % ACCOMPANYING_SEATS.len()] };
+    let azimuth_deg = ACCOMPANYING_AZIMUTHS[usize::from(seat) % ACCOMPANYING_AZIMUTHS.len()];
+    turn.score.set_level(seat, level);
+    turn.score.set_place(seat, Place { azimuth_deg, ..Place::default() });
+    seat
+}
+
+impl WorldRules for SteppedSong {
+    fn play(&mut self, players: &mut [Player], turn: &mut Turn) {
+        let power = power_of(players);
+        self.dynamics.advance(power, turn.elapsed_s);
+        if power > 0.0 {
+            self.recent_power += (power - self.recent_power) * approach(turn.elapsed_s, RECENT_S);
+        }
+        let was_moving = std::mem::replace(&mut self.was_moving, power > 0.0);
+        for player in players {
+            let written_s = self.played.checked_sub(1).map_or(0.0, |last| self.tune.steps[last].gap_s);
+            let least_s = if was_moving || !player.begins { written_s.min(ONE_MOVEMENT_S) } else { 0.0 };
+            let is_free =
+                self.last_s.is_none_or(|last_s| (turn.time_s - last_s) as f32 >= least_s.max(SHORTEST_MOVEMENT_S));
+            if self.starts_a_movement(player) && is_free {
+                self.play_step(player, power, turn);
+            }
+        }
+        while let Some((time_s, seat, strike)) = self.waiting.pop_front_if(|(time_s, ..)| *time_s < turn.horizon_s()) {
+            turn.score.strike(turn.delay_until(time_s), seat, strike);
+        }
+    }
+
+    fn goes_on(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    fn progress(&self) -> Option<Progress> {
+        Some(Progress::Notes { played: self.played, total: self.tune.steps.len() })
+    }
+}

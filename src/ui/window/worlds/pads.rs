@@ -1,0 +1,73 @@
+//! The list of pads, where each is given a sound.
+
+use egui::{Button, ComboBox, Pos2, RichText, Ui};
+
+use crate::settings::{MAX_PADS, Pad, PadSound, Settings};
+use crate::ui::window::areas::{Purpose, Sketch};
+use crate::ui::window::files::{FileChooser, FileUse};
+use crate::ui::window::theme;
+use crate::ui::window::widgets::{Form, button, fold, follow_focus};
+use crate::ui::window::wording::{file_name, sentence};
+
+const SOUND_WIDTH: f32 = 130.0;
+
+pub fn name_of(sound: &PadSound) -> String {
+    match sound {
+        PadSound::File(path) => file_name(path),
+        PadSound::Drum(_) => sentence(&sound.text()),
+    }
+}
+
+pub fn draw(ui: &mut Ui, form: &mut Form, files: &mut FileChooser, sketch: &mut Option<Sketch>) {
+    let pads = &mut form.settings.music.pads;
+    ui.horizontal(|ui| {
+        ui.add_enabled_ui(pads.len() < MAX_PADS, |ui| Sketch::button(ui, "Draw a pad", Purpose::Pad, sketch));
+        if ui.add_enabled_ui(*pads != Pad::kit(), |ui| button(ui, Button::new("Back to the first six"))).inner {
+            *pads = Pad::kit();
+        }
+    });
+    fold(ui, "The pads' sounds", |ui| {
+        ui.label(RichText::new("A sound file can also be dropped on a pad.").small().color(theme::FAINT));
+        let mut removed = None;
+        let can_remove = pads.len() > 1;
+        for (at, pad) in pads.iter_mut().enumerate() {
+            ui.horizontal(|ui| {
+                ui.spacing_mut().item_spacing.x = 5.0;
+                let number = ui.add_sized([16.0, 25.0], egui::Label::new((at + 1).to_string()));
+                let list = ComboBox::from_id_salt(at).selected_text(name_of(&pad.sound)).width(SOUND_WIDTH).truncate();
+                let shown =
+                    ui.allocate_ui([SOUND_WIDTH, 25.0].into(), |ui| list.show_ui(ui, |ui| sounds(ui, at, pad, files)));
+                follow_focus(&shown.inner.response.labelled_by(number.id));
+                let entry = ui.checkbox(&mut pad.on_entry, "On entry");
+                follow_focus(&entry.on_hover_text("It sounds when a hand comes into it, with no stroke."));
+                let remove = ui.add_enabled(can_remove, Button::new("\u{1f5d1}")).on_hover_text("Remove this pad.");
+                remove.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Button, can_remove, "Remove"));
+                if remove.clicked() {
+                    removed = Some(at);
+                }
+            });
+        }
+        if let Some(at) = removed {
+            pads.remove(at);
+        }
+    });
+}
+
+fn sounds(ui: &mut Ui, at: usize, pad: &mut Pad, files: &mut FileChooser) {
+    if ui.selectable_label(pad.file().is_some(), "A sound file\u{2026}").clicked() {
+        files.open(FileUse::Pad(at));
+        ui.close();
+    }
+    for (name, key) in PadSound::DRUMS {
+        if ui.selectable_value(&mut pad.sound, PadSound::Drum(key), sentence(name)).clicked() {
+            ui.close();
+        }
+    }
+}
+
+/// The pad for a file that is dropped at this point of the picture. Not every system tells the point, and it is then the last.
+pub fn drop_file(settings: &Settings, point: Option<Pos2>) -> FileUse {
+    let pads = &settings.music.pads;
+    let under = point.and_then(|point| Pad::at(pads, settings.mapping.range.shares(point.into())));
+    FileUse::Pad(under.unwrap_or(pads.len() - 1))
+}
