@@ -4,6 +4,7 @@ pub mod body;
 pub mod console;
 pub mod cores;
 pub mod dsp;
+pub mod glance;
 pub mod guard;
 pub mod interrupt;
 pub mod mover;

@@ -1,6 +1,9 @@
 //! What sensing finds, and sound is made of.
 
+use std::sync::Arc;
+
 use crate::base::body::{BodyPart, Pose};
+use crate::base::glance::Glance;
 use crate::base::units::rounded;
 
 /// One thing that is followed. Positions and sizes are fractions of the picture, from the top left, after mirroring.
@@ -38,13 +41,15 @@ pub struct Movers {
     pub list: Vec<Mover>,
     /// One for each person who is followed. A track file has none.
     pub poses: Vec<Pose>,
+    /// In place of any mover, while the whole picture is heard.
+    pub glance: Option<Arc<Glance>>,
 }
 
 impl Movers {
     pub const USUAL_ASPECT: f32 = 4.0 / 3.0;
 
     pub fn none(time_s: f64) -> Self {
-        Self { time_s, aspect: Self::USUAL_ASPECT, list: Vec::new(), poses: Vec::new() }
+        Self { time_s, aspect: Self::USUAL_ASPECT, list: Vec::new(), poses: Vec::new(), glance: None }
     }
 }
 

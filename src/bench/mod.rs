@@ -10,6 +10,6 @@ mod sound;
 
 pub use memory::resident_kb;
 pub use models::Inference;
-pub use pictures::{Vision, Webcam, decode_mjpeg};
+pub use pictures::{Vision, Webcam, WholePicture, decode_mjpeg};
 pub use soak::{SoakHour, soak};
 pub use sound::{Microphones, Sound};

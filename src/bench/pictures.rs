@@ -1,15 +1,19 @@
 //! Workloads of decoding and vision.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::Result;
 use image::codecs::jpeg::JpegEncoder;
 
+use crate::base::mover::Movers;
 use crate::sensing::source::camera::{Encoding, Mode, RawFrame};
 use crate::sensing::source::scenes::{Disc, Room};
 use crate::sensing::source::{Frame, MjpegDecoder, Range};
 use crate::sensing::vision::Tracker;
-use crate::settings::Settings;
+use crate::session::pipeline::Pipeline;
+use crate::settings::{Settings, presets};
+use crate::sound::engine::{DirectEngine, Patch, SoundFrame};
 
 pub fn decode_mjpeg(bytes: &[u8]) -> Result<image::RgbaImage> {
     MjpegDecoder::default()
@@ -107,8 +111,45 @@ impl Webcam {
 
     /// Gives the number of movers.
     pub fn track_frame(&mut self) -> Result<usize> {
+        Ok(self.see()?.list.len())
+    }
+
+    fn see(&mut self) -> Result<Movers> {
         self.frames += 1;
         let frame = self.buffers[self.frames % self.buffers.len()].frame(&mut self.jpeg, self.frames as f64 / 30.0)?;
-        Ok(self.tracker.track(&frame)?.list.len())
+        self.tracker.track(&frame)
+    }
+}
+
+/// All the way from a camera's YUYV buffers to samples, in one of the presets that hear the whole picture.
+pub struct WholePicture {
+    webcam: Webcam,
+    patch: Arc<Patch>,
+    pipeline: Pipeline,
+    engine: DirectEngine,
+    out: Vec<SoundFrame>,
+}
+
+impl WholePicture {
+    pub fn new(preset: &str) -> Result<Self> {
+        let mut settings = Settings::default();
+        presets::apply_built_in(&mut settings, preset)?;
+        let patch = Patch::new(&settings)?;
+        let mut webcam = Webcam::new(false)?;
+        webcam.tracker.look_at(&settings.picture);
+        let out = vec![[0.0; 2]; patch.rate_hz as usize / 30];
+        Ok(Self { webcam, pipeline: Pipeline::new(&patch), engine: DirectEngine::new(&patch), patch, out })
+    }
+
+    /// Gives the largest of its frames' first samples.
+    pub fn play_a_second(&mut self) -> Result<f32> {
+        let mut peak = 0.0f32;
+        for _ in 0..30 {
+            let frame = self.pipeline.step(self.webcam.see()?, &mut [])?;
+            self.engine.take(&self.patch, frame.sound());
+            self.engine.render(&mut self.out);
+            peak = peak.max(self.out[0][0].abs());
+        }
+        Ok(peak)
     }
 }

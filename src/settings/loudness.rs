@@ -15,9 +15,10 @@ impl Voices {
 }
 
 impl Settings {
-    /// A world is as loud as the usual voices.
+    /// A world and the whole picture are as loud as the usual voices.
     fn level_db(&self) -> f32 {
-        if self.music.world == World::None { self.voices.level_db() } else { Voices::default().level_db() }
+        let has_voices = self.music.world == World::None && !self.picture.is_heard();
+        if has_voices { self.voices.level_db() } else { Voices::default().level_db() }
     }
 
     /// Turns the volume down to that of `before`, and further by as much as the voices' levels have risen.

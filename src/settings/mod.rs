@@ -4,6 +4,7 @@ mod area;
 mod declare;
 mod loudness;
 mod pads;
+mod picture;
 pub mod presets;
 mod program;
 #[cfg(test)]
@@ -124,6 +125,8 @@ impl Settings {
     pub fn check(&self) -> Result<()> {
         let Pitch { low, high, .. } = self.pitch;
         ensure!(low < high, "pitch.low ({low}) must be below pitch.high ({high})");
+        let WholePicture { low_hz, high_hz, .. } = self.picture;
+        ensure!(low_hz < high_hz, "picture.low_hz ({low_hz}) must be below picture.high_hz ({high_hz})");
         Ok(())
     }
 

@@ -19,6 +19,10 @@ pub const BUILT_IN: &[(&str, &str)] = &[
     ("band", include_str!("../../assets/presets/band.toml")),
     ("water", include_str!("../../assets/presets/water.toml")),
     ("song", include_str!("../../assets/presets/song.toml")),
+    ("scan", include_str!("../../assets/presets/scan.toml")),
+    ("scan-colour", include_str!("../../assets/presets/scan-colour.toml")),
+    ("motiongram", include_str!("../../assets/presets/motiongram.toml")),
+    ("journey", include_str!("../../assets/presets/journey.toml")),
 ];
 
 /// A built-in preset sounds the same whatever came before it, but keeps the room's set-up.
@@ -39,6 +43,7 @@ pub fn apply_world(settings: &mut Settings, world: super::World) -> Result<()> {
     let mut preset = settings.clone();
     apply_built_in(&mut preset, if world == super::World::None { "default" } else { world.name() })?;
     settings.music = super::Music { tempo: settings.music.tempo, seed: settings.music.seed, ..preset.music };
+    settings.picture.mode = preset.picture.mode;
     settings.pitch.low = preset.pitch.low;
     settings.pitch.high = preset.pitch.high;
     Ok(())

@@ -16,6 +16,7 @@ choice!(CameraDriver { Auto = "auto", Nokhwa = "nokhwa" });
 choice!(SampleFormat { Int16 = "16", Int24 = "24", Float32 = "32" });
 choice!(MidiMode { Mpe = "mpe", Single = "single" });
 choice!(World { None = "none", Piano = "piano", Strings = "strings", Drums = "drums", Band = "band", Water = "water", Song = "song" });
+choice!(PictureMode { None = "none", Scan = "scan", Motiongram = "motiongram", Journey = "journey" });
 
 settings! {
     tracking: Tracking {
@@ -81,6 +82,26 @@ settings! {
         room: f32 = 0.0, "Room", Number(0.0, 1.0);
         /// Another number gives other harmonies and another touch for the same movements.
         seed: u32 = 1, "Seed", Whole(0.0, 1_000_000.0);
+    }
+    picture: WholePicture {
+        /// A way to hear the whole picture, in place of movers and of any world. Each has a preset of its name.
+        mode: PictureMode = PictureMode::None, "Whole picture", PictureMode::KIND;
+        /// At 1 a scan takes 1.05 seconds, or 2 in colour, and a journey's beat 0.233.
+        speed: f32 = 1.0, "Speed", Number(0.25, 4.0);
+        /// A scan has an instrument for each of white, red, yellow, green and blue, on a pentatonic scale.
+        colour: bool = false, "In colour", Switch;
+        /// In a scan, dark things are loud and light things silent.
+        negative: bool = false, "Negative", Switch;
+        /// A scan covers only the middle of the picture, made this many times larger.
+        zoom: f32 = 1.0, "Zoom", Number(1.0, 8.0);
+        /// A scan's differences from its mean grey are multiplied by this.
+        contrast: f32 = 1.0, "Contrast", Number(1.0, 8.0);
+        /// A scan or a motiongram is the same in both ears.
+        mono: bool = false, "Mono", Switch;
+        /// The frequency of the bottom row in hertz, in a grey scan or a motiongram.
+        low_hz: f32 = 500.0, "Bottom (Hz)", Number(50.0, 4000.0);
+        /// The frequency of the top row in hertz.
+        high_hz: f32 = 5000.0, "Top (Hz)", Number(200.0, 16_000.0);
     }
     voices: Voices {
         /// Level of the sustained tone.

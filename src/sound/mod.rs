@@ -3,6 +3,7 @@
 pub mod engine;
 pub mod mapping;
 pub mod music;
+pub mod picture;
 pub mod sample;
 pub mod space;
 pub mod synth;

@@ -15,6 +15,7 @@ mod measure;
 mod mirror;
 mod models;
 mod people;
+mod pictures;
 mod poses;
 mod receivers;
 mod rehab;

@@ -9,15 +9,15 @@ const WORLDS: [&str; 6] = ["piano", "strings", "drums", "band", "water", "song"]
 
 /// A note that begins in a MIDI file of ours, whose ticks are milliseconds.
 #[derive(Debug)]
-struct Note {
+pub struct Note {
     time_s: f64,
     channel: u8,
     program: u8,
-    key: u8,
+    pub key: u8,
 }
 
 /// Each must also end.
-fn notes(folder: &Folder, name: &str) -> Vec<Note> {
+pub fn notes(folder: &Folder, name: &str) -> Vec<Note> {
     let bytes = folder.bytes(name);
     let mut notes = Vec::new();
     let mut down = std::collections::HashSet::new();

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use crate::sound::engine::{Patch, SoundFrame};
 use crate::sound::mapping::Cue;
+use crate::sound::picture::Sight;
 use crate::sound::synth::BLOCK_FRAMES;
 
 /// What should be sounding now. An old one is freed by whoever writes the next.
@@ -13,6 +14,7 @@ use crate::sound::synth::BLOCK_FRAMES;
 pub struct RenderState {
     pub patch: Arc<Patch>,
     pub cues: Vec<Cue>,
+    pub sight: Option<Arc<Sight>>,
     /// When the frame behind these cues arrived.
     pub received: Option<Instant>,
 }
@@ -48,4 +50,8 @@ pub struct Gauges {
     pub lead_s: AtomicU64,
     /// The bits of two `f32`, which sort as the numbers do.
     pub peaks: [AtomicU32; 2],
+    /// The bits of an `f32`: how far a scan has come.
+    pub played_share: AtomicU32,
+    /// The bytes of the pips that are to be played, or 0.
+    pub pips: AtomicU32,
 }

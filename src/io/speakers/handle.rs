@@ -9,7 +9,7 @@ use rtrb::{Consumer, Producer, PushError};
 
 use super::exchange::{Gauges, RenderState};
 use crate::sound::engine::{EngineEvent, EventMaker, FrameSound, Instrument, Patch};
-use crate::sound::synth::BLOCK_FRAMES;
+use crate::sound::synth::{BLOCK_FRAMES, PipKeys};
 
 /// The session's end of the renderer. None of its methods waits for the audio thread.
 pub struct RendererHandle {
@@ -32,7 +32,8 @@ impl RendererHandle {
         if !self.is_lent {
             self.backlog.extend(self.maker.events_of(patch, sound, self.gauges.position.load(Relaxed)));
         }
-        self.states.write(RenderState { patch: patch.clone(), cues: sound.cues.into(), received });
+        let sight = sound.sight.cloned();
+        self.states.write(RenderState { patch: patch.clone(), cues: sound.cues.into(), sight, received });
         self.exchange();
     }
 
@@ -71,6 +72,16 @@ impl RendererHandle {
     /// Silences the speakers. A recording goes on as before.
     pub fn set_muted(&self, muted: bool) {
         self.gauges.muted.store(muted, Relaxed);
+    }
+
+    /// They are for the speakers, and are not recorded.
+    pub fn pip(&self, keys: PipKeys) {
+        self.gauges.pips.store(u32::from_le_bytes(keys), Relaxed);
+    }
+
+    /// How far a scan has come, from 0 to 1.
+    pub fn played_share(&self) -> f32 {
+        f32::from_bits(self.gauges.played_share.load(Relaxed))
     }
 
     /// Sound goes to the recorder from the position that this returns.

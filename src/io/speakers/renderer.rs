@@ -9,8 +9,9 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::exchange::{Chunk, Gauges, RenderState};
 use super::handle::RendererHandle;
+use crate::base::units::db_to_gain;
 use crate::sound::engine::{Engine, EngineEvent, EventMaker, Instrument, Patch, SoundFrame};
-use crate::sound::synth::BLOCK_FRAMES;
+use crate::sound::synth::{BLOCK_FRAMES, Pips};
 
 /// How long the disk may stall before a recording has a hole.
 const TAP_S: usize = 20;
@@ -34,6 +35,7 @@ pub struct Renderer {
     /// The speakers' fade, from 0 to 1. They have been fully on at some time if `faded_in`.
     gain: f32,
     faded_in: bool,
+    pips: Pips,
     /// The arrival of a frame whose sound has not been handed to a device yet.
     unheard: Option<Instant>,
 }
@@ -41,7 +43,7 @@ pub struct Renderer {
 impl Renderer {
     /// With its handle, and the recorder's end of its tap.
     pub fn new(rate_hz: u32, patch: &Arc<Patch>) -> (Self, RendererHandle, Consumer<Chunk>) {
-        let silence = RenderState { patch: patch.clone(), cues: Vec::new(), received: None };
+        let silence = RenderState { patch: patch.clone(), cues: Vec::new(), sight: None, received: None };
         let (state_writer, states) = triple_buffer::triple_buffer(&silence);
         let (event_writer, events) = RingBuffer::new(RING_EVENTS);
         let (silent_instruments, instruments_to_free) = RingBuffer::new(RING_EVENTS);
@@ -70,6 +72,7 @@ impl Renderer {
             asked_position: 0,
             gain: 0.0,
             faded_in: false,
+            pips: Pips::default(),
             unheard: None,
         };
         (renderer, handle, tapped)
@@ -96,11 +99,13 @@ impl Renderer {
         self.render(out);
         let muted = self.gauges.muted.load(Relaxed);
         let rate_hz = self.rate_hz as f32;
-        let rise_s = if self.faded_in {
-            MUTE_S
-        } else {
-            self.states.peek_output_buffer().patch.settings().output.fade_in_s.max(MUTE_S)
-        };
+        let output = &self.states.peek_output_buffer().patch.settings().output;
+        let pips = self.gauges.pips.swap(0, Relaxed);
+        if pips != 0 {
+            self.pips.start(pips.to_le_bytes());
+        }
+        self.pips.lay_over(out, db_to_gain(output.volume_db), rate_hz);
+        let rise_s = if self.faded_in { MUTE_S } else { output.fade_in_s.max(MUTE_S) };
         let step = if muted { -1.0 / (MUTE_S * rate_hz) } else { 1.0 / (rise_s * rate_hz) };
         for frame in out {
             self.gain = (self.gain + step).clamp(0.0, 1.0);
@@ -135,6 +140,7 @@ impl Renderer {
         }
         if needs_cues {
             self.engine.cue(&state.patch, &state.cues);
+            self.engine.show(state.sight.as_deref());
         }
         while !self.silent_instruments.is_full()
             && let Some(instrument) = self.engine.take_silent_instrument()
@@ -153,6 +159,7 @@ impl Renderer {
         for (ear, peak) in self.gauges.peaks.iter().enumerate() {
             peak.fetch_max(out.iter().map(|frame| frame[ear].abs().to_bits()).max().unwrap_or(0), Relaxed);
         }
+        self.gauges.played_share.store(self.engine.played_share().to_bits(), Relaxed);
         self.position += out.len() as u64;
         self.gauges.position.store(self.position, SeqCst);
     }

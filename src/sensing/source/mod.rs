@@ -7,6 +7,7 @@ pub mod ffmpeg;
 mod frame;
 mod mjpeg;
 pub mod scenes;
+mod still;
 mod video;
 mod y4m_file;
 
@@ -17,11 +18,12 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 pub use demo::Demo;
-pub use frame::{Frame, Plane, Range, from_rgb};
+pub use frame::{Frame, Plane, Range, from_rgb, to_rgb};
 pub use mjpeg::MjpegDecoder;
+pub use still::Still;
 pub use video::Video;
 
-/// Y4M is read directly, and anything else through ffmpeg.
+/// Y4M, PNG and JPEG are read directly, and anything else through ffmpeg.
 pub fn open_video(path: &Path) -> Result<Box<dyn Video>> {
     let open = || -> Result<Box<dyn Video>> {
         let mut file = BufReader::new(File::open(path)?);
@@ -33,6 +35,9 @@ pub fn open_video(path: &Path) -> Result<Box<dyn Video>> {
             && let Some(video) = y4m_file::Y4mFile::new(file, metadata.len(), path)?
         {
             return Ok(Box::new(video));
+        }
+        if Still::can_open(path) {
+            return Ok(Box::new(Still::open(path)?));
         }
         Ok(Box::new(ffmpeg::Decoder::open(path)?))
     };

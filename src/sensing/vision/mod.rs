@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! Frame -> a follower (body, motion, colour) -> mirror -> strongest -> Movers
+//!       -> or a glance at the whole picture
 //! ```
 
 mod auto;
@@ -16,6 +17,7 @@ mod strongest;
 #[cfg(test)]
 mod tests;
 mod tracker;
+mod whole;
 
 pub use body::USED_OUTPUTS;
 pub use strongest::Strongest;

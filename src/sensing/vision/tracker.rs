@@ -1,5 +1,7 @@
 //! Runs the follower that the settings ask for, and finishes its movers.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use image::GrayImage;
 
@@ -9,11 +11,12 @@ use super::colour::ColourFollower;
 use super::follower::{Context, Findings, Follower};
 use super::motion::MotionFollower;
 use super::strongest::Strongest;
+use super::whole::Viewer;
 use crate::base::body::Pose;
 use crate::base::mover::{Mover, Movers};
 use crate::base::units::rounded;
 use crate::sensing::source::Frame;
-use crate::settings::{Follow, Tracking};
+use crate::settings::{Follow, PictureMode, Tracking, WholePicture};
 
 /// After a longer gap between frames, the room is learnt anew.
 const LONGEST_GAP_S: f64 = 2.5;
@@ -23,6 +26,7 @@ pub struct Tracker {
     context: Context,
     follower: Box<dyn Follower>,
     strongest: Strongest,
+    viewer: Viewer,
     /// The last frame's width and height in pixels, and its time.
     last_frame: Option<([usize; 2], f64)>,
 }
@@ -43,6 +47,7 @@ impl Tracker {
             context: Context::new(settings.clone(), settings.mirror.unwrap_or(from_camera)),
             follower: follower_for(settings),
             strongest: Strongest::default(),
+            viewer: Viewer::default(),
             last_frame: None,
         }
     }
@@ -56,9 +61,18 @@ impl Tracker {
         self.context.mirror = settings.mirror.unwrap_or(from_camera);
     }
 
+    /// While the whole picture is heard, nothing is followed.
+    pub fn look_at(&mut self, picture: &WholePicture) {
+        if picture.mode != self.viewer.settings.mode {
+            self.forget();
+        }
+        self.viewer.settings = picture.clone();
+    }
+
     /// The next frame is of another room. Ids go on counting.
     pub fn forget(&mut self) {
         self.follower.forget();
+        self.viewer.forget();
     }
 
     /// See [`Follower::catch_up`].
@@ -71,8 +85,9 @@ impl Tracker {
         self.context.notice.take()
     }
 
+    /// In a scan and on a journey the camera looks away from its user.
     pub fn mirrors(&self) -> bool {
-        self.context.mirror
+        self.context.mirror && !matches!(self.viewer.settings.mode, PictureMode::Scan | PictureMode::Journey)
     }
 
     pub fn track(&mut self, frame: &Frame) -> Result<Movers> {
@@ -80,9 +95,13 @@ impl Tracker {
         if let Some((last_size, last_s)) = self.last_frame
             && (size != last_size || !(0.0..LONGEST_GAP_S).contains(&(frame.time_s - last_s)))
         {
-            self.follower.forget();
+            self.forget();
         }
         self.last_frame = Some((size, frame.time_s));
+        let nobody = Movers { aspect: frame.aspect(), ..Movers::none(rounded(frame.time_s, 6)) };
+        if let Some(glance) = self.viewer.glance(frame, &self.context) {
+            return Ok(Movers { glance: Some(Arc::new(glance)), ..nobody });
+        }
 
         let Findings { movers: mut list, mut poses } = self.follower.follow(frame, &mut self.context)?;
         for mover in &mut list {
@@ -95,14 +114,14 @@ impl Tracker {
             }
         }
         list.sort_by_key(|mover| mover.id);
-        let mut movers = Movers { time_s: rounded(frame.time_s, 6), aspect: frame.aspect(), list, poses };
+        let mut movers = Movers { list, poses, ..nobody };
         self.strongest.keep(&mut movers, self.context.settings.max_objects as usize);
         Ok(movers)
     }
 
     /// What moved in the last frame, or what has the colour, as a small picture in which that is 255.
     pub fn evidence(&self) -> Option<GrayImage> {
-        let mask = self.follower.evidence()?;
+        let mask = self.follower.evidence().filter(|_| !self.viewer.settings.is_heard())?;
         Some(if self.context.mirror { image::imageops::flip_horizontal(&mask) } else { mask })
     }
 }

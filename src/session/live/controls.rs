@@ -6,8 +6,9 @@ use std::time::Instant;
 use crossbeam_channel::Sender;
 
 use super::event::{Command, Event};
+use super::scan_keys::{self, ScanControl};
 use super::{SharedStatus, Status};
-use crate::settings::{Settings, presets};
+use crate::settings::{PictureMode, Settings, presets};
 use crate::sound::mapping::scale;
 
 const VOLUME_STEP_DB: f32 = 3.0;
@@ -26,10 +27,12 @@ pub enum Action {
     FullScreen,
     Help,
     Quit,
+    Scan(ScanControl),
+    DescribeScan,
 }
 
 /// The first character of each row is the one that help shows.
-pub const KEYS: &[(&str, Action, &str)] = &[
+const KEYS: &[(&str, Action, &str)] = &[
     ("M", Action::Mute, "mute the speakers, or hear them again"),
     ("R", Action::Record, "start or stop recording"),
     ("+=", Action::Louder, "louder"),
@@ -40,12 +43,6 @@ pub const KEYS: &[(&str, Action, &str)] = &[
     ("H?", Action::Help, "help"),
     ("Q", Action::Quit, "quit"),
 ];
-
-impl Action {
-    pub fn of_key(key: char) -> Option<Self> {
-        KEYS.iter().find(|(keys, ..)| keys.contains(key.to_ascii_uppercase())).map(|&(_, action, _)| action)
-    }
-}
 
 /// A window's or a terminal's end of a session.
 pub struct Controls {
@@ -170,6 +167,28 @@ impl Controls {
         self.send(Command::StopPlaying);
     }
 
+    pub fn is_scanning(&self) -> bool {
+        self.settings.picture.mode == PictureMode::Scan
+    }
+
+    /// Those that work now, each with what it does. A scan has no scale, and takes that key for its speed.
+    pub fn keys(&self) -> Vec<(char, Action, &'static str)> {
+        let mut keys = Vec::new();
+        if self.is_scanning() {
+            keys.extend(ScanControl::ALL.map(|(control, key, what)| (key, Action::Scan(control), what)));
+            keys.push(('I', Action::DescribeScan, "tell how all those stand"));
+        }
+        let usual = KEYS.iter().filter(|(_, action, _)| *action != Action::NextScale || !self.is_scanning());
+        keys.extend(usual.filter_map(|&(keys, action, what)| Some((keys.chars().next()?, action, what))));
+        keys
+    }
+
+    pub fn action_of(&self, key: char) -> Option<Action> {
+        let key = key.to_ascii_uppercase();
+        let shown = self.keys().into_iter().find(|(known, ..)| *known == key).map(|(_, action, _)| action);
+        shown.or_else(|| KEYS.iter().find(|(keys, ..)| keys.contains(key)).map(|&(_, action, _)| action))
+    }
+
     pub fn there_is_no_window(&self) {
         self.send(Command::Unwatched);
     }
@@ -200,6 +219,8 @@ impl Controls {
                 self.load(settings);
                 self.tell(result.map_or_else(|error| format!("{error:#}"), |()| format!("preset: {next}")));
             }
+            Action::Scan(control) => control.step(&mut self.settings.picture),
+            Action::DescribeScan => self.tell(scan_keys::describe(&self.settings.picture)),
             Action::Help | Action::FullScreen => {}
         }
     }

@@ -10,6 +10,7 @@ mod plan;
 mod pose_recorder;
 mod recorder;
 mod recorder_handle;
+mod scan_keys;
 mod session_loop;
 mod start;
 mod status;
@@ -17,7 +18,9 @@ mod stitcher;
 pub mod terminal;
 
 pub use active_recording::ActiveRecording;
-pub use controls::{Action, Controls, KEYS};
+pub use controls::{Action, Controls};
 pub use plan::{Outcome, Plan, Source};
+#[cfg(feature = "window")]
+pub use scan_keys::ScanControl;
 pub use start::Session;
 pub use status::{SharedStatus, Status};

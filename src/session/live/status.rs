@@ -9,6 +9,7 @@ use arc_swap::{ArcSwap, ArcSwapOption};
 use image::RgbaImage;
 
 use crate::base::mover::Movers;
+use crate::session::view::picture::PictureView;
 use crate::session::view::skeleton::Segment;
 use crate::session::view::{Marker, WorldView};
 use crate::sound::engine::Patch;
@@ -51,6 +52,7 @@ pub struct Status {
     /// The recording that is heard in place of what moves, and the seconds that have been played of it.
     pub playing: Option<(PathBuf, f64)>,
     pub world: WorldView,
+    pub picture: PictureView,
     pub markers: Vec<Marker>,
     pub skeleton: Vec<Segment>,
     pub aspect: f32,
@@ -81,6 +83,7 @@ impl Status {
             recorded: Vec::new(),
             playing: None,
             world: WorldView::default(),
+            picture: PictureView::default(),
             markers: Vec::new(),
             skeleton: Vec::new(),
             aspect: Movers::USUAL_ASPECT,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crossterm::event::{self, Event, KeyCode, KeyEventKind, KeyModifiers};
 
-use super::{Action, Controls, KEYS, Status};
+use super::{Action, Controls, Status};
 use crate::base::console::say;
 use crate::base::console::{self, Keyboard};
 use crate::base::units::{clock_text, gain_to_db};
@@ -21,7 +21,10 @@ pub fn run(controls: &mut Controls) {
         if status.ended {
             return;
         }
-        console::show_status(&line(&status));
+        // A screen reader would read a line that keeps changing again and again.
+        if !controls.is_scanning() {
+            console::show_status(&line(&status));
+        }
         let key = match event::poll(REFRESH).and_then(|ready| ready.then(event::read).transpose()) {
             Ok(Some(Event::Key(key))) if key.kind == KeyEventKind::Press => key,
             Ok(_) => continue,
@@ -30,13 +33,13 @@ pub fn run(controls: &mut Controls) {
         let action = match key.code {
             KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => Some(Action::Quit),
             KeyCode::F(2) => Some(Action::Silence),
-            KeyCode::Char(letter) => Action::of_key(letter),
+            KeyCode::Char(letter) => controls.action_of(letter),
             _ => None,
         };
         match action {
             Some(Action::Help) => {
-                for (keys, _, what) in KEYS.iter().filter(|(_, action, _)| *action != Action::FullScreen) {
-                    say(&format!("{}  {what}", &keys[..1]));
+                for (key, _, what) in controls.keys().iter().filter(|(_, action, _)| *action != Action::FullScreen) {
+                    say(&format!("{key}  {what}"));
                 }
             }
             Some(action) => controls.act(action),
@@ -66,6 +69,8 @@ fn line(status: &Status) -> String {
             .join(" + "),
     );
     let notes: Vec<String> = status.markers.iter().map(|marker| marker.label()).collect();
-    parts.push(if notes.is_empty() { "still".into() } else { notes.join(" ") });
+    let picture = &status.patch.settings().picture;
+    let idle = if picture.is_heard() { picture.mode.name() } else { "still" };
+    parts.push(if notes.is_empty() { idle.into() } else { notes.join(" ") });
     parts.join("  ")
 }

@@ -16,10 +16,16 @@ use crate::sensing::models;
 use crate::sensing::source::{self, Demo, Frame, Video};
 use crate::sensing::vision::Tracker;
 use crate::session::view;
-use crate::settings::Tracking;
+use crate::settings::{Tracking, WholePicture};
 
 /// Where a run gets its movers.
-pub enum Input {
+pub struct Input {
+    kind: Kind,
+    /// Of the last frame, if it has pictures.
+    pub height_px: usize,
+}
+
+enum Kind {
     Video(Box<dyn Video>, Box<Tracker>),
     Track(Box<Replay>),
 }
@@ -27,27 +33,23 @@ pub enum Input {
 impl Input {
     /// `demo` is the built-in scene, unless there is a file of that name.
     pub fn open(path: &Path, tracking: &Tracking) -> Result<Self> {
-        if path == Path::new("demo") && !path.is_file() {
+        let is_demo = path == Path::new("demo") && !path.is_file();
+        let kind = if !is_demo && looks_like_track(path) {
+            Kind::Track(Box::new(Replay::new(TrackReader::open(path)?, tracking.max_objects as usize)))
+        } else {
+            let video = if is_demo { Box::new(Demo::new(Some(Demo::CLIP_S))) } else { source::open_video(path)? };
             models::check(tracking)?;
-            return Ok(Self::demo(Demo::CLIP_S, tracking));
-        }
-        if looks_like_track(path) {
-            return Ok(Self::Track(Box::new(Replay::new(TrackReader::open(path)?, tracking.max_objects as usize))));
-        }
-        let video = source::open_video(path)?;
-        models::check(tracking)?;
-        Ok(Self::Video(video, Box::new(Tracker::new(tracking, false))))
-    }
-
-    pub fn demo(duration_s: f64, tracking: &Tracking) -> Self {
-        Self::Video(Box::new(Demo::new(Some(duration_s))), Box::new(Tracker::new(tracking, false)))
+            Kind::Video(video, Box::new(Tracker::new(tracking, false)))
+        };
+        Ok(Self { kind, height_px: 0 })
     }
 
     pub fn next(&mut self, with_picture: bool, stats: &Stats) -> Result<Option<(Movers, Option<RgbaImage>)>> {
-        let found = match self {
-            Self::Track(replay) => replay.next()?.map(|movers| (movers, None)),
-            Self::Video(video, tracker) => {
+        let found = match &mut self.kind {
+            Kind::Track(replay) => replay.next()?.map(|movers| (movers, None)),
+            Kind::Video(video, tracker) => {
                 let Some(frame) = video.next_frame()? else { return Ok(None) };
+                self.height_px = frame.luma.height;
                 let start = Instant::now();
                 let movers = tracker.track(&frame)?;
                 stats.vision.add(start.elapsed());
@@ -62,27 +64,30 @@ impl Input {
     }
 
     /// For the frames that are still to come.
-    pub fn configure(&mut self, tracking: &Tracking) {
-        match self {
-            Self::Video(_, tracker) => tracker.configure(tracking, false),
-            Self::Track(replay) => replay.voices = tracking.max_objects as usize,
+    pub fn configure(&mut self, tracking: &Tracking, picture: &WholePicture) {
+        match &mut self.kind {
+            Kind::Video(_, tracker) => {
+                tracker.configure(tracking, false);
+                tracker.look_at(picture);
+            }
+            Kind::Track(replay) => replay.voices = tracking.max_objects as usize,
         }
     }
 
     pub fn duration_s(&self) -> Option<f64> {
-        match self {
-            Self::Video(video, _) => video.duration_s(),
-            Self::Track(replay) => Some(replay.reader.last_time_s),
+        match &self.kind {
+            Kind::Video(video, _) => video.duration_s(),
+            Kind::Track(replay) => Some(replay.reader.last_time_s),
         }
     }
 
     /// `None` for a track file.
     pub fn frames_per_s(&self) -> Option<f64> {
-        if let Self::Video(video, _) = self { Some(video.frames_per_s()) } else { None }
+        if let Kind::Video(video, _) = &self.kind { Some(video.frames_per_s()) } else { None }
     }
 
     pub fn warning(&self) -> Option<String> {
-        if let Self::Video(video, _) = self { video.warning() } else { None }
+        if let Kind::Video(video, _) = &self.kind { video.warning() } else { None }
     }
 }
 

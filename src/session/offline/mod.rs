@@ -7,6 +7,7 @@ pub mod playback;
 mod pose_file;
 mod replay;
 mod sound;
+mod strip_file;
 mod timeline;
 mod track_files;
 mod writers;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 pub use input::Input;
+pub use strip_file::StripFile;
 pub use timeline::Timeline;
 pub use writers::Outputs;
 
@@ -24,6 +26,7 @@ use crate::base::interrupt;
 use crate::base::progress::Progress;
 use crate::base::stats::Stats;
 use crate::io::store::no_poses_message;
+use crate::settings::PictureMode;
 use crate::sound::engine::Patch;
 use pose_file::PoseFile;
 use writers::Writers;
@@ -55,16 +58,17 @@ pub fn run(
     let mut patch = patch.clone();
     timeline.advance(0.0, &mut patch, &mut pipeline)?;
     writers.change_patch(&patch);
-    input.configure(&pipeline.tracking());
+    input.configure(&pipeline.tracking(), &patch.settings().picture);
     let progress = Progress::new();
     let mut last_s = None;
     let mut step_s = input.frames_per_s().map_or(USUAL_STEP_S, f64::recip);
     let mut most_movers = 0;
+    let mut frames = 0;
     while let Some((movers, picture)) = input.next(writers.film.is_some(), stats)? {
         interrupt::check()?;
         if timeline.advance(movers.time_s, &mut patch, &mut pipeline)? {
             writers.change_patch(&patch);
-            input.configure(&pipeline.tracking());
+            input.configure(&pipeline.tracking(), &patch.settings().picture);
         }
         let frame = pipeline.step(movers, &mut writers.sinks())?;
         if let Some((film, picture)) = writers.film.as_mut().zip(picture) {
@@ -75,17 +79,24 @@ pub fn run(
             step_s = time_s - last_s;
         }
         last_s = Some(time_s);
+        frames += 1;
         most_movers = most_movers.max(frame.movers.list.len());
         progress.show(time_s, input.duration_s());
     }
     let mut duration_s = last_s.unwrap_or(0.0) + step_s.min(LONGEST_LAST_STEP_S);
-    if patch.ensemble.is_some() || patch.settings().music.room > 0.0 {
+    let picture = &patch.settings().picture;
+    if picture.mode == PictureMode::Scan && frames == 1 {
+        duration_s = picture.scan_s();
+    } else if !picture.is_on_sines() && (patch.ensemble.is_some() || patch.settings().music.room > 0.0) {
         let latest_s = duration_s + LONGEST_RING_S;
         while duration_s < latest_s && writers.ring_on(&pipeline.ring_on(duration_s))? {
             duration_s += USUAL_STEP_S;
         }
     }
     let has_poses = writers.pose.as_ref().is_some_and(PoseFile::has_rows);
+    if let Some(strip) = &mut writers.strip {
+        strip.height_px = input.height_px;
+    }
     writers.finish(duration_s)?;
     let no_poses = outputs.pose.filter(|_| !has_poses).map(no_poses_message);
     let no_font = patch.notice().filter(|_| outputs.sound.or(outputs.video).is_some()).map(str::to_owned);

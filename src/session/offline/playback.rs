@@ -140,12 +140,13 @@ fn play_sound(recording: &Path, rate_hz: u32, sink: &mut Sink) -> Result<()> {
 /// With the recording's own range and key, and today's instruments, song and pads.
 fn play_track(recording: &Path, world: World, now: &Patch, sink: &mut Sink) -> Result<()> {
     let stored = stored_settings(recording)?;
+    stored.picture.refuse("another world")?;
     let mut settings = now.settings().clone();
     settings.tracking = stored.tracking;
     settings.mapping = stored.mapping;
     settings.pitch.root = stored.pitch.root;
     settings.output.volume_db = 0.0;
-    if settings.music.world != world {
+    if settings.music.world != world || settings.picture.is_heard() {
         presets::apply_world(&mut settings, world)?;
     }
     let patch = now.changed_to(&settings)?;

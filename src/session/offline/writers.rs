@@ -8,6 +8,7 @@ use anyhow::{Context, Result, ensure};
 use super::film::Film;
 use super::pose_file::PoseFile;
 use super::sound::SoundWriter;
+use super::strip_file::StripFile;
 use super::track_files::TrackFiles;
 use crate::base::interrupt;
 use crate::io::send::MidiFile;
@@ -23,6 +24,8 @@ pub struct Outputs<'a> {
     pub midi: Option<&'a Path>,
     pub video: Option<&'a Path>,
     pub pose: Option<&'a Path>,
+    /// A motiongram or a panorama.
+    pub picture: Option<&'a Path>,
 }
 
 /// A writer for each of the [`Outputs`] that was asked for.
@@ -35,6 +38,7 @@ pub struct Writers {
     midi: Option<(Output, MidiFile)>,
     pub film: Option<Film>,
     pub pose: Option<PoseFile>,
+    pub strip: Option<StripFile>,
 }
 
 impl Writers {
@@ -54,6 +58,7 @@ impl Writers {
             );
             writers.pose = Some(PoseFile::create(path)?);
         }
+        writers.strip = outputs.picture.map(StripFile::create).transpose()?;
         if let Some(path) = outputs.video {
             let rate = frames_per_s.context("--video needs a video to draw on, and a track file has no picture")?;
             writers.film = Some(Film::create(path, rate, &patch.mapping)?);
@@ -81,6 +86,9 @@ impl Writers {
         }
         if let Some(pose) = &mut self.pose {
             sinks.push(pose);
+        }
+        if let Some(strip) = &mut self.strip {
+            sinks.push(strip);
         }
         sinks
     }
@@ -127,6 +135,7 @@ impl Writers {
             finished.push(output);
         }
         finished.extend(self.pose.map(|pose| pose.output));
+        finished.extend(self.strip.map(StripFile::finish).transpose()?);
         interrupt::check()?;
         for output in finished {
             output.commit()?;

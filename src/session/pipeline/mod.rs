@@ -11,10 +11,11 @@ use crate::base::body::Part;
 use crate::base::mover::Movers;
 use crate::io::send::MoverSink;
 use crate::rehab::{Compensation, Exercise, ExerciseOutput, ExerciseRunner, PartChoice, PostureWatch};
-use crate::settings::Tracking;
+use crate::settings::{PictureMode, Tracking};
 use crate::sound::engine::{FrameSound, Patch};
 use crate::sound::mapping::{Cue, Mapper, Mapping};
 use crate::sound::music::{Performance, Performer};
+use crate::sound::picture::{Journey, Sight};
 
 /// What one frame comes to.
 pub struct FrameOutput {
@@ -30,6 +31,8 @@ pub struct FrameOutput {
     pub compensation: Option<Compensation>,
     /// What a world makes of all that, which is then heard in its place.
     pub music: Option<Performance>,
+    /// What the sines make of the whole picture.
+    pub sight: Option<Arc<Sight>>,
     /// The rules by which all this was made.
     pub mapping: Arc<Mapping>,
 }
@@ -37,7 +40,8 @@ pub struct FrameOutput {
 impl FrameOutput {
     pub fn sound(&self) -> FrameSound<'_> {
         let music = self.music.as_ref().map_or(&[][..], |music| &music.events);
-        FrameSound { time_s: self.movers.time_s, cues: &self.sounds, notes: &self.exercise.notes, music }
+        let sight = self.sight.as_ref();
+        FrameSound { time_s: self.movers.time_s, cues: &self.sounds, notes: &self.exercise.notes, music, sight }
     }
 }
 
@@ -63,6 +67,7 @@ pub struct Pipeline {
     posture: PostureWatch,
     exercise: Option<ExerciseRunner>,
     performer: Option<Performer>,
+    journey: Option<Journey>,
 }
 
 impl Pipeline {
@@ -73,6 +78,7 @@ impl Pipeline {
             posture: PostureWatch::default(),
             exercise: None,
             performer: None,
+            journey: None,
         };
         pipeline.set_patch(patch);
         pipeline
@@ -81,7 +87,9 @@ impl Pipeline {
     pub fn set_patch(&mut self, patch: &Patch) {
         let mapping = patch.mapping.clone();
         let seed = mapping.settings.music.seed;
-        self.performer = patch.ensemble.as_ref().map(|ensemble| {
+        let is_journey = mapping.settings.picture.mode == PictureMode::Journey;
+        self.journey = is_journey.then(|| self.journey.take().unwrap_or_default());
+        self.performer = patch.ensemble.as_ref().filter(|_| !is_journey).map(|ensemble| {
             let same = self.performer.take().filter(|performer| performer.is_for(ensemble, seed));
             same.unwrap_or_else(|| Performer::new(ensemble, seed))
         });
@@ -166,7 +174,12 @@ impl Pipeline {
                 cue.note = performer.key_of(cue.id).map_or(cue.note, f32::from);
             }
         }
-        let frame = FrameOutput { movers, cues, sounds, exercise, compensation, music, mapping };
+        let glance = movers.glance.as_deref();
+        if let Some(journey) = &mut self.journey {
+            music = Some(journey.play(movers.time_s, glance, &mapping.settings));
+        }
+        let sight = glance.and_then(|glance| Sight::of(glance, &mapping.settings.picture)).map(Arc::new);
+        let frame = FrameOutput { movers, cues, sounds, exercise, compensation, music, sight, mapping };
         for sink in sinks {
             sink.take(&frame)?;
         }
@@ -178,7 +191,17 @@ impl Pipeline {
         let mapping = self.mapper.mapping().clone();
         let movers = Movers::none(time_s);
         let music = self.performer.as_mut().map(|performer| performer.play(&movers, &[], &[], &mapping, false));
+        let music = music.or_else(|| self.journey.as_ref().map(|_| Performance::default()));
         let exercise = ExerciseOutput::default();
-        FrameOutput { movers, cues: Vec::new(), sounds: Vec::new(), exercise, compensation: None, music, mapping }
+        FrameOutput {
+            movers,
+            cues: Vec::new(),
+            sounds: Vec::new(),
+            exercise,
+            compensation: None,
+            music,
+            sight: None,
+            mapping,
+        }
     }
 }

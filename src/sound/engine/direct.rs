@@ -32,6 +32,7 @@ impl DirectEngine {
         self.backlog.extend(self.maker.events_of(patch, sound, self.position));
         self.feed();
         self.engine.cue(patch, sound.cues);
+        self.engine.show(sound.sight.map(Arc::as_ref));
     }
 
     pub fn render(&mut self, out: &mut [SoundFrame]) {

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use super::instruments::{Instrument, Orchestra, Voices};
+use super::instruments::{Instrument, Orchestra, RowPlayer, Scanner, Voices};
 use super::patch::Patch;
+use crate::settings::{PictureMode, WholePicture};
 use crate::sound::mapping::{Cue, Note};
 use crate::sound::music::{Ensemble, FrameClock, MusicEvent};
+use crate::sound::picture::Sight;
 
 /// All that is to be heard of one frame.
 #[derive(Clone, Copy, Default)]
@@ -14,6 +16,7 @@ pub struct FrameSound<'a> {
     pub cues: &'a [Cue],
     pub notes: &'a [Note],
     pub music: &'a [MusicEvent],
+    pub sight: Option<&'a Arc<Sight>>,
 }
 
 /// Something that an instrument is to do at one moment.
@@ -30,11 +33,58 @@ pub enum EngineEvent {
     Instrument(Box<dyn Instrument>),
 }
 
+/// All that an instrument is built for.
+#[derive(Default)]
+enum InstrumentKind {
+    /// An engine begins with these.
+    #[default]
+    Voices,
+    Orchestra(Arc<Ensemble>),
+    Sines {
+        mode: PictureMode,
+        in_colour: bool,
+        band_hz: [f32; 2],
+    },
+}
+
+impl InstrumentKind {
+    fn of(patch: &Patch) -> Self {
+        let picture = &patch.settings().picture;
+        let WholePicture { mode, colour, low_hz, high_hz, .. } = *picture;
+        match &patch.ensemble {
+            Some(ensemble) => Self::Orchestra(ensemble.clone()),
+            None if picture.is_on_sines() => Self::Sines { mode, in_colour: colour, band_hz: [low_hz, high_hz] },
+            None => Self::Voices,
+        }
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        let sines = |kind: &Self| match *kind {
+            Self::Sines { mode, in_colour, band_hz } => Some((mode, in_colour, band_hz)),
+            _ => None,
+        };
+        match (self, other) {
+            (Self::Voices, Self::Voices) => true,
+            (Self::Orchestra(own), Self::Orchestra(others)) => Arc::ptr_eq(own, others),
+            _ => sines(self).is_some() && sines(self) == sines(other),
+        }
+    }
+
+    fn build(&self, patch: &Patch) -> Box<dyn Instrument> {
+        match self {
+            Self::Voices => Box::new(Voices::new(patch.rate_hz)),
+            Self::Orchestra(ensemble) => Box::new(Orchestra::new(ensemble, patch)),
+            Self::Sines { mode: PictureMode::Scan, .. } => Box::new(Scanner::new(patch)),
+            Self::Sines { .. } => Box::new(RowPlayer::new(patch)),
+        }
+    }
+}
+
 /// Turns frames into events, away from the audio thread, and builds an instrument whenever the patch needs another.
 #[derive(Default)]
 pub struct EventMaker {
-    /// That of the instrument which the engine has. An engine begins with the voices, which have none.
-    ensemble: Option<Arc<Ensemble>>,
+    /// That of the instrument which the engine has.
+    kind: InstrumentKind,
     /// The engine has been handed an instrument from elsewhere.
     is_displaced: bool,
     clock: FrameClock,
@@ -50,14 +100,10 @@ impl EventMaker {
     /// For a frame that comes when the sound has reached `position`.
     pub fn events_of(&mut self, patch: &Patch, sound: FrameSound, position: u64) -> Vec<EngineEvent> {
         let mut events = Vec::new();
-        if std::mem::take(&mut self.is_displaced)
-            || self.ensemble.as_ref().map(Arc::as_ptr) != patch.ensemble.as_ref().map(Arc::as_ptr)
-        {
-            self.ensemble.clone_from(&patch.ensemble);
-            events.push(EngineEvent::Instrument(match &patch.ensemble {
-                Some(ensemble) => Box::new(Orchestra::new(ensemble, patch)),
-                None => Box::new(Voices::new(patch.rate_hz)),
-            }));
+        let kind = InstrumentKind::of(patch);
+        if std::mem::take(&mut self.is_displaced) || !self.kind.is(&kind) {
+            events.push(EngineEvent::Instrument(kind.build(patch)));
+            self.kind = kind;
         }
         let rate_hz = f64::from(patch.rate_hz);
         for &note in sound.notes {

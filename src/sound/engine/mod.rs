@@ -24,6 +24,7 @@ pub use instruments::{ClipPlayer, Instrument};
 pub use patch::Patch;
 
 use crate::sound::mapping::Cue;
+use crate::sound::picture::Sight;
 use crate::sound::space::Stereo;
 use crate::sound::synth::BLOCK_FRAMES;
 use events::TimedEvent;
@@ -72,6 +73,16 @@ impl Engine {
     /// From the next block on, these are the cues that sound. Those that are no longer among them fade.
     pub fn cue(&mut self, patch: &Patch, cues: &[Cue]) {
         self.instrument.cue(patch, cues);
+    }
+
+    /// See [`Instrument::show`].
+    pub fn show(&mut self, sight: Option<&Sight>) {
+        self.instrument.show(sight);
+    }
+
+    /// See [`Instrument::played_share`].
+    pub fn played_share(&self) -> f32 {
+        self.instrument.played_share()
     }
 
     pub fn has_room(&self) -> bool {

@@ -76,8 +76,11 @@ impl Patch {
             )),
             bank => bank,
         };
-        let ensemble =
-            Ensemble::prepare(&settings.music, rate_hz, earlier.and_then(|earlier| earlier.ensemble.as_ref()))?;
+        let ensemble = Ensemble::prepare(
+            &settings.music_in_force(),
+            rate_hz,
+            earlier.and_then(|earlier| earlier.ensemble.as_ref()),
+        )?;
         Ok(Arc::new(Self { mapping, models: Models::new(space, hrtf, rate_hz), bank, ensemble, rate_hz, serial }))
     }
 

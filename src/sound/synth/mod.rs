@@ -1,14 +1,18 @@
-//! From a cue to one channel of sound: a fundsp graph of an additive tone and a plucked string. And water.
+//! From a cue to one channel of sound: a fundsp graph of an additive tone and a plucked string. And water, a bank of sines and pips.
 
 mod additive;
 mod graph;
+mod pips;
 mod ramp;
 mod sampler;
+mod sine_bank;
 mod string;
 mod voice;
 mod water;
 
+pub use pips::{PipKeys, Pips};
 pub use ramp::{Ramp, across_block};
+pub use sine_bank::{Direction, SineBank};
 pub use voice::Voice;
 pub use water::Water;
 

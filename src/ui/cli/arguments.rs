@@ -72,7 +72,7 @@ pub struct Shared {
 
 #[derive(Args, Clone, Default, PartialEq)]
 pub struct Live {
-    /// camera, camera:INDEX, camera:NAME, demo, a video file, or microphones[:DEVICE] with --array. Given twice, two are joined side by side
+    /// camera, camera:INDEX, camera:NAME, demo, a video file, a still picture for the preset scan, or microphones[:DEVICE] with --array. Given twice, two are joined side by side
     #[arg(long, value_name = "SOURCE")]
     pub source: Vec<PathBuf>,
     /// The sound device, by any part of its name
@@ -119,11 +119,11 @@ pub struct Live {
 
 #[derive(Args)]
 pub struct Render {
-    /// A video, a track file, or "demo"
+    /// A video, a track file, "demo", or a still picture for the preset scan
     #[arg(value_name = "VIDEO|TRACK.csv")]
     pub input: PathBuf,
-    /// The sound. A name that ends in .mid gets MIDI instead
-    #[arg(short, long, value_name = "OUT.wav", required_unless_present_any = ["video", "midi", "pose"])]
+    /// The sound. A name that ends in .mid gets MIDI instead, and one in .png the motiongram or the journey's panorama
+    #[arg(short, long, value_name = "OUT.wav", required_unless_present_any = ["video", "midi", "pose", "picture"])]
     pub output: Option<PathBuf>,
     /// Also write the track
     #[arg(long, value_name = "OUT.csv")]
@@ -131,6 +131,9 @@ pub struct Render {
     /// Also write the notes as a MIDI file
     #[arg(long, value_name = "OUT.mid")]
     pub midi: Option<PathBuf>,
+    /// Also write the motiongram, or the journey's panorama
+    #[arg(long, value_name = "OUT.png")]
+    pub picture: Option<PathBuf>,
     #[command(flatten)]
     pub extras: Extras,
 }

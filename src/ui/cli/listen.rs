@@ -53,7 +53,9 @@ fn write_summaries(summaries: &[Summary], page: Option<&Path>, arguments: &Liste
 }
 
 fn open_playback(arguments: &Listen, settings: Settings) -> Result<StimulusPlayback> {
-    StimulusPlayback::open(&arguments.shared.over(settings)?)
+    let settings = arguments.shared.over(settings)?;
+    settings.picture.refuse("listening").map_err(wrong_call)?;
+    StimulusPlayback::open(&settings)
 }
 
 fn warn_of_silence(playback: &mut StimulusPlayback) {

@@ -19,7 +19,7 @@ use crate::io::send::{MidiPort, MoverSink, Osc, Tuio};
 use crate::io::store::{ConfigFolder, Output, People, events_path};
 use crate::sensing::models;
 use crate::session::live::{Controls, Outcome, Plan, Session, Source, terminal};
-use crate::settings::{Follow, Settings, presets};
+use crate::settings::{Follow, PictureMode, Settings, WholePicture, presets};
 use crate::sound::engine::Patch;
 
 /// A window that is stuck in presenting is given this long to close after the session has ended.
@@ -31,6 +31,7 @@ type Front = Box<dyn FnOnce(&mut Controls, Settings) -> Result<()>>;
 pub fn run(arguments: &Live) -> Result<()> {
     let sources = sources(arguments)?;
     let settings = with_output(arguments, arguments.shared.settings()?);
+    check_picture(arguments, &sources, &settings.picture).map_err(wrong_call)?;
     let files: Vec<&Path> = sources
         .iter()
         .filter_map(|source| if let Source::File(path) = source { Some(path.as_path()) } else { None })
@@ -59,7 +60,12 @@ pub fn run(arguments: &Live) -> Result<()> {
         let loudness = people.config.last_loudness();
         set_up = remembered(&people.config)?;
         let start_from = |set_up: &Settings| {
-            let patch = Patch::new(&in_window(arguments, &people, set_up, loudness.as_ref())?)?;
+            let mut settings = in_window(arguments, &people, set_up, loudness.as_ref())?;
+            // Only a mode that is merely remembered can be at odds with the command by now.
+            if check_picture(arguments, &sources, &settings.picture).is_err() {
+                settings.picture.mode = PictureMode::None;
+            }
+            let patch = Patch::new(&settings)?;
             check_models(&patch).map(|()| patch)
         };
         patch = start_from(&set_up).or_else(|_| start_from(&Settings::default()))?;
@@ -134,6 +140,27 @@ fn sources(arguments: &Live) -> Result<Vec<Source>> {
     };
     ensure!(refusal.is_none(), wrong_call(anyhow!(refusal.unwrap_or_default())));
     Ok(if sources.is_empty() { vec![Source::Auto] } else { sources })
+}
+
+fn check_picture(arguments: &Live, sources: &[Source], picture: &WholePicture) -> Result<()> {
+    ensure!(
+        !picture.is_heard() || matches!(sources, [only] if !matches!(only, Source::Microphones(..))),
+        "{} hears the whole picture of one camera or file",
+        picture.mode.name()
+    );
+    for (is_asked, what) in [
+        (arguments.exercise.is_some(), "an exercise"),
+        (arguments.fit, "--fit"),
+        (arguments.pose.is_some(), "--pose"),
+        (arguments.osc.is_some(), "--osc"),
+        (arguments.tuio.is_some(), "--tuio"),
+        (arguments.midi.is_some() && picture.is_on_sines(), "MIDI"),
+    ] {
+        if is_asked {
+            picture.refuse(what)?;
+        }
+    }
+    Ok(())
 }
 
 fn with_output(arguments: &Live, mut settings: Settings) -> Settings {

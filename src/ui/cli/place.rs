@@ -23,6 +23,7 @@ pub fn run(arguments: &Place) -> Result<()> {
     let distance_m = arguments.distance.unwrap_or(mapping::Place::USUAL_DISTANCE_M);
     let place = mapping::Place::checked(arguments.azimuth, arguments.elevation, distance_m).map_err(wrong_call)?;
     let mut settings = arguments.shared.settings()?;
+    settings.picture.refuse("place").map_err(wrong_call)?;
     // The sample voice's sound is placed once like any stimulus, and needs no copy for each note.
     let stimulus = arguments.stimulus.clone().or((settings.voices.sample > 0.0).then(|| settings.sample.sound.clone()));
     settings.voices.sample = 0.0;

@@ -2,17 +2,19 @@
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde_json::json;
 
 use super::arguments::{Extras, Render, Track};
 use super::results::print_json;
+use super::wrong_call;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::base::units::rounded;
 use crate::io::store::{Output, events_path, looks_like_track};
 use crate::rehab::Exercise;
-use crate::session::offline::{self, Input, Outputs, Timeline};
+use crate::session::offline::{self, Input, Outputs, StripFile, Timeline};
+use crate::settings::{PictureMode, WholePicture};
 use crate::sound::engine::Patch;
 
 pub fn render(arguments: &Render) -> Result<()> {
@@ -20,12 +22,14 @@ pub fn render(arguments: &Render) -> Result<()> {
         path.extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case("mid") || extension.eq_ignore_ascii_case("midi"))
     };
+    let is_picture = |path: &&Path| StripFile::format_of(path).is_some();
     let output = arguments.output.as_deref();
     let midi = output.filter(is_midi).or(arguments.midi.as_deref());
     let outputs = Outputs {
-        sound: output.filter(|path| !is_midi(path)),
+        sound: output.filter(|path| !is_midi(path) && !is_picture(path)),
         track: arguments.track.as_deref(),
         midi,
+        picture: output.filter(is_picture).or(arguments.picture.as_deref()),
         ..Outputs::default()
     };
     run(&arguments.input, outputs, &arguments.extras)
@@ -38,6 +42,7 @@ pub fn track(arguments: &Track) -> Result<()> {
 fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
     let outputs = Outputs { video: extras.video.as_deref(), pose: extras.pose.as_deref(), ..outputs };
     let mut settings = extras.shared.settings()?;
+    check_picture(&settings.picture, input, &outputs, extras).map_err(wrong_call)?;
     let mut timeline = Timeline::default();
     if extras.shared.is_the_preset(&input.with_extension("toml")) && looks_like_track(input) {
         timeline = Timeline::of_recording(input, &mut settings)?;
@@ -45,7 +50,15 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
     if let Some(name) = &extras.exercise {
         timeline.set_exercise(Exercise::load(name)?);
     }
-    let paths = [outputs.sound, outputs.track, outputs.midi, outputs.video, outputs.pose, extras.stats.as_deref()];
+    let paths = [
+        outputs.sound,
+        outputs.track,
+        outputs.midi,
+        outputs.video,
+        outputs.pose,
+        outputs.picture,
+        extras.stats.as_deref(),
+    ];
     let events = outputs.track.filter(|_| timeline.has_exercise()).map(events_path);
     extras.shared.check_outputs(&settings, &[&paths[..], &[events.as_deref()]].concat(), &[input])?;
     let patch = Patch::new(&settings)?;
@@ -67,7 +80,31 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
             &json!({ "files": files, "duration": duration, "frames": stats.frames.get(), "movers": summary.most_movers }),
         );
     }
-    let silent = if summary.most_movers == 0 { "; nothing moved" } else { "" };
+    let silent = if summary.most_movers == 0 && !settings.picture.is_heard() { "; nothing moved" } else { "" };
     say(&format!("wrote {} ({:.1} s{silent})", files.join(", "), summary.duration_s));
+    Ok(())
+}
+
+/// Movers and the whole picture each have outputs of their own.
+fn check_picture(picture: &WholePicture, input: &Path, outputs: &Outputs, extras: &Extras) -> Result<()> {
+    ensure!(
+        outputs.picture.is_none() || matches!(picture.mode, PictureMode::Motiongram | PictureMode::Journey),
+        "only the presets motiongram and journey write a picture"
+    );
+    ensure!(
+        !picture.is_heard() || !looks_like_track(input),
+        "{} hears the whole picture, and a track file has only movers; give it the video",
+        picture.mode.name()
+    );
+    for (is_asked, what) in [
+        (outputs.track.is_some(), "a track"),
+        (outputs.pose.is_some(), "--pose"),
+        (extras.exercise.is_some(), "an exercise"),
+        (outputs.midi.is_some() && picture.is_on_sines(), "MIDI"),
+    ] {
+        if is_asked {
+            picture.refuse(what)?;
+        }
+    }
     Ok(())
 }

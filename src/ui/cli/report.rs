@@ -19,6 +19,7 @@ const BESIDE_A_TRACK: [&str; 4] = ["wav", "mid", "toml", "html"];
 
 pub fn run(arguments: &Report) -> Result<()> {
     let settings = arguments.shared.settings()?;
+    settings.picture.refuse("a report").map_err(super::wrong_call)?;
     let json = arguments.shared.format.json;
     let tracks = tracks_among(&arguments.tracks);
     let output =

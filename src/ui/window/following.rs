@@ -3,10 +3,11 @@
 use egui::{Button, Color32, RichText, Sense, Ui, vec2};
 
 use super::areas::{Purpose, Sketch};
+use super::picture;
 use super::widgets::button;
 use crate::base::body::Part;
 use crate::sensing::models;
-use crate::settings::{Follow, Tracking};
+use crate::settings::{Follow, PictureMode, Settings, Tracking};
 
 /// The four buttons fit in one row of the panel with these.
 const TEXT_SIZE: f32 = 13.5;
@@ -67,14 +68,18 @@ impl Followed {
     }
 }
 
-pub fn buttons(ui: &mut Ui, tracking: &mut Tracking, sketch: &mut Option<Sketch>) {
-    ui.horizontal(|ui| row_of(ui, &Followed::LABELLED, tracking, sketch));
+/// Any of them ends the hearing of the whole picture.
+pub fn buttons(ui: &mut Ui, settings: &mut Settings, sketch: &mut Option<Sketch>) {
+    let is_in_force = !settings.picture.is_heard();
+    if ui.horizontal(|ui| row_of(ui, &Followed::LABELLED, &mut settings.tracking, is_in_force, sketch)).inner {
+        picture::enter(settings, PictureMode::None);
+    }
 }
 
 pub fn buttons_for_a_person(ui: &mut Ui, tracking: &mut Tracking, sketch: &mut Option<Sketch>) {
     for row in Followed::FOR_A_PERSON {
         ui.horizontal(|ui| {
-            if row_of(ui, &row, tracking, sketch) {
+            if row_of(ui, &row, tracking, true, sketch) {
                 tracking.one_part = true;
             }
             if let Some([r, g, b]) = tracking.colour.filter(|_| row.iter().any(|(_, kind)| *kind == Followed::Colour)) {
@@ -86,9 +91,15 @@ pub fn buttons_for_a_person(ui: &mut Ui, tracking: &mut Tracking, sketch: &mut O
 }
 
 /// Returns whether one was clicked.
-fn row_of(ui: &mut Ui, row: &[(&str, Followed)], tracking: &mut Tracking, sketch: &mut Option<Sketch>) -> bool {
+fn row_of(
+    ui: &mut Ui,
+    row: &[(&str, Followed)],
+    tracking: &mut Tracking,
+    is_in_force: bool,
+    sketch: &mut Option<Sketch>,
+) -> bool {
     let picking = sketch.as_ref().is_some_and(|sketch| sketch.purpose == Purpose::Colour);
-    let current = if picking { Some(Followed::Colour) } else { Followed::of(tracking) };
+    let current = if picking { Some(Followed::Colour) } else { Followed::of(tracking).filter(|_| is_in_force) };
     let mut clicked = false;
     ui.spacing_mut().item_spacing.x = GAP;
     ui.spacing_mut().button_padding.x = PADDING;

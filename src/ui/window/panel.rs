@@ -10,7 +10,7 @@ use super::recordings::RecordingsPage;
 use super::rehab::RehabPage;
 use super::set_up::SetUpPage;
 use super::widgets::{Form, section};
-use super::{following, theme, worlds};
+use super::{following, picture, theme, worlds};
 use crate::base::units::clock_text;
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Status};
@@ -128,7 +128,13 @@ impl Panel {
     fn play(&mut self, ui: &mut Ui, controls: &mut Controls) {
         self.following(ui, controls);
         let mut form = Form { settings: &mut controls.settings, complaint: None };
-        worlds::draw(ui, &mut form, &mut self.files, &mut self.sketch);
+        picture::buttons(ui, form.settings);
+        if form.settings.picture.is_heard() {
+            self.sketch = None;
+            picture::controls(ui, &mut form);
+        } else {
+            worlds::draw(ui, &mut form, &mut self.files, &mut self.sketch);
+        }
         if let Some(complaint) = form.complaint {
             controls.tell(complaint);
         }
@@ -136,11 +142,11 @@ impl Panel {
 
     fn following(&mut self, ui: &mut Ui, controls: &mut Controls) {
         section(ui, "Follow");
-        following::buttons(ui, &mut controls.settings.tracking, &mut self.sketch);
+        following::buttons(ui, &mut controls.settings, &mut self.sketch);
         // One scope holds either, so that the controls below keep their ids, and with them the keyboard's focus.
         ui.scope(|ui| {
             if !self.models.draw(ui, controls) {
-                if !models::are_wanted(&controls.settings.tracking) {
+                if !models::are_wanted(&controls.settings.tracking) || controls.settings.picture.is_heard() {
                     ui.disable();
                 }
                 Form { settings: &mut controls.settings, complaint: None }.control(ui, "tracking.people");

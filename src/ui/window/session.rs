@@ -4,21 +4,21 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use egui::{Align2, CentralPanel, Color32, Frame, Key, Label, Modal, Rect, RichText, Sense, Ui, vec2};
+use egui::{Align2, CentralPanel, Color32, Frame, Key, Modal, Rect, Sense, Ui, vec2};
 
 use super::files::FileUse;
+use super::help::{SILENCE_KEY, help};
 use super::pages::Pages;
 use super::panel::Panel;
+use super::picture::PictureStage;
 use super::shell::{Display, Screen};
 use super::surface::Surface;
 use super::wording::sentence;
 use super::{areas, stage, targets, theme, watching, widgets, worlds};
 use crate::io::store::People;
-use crate::session::live::{Action, Controls, KEYS, Status};
-use crate::settings::Settings;
+use crate::session::live::{Action, Controls, Status};
+use crate::settings::{PictureMode, Settings};
 
-/// It types nothing, and so can work in a text field too.
-const SILENCE_KEY: Key = Key::F2;
 const PANEL_WIDTH: f32 = 340.0;
 const METER_HEIGHT: f32 = 30.0;
 const NEWS_SHOWN_FOR: Duration = Duration::from_secs(5);
@@ -36,7 +36,14 @@ pub fn show_session(
 ) -> Result<()> {
     let _ = controls.shared.watcher.set(Box::new(display.waker()));
     let pages = Pages::new(People::of_user(), set_up, &controls.settings, on_rehab_page);
-    let mut screen = SessionScreen { controls, panel: Panel::new(pages), full_screen, help: false, changed: None };
+    let mut screen = SessionScreen {
+        controls,
+        panel: Panel::new(pages),
+        whole_picture: PictureStage::default(),
+        full_screen,
+        help: false,
+        changed: None,
+    };
     let result = display.run(&mut screen);
     screen.panel.rehab.finish();
     screen.remember();
@@ -47,6 +54,7 @@ pub fn show_session(
 struct SessionScreen<'a> {
     controls: &'a mut Controls,
     panel: Panel,
+    whole_picture: PictureStage,
     full_screen: bool,
     help: bool,
     /// When the settings last changed, if they have not been remembered since.
@@ -81,7 +89,7 @@ impl Screen for SessionScreen<'_> {
         if self.help {
             self.help = !Modal::new("help".into())
                 .frame(Frame::popup(ui.style()).inner_margin(22))
-                .show(ui.ctx(), help)
+                .show(ui.ctx(), |ui| help(ui, self.controls))
                 .should_close();
         }
         if self.controls.apply() {
@@ -135,8 +143,10 @@ impl SessionScreen<'_> {
         for event in ui.input(|input| input.events.clone()) {
             match event {
                 egui::Event::Text(text) => {
-                    for action in text.chars().filter_map(Action::of_key).filter(is_allowed) {
-                        self.act(action);
+                    for key in text.chars() {
+                        if let Some(action) = self.controls.action_of(key).filter(is_allowed) {
+                            self.act(action);
+                        }
                     }
                 }
                 egui::Event::Key { key, pressed: true, repeat: false, .. } if !has_dialog => match key {
@@ -173,17 +183,26 @@ impl SessionScreen<'_> {
 
     fn draw_stage(&mut self, ui: &mut Ui, status: &Status, surface: &mut Surface) {
         let space = ui.max_rect();
-        let rect = stage::fit(
-            if self.full_screen { space } else { space.with_max_y(space.bottom() - METER_HEIGHT) },
-            status.aspect,
-        );
+        let space = if self.full_screen { space } else { space.with_max_y(space.bottom() - METER_HEIGHT) };
+        let rect = PictureStage::camera_rect(space, status);
         let picture = ui.interact(rect, ui.id().with("picture"), Sense::CLICK | Sense::DRAG);
         stage::draw_pictures(ui.painter(), rect, &self.controls.shared, status, surface);
         if let Some(guidance) = &status.guidance {
             targets::draw(ui.painter(), rect, guidance);
         }
-        worlds::draw_on_stage(ui, rect, status);
-        stage::draw_sound(ui.painter(), rect, status);
+        let mut covered = rect;
+        match status.patch.settings().picture.mode {
+            PictureMode::None => {
+                worlds::draw_on_stage(ui, rect, status);
+                stage::draw_sound(ui.painter(), rect, status);
+            }
+            mode => {
+                covered = self.whole_picture.draw(ui, space, rect, status);
+                if mode == PictureMode::Motiongram {
+                    areas::shade(ui.painter(), rect, status.patch.settings());
+                }
+            }
+        }
         self.take_dropped_files(ui, rect);
         if self.panel.pages.on_rehab_page() {
             self.draw_rehab(ui, rect, status);
@@ -206,11 +225,17 @@ impl SessionScreen<'_> {
         } else {
             stage::draw_meter(
                 ui.painter(),
-                Rect::from_min_size(rect.left_bottom() + vec2(0.0, 6.0), vec2(rect.width(), METER_HEIGHT)),
+                Rect::from_min_size(covered.left_bottom() + vec2(0.0, 6.0), vec2(covered.width(), METER_HEIGHT)),
                 status,
             );
         }
-        self.draw_notices(ui, rect, status);
+        self.draw_notices(ui, covered, status);
+        for fault in status.faults.values() {
+            stage::announce(ui, fault, fault);
+        }
+        if let Some((news, when)) = &status.news {
+            stage::announce(ui, when, news);
+        }
     }
 
     fn draw_rehab(&self, ui: &Ui, rect: Rect, status: &Status) {
@@ -253,34 +278,5 @@ impl SessionScreen<'_> {
         if let Err(error) = self.panel.pages.save(&self.controls.settings) {
             self.controls.tell(format!("{error:#}"));
         }
-    }
-}
-
-fn help(ui: &mut Ui) {
-    const MEANINGS: [(&str, &str); 6] = [
-        ("Your hands", "a voice each, silent at rest; or choose what to follow"),
-        ("Up and down", "pitch"),
-        ("Left and right", "between the ears"),
-        ("Faster", "louder, with more notes"),
-        ("Lighter", "brighter, in Tone"),
-        ("Drop a file here", "a song, a pad's sound, a SoundFont, a scale or a preset"),
-    ];
-    let letters = KEYS.iter().map(|(keys, _, what)| (&keys[..1], *what));
-    let others =
-        [("Esc", "stop an exercise, or a recording that is being played"), ("Tab, arrows, Enter", "work the panel")];
-    let keys = [(SILENCE_KEY.name(), "mute at any time, even while typing")].into_iter().chain(letters).chain(others);
-    for (title, rows) in [("Move, and listen", MEANINGS.to_vec()), ("Keys", keys.collect())] {
-        ui.heading(title);
-        egui::Grid::new(title).min_col_width(150.0).min_row_height(18.0).show(ui, |ui| {
-            for (cause, effect) in rows {
-                ui.add(Label::new(RichText::new(cause).color(theme::ACCENT)));
-                ui.label(effect);
-                ui.end_row();
-            }
-        });
-        ui.add_space(12.0);
-    }
-    if ui.button("Close").clicked() {
-        ui.close();
     }
 }

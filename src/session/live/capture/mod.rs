@@ -17,7 +17,7 @@ use crate::base::stats::Stats;
 use crate::sensing::source::{Frame, Video};
 use crate::sensing::vision::Tracker;
 use crate::session::view;
-use crate::settings::{self, Settings, Tracking};
+use crate::settings::{self, Settings, Tracking, WholePicture};
 
 const RETRY_EVERY: Duration = Duration::from_millis(500);
 const PATIENCE: Duration = Duration::from_millis(200);
@@ -27,7 +27,7 @@ const PREVIEW_WIDTH: usize = 960;
 
 /// From the session's loop to a capture thread, which ends when there can be no more.
 pub enum CaptureCommand {
-    Configure { tracking: Box<Tracking>, camera: settings::Camera },
+    Configure { tracking: Box<Tracking>, picture: WholePicture, camera: settings::Camera },
     Switch(Source),
 }
 
@@ -68,6 +68,7 @@ pub struct CaptureThread {
     links: CaptureLinks,
     commands: Receiver<CaptureCommand>,
     tracking: Tracking,
+    picture: WholePicture,
     camera: settings::Camera,
     tracker: Tracker,
     from_camera: bool,
@@ -82,6 +83,7 @@ impl CaptureThread {
             links,
             commands,
             tracking: settings.tracking.clone(),
+            picture: settings.picture.clone(),
             camera: settings.camera.clone(),
             tracker: Tracker::new(&settings.tracking, false),
             from_camera: false,
@@ -115,12 +117,14 @@ impl CaptureThread {
         let mut changed = false;
         loop {
             match self.commands.recv_deadline(deadline) {
-                Ok(CaptureCommand::Configure { tracking, camera }) => {
+                Ok(CaptureCommand::Configure { tracking, picture, camera }) => {
                     changed |= camera.mode != self.camera.mode
                         || camera.lock_exposure != self.camera.lock_exposure
                         || camera.driver != self.camera.driver;
                     self.tracking = *tracking;
                     self.camera = camera;
+                    self.tracker.look_at(&picture);
+                    self.picture = picture;
                     self.tracker.configure(&self.tracking, self.from_camera);
                 }
                 Ok(CaptureCommand::Switch(source)) => return Err(Interruption::Switch(source)),
@@ -133,6 +137,7 @@ impl CaptureThread {
     fn begin(&mut self, showing: String, from_camera: bool, is_demo: bool, fault: Option<String>) {
         self.from_camera = from_camera;
         self.tracker.configure(&self.tracking, from_camera);
+        self.tracker.look_at(&self.picture);
         self.tracker.forget();
         self.links.shared.pictures[self.number].store(None);
         self.tell(CaptureEvent::State { showing, is_demo, fault });

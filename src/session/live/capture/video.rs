@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::{CaptureThread, UnlessInterrupted};
-use crate::sensing::source::{self, Demo, Frame, Video};
+use crate::sensing::source::{self, Demo, Frame, Still, Video};
 use crate::session::live::event::CaptureEvent;
+use crate::settings::PictureMode;
 
 /// A frame that is this late is dropped, but never so many that nothing is heard.
 const STALE: Duration = Duration::from_millis(100);
@@ -29,19 +30,21 @@ impl CaptureThread {
         self.play(&mut demo, enough).map(drop)
     }
 
-    /// Until it ends, or it is `enough`.
+    /// Until it ends, or it is `enough`. A scan goes on with a video of one frame, which is a still picture.
     fn play(&mut self, video: &mut dyn Video, enough: &mut dyn FnMut() -> bool) -> UnlessInterrupted<Result<()>> {
         let interval = Duration::from_secs_f64(video.frames_per_s().recip().min(1.0));
         let mut start = None;
         let mut last_seen = Instant::now();
         let mut following_took = Duration::ZERO;
         let mut end = Instant::now();
+        let mut only_frame = None;
         while !enough() {
             let frame = match video.next_frame() {
                 Ok(Some(frame)) => frame,
                 Ok(None) => break,
                 Err(error) => return Ok(Err(error)),
             };
+            only_frame = (start.is_none() && self.picture.mode == PictureMode::Scan).then(|| Still::holding(&frame));
             let due = *start.get_or_insert_with(Instant::now) + Duration::from_secs_f64(frame.time_s);
             self.wait_until(due)?;
             end = due + interval;
@@ -60,6 +63,6 @@ impl CaptureThread {
             self.tell(CaptureEvent::Notice(warning));
         }
         self.wait_until(end)?;
-        Ok(Ok(()))
+        only_frame.map_or(Ok(Ok(())), |mut still| self.play(&mut still, enough))
     }
 }

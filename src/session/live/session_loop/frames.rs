@@ -103,7 +103,8 @@ impl SessionLoop {
         }
     }
 
-    fn show(&mut self, FrameOutput { movers, cues, exercise, compensation, music, .. }: FrameOutput) {
+    fn show(&mut self, FrameOutput { movers, cues, exercise, compensation, music, sight, .. }: FrameOutput) {
+        self.status.picture.update(movers.glance.as_deref(), sight);
         self.status.world.update(music.as_ref());
         view::update_markers(&mut self.status.markers, &movers, &cues);
         self.status.skeleton = view::skeleton::segments(&movers.poses);

@@ -19,6 +19,7 @@ use super::event::{Command, Event};
 use super::plan::{Outcome, Plan};
 use super::pose_recorder::PoseRecorder;
 use super::recorder_handle::RecorderHandle;
+use super::scan_keys;
 use super::status::{SharedStatus, Status, Subject};
 use super::stitcher::SourceStitcher;
 use crate::base::console::say;
@@ -27,6 +28,7 @@ use crate::base::units::approach;
 use crate::io::speakers::{RendererHandle, Report, Speakers};
 use crate::io::store::{People, Recording, RecordingLock};
 use crate::session::pipeline::Pipeline;
+use crate::settings::{PictureMode, WholePicture};
 use crate::sound::engine::Patch;
 
 const TICK: Duration = Duration::from_millis(40);
@@ -128,6 +130,11 @@ impl SessionLoop {
     pub fn run(mut self, events: &Receiver<Event>) -> Outcome {
         self.configure_captures();
         self.tell_notice();
+        if let Some((Some(words), _)) =
+            scan_keys::change(&WholePicture::default(), &self.status.patch.settings().picture)
+        {
+            self.tell(words);
+        }
         let mut last_s = self.now_s();
         while !self.is_over() {
             if let Ok(event) = events.recv_timeout(TICK) {
@@ -185,6 +192,16 @@ impl SessionLoop {
         if matches!(command, Command::ToggleRecording | Command::Fit | Command::Exercise(_)) {
             self.stop_playback();
         }
+        let picture = &self.status.patch.settings().picture;
+        let is_scan = picture.mode == PictureMode::Scan;
+        if is_scan && matches!(command, Command::Tell(_) | Command::ToggleRecording | Command::ToggleMute) {
+            self.threads.renderer.pip(scan_keys::ONE_PIP);
+        }
+        if matches!(command, Command::Fit | Command::Exercise(_))
+            && let Err(error) = picture.refuse("a fit or an exercise")
+        {
+            return self.tell(error.to_string());
+        }
         match command {
             #[cfg(feature = "window")]
             Command::Play(recording, world) => self.start_playback(recording, world),
@@ -193,6 +210,9 @@ impl SessionLoop {
             Command::Mute | Command::ToggleMute => {
                 self.status.muted = matches!(command, Command::Mute) || !self.status.muted;
                 self.threads.renderer.set_muted(self.status.muted);
+                if is_scan {
+                    self.tell(if self.status.muted { "muted" } else { "sound on" }.into());
+                }
             }
             Command::ToggleRecording if self.threads.recorder.is_recording() => {
                 self.threads.recorder.stop(&self.threads.renderer);
@@ -221,11 +241,26 @@ impl SessionLoop {
         if old.device != new.device || old.buffer != new.buffer {
             self.threads.speakers.choose(&new.device, new.buffer);
         }
+        self.tell_of_the_picture(&patch.settings().picture);
         self.pipeline.set_patch(&patch);
         self.status.patch = patch;
         self.tell_notice();
         self.lock_while_recording();
         self.configure_captures();
+    }
+
+    /// Before it takes the place of the one in force.
+    fn tell_of_the_picture(&mut self, new: &WholePicture) {
+        let old = &self.status.patch.settings().picture;
+        if old.mode != new.mode {
+            self.status.picture = Default::default();
+        }
+        if let Some((words, pips)) = scan_keys::change(old, new) {
+            self.threads.renderer.pip(pips);
+            if let Some(words) = words {
+                self.tell(words);
+            }
+        }
     }
 
     fn tell_notice(&mut self) {
@@ -239,7 +274,11 @@ impl SessionLoop {
         let settings = self.status.patch.settings();
         for (source, capture) in self.threads.captures.iter().enumerate() {
             let tracking = Box::new(self.stitcher.tracking_for(source, &self.pipeline.tracking()));
-            capture.send(CaptureCommand::Configure { tracking, camera: settings.camera.clone() });
+            capture.send(CaptureCommand::Configure {
+                tracking,
+                picture: settings.picture.clone(),
+                camera: settings.camera.clone(),
+            });
             self.status.sources[source].span = self.stitcher.span(source);
         }
     }
@@ -276,6 +315,7 @@ impl SessionLoop {
             let fallen = if *level < METER_FLOOR { 0.0 } else { *level * kept };
             *level = peak.max(fallen);
         }
+        self.status.picture.follow_scan(self.threads.renderer.played_share());
         self.status.recording = self.threads.recorder.progress(&self.threads.renderer);
         self.shared.status.store(Arc::new(self.status.clone()));
     }

@@ -2,12 +2,16 @@
 
 mod clip_player;
 mod orchestra;
+mod row_player;
+mod scanner;
 #[cfg(feature = "window")]
 mod stream_player;
 mod voices;
 
 pub use clip_player::ClipPlayer;
 pub use orchestra::Orchestra;
+pub use row_player::RowPlayer;
+pub use scanner::Scanner;
 #[cfg(feature = "window")]
 pub use stream_player::StreamPlayer;
 pub use voices::Voices;
@@ -15,12 +19,16 @@ pub use voices::Voices;
 use super::patch::Patch;
 use crate::sound::mapping::{Cue, Note};
 use crate::sound::music::MusicEvent;
+use crate::sound::picture::Sight;
 use crate::sound::space::Stereo;
 
 /// It is built and dropped away from the audio thread. Its methods run on it, and never allocate, free or lock.
 pub trait Instrument: Send {
     /// From the next block on, these are the cues that sound. Those that are no longer among them fade.
     fn cue(&mut self, patch: &Patch, cues: &[Cue]);
+
+    /// The newest of the whole picture, if there is any.
+    fn show(&mut self, _: Option<&Sight>) {}
 
     /// The note begins in the next block, and ends by itself.
     fn play(&mut self, _: &Patch, _: &Note) {}
@@ -39,5 +47,10 @@ pub trait Instrument: Send {
     /// A sound that is already finished is not.
     fn is_in_the_room(&self) -> bool {
         true
+    }
+
+    /// How far a scan has come, from 0 to 1.
+    fn played_share(&self) -> f32 {
+        0.0
     }
 }

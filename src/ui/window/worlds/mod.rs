@@ -39,7 +39,7 @@ pub fn title_of(world: World) -> &'static str {
 /// Makes it no louder.
 pub fn enter(settings: &mut Settings, world: World) -> anyhow::Result<()> {
     let before = settings.clone();
-    if world != before.music.world {
+    if world != before.music.world || before.picture.is_heard() {
         presets::apply_world(settings, world)?;
         settings.keep_as_quiet_as(&before);
     }
@@ -110,7 +110,7 @@ fn song(ui: &mut Ui, form: &mut Form, files: &mut FileChooser) {
     }
 }
 
-fn instrument(ui: &mut Ui, settings: &mut Settings) {
+pub fn instrument(ui: &mut Ui, settings: &mut Settings) {
     let current = settings.music.instrument.map_or(OWN_INSTRUMENT.into(), |program| sentence(program.name()));
     let names = || [OWN_INSTRUMENT].into_iter().chain(Program::NAMES).map(sentence).collect();
     if let Some((at, _)) = choice(ui, "Instrument", "What a hand plays.", &current, names) {

@@ -1,0 +1,39 @@
+//! From the motion in each row to the level and the direction of its sine.
+
+use std::f32::consts::SQRT_2;
+
+use crate::base::glance::{RowMotion, SCAN_ROWS};
+use crate::sound::music::FULL_RMS;
+
+/// Loudness goes by the logarithm of the rows' RMS difference, in levels, from about the first of these to the second.
+const KNEE_LEVELS: f32 = 0.15;
+const FULL_LEVELS: f32 = 40.0;
+/// Sines around 3 kHz are louder than the voices at the same RMS.
+const SHARE_OF_FULL: f32 = 0.6;
+const AZIMUTH_SPAN_DEG: f32 = 180.0;
+
+#[derive(Clone, Copy, Default)]
+pub struct RowSound {
+    pub amplitude: f32,
+    pub azimuth_deg: f32,
+}
+
+/// From the bottom up. Among themselves the amplitudes are as the differences are.
+pub fn sounds_of(rows: &[RowMotion]) -> [RowSound; SCAN_ROWS] {
+    let mut sounds = [RowSound::default(); SCAN_ROWS];
+    let per_sine = (rows.len() / SCAN_ROWS).max(1);
+    for (sound, rows) in sounds.iter_mut().rev().zip(rows.chunks(per_sine)) {
+        let sum: f32 = rows.iter().map(|row| row.levels).sum();
+        if sum > 0.0 {
+            let x = rows.iter().map(|row| row.levels * row.x).sum::<f32>() / sum;
+            *sound = RowSound { amplitude: sum / per_sine as f32, azimuth_deg: (x - 0.5) * AZIMUTH_SPAN_DEG };
+        }
+    }
+    let length = sounds.iter().map(|sound| sound.amplitude.powi(2)).sum::<f32>().sqrt();
+    let rms_levels = length / (SCAN_ROWS as f32).sqrt();
+    let level = ((rms_levels / KNEE_LEVELS).ln_1p() / (FULL_LEVELS / KNEE_LEVELS).ln_1p()).min(1.0);
+    for sound in sounds.iter_mut().filter(|sound| sound.amplitude > 0.0) {
+        sound.amplitude *= SQRT_2 * FULL_RMS * SHARE_OF_FULL * level / length;
+    }
+    sounds
+}
