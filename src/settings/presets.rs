@@ -49,6 +49,17 @@ pub fn apply_world(settings: &mut Settings, world: super::World) -> Result<()> {
     Ok(())
 }
 
+/// The same, unless it is in that world already. It makes nothing louder.
+#[cfg(feature = "window")]
+pub fn enter_world(settings: &mut Settings, world: super::World) -> Result<()> {
+    let before = settings.clone();
+    if world != before.music.world || before.picture.is_heard() {
+        apply_world(settings, world)?;
+        settings.keep_as_quiet_as(&before);
+    }
+    Ok(())
+}
+
 /// What a person starts from.
 pub fn for_a_person() -> Result<Settings> {
     let mut settings = Settings::default();

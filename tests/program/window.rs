@@ -4,6 +4,11 @@ use crate::harness::{Folder, Running, eventually};
 use crate::measure::{cents, hz_of};
 use crate::mirror::{Answer, Mirror};
 
+pub const TABS_ROW: u32 = 110;
+pub const PLAY_TAB: u32 = 980;
+pub const RECORDINGS_TAB: u32 = 1114;
+pub const REHABILITATION_TAB: u32 = 1213;
+
 /// A virtual screen with the program's window on it.
 pub struct Desktop {
     pub program: Running,
@@ -104,7 +109,7 @@ fn it_still_answers_after_its_corner_is_dragged() {
 #[ignore = "needs Xvfb"]
 fn a_scale_chosen_in_the_panel_is_recorded_and_remembered_by_the_window_alone() {
     let desktop = Desktop::open(folder_with_third(), "$K --source third.y4m");
-    desktop.click(1160, 375);
+    desktop.click(1160, 645);
     desktop.keys("Down Down Return");
     desktop.click(1030, 68);
     desktop.wait_for("recording to");
@@ -128,6 +133,7 @@ fn a_scale_chosen_in_the_panel_is_recorded_and_remembered_by_the_window_alone() 
 #[ignore = "needs Xvfb"]
 fn the_keyboard_alone_sets_a_region_and_saves_it_under_a_name() {
     let desktop = Desktop::open(Folder::new(), "$K --source demo");
+    desktop.keys("Tab Tab Tab Tab Tab Tab Return shift+Tab shift+Tab shift+Tab shift+Tab shift+Tab");
     desktop.keys("shift+Tab shift+Tab shift+Tab shift+Tab Return Left Left Return");
     desktop.keys("shift+Tab shift+Tab Return Tab R o o m Return");
     desktop.wait_for("saved as the preset Room");
@@ -207,7 +213,7 @@ fn a_remembered_body_starts_without_its_models_and_a_button_fetches_them() {
 fn one_key_mutes_while_a_name_is_typed_and_the_field_takes_no_key_by_itself() {
     let desktop = Desktop::open(Folder::new(), "$K --source demo");
     let is_muted = || desktop.screenshot().get_pixel(1130, 68).0 == [30, 112, 102];
-    desktop.click(1190, 110);
+    desktop.click(REHABILITATION_TAB, TABS_ROW);
     desktop.keys("m");
     eventually("M has muted", is_muted);
     desktop.keys("m");
@@ -227,7 +233,7 @@ fn a_persons_recording_ends_when_they_are_left_and_play_does_not_change_their_pr
     let desktop = Desktop::open(Folder::new(), "$K --source demo --profile Ann");
     desktop.keys("minus r");
     desktop.wait_for("people/Ann/kinetone-");
-    desktop.click(1030, 110);
+    desktop.click(PLAY_TAB, TABS_ROW);
     desktop.wait_for("saved");
     desktop.keys("p");
     desktop.wait_for("preset: classic");

@@ -12,10 +12,12 @@ use rtrb::{Producer, RingBuffer};
 use super::callback::{AudioCallback, Health, SharedRenderer};
 use super::supervisor::{Backend, Request};
 use super::*;
+use crate::base::glance::{Glance, RowMotion, SCAN_COLUMNS, SCAN_ROWS};
 use crate::base::mover::{Mover, Movers};
 use crate::settings::Settings;
 use crate::sound::engine::{ClipPlayer, FrameSound, Instrument, Patch};
 use crate::sound::mapping::{Cue, Mapper, Note};
+use crate::sound::picture::Sight;
 use crate::sound::space::Stereo;
 use crate::testing::ears;
 use crate::testing::measure::{Signal, cents, channels, hz_of};
@@ -265,5 +267,26 @@ fn no_note_is_lost_in_a_flood_and_a_replaced_instrument_is_freed_by_the_handle()
     assert!(!witnessed.is_abandoned());
     handle.play(&patch, FrameSound::default(), None);
     assert!(witnessed.is_abandoned());
+    assert_eq!(assert_no_alloc::violation_count(), 0);
+}
+
+#[test]
+fn the_whole_picture_and_its_pips_are_played_without_allocating() {
+    let mut patch = Patch::new(&Settings::default()).unwrap();
+    let (mut renderer, mut handle, _) = Renderer::new(48_000, &patch);
+    let grey = Glance::Whole(image::RgbImage::from_pixel(SCAN_COLUMNS as u32, SCAN_ROWS as u32, [200; 3].into()));
+    let motion = Glance::Motion(vec![RowMotion { levels: 5.0, x: 0.3 }; SCAN_ROWS]);
+    for (preset, glance) in [("scan", &grey), ("scan-colour", &grey), ("motiongram", &motion)] {
+        patch = patch.changed_to(&Settings::of(preset, &[])).unwrap();
+        let mut out = vec![[0.0; 2]; 4800];
+        handle.pip([60, 64, 0, 0]);
+        for _ in 0..25 {
+            let sight = Sight::of(glance, &patch.settings().picture).map(Arc::new);
+            handle.play(&patch, FrameSound { sight: sight.as_ref(), ..FrameSound::default() }, None);
+            drop(sight);
+            assert_no_alloc::assert_no_alloc(|| renderer.play(&mut out));
+        }
+        assert!(ears(&out, 48_000)[0].rms() > 0.005, "{preset}");
+    }
     assert_eq!(assert_no_alloc::violation_count(), 0);
 }

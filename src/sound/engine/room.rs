@@ -7,6 +7,8 @@ use crate::sound::synth::{BLOCK_FRAMES, Ramp, across_block};
 
 /// To fall by 60 dB.
 const RING_S: f32 = 1.7;
+/// fundsp's loop rings this many times as long as it is asked to.
+const OVERRUN: f32 = 2.0;
 const DIFFUSION: f32 = 0.6;
 /// The first reflection comes late enough to leave the direction to the direct sound.
 const PREDELAY_S: f32 = 0.018;
@@ -14,7 +16,7 @@ const PREDELAY_S: f32 = 0.018;
 const LOWEST_HZ: f32 = 160.0;
 const HIGHEST_HZ: f32 = 6500.0;
 /// With this gain the room has the power of the direct sound.
-const EVEN_GAIN: f32 = 1.0;
+const EVEN_GAIN: f32 = 1.7;
 const CHANGE_S: f32 = 0.1;
 /// It stops when it has been below this for so long, which is long before its numbers become denormal.
 const SILENT: f32 = 3e-6;
@@ -36,7 +38,7 @@ impl Room {
         let entry = || delay(PREDELAY_S) >> highpole_hz(LOWEST_HZ);
         let damping = lowpole_hz(HIGHEST_HZ.min(0.45 * rate_hz));
         let mut reverb: Box<dyn AudioUnit> =
-            Box::new((entry() | entry()) >> reverb3_stereo(RING_S, DIFFUSION, damping));
+            Box::new((entry() | entry()) >> reverb3_stereo(RING_S / OVERRUN, DIFFUSION, damping));
         reverb.set_sample_rate(rate_hz.into());
         reverb.allocate();
         Self {

@@ -41,6 +41,8 @@ pub struct Spectrum {
     pub sample: f32,
     /// A pluck has little above this.
     pub pluck_softness_hz: f32,
+    /// How much more the tone's RMS is than that of the middle note at mid-grey, in decibels.
+    pub lift_db: f32,
 }
 
 impl Spectrum {

@@ -54,18 +54,22 @@ impl Voicing {
                 string_overtones: self.string_gain * luma,
                 pluck_softness_hz: f32::INFINITY,
                 sample: self.sample_gain,
+                lift_db: 0.0,
             },
             Rule::Even(tone, string) => {
                 let hz = midi_to_hz(note);
                 let (shade, gain) = tone.shade_and_gain(note, luma);
                 let (string_shade, string_gain) = string.shade_and_gain(note, luma);
                 let (overtones, pluck_softness_hz) = Plucks::colour(hz, string_shade);
+                let harmonics = tone.palette.harmonics(hz, shade);
+                let power: f32 = harmonics.iter().map(|harmonic| (gain * harmonic).powi(2) / 2.0).sum();
                 Spectrum {
-                    harmonics: tone.palette.harmonics(hz, shade).map(|harmonic| self.tone_gain * gain * harmonic),
+                    harmonics: harmonics.map(|harmonic| self.tone_gain * gain * harmonic),
                     string_fundamental: self.string_gain * string_gain,
                     string_overtones: self.string_gain * string_gain * overtones,
                     pluck_softness_hz,
                     sample: self.sample_gain,
+                    lift_db: 10.0 * power.max(f32::MIN_POSITIVE).log10(),
                 }
             }
         }

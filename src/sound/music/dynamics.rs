@@ -29,10 +29,15 @@ impl Dynamics {
 
     /// The level for a note that has the energy of `worth_s` of the default voices at its level.
     pub fn level(&mut self, wanted: f32, worth_s: f32) -> f32 {
+        (wanted * self.trim(wanted, worth_s)).min(1.0)
+    }
+
+    /// The same, as a gain on the level that is wanted.
+    pub fn trim(&mut self, wanted: f32, worth_s: f32) -> f32 {
         let energy = wanted * wanted * worth_s;
         let trust = (TRUSTED_NOTES * energy).max(f32::MIN_POSITIVE);
         let trim = ((self.moved + trust) / (self.asked + trust)).powf(MADE_UP / 2.0);
         self.asked += energy;
-        (wanted * trim.clamp(LEAST_TRIM, MOST_TRIM)).min(1.0)
+        trim.clamp(LEAST_TRIM, MOST_TRIM)
     }
 }

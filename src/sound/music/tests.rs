@@ -274,4 +274,6 @@ fn the_room_leaves_the_direct_sound_alone_and_at_its_fullest_is_as_loud() {
     let power = |sound: &[Signal; 2]| sound[0].rms().powi(2) + sound[1].rms().powi(2);
     assert!((power(&wet) / power(&dry) - 2.0).abs() < 0.3, "{}", power(&wet) / power(&dry));
     assert!(wet[0].between(6.8, 7.0).rms() > 5.0 * dry[0].between(6.8, 7.0).rms());
+    let ring_s = 60.0 / db(wet[0].between(6.8, 7.1).rms() / wet[0].between(7.8, 8.1).rms());
+    assert!((1.4..2.0).contains(&ring_s), "{ring_s}");
 }

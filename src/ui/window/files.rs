@@ -6,9 +6,8 @@ use anyhow::{Context, Result};
 use egui::{Align2, Pos2};
 use egui_file_dialog::{DialogState, FileDialog};
 
-use super::worlds;
 use crate::io::store::apply_saved;
-use crate::settings::{PadSound, Settings, World};
+use crate::settings::{Pad, PadSound, Settings, World, presets};
 
 const MIDI_ENDINGS: [&str; 4] = ["mid", "midi", "kar", "rmi"];
 const SOUND_ENDINGS: [&str; 7] = ["wav", "flac", "mp3", "ogg", "oga", "aif", "aiff"];
@@ -33,6 +32,12 @@ fn ending_of(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
+/// Not every system tells the point of a drop. It is then the last pad.
+fn pad_under(settings: &Settings, point: Option<Pos2>) -> usize {
+    let pads = &settings.music.pads;
+    point.and_then(|point| Pad::at(pads, settings.mapping.range.shares(point.into()))).unwrap_or(pads.len() - 1)
+}
+
 impl FileUse {
     /// For a file that is dropped, perhaps at a `point` of the picture. What a sound is for depends on the world.
     pub fn of(path: &Path, settings: &Settings, point: Option<Pos2>, on_rehab_page: bool) -> Self {
@@ -45,7 +50,7 @@ impl FileUse {
             ending if MIDI_ENDINGS.contains(&ending) => Self::Song,
             _ => match settings.music.world {
                 World::None => Self::Sample,
-                World::Drums => worlds::drop_on_a_pad(settings, point),
+                World::Drums => Self::Pad(pad_under(settings, point)),
                 _ => Self::Song,
             },
         }
@@ -54,7 +59,9 @@ impl FileUse {
     pub fn apply(self, path: &Path, settings: &mut Settings) -> Result<()> {
         let name = path.to_str().with_context(|| format!("the name of {} is not text; rename it", path.display()))?;
         match self {
-            Self::Song => settings.set("music.song", &name.into()).and_then(|()| worlds::enter(settings, World::Song)),
+            Self::Song => {
+                settings.set("music.song", &name.into()).and_then(|()| presets::enter_world(settings, World::Song))
+            }
             Self::Pad(at) => {
                 settings.music.pads.get_mut(at).context("that pad has gone")?.sound = PadSound::File(name.into());
                 Ok(())

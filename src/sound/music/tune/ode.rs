@@ -1,12 +1,15 @@
-//! The song that needs no file: the theme of the finale of Beethoven's ninth symphony, over plain chords.
+//! The song that needs no file: the theme of the finale of Beethoven's ninth symphony, over broken chords.
 
-use super::{ACCOMPANIMENT_SHARE, SongNote, Step, Tune};
+use super::{SongNote, Step, Tune};
 use crate::settings::Program;
 use crate::sound::music::event::Source;
 
 const EIGHTH_S: f32 = 0.28;
 const PIANO: Program = Program(0);
-const STEP_WORTH_S: f32 = 1.5;
+const STEP_WORTH_S: f32 = 1.3;
+/// Against the melody: a chord, and the one note of it that answers each note of the melody.
+const CHORD_LEVEL: f32 = 0.36;
+const ANSWER_LEVEL: f32 = 0.4;
 
 /// The left hand's keys under a note.
 const C: &[u8] = &[48, 55, 64];
@@ -47,11 +50,12 @@ impl Tune {
         };
         let step = |(at, &(key, eighths, left_hand)): (usize, &Written)| {
             let held: u8 = written[at + 1..].iter().take_while(|next| next.2.is_empty()).map(|next| next.1).sum();
-            Step {
-                melody: note(key, eighths, 1.0),
-                gap_s: f32::from(eighths) * EIGHTH_S,
-                accompaniment: left_hand.iter().map(|&key| note(key, eighths + held, ACCOMPANIMENT_SHARE)).collect(),
+            let mut accompaniment: Vec<SongNote> =
+                left_hand.iter().map(|&key| note(key, eighths + held, CHORD_LEVEL)).collect();
+            if let Some((.., chord)) = written[..=at].iter().rfind(|earlier| !earlier.2.is_empty() && eighths > 1) {
+                accompaniment.push(SongNote { start_s: EIGHTH_S, ..note(chord[1 + at % 2], 2, ANSWER_LEVEL) });
             }
+            Step { melody: note(key, eighths, 1.0), gap_s: f32::from(eighths) * EIGHTH_S, accompaniment }
         };
         Self { steps: written.iter().enumerate().map(step).collect(), program: PIANO, step_worth_s: STEP_WORTH_S }
     }

@@ -3,10 +3,11 @@
 use super::WorldRules;
 use crate::base::mover::{Movers, motion_of_speed};
 use crate::settings::{Area, Pad, PadSound};
+use crate::sound::music::dynamics::Dynamics;
 use crate::sound::music::event::{SEATS, Source, Strike};
 use crate::sound::music::players::Player;
 use crate::sound::music::stroke::StrokeFinder;
-use crate::sound::music::turn::Turn;
+use crate::sound::music::turn::{Turn, power_of};
 
 const SEAT_LEVEL: f32 = 0.75;
 /// A cymbal rings for as long as its key is held.
@@ -32,6 +33,7 @@ struct Stick {
 #[derive(Default)]
 pub struct Drums {
     sticks: [Stick; SEATS],
+    dynamics: Dynamics,
 }
 
 impl WorldRules for Drums {
@@ -39,6 +41,7 @@ impl WorldRules for Drums {
         let settings = &turn.mapping.settings;
         let pads = &settings.music.pads;
         let range = settings.mapping.range;
+        self.dynamics.advance(power_of(players), turn.elapsed_s);
         for player in players {
             let stick = &mut self.sticks[usize::from(player.seat)];
             if player.is_new {
@@ -52,7 +55,7 @@ impl WorldRules for Drums {
                 && pads[pad].on_entry
                 && player.motion > 0.0
             {
-                hit(pad, player, 0.0, player.motion.max(SOFTEST_ENTRY), turn);
+                hit(pad, player, 0.0, player.motion.max(SOFTEST_ENTRY), &mut self.dynamics, turn);
                 stick.free_s = turn.time_s + ENTRY_GAP_S;
             }
             if let Some(stroke) = stick.strokes.advance(y, player.span, player.motion > 0.0, turn.elapsed_s)
@@ -60,7 +63,8 @@ impl WorldRules for Drums {
                 && turn.time_s >= stick.free_s
                 && let Some(pad) = Pad::at(pads, range.shares([x, y + stroke.depth_left * player.span]))
             {
-                hit(pad, player, stroke.delay_s, motion_of_speed(stroke.peak_speed / Movers::USUAL_ASPECT), turn);
+                let level = motion_of_speed(stroke.peak_speed / Movers::USUAL_ASPECT);
+                hit(pad, player, stroke.delay_s, level, &mut self.dynamics, turn);
                 stick.free_s = turn.time_s + SHORTEST_GAP_S;
             }
         }
@@ -86,13 +90,25 @@ impl Stick {
     }
 }
 
-fn hit(pad: usize, player: &Player, delay_s: f32, level: f32, turn: &mut Turn) {
+/// The trim is on the seat, so that how hard a drum is struck depends on the stroke alone.
+fn hit(pad: usize, player: &Player, delay_s: f32, level: f32, dynamics: &mut Dynamics, turn: &mut Turn) {
     let seat = pad as u8;
     let (source, key) = match turn.mapping.settings.music.pads[pad].sound {
         PadSound::Drum(key) => (Source::Kit, key),
         PadSound::File(_) => (Source::PadFile, FIRST_FILE_KEY + seat),
     };
-    turn.score.set_level(seat, SEAT_LEVEL);
+    turn.score.set_level(seat, SEAT_LEVEL * dynamics.trim(level, worth_s(source, key)));
     turn.score.set_place(seat, player.place);
     turn.score.strike(delay_s, seat, Strike::new(source, key, level, RING_S));
+}
+
+/// A hit has the energy of the default voices for this long.
+fn worth_s(source: Source, key: u8) -> f32 {
+    match (source, key) {
+        // Kicks, floor toms and crashes.
+        (Source::Kit, 35 | 36 | 41 | 43 | 49 | 57) => 0.8,
+        // Snares, the other toms, congas and timbales.
+        (Source::Kit, 38..=40 | 45 | 47 | 48 | 50 | 63..=66) | (Source::PadFile, _) => 0.28,
+        _ => 0.09,
+    }
 }

@@ -40,7 +40,7 @@ const KEYS_ACTIVITY: f32 = 0.07;
 const HAT_ACTIVITY: f32 = 0.14;
 const BEAT_ACTIVITY: f32 = 0.22;
 /// Each seat's level and azimuth in degrees.
-const STAGE: [(u8, f32, f32); 3] = [(seat::BASS, 0.5, 0.0), (seat::CHORDS, 0.26, -20.0), (seat::DRUMS, 0.22, 12.0)];
+const STAGE: [(u8, f32, f32); 3] = [(seat::BASS, 0.38, 0.0), (seat::CHORDS, 0.3, -20.0), (seat::DRUMS, 0.25, 12.0)];
 
 /// One sixteenth of the clock.
 pub struct Step {

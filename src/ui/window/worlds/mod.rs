@@ -5,7 +5,6 @@ mod stage;
 
 use egui::{Align2, Button, FontId, RichText, Sense, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType, vec2};
 
-pub use pads::drop_file as drop_on_a_pad;
 pub use stage::draw as draw_on_stage;
 
 use super::areas::Sketch;
@@ -36,16 +35,6 @@ pub fn title_of(world: World) -> &'static str {
     WORLDS.iter().find(|(known, ..)| *known == world).map_or("", |(_, title, _)| title)
 }
 
-/// Makes it no louder.
-pub fn enter(settings: &mut Settings, world: World) -> anyhow::Result<()> {
-    let before = settings.clone();
-    if world != before.music.world || before.picture.is_heard() {
-        presets::apply_world(settings, world)?;
-        settings.keep_as_quiet_as(&before);
-    }
-    Ok(())
-}
-
 pub fn draw(ui: &mut Ui, form: &mut Form, files: &mut FileChooser, sketch: &mut Option<Sketch>) {
     section(ui, "World");
     ui.scope(|ui| {
@@ -53,7 +42,7 @@ pub fn draw(ui: &mut Ui, form: &mut Form, files: &mut FileChooser, sketch: &mut 
         for (world, title, line) in WORLDS {
             if card(ui, title, line, form.settings.music.world == world) {
                 *sketch = None;
-                form.complaint = enter(form.settings, world).err().map(|error| format!("{error:#}"));
+                form.complaint = presets::enter_world(form.settings, world).err().map(|error| format!("{error:#}"));
             }
         }
     });
@@ -132,7 +121,7 @@ pub fn sound_for_a_person(ui: &mut Ui, settings: &mut Settings) {
     let titles = || OFFERED.map(|world| title_of(world).to_owned()).into();
     if let Some((at, _)) = choice(ui, "Sound", "What the hand sounds like.", title_of(settings.music.world), titles) {
         let pitch = settings.pitch.clone();
-        if enter(settings, OFFERED[at]).is_ok() {
+        if presets::enter_world(settings, OFFERED[at]).is_ok() {
             settings.pitch = pitch;
         }
     }

@@ -1,8 +1,8 @@
 //! The list of pads, where each is given a sound.
 
-use egui::{Button, ComboBox, Pos2, RichText, Ui};
+use egui::{Button, ComboBox, RichText, Ui};
 
-use crate::settings::{MAX_PADS, Pad, PadSound, Settings};
+use crate::settings::{MAX_PADS, Pad, PadSound};
 use crate::ui::window::areas::{Purpose, Sketch};
 use crate::ui::window::files::{FileChooser, FileUse};
 use crate::ui::window::theme;
@@ -63,11 +63,4 @@ fn sounds(ui: &mut Ui, at: usize, pad: &mut Pad, files: &mut FileChooser) {
             ui.close();
         }
     }
-}
-
-/// The pad for a file that is dropped at this point of the picture. Not every system tells the point, and it is then the last.
-pub fn drop_file(settings: &Settings, point: Option<Pos2>) -> FileUse {
-    let pads = &settings.music.pads;
-    let under = point.and_then(|point| Pad::at(pads, settings.mapping.range.shares(point.into())));
-    FileUse::Pad(under.unwrap_or(pads.len() - 1))
 }

@@ -1,5 +1,6 @@
 //! The instrument of the musical worlds.
 
+mod lift;
 mod recordings;
 mod seat;
 
@@ -11,7 +12,8 @@ use crate::sound::engine::patch::Patch;
 use crate::sound::mapping::Cue;
 use crate::sound::music::{Action, Ensemble, MusicEvent, SEATS};
 use crate::sound::space::Stereo;
-use crate::sound::synth::{Ramp, across_block};
+use crate::sound::synth::{BLOCK_FRAMES, Ramp, across_block};
+use lift::Lift;
 use seat::Seat;
 
 const VOLUME_CHANGE_S: f32 = 0.045;
@@ -23,6 +25,9 @@ pub struct Orchestra {
     ensemble: Arc<Ensemble>,
     seats: Vec<Seat>,
     gain: Ramp<1>,
+    lift: Lift,
+    /// As it was at the end of the last block.
+    lift_gain: f32,
     is_retired: bool,
     patch_serial: u64,
 }
@@ -35,6 +40,8 @@ impl Orchestra {
             ensemble: ensemble.clone(),
             seats: (0..SEATS).map(|number| Seat::new(number, ensemble, patch.rate_hz, seed(number))).collect(),
             gain: Ramp::at([db_to_gain(settings.output.volume_db)]),
+            lift: Lift::default(),
+            lift_gain: 1.0,
             is_retired: false,
             patch_serial: patch.serial,
         }
@@ -42,7 +49,8 @@ impl Orchestra {
 }
 
 impl Instrument for Orchestra {
-    fn cue(&mut self, patch: &Patch, _: &[Cue]) {
+    fn cue(&mut self, patch: &Patch, cues: &[Cue]) {
+        self.lift.cue(cues);
         self.gain.aim([db_to_gain(patch.settings().output.volume_db)], VOLUME_CHANGE_S * patch.rate_hz as f32);
         if std::mem::replace(&mut self.patch_serial, patch.serial) != patch.serial {
             for seat in &mut self.seats {
@@ -56,8 +64,9 @@ impl Instrument for Orchestra {
     }
 
     fn add_block(&mut self, patch: &Patch, mix: &mut Stereo) {
-        let [last] = self.gain.value();
-        let gains = across_block(last, self.gain.step()[0]);
+        let last = self.gain.value()[0] * self.lift_gain;
+        self.lift_gain = db_to_gain(self.lift.advance(BLOCK_FRAMES as f32 / patch.rate_hz as f32));
+        let gains = across_block(last, self.gain.step()[0] * self.lift_gain);
         for seat in self.seats.iter_mut().filter(|seat| seat.is_sounding()) {
             seat.add_block(&gains, &self.ensemble, &patch.models, mix);
         }

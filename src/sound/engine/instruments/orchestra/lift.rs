@@ -1,0 +1,35 @@
+//! Keeps a world at the level of the plain voices, which are stronger on dark movers and low notes.
+
+use crate::base::units::approach;
+use crate::sound::mapping::Cue;
+
+/// The share of the voices' lift that is followed, and its limits in decibels. Any more would be limited.
+const FOLLOWED: f32 = 0.8;
+const LIFTS_DB: (f32, f32) = (-6.0, 5.0);
+/// Longer than a note, so that none is heard to swell.
+const MEMORY_S: f32 = 1.0;
+
+/// The voices' power with their lift and without it, over the last moments of movement.
+#[derive(Default)]
+pub struct Lift {
+    now: [f32; 2],
+    recent: [f32; 2],
+}
+
+impl Lift {
+    pub fn cue(&mut self, cues: &[Cue]) {
+        let lifted = |cue: &Cue| cue.amplitude.powi(2) * 10f32.powf(cue.spectrum.lift_db / 10.0);
+        self.now = [cues.iter().map(lifted).sum(), cues.iter().map(|cue| cue.amplitude.powi(2)).sum()];
+    }
+
+    /// Gives the lift in decibels. A rest forgets nothing.
+    pub fn advance(&mut self, elapsed_s: f32) -> f32 {
+        if self.now[1] > 0.0 {
+            for (recent, now) in self.recent.iter_mut().zip(self.now) {
+                *recent += (now - *recent) * approach(elapsed_s, MEMORY_S);
+            }
+        }
+        let [lifted, plain] = self.recent;
+        if plain > 0.0 { (FOLLOWED * 10.0 * (lifted / plain).log10()).clamp(LIFTS_DB.0, LIFTS_DB.1) } else { 0.0 }
+    }
+}
