@@ -70,10 +70,11 @@ impl InstrumentKind {
         }
     }
 
-    fn build(&self, patch: &Patch) -> Box<dyn Instrument> {
+    fn build(&self, patch: &Patch, is_first: bool) -> Box<dyn Instrument> {
         match self {
             Self::Voices => Box::new(Voices::new(patch.rate_hz)),
-            Self::Orchestra(ensemble) => Box::new(Orchestra::new(ensemble, patch)),
+            Self::Orchestra(ensemble) if is_first => Box::new(Orchestra::new(ensemble, patch)),
+            Self::Orchestra(ensemble) => Box::new(Orchestra::new(ensemble, patch).taking_over(patch.rate_hz)),
             Self::Sines { mode: PictureMode::Scan, .. } => Box::new(Scanner::new(patch)),
             Self::Sines { .. } => Box::new(RowPlayer::new(patch)),
         }
@@ -102,7 +103,7 @@ impl EventMaker {
         let mut events = Vec::new();
         let kind = InstrumentKind::of(patch);
         if std::mem::take(&mut self.is_displaced) || !self.kind.is(&kind) {
-            events.push(EngineEvent::Instrument(kind.build(patch)));
+            events.push(EngineEvent::Instrument(kind.build(patch, position == 0)));
             self.kind = kind;
         }
         let rate_hz = f64::from(patch.rate_hz);

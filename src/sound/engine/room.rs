@@ -16,7 +16,7 @@ const PREDELAY_S: f32 = 0.018;
 const LOWEST_HZ: f32 = 160.0;
 const HIGHEST_HZ: f32 = 6500.0;
 /// With this gain the room has the power of the direct sound.
-const EVEN_GAIN: f32 = 1.7;
+const EVEN_GAIN: f32 = 1.5;
 const CHANGE_S: f32 = 0.1;
 /// It stops when it has been below this for so long, which is long before its numbers become denormal.
 const SILENT: f32 = 3e-6;

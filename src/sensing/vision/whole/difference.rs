@@ -25,6 +25,8 @@ const UNCLIPPED: std::ops::Range<f32> = 4.0..251.0;
 const LEAST_UNCLIPPED_SHARE: f32 = 0.3;
 /// A cell that has changed counts if so many of the nine around it have. Noise comes singly.
 const LEAST_COMPANY: usize = 3;
+/// A video's coding makes a few cells twitch together. All of a frame's changes must come to more levels than that.
+const LEAST_TOTAL_LEVELS: f32 = 150.0;
 
 /// Remembers the last frame.
 #[derive(Default)]
@@ -43,6 +45,10 @@ impl Difference {
         };
         self.last = Some(now);
         let rows: Vec<RowMotion> = (0..size[1]).map(|y| row_motion(&changes, size, y, context)).collect();
+        let total_levels = size[0] as f32 * rows.iter().map(|row| row.levels).sum::<f32>();
+        if total_levels < LEAST_TOTAL_LEVELS * context.strictness() {
+            return vec![RowMotion::default(); SIZE[1]];
+        }
         (0..SIZE[1]).map(|y| rows[(2 * y + 1) * size[1] / (2 * SIZE[1])]).collect()
     }
 }

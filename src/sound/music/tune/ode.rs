@@ -6,7 +6,7 @@ use crate::sound::music::event::Source;
 
 const EIGHTH_S: f32 = 0.28;
 const PIANO: Program = Program(0);
-const STEP_WORTH_S: f32 = 1.3;
+const STEP_WORTH_S: f32 = 1.15;
 /// Against the melody: a chord, and the one note of it that answers each note of the melody.
 const CHORD_LEVEL: f32 = 0.36;
 const ANSWER_LEVEL: f32 = 0.4;

@@ -1,5 +1,6 @@
 //! The band's backing: patterns for bass, keys and drums, of which each phrase draws new ones.
 
+use crate::base::units::lerp;
 use crate::settings::Program;
 use crate::sound::mapping::Place;
 use crate::sound::music::event::{Source, Strike, seat};
@@ -40,7 +41,7 @@ const KEYS_ACTIVITY: f32 = 0.07;
 const HAT_ACTIVITY: f32 = 0.14;
 const BEAT_ACTIVITY: f32 = 0.22;
 /// Each seat's level and azimuth in degrees.
-const STAGE: [(u8, f32, f32); 3] = [(seat::BASS, 0.38, 0.0), (seat::CHORDS, 0.3, -20.0), (seat::DRUMS, 0.25, 12.0)];
+const STAGE: [(u8, f32, f32); 3] = [(seat::BASS, 0.38, 0.0), (seat::CHORDS, 0.29, -20.0), (seat::DRUMS, 0.25, 12.0)];
 
 /// One sixteenth of the clock.
 pub struct Step {
@@ -88,13 +89,15 @@ impl Groove {
         };
 
         let bass = if self.activity < HAT_ACTIVITY { SPARSE_BASS } else { BASS_PATTERNS[self.bass] };
+        // With little over it, a full bass would boom.
+        let bass_weight = lerp(0.5, 1.0, (self.activity / (2.0 * BEAT_ACTIVITY)).min(1.0));
         if let Some((sign, steps)) = note_at(bass, at) {
             let above = match sign {
                 b'5' => step.chord.fifth,
                 b'8' => 12,
                 _ => 0,
             };
-            strike(turn, seat::BASS, BASS, step.chord.key_from(LOWEST_BASS, 0) + above, 1.0, steps);
+            strike(turn, seat::BASS, BASS, step.chord.key_from(LOWEST_BASS, 0) + above, bass_weight, steps);
         }
         if let Some((sign, steps)) = note_at(KEYS_PATTERNS[self.keys], at).filter(|_| self.activity >= KEYS_ACTIVITY) {
             let floor = KEYS_FLOORS[self.floor];

@@ -21,8 +21,6 @@ const ACCOMPANYING_SEATS: [u8; 12] = [1, 2, 3, 4, 5, 6, 7, 10, 11, 13, 14, 15];
 const ACCOMPANYING_AZIMUTHS: [f32; 5] = [-10.0, 15.0, -30.0, 35.0, 0.0];
 /// A note with its accompaniment is given the energy of the default voices for this long.
 const STEP_WORTH_S: f32 = 0.6;
-/// For a tune with no accompaniment. It is above 1 since most notes are ended by the next.
-const SEAT_LEVEL: f32 = 1.1;
 const SOFTEST: f32 = 0.12;
 /// The start of a movement says little of its size, so a note's level also remembers the movements before.
 const RECENT_S: f32 = 0.8;
@@ -94,7 +92,7 @@ impl SteppedSong {
 
         let wanted = lerp(self.recent_power, power, 0.5).sqrt().max(SOFTEST);
         let level = self.dynamics.level(turn.touch(wanted), STEP_WORTH_S);
-        let seat_level = (SEAT_LEVEL / tune.step_worth_s.sqrt()).min(1.0);
+        let seat_level = tune.step_worth_s.sqrt().recip();
         let length_s = (step.melody.length_s * self.pace).clamp(MELODY_S.0, MELODY_S.1);
         let melody = Strike::new(turn.instrument(tune.program), step.melody.key, level * step.melody.level, length_s);
         turn.score.add(0.0, MELODY_SEAT, Action::Damp);

@@ -3,9 +3,11 @@
 use crate::base::units::approach;
 use crate::sound::mapping::Cue;
 
-/// The share of the voices' lift that is followed, and its limits in decibels. Any more would be limited.
-const FOLLOWED: f32 = 0.8;
+/// With any more, loud notes would be limited.
 const LIFTS_DB: (f32, f32) = (-6.0, 5.0);
+/// Shares of the voices' power. The string's is at full motion, where it is plucked most often.
+const TONE_SHARE: f32 = 0.9;
+const STRING_SHARE: f32 = 0.35;
 /// Longer than a note, so that none is heard to swell.
 const MEMORY_S: f32 = 1.0;
 
@@ -18,7 +20,10 @@ pub struct Lift {
 
 impl Lift {
     pub fn cue(&mut self, cues: &[Cue]) {
-        let lifted = |cue: &Cue| cue.amplitude.powi(2) * 10f32.powf(cue.spectrum.lift_db / 10.0);
+        let lifted = |cue: &Cue| {
+            cue.amplitude.powi(2)
+                * (TONE_SHARE * 10f32.powf(cue.spectrum.lift_db / 10.0) + STRING_SHARE * cue.amplitude)
+        };
         self.now = [cues.iter().map(lifted).sum(), cues.iter().map(|cue| cue.amplitude.powi(2)).sum()];
     }
 
@@ -30,6 +35,6 @@ impl Lift {
             }
         }
         let [lifted, plain] = self.recent;
-        if plain > 0.0 { (FOLLOWED * 10.0 * (lifted / plain).log10()).clamp(LIFTS_DB.0, LIFTS_DB.1) } else { 0.0 }
+        if plain > 0.0 { (10.0 * (lifted / plain).log10()).clamp(LIFTS_DB.0, LIFTS_DB.1) } else { 0.0 }
     }
 }

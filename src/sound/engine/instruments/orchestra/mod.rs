@@ -19,6 +19,8 @@ use seat::Seat;
 const VOLUME_CHANGE_S: f32 = 0.045;
 /// One world fades in this time under the first notes of the next.
 const FADE_S: f32 = 0.5;
+/// The next rises from this gain meanwhile, so that the two together are no louder.
+const ENTRY_GAIN: f32 = 0.65;
 
 /// A seat for each of a performer's sources of sound.
 pub struct Orchestra {
@@ -45,6 +47,14 @@ impl Orchestra {
             is_retired: false,
             patch_serial: patch.serial,
         }
+    }
+
+    /// For one that begins while another instrument may be sounding.
+    pub fn taking_over(mut self, rate_hz: u32) -> Self {
+        let [volume] = self.gain.value();
+        self.gain = Ramp::at([ENTRY_GAIN * volume]);
+        self.gain.aim([volume], FADE_S * rate_hz as f32);
+        self
     }
 }
 
