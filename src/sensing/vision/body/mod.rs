@@ -55,7 +55,7 @@ pub struct BodyFollower {
 }
 
 impl BodyFollower {
-    /// When somebody was last seen. A hand that has never had a body does not count.
+    /// When somebody was last seen. A hand that has never had a face does not count.
     pub fn seen_s(&self) -> Option<f64> {
         self.people.seen_s()
     }

@@ -44,9 +44,14 @@ impl People {
         self.list.iter().filter_map(Person::body)
     }
 
-    /// When anything was last seen of anybody whose body has been seen.
+    /// When anybody was last seen. A hand alone counts only if its face has been found more than once, since the models
+    /// may take a hand for a whole small person for a moment.
     pub fn seen_s(&self) -> Option<f64> {
-        self.list.iter().filter(|person| person.last_stand.is_some()).map(|person| person.seen_s).max_by(f64::total_cmp)
+        self.list
+            .iter()
+            .filter(|person| person.body().is_some() || person.is_confirmed)
+            .map(|person| person.seen_s)
+            .max_by(f64::total_cmp)
     }
 
     /// Whether somebody's body has only just been lost.

@@ -67,6 +67,8 @@ pub struct Person {
     pub moved_s: f64,
     /// When the detector last agreed that there is a face.
     pub confirmed_s: f64,
+    /// It has, at some time after they were found.
+    pub is_confirmed: bool,
     /// When they were last in the watched part of the picture.
     pub watched_s: f64,
 }
@@ -88,6 +90,7 @@ impl Person {
             seen_s: now_s,
             moved_s: now_s,
             confirmed_s: now_s,
+            is_confirmed: false,
             watched_s: now_s,
         }
     }

@@ -139,6 +139,7 @@ fn examine(
 ) {
     for person in &mut people.list {
         if person.body().is_some_and(|body| found.iter().any(|found| is_found(body, found))) {
+            person.is_confirmed |= moment.time_s - person.confirmed_s >= WITH_ROOM_S / 2.0;
             person.confirmed_s = moment.time_s;
         }
     }
