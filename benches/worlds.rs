@@ -12,6 +12,8 @@ fn main() -> anyhow::Result<()> {
     for world in ["piano", "strings", "drums", "band", "water", "song"] {
         let start = Instant::now();
         let mut sound = Sound::new(world, 4, &[])?;
+        // Fast enough to strike a drum.
+        sound.pace = 4.0;
         let load_s = start.elapsed().as_secs_f64();
         let mut parts = Vec::new();
         for _ in 0..PARTS {

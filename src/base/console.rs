@@ -1,6 +1,8 @@
 //! Standard error, shared between messages and a line of status.
 
+use std::collections::BTreeSet;
 use std::io::{IsTerminal, Write, stderr, stdin};
+use std::sync::{Mutex, PoisonError};
 
 use crossterm::terminal;
 
@@ -13,8 +15,26 @@ fn is_raw() -> bool {
 
 /// A message. Unlike `eprintln!`, it does not panic when the terminal has gone.
 pub fn say(message: &str) {
+    let message = without_passwords(message);
     let line = if is_raw() { format!("{WIPE}kinetone: {message}\r\n") } else { format!("kinetone: {message}\n") };
     let _ = stderr().write_all(line.as_bytes());
+}
+
+/// For what is wrong with a file that may be opened many times.
+pub fn say_once(message: &str) {
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if SAID.lock().unwrap_or_else(PoisonError::into_inner).insert(message.into()) {
+        say(message);
+    }
+}
+
+/// An address may be typed wherever a file's name goes, and so come into any message.
+pub fn without_passwords(message: &str) -> String {
+    let hidden = |word: &str| {
+        let (scheme, rest) = word.split_once("://")?;
+        Some(format!("{scheme}://{}", rest.rsplit_once('@')?.1))
+    };
+    message.split(' ').map(|word| hidden(word).unwrap_or(word.into())).collect::<Vec<_>>().join(" ")
 }
 
 /// Replaces the line of status. It needs the [`Keyboard`].

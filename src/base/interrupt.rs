@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use anyhow::{Result, ensure};
 
 static SIGNALS: AtomicU32 = AtomicU32::new(0);
+/// So many of them do not stop the work.
+static SPARED: AtomicU32 = AtomicU32::new(0);
 
 fn signalled() {
     // Somebody who asks a third time is not going to wait.
@@ -41,6 +43,15 @@ pub fn listen() {
 }
 
 pub fn requested() -> bool {
+    SIGNALS.load(Ordering::Relaxed) > SPARED.load(Ordering::Relaxed)
+}
+
+/// From now on the first request is only for [`first_requested`]: it ends an endless input, and the work is finished.
+pub fn end_the_input_first() {
+    SPARED.store(1, Ordering::Relaxed);
+}
+
+pub fn first_requested() -> bool {
     SIGNALS.load(Ordering::Relaxed) > 0
 }
 

@@ -15,6 +15,8 @@ pub struct Sound {
     engine: DirectEngine,
     pipeline: Pipeline,
     movers: u32,
+    /// They go round this many times as fast as at first.
+    pub pace: f32,
     frames: u32,
     out: Vec<SoundFrame>,
 }
@@ -28,7 +30,15 @@ impl Sound {
         }
         let patch = Patch::new(&settings)?;
         let out = vec![[0.0; 2]; patch.rate_hz as usize / 30];
-        Ok(Self { engine: DirectEngine::new(&patch), pipeline: Pipeline::new(&patch), patch, movers, frames: 0, out })
+        Ok(Self {
+            engine: DirectEngine::new(&patch),
+            pipeline: Pipeline::new(&patch),
+            patch,
+            movers,
+            pace: 1.0,
+            frames: 0,
+            out,
+        })
     }
 
     /// Gives the largest of its frames' first samples.
@@ -37,7 +47,7 @@ impl Sound {
         for _ in 0..30 {
             let time_s = f64::from(self.frames) / 30.0;
             self.frames += 1;
-            let list = (0..self.movers).map(|id| wanderer(id, time_s as f32)).collect();
+            let list = (0..self.movers).map(|id| wanderer(id, self.pace * time_s as f32)).collect();
             let frame = self.pipeline.step(Movers { list, ..Movers::none(time_s) }, &mut [])?;
             self.engine.take(&self.patch, frame.sound());
             self.engine.render(&mut self.out);

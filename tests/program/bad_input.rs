@@ -6,12 +6,14 @@ use crate::render::folder_with_ball;
 #[test]
 fn missing_and_damaged_videos() {
     let folder = folder_with_ball();
-    folder.run("head -c 200000 ball.y4m >cut.y4m; : >empty.mp4; head -c 9000 /dev/zero | tr '\\0' x >noise.mp4; mkdir folder
-        ffmpeg -v error -i ball.y4m -g 5 whole.mkv; head -c $(($(wc -c <whole.mkv) / 2)) whole.mkv >cut.mkv; $K render ball.y4m -o sound.wav");
+    folder.run(
+        "head -c 20000 ball.y4m >cut.y4m; : >empty.mp4; head -c 9000 /dev/zero | tr '\\0' x >noise.mp4; mkdir folder
+        ffmpeg -v error -i ball.y4m whole.mp4; head -c -900 whole.mp4 >cut.mp4; $K render ball.y4m -o sound.wav",
+    );
     for (input, cause) in [
         ("none.mp4", "cannot read none.mp4: No such file"),
-        ("cut.y4m", "cut short in the middle of frame 2"),
-        ("cut.mkv", "damaged or cut short"),
+        ("cut.y4m", "cut short in the middle of frame 0"),
+        ("cut.mp4", "it is damaged"),
         ("empty.mp4", "the file is empty"),
         ("noise.mp4", "is not a video"),
         ("sound.wav", "it holds no video"),
@@ -20,7 +22,7 @@ fn missing_and_damaged_videos() {
         folder.refuses(&format!("render {input} -o a.wav --track a.csv --stats a.json"), 1, cause);
     }
     folder.refuses("--source none.mp4 --no-window --record a.wav", 1, "No such file");
-    assert!(folder.run("PATH= $K render whole.mkv -o a.wav || true").1.contains("needs ffmpeg"));
+    assert!(folder.run("PATH= $K render whole.mp4 -o a.wav || true").1.contains("needs ffmpeg"));
 }
 
 #[test]

@@ -14,6 +14,8 @@ mod locate;
 mod measure;
 mod mirror;
 mod models;
+mod network;
+mod ordinary;
 mod people;
 mod pictures;
 mod poses;
@@ -27,4 +29,6 @@ mod speakers;
 mod structure;
 #[cfg(feature = "window")]
 mod window;
+#[cfg(feature = "window")]
+mod window_worlds;
 mod worlds;

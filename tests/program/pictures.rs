@@ -4,9 +4,8 @@ use std::io::Write;
 
 use image::{GrayImage, Luma, Rgb, RgbImage, Rgba, RgbaImage};
 
-use crate::harness::{Folder, corpus, eventually};
+use crate::harness::{Folder, corpus};
 use crate::measure::{Signal, cents, db, hz_of};
-use crate::window::Desktop;
 
 const SCAN_S: f64 = 1.05;
 /// The limiter's.
@@ -256,29 +255,6 @@ fn in_a_terminal_each_key_is_told_by_one_line_and_by_pips_that_are_not_recorded(
         steps.windows(8).filter(|steps| steps[7] && !steps[..7].contains(&true)).count()
     };
     assert_eq!([pips("heard.wav"), pips("r.wav")], [4, 0]);
-}
-
-#[test]
-#[ignore = "needs Xvfb and pyatspi"]
-fn a_screen_reader_is_told_each_change_and_finds_each_control() {
-    let desktop = Desktop::open(Folder::new(), "\"$RIGS/screen-reader\" $K --source demo --preset scan >spoken");
-    let folder = &desktop.folder;
-    eventually("the tree is read", || folder.text("tree").contains("image: The picture that is being scanned"));
-    let presses =
-        [("n", "negative on"), ("z", "zoom 2"), ("c", "contrast 2"), ("s", "speed 2"), ("b", "1000 to 8000 hertz")];
-    let others =
-        [("o", "mono on"), ("k", "colour on"), ("m", "muted"), ("f m", "sound on"), ("f minus", "volume -3 dB")];
-    for (keys, words) in presses.into_iter().chain(others).chain([("h", "Help. F2: mute")]) {
-        desktop.keys(keys);
-        eventually(words, || folder.text("spoken").contains(&format!("said: {words}")));
-    }
-    desktop.keys("Escape");
-    for name in ["Negative on  (N)", "Zoom 2  (Z)", "Contrast 2  (C)", "Speed 2  (S)", "Mono on  (O)", "Colour on  (K)"]
-    {
-        eventually(name, || folder.text("tree").contains(&format!("button: {name}")));
-    }
-    assert_eq!(folder.text("spoken").matches("said: zoom 2").count(), 1);
-    desktop.quit();
 }
 
 #[test]

@@ -71,10 +71,10 @@ fn the_sample_voice_follows_a_mover_without_a_click() {
 fn files_that_cannot_be_used_name_the_cause() {
     let folder = Folder::new();
     tone(&folder, "", "whole.flac");
-    folder.run("echo text >text.wav; : >empty.wav; head -c 12000 whole.flac >cut.flac; printf '\\x89HDF\\r\\n\\x1a\\nrubbish' >bad.sofa");
+    folder.run("echo text >text.wav; : >empty.wav; head -c 8400 whole.flac >cut.flac; printf '\\x89HDF\\r\\n\\x1a\\nrubbish' >bad.sofa");
     for (options, cause) in [
         ("--stimulus none.wav", "there is no sound file none.wav; the built-in sounds are ping, noise"),
-        ("--stimulus text.wav", "is not WAV, FLAC, MP3"),
+        ("--stimulus text.wav", "is not a sound"),
         ("--stimulus empty.wav", "the file is empty"),
         ("--stimulus cut.flac", "cut short"),
         ("--set space.level=hrtf", "space.sofa must name a SOFA file"),

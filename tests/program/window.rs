@@ -242,3 +242,14 @@ fn a_persons_recording_ends_when_they_are_left_and_play_does_not_change_their_pr
     let set_up = folder.json("$K settings --json --preset config/kinetone/last.toml");
     assert!(set_up["output"]["volume_db"] == -7.0 && set_up["session"]["name"] == "", "{set_up}");
 }
+
+#[test]
+#[ignore = "needs Xvfb and D-Bus"]
+fn the_desktop_is_asked_to_keep_the_screen_and_the_machine_awake() {
+    let services = "dbus-run-session -- /usr/bin/python3 \"$PROJECT/tests/support/desktop_services.py\"";
+    let desktop = Desktop::open(Folder::new(), &format!("{services} $K --source demo >asked"));
+    for request in ["ScreenSaver Kinetone", "Manager idle Kinetone"] {
+        eventually(request, || desktop.folder.text("asked").contains(request));
+    }
+    desktop.quit();
+}

@@ -2,31 +2,61 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-const MAX_LINE_BYTES: usize = 1 << 20;
+use super::code_page::{CodePage, longer_letters};
+use crate::base::console::say_once;
 
-/// Reads UTF-8, UTF-16 or Latin-1 with any line ends, and gives UTF-8 with `\n` after each line.
+const MAX_LINE_BYTES: usize = 1 << 20;
+/// A code page is judged by this much.
+const SAMPLE_BYTES: usize = 1 << 16;
+
+/// Reads UTF-8, UTF-16 or a legacy code page with any line ends, and gives UTF-8 with `\n` after each line.
 pub struct Decoded {
     input: BufReader<Box<dyn Read + Send>>,
     line: Vec<u8>,
     consumed: usize,
+    lines_read: u64,
+    /// `None` while all has been UTF-8.
+    code_page: Option<CodePage>,
+    longer_letters: usize,
+    /// Of a file whose user is to be told of a doubtful code page.
+    path: Option<PathBuf>,
 }
 
 impl Decoded {
     pub fn open(path: &Path) -> io::Result<Self> {
+        Ok(Self::new(File::open(path)?)?.named(path))
+    }
+
+    pub fn named(self, path: &Path) -> Self {
+        Self { path: Some(path.into()), ..self }
+    }
+
+    /// For a look at a file that may not be text at all. It says nothing.
+    pub fn sniff(path: &Path) -> io::Result<Self> {
         Self::new(File::open(path)?)
     }
 
     pub fn new(input: impl Read + Send + 'static) -> io::Result<Self> {
         let mut input = BufReader::new(input);
         let unmarked = unmarked_utf16(input.fill_buf()?);
-        let decoder =
+        let mut decoder =
             DecodeReaderBytesBuilder::new().encoding(unmarked).utf8_passthru(true).strip_bom(true).build(input);
-        Ok(Self { input: BufReader::with_capacity(1 << 16, Box::new(decoder)), line: Vec::new(), consumed: 0 })
+        let mut sample = Vec::new();
+        decoder.by_ref().take(SAMPLE_BYTES as u64).read_to_end(&mut sample)?;
+        Ok(Self {
+            code_page: CodePage::of(&sample, 0),
+            input: BufReader::with_capacity(SAMPLE_BYTES, Box::new(io::Cursor::new(sample).chain(decoder))),
+            line: Vec::new(),
+            consumed: 0,
+            lines_read: 0,
+            longer_letters: 0,
+            path: None,
+        })
     }
 
     fn next_line(&mut self) -> io::Result<()> {
@@ -63,11 +93,26 @@ impl Decoded {
         if self.line.contains(&0) {
             return Err(io::Error::other("it is not a text file"));
         }
-        if !self.line.is_ascii() {
-            self.line = tidy(&self.line).into_bytes();
-        }
+        self.lines_read += 1;
         self.line.push(b'\n');
+        if !self.line.is_ascii() {
+            self.line = tidy(&self.line_as_text()).into_bytes();
+        }
         Ok(())
+    }
+
+    fn line_as_text(&mut self) -> String {
+        let is_utf8 = str::from_utf8(&self.line).is_ok();
+        if self.code_page.is_none() && !is_utf8 {
+            self.code_page = CodePage::of(&[&self.line, self.input.buffer()].concat(), self.longer_letters);
+        }
+        let code_page = self.code_page.unwrap_or(CodePage::MostlyUtf8);
+        if let Some((path, doubt)) = self.path.take_if(|_| !is_utf8).zip(code_page.doubt(self.lines_read)) {
+            say_once(&format!("{} {doubt}", path.display()));
+        }
+        let text = code_page.decode(&self.line);
+        self.longer_letters += longer_letters(&text);
+        text
     }
 }
 
@@ -80,9 +125,8 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// A line that is not UTF-8 is taken for Windows' superset of Latin-1. Invisible characters go.
-fn tidy(line: &[u8]) -> String {
-    let text = str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Into::into);
+/// Invisible characters go.
+fn tidy(text: &str) -> String {
     text.replace(['\u{a0}', '\u{202f}'], " ").replace(['\u{feff}', '\u{200b}'], "")
 }
 
@@ -137,12 +181,36 @@ mod tests {
     }
 
     #[test]
+    fn a_legacy_code_page_is_found_and_a_stray_byte_spoils_nothing_else() {
+        for (label, name) in [
+            ("windows-1251", "Мария Иванова"),
+            ("koi8-r", "Мария Иванова, правая рука"),
+            ("gbk", "张伟的右手练习"),
+            ("big5", "陳美玲的右手練習"),
+            ("shift_jis", "やまだ たろう"),
+            ("euc-kr", "김민준 오른손"),
+            ("windows-1253", "Μαρία Παπαδοπούλου"),
+            ("windows-1250", "Příliš žluťoučký kůň úpěl"),
+            ("windows-1252", "Søren Müßig, 25 °C"),
+            ("windows-1252", "Søren"),
+        ] {
+            for rows_before in [0, 20_000] {
+                let text = format!("{}name = \"{name}\"\n", "x = 1\n".repeat(rows_before));
+                let bytes = Encoding::for_label(label.as_bytes()).unwrap().encode(&text).0;
+                assert_eq!(decoded(bytes.into()).unwrap().lines().last(), text.lines().last(), "{label}");
+            }
+        }
+        let stray = ["name = \"Мария\" # caf".as_bytes(), b"\xe9\n", "Zoë\n".as_bytes()].concat();
+        assert_eq!(decoded(stray).unwrap(), "name = \"Мария\" # café\nZoë\n");
+    }
+
+    #[test]
     fn any_bytes_give_whole_lines_or_an_error() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..500 {
             let bytes = (0..random.usize(..80)).map(|_| random.u8(..)).collect();
             match decoded(bytes) {
-                Ok(text) => assert!(text.is_empty() || text.ends_with('\n')),
+                Ok(text) => assert!(text.is_empty() || text.ends_with('\n'), "{text:?}"),
                 Err(error) => assert_eq!(error.to_string(), "it is not a text file"),
             }
         }

@@ -1,8 +1,10 @@
 //! The one way of reading text that people edit, however their editor or spreadsheet saved it.
 
 pub mod cells;
+mod code_page;
 mod decode;
 pub mod document;
+mod grouping;
 pub mod table;
 
 use std::io::Read;

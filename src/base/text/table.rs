@@ -2,12 +2,37 @@
 
 use std::io::BufRead;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
-use super::{Decoded, fold, number, quoted};
+use super::grouping::Numbers;
+use super::{Decoded, fold, quoted};
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
 const MAX_LINES_ABOVE_HEADER: u64 = 100;
+/// How programs write that they have no value.
+const GAPS: [&str; 21] = [
+    "na",
+    "n/a",
+    "#n/a",
+    "<na>",
+    "nan",
+    "-nan",
+    "+nan",
+    "nan(ind)",
+    "-nan(ind)",
+    "#num!",
+    "#div/0!",
+    "#value!",
+    "null",
+    "none",
+    "nil",
+    "missing",
+    "undefined",
+    "-",
+    "--",
+    "?",
+    ".",
+];
 
 /// A table that is read a row at a time.
 pub struct Table {
@@ -16,6 +41,10 @@ pub struct Table {
     header_line: u64,
     delimiter: u8,
     row: csv::StringRecord,
+    numbers: Numbers,
+    /// The last one before the current row, and whether it came just before.
+    pub comment: String,
+    pub follows_a_comment: bool,
 }
 
 impl Table {
@@ -39,8 +68,7 @@ impl Table {
                     if let Some(twice) = required.iter().find(|&name| header.iter().filter(|h| h == name).count() > 1) {
                         bail!("line {header_line}: two columns are called {twice}");
                     }
-                    let reader = csv_reader(delimiter).from_reader(text);
-                    return Ok(Self { reader, header, header_line, delimiter, row: csv::StringRecord::new() });
+                    return Ok(Self::under(header, header_line, delimiter, text));
                 }
                 if !missing.is_empty() && missing.len() < closest.as_ref().map_or(required.len(), |(_, m)| m.len()) {
                     closest = Some((header_line, missing));
@@ -53,12 +81,57 @@ impl Table {
         }
     }
 
+    /// Finds the first line that `recognise` takes for a header. It is given the rows above, and that line's cells.
+    pub fn search<T>(
+        mut text: Decoded,
+        recognise: impl Fn(&[Vec<String>], &[String]) -> Option<T>,
+    ) -> Result<Option<(Self, T)>> {
+        let mut above = DELIMITERS.map(|_| Vec::new());
+        for header_line in 1..=MAX_LINES_ABOVE_HEADER {
+            let mut line = String::new();
+            if text.read_line(&mut line)? == 0 {
+                break;
+            }
+            for (delimiter, above) in DELIMITERS.into_iter().zip(&mut above) {
+                let cells = cells_of(&line, delimiter);
+                // A title may well mention the columns, so spaces only delimit a line that starts like a header.
+                let starts_so =
+                    |first: &String| ["time", "t", "frame", "x", "y"].contains(&column_name(first).as_str());
+                let plausible = delimiter != b' ' || (cells.first().is_some_and(starts_so) && !line.contains(','));
+                if let Some(found) = recognise(above, &cells).filter(|_| plausible) {
+                    return Ok(Some((
+                        Self::under(column_names(&line, delimiter), header_line, delimiter, text),
+                        found,
+                    )));
+                }
+                above.push(cells);
+            }
+        }
+        Ok(None)
+    }
+
+    fn under(header: Vec<String>, header_line: u64, delimiter: u8, text: Decoded) -> Self {
+        let reader = csv_reader(delimiter).from_reader(text);
+        let row = csv::StringRecord::new();
+        Self {
+            numbers: Numbers::new(header.len()),
+            reader,
+            header,
+            header_line,
+            delimiter,
+            row,
+            comment: String::new(),
+            follows_a_comment: false,
+        }
+    }
+
     pub fn column(&self, name: &str) -> Option<usize> {
         self.header.iter().position(|column| column == name)
     }
 
     /// Moves to the next row that holds anything. Comments and repeats of the header are passed over.
     pub fn advance(&mut self) -> Result<bool> {
+        self.follows_a_comment = false;
         while self.reader.read_record(&mut self.row)? {
             if self.delimiter == b' ' {
                 let position = self.row.position().cloned();
@@ -68,7 +141,12 @@ impl Table {
             let first = self.text(Some(0));
             let repeats_header = first.starts_with(char::is_alphabetic)
                 && self.row.iter().zip(&self.header).all(|(cell, name)| column_name(cell) == *name);
-            if self.row.iter().all(|cell| cell.trim().is_empty()) || first.starts_with('#') || repeats_header {
+            if first.starts_with('#') && !is_gap(first) {
+                self.comment = self.row.iter().collect::<Vec<_>>().join(" ").trim_matches(['#', ' ']).into();
+                self.follows_a_comment = true;
+                continue;
+            }
+            if self.row.iter().all(|cell| cell.trim().is_empty()) || repeats_header {
                 continue;
             }
             ensure!(
@@ -93,13 +171,16 @@ impl Table {
         column.and_then(|at| self.row.get(at)).unwrap_or_default().trim()
     }
 
-    /// `None` for an empty cell or an absent column.
+    /// `None` for an empty cell, a gap or an absent column.
     pub fn number(&self, column: Option<usize>) -> Result<Option<f64>> {
         match (column, self.text(column).trim_matches(['"', '\''])) {
-            (None, _) | (_, "" | "NA") => Ok(None),
-            (Some(at), cell) => number(cell).map(Some).ok_or_else(|| {
-                anyhow!("line {}: {} is {}, which is not a number", self.line(), self.header[at], quoted(cell))
-            }),
+            (None, _) | (_, "") => Ok(None),
+            (Some(at), cell) => match self.numbers.read(at, cell) {
+                None if !is_gap(cell) => {
+                    bail!("line {}: {} is {}, which is not a number", self.line(), self.header[at], quoted(cell))
+                }
+                value => Ok(value),
+            },
         }
     }
 }
@@ -110,14 +191,22 @@ fn csv_reader(delimiter: u8) -> csv::ReaderBuilder {
     builder
 }
 
-fn column_names(line: &str, delimiter: u8) -> Vec<String> {
+fn is_gap(cell: &str) -> bool {
+    GAPS.iter().any(|gap| cell.eq_ignore_ascii_case(gap))
+}
+
+fn cells_of(line: &str, delimiter: u8) -> Vec<String> {
     let record = csv_reader(delimiter).from_reader(line.as_bytes()).into_records().next().and_then(Result::ok);
-    let names = record.iter().flatten().map(column_name);
-    names.filter(|name| delimiter != b' ' || !name.is_empty()).collect()
+    let cells = record.iter().flatten().filter(|cell| delimiter != b' ' || !column_name(cell).is_empty());
+    cells.map(str::to_owned).collect()
+}
+
+fn column_names(line: &str, delimiter: u8) -> Vec<String> {
+    cells_of(line, delimiter).iter().map(|cell| column_name(cell)).collect()
 }
 
 /// `# Time (s)` is `time`. Other units stay in the name, so that they are never misread.
-fn column_name(cell: &str) -> String {
+pub fn column_name(cell: &str) -> String {
     let name = cell.trim_matches(|c: char| c.is_whitespace() || "#\"'".contains(c)).to_lowercase();
     fold(name.trim_end_matches("(s)").trim_end_matches("[s]"))
 }
@@ -153,7 +242,7 @@ mod tests {
     #[test]
     fn faults_name_their_line_and_cause() {
         for (text, message) in [
-            ("title\ntime,x\n\n\n0,NaN\n", "line 5: x is \"NaN\""),
+            ("title\ntime,x\n\n\n0,inf\n", "line 5: x is \"inf\""),
             ("time,x\n0,5,0,25\n", "line 2: 4 values for 2 columns"),
             ("time,y\n0,0\n", "no column called x"),
             ("", "empty"),

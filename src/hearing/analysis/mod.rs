@@ -73,10 +73,11 @@ pub struct Analysis {
 impl Analysis {
     /// `spl_db` is the file's overall level as it was measured, and overrules the full scale of `options`.
     pub fn of_file(path: &Path, spl_db: Option<f64>, mut options: Options) -> Result<Self> {
-        if let Some(spl_db) = spl_db {
-            options.full_scale_db = spl_db - level_re_full_scale_db(path)?;
-        }
         let mut file = AudioFile::open(path)?;
+        if let Some(spl_db) = spl_db {
+            options.full_scale_db = spl_db - level_re_full_scale_db(&mut file)?;
+            file = file.again()?;
+        }
         let progress = Progress::new();
         let mut done_s = 0.0;
         let rate_hz = file.layout.rate_hz;
@@ -129,8 +130,7 @@ pub fn rank(analyses: &mut [Analysis]) {
 }
 
 /// Of all its channels together, against a full-scale sine.
-fn level_re_full_scale_db(path: &Path) -> Result<f64> {
-    let mut file = AudioFile::open(path)?;
+fn level_re_full_scale_db(file: &mut AudioFile) -> Result<f64> {
     let progress = Progress::new();
     let mut energy = 0.0;
     let mut count = 0;
@@ -149,5 +149,5 @@ fn level_re_full_scale_db(path: &Path) -> Result<f64> {
         // Raised, so that the floor for silence is no limit on a faint recording.
         Ok(level_db(2e10 * energy / count as f64) - 100.0)
     };
-    level().with_context(|| format!("--spl cannot calibrate {}", path.display()))
+    level().with_context(|| format!("--spl cannot calibrate {}", file.path.display()))
 }

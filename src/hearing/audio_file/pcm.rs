@@ -4,7 +4,7 @@ use std::io::{Read, Seek, SeekFrom, Take};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{Decoder, Layout};
+use super::{Decoded, Decoder, Layout};
 
 const PCM: u64 = 1;
 const FLOAT: u64 = 3;
@@ -12,6 +12,8 @@ const A_LAW: u64 = 6;
 const MU_LAW: u64 = 7;
 const EXTENSIBLE: u64 = 0xfffe;
 const READ_FRAMES: usize = 4096;
+/// A writer that does not know the size yet states about 2 or 4 GiB.
+const LEAST_UNKNOWN_BYTES: u64 = 0x7f00_0000;
 
 /// What a WAV file says of its samples, and how many bytes of them it really has.
 pub struct Header {
@@ -22,6 +24,7 @@ pub struct Header {
     tag: u64,
     big_endian: bool,
     data_bytes: u64,
+    is_cut_short: bool,
 }
 
 impl Header {
@@ -69,8 +72,12 @@ impl Header {
         // A writer that was cut off, or that wrote to a pipe, leaves a size of zero or one that is too large.
         let left = file_bytes - file.stream_position()?;
         let stated = if size == u64::from(u32::MAX) { wide_size.unwrap_or(left) } else { size };
-        let data_bytes = if stated == 0 && number(&start, 4, 4)? + 8 != file_bytes { left } else { stated.min(left) };
-        Ok(Some(Self { rate_hz, channels, sample_bytes, tag, big_endian, data_bytes }))
+        let is_unfinished = stated == 0 && number(&start, 4, 4)? + 8 != file_bytes;
+        // Many write on past 4 GiB, where the size wraps round or sticks.
+        let has_outgrown = wide_size.is_none() && left > u64::from(u32::MAX);
+        let data_bytes = if is_unfinished || has_outgrown { left } else { stated.min(left) };
+        let is_cut_short = (left + frame_bytes as u64..LEAST_UNKNOWN_BYTES).contains(&stated);
+        Ok(Some(Self { rate_hz, channels, sample_bytes, tag, big_endian, data_bytes, is_cut_short }))
     }
 
     pub fn layout(&self) -> Layout {
@@ -114,7 +121,7 @@ pub struct Pcm<R> {
 }
 
 impl<R: Read> Decoder for Pcm<R> {
-    fn decode(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
+    fn decode(&mut self, samples: &mut Vec<f32>) -> Result<Decoded> {
         let Header { channels, sample_bytes, tag, big_endian, .. } = self.header;
         let mut bytes = read_up_to(&mut self.data, (READ_FRAMES * channels * sample_bytes) as u64)?;
         if big_endian {
@@ -134,7 +141,11 @@ impl<R: Read> Decoder for Pcm<R> {
             _ => samples
                 .extend(bytes.chunks_exact(sample_bytes).filter_map(|bytes| bytes.last_chunk().copied()).map(whole)),
         }
-        Ok(!bytes.is_empty())
+        Ok(match bytes.len() {
+            0 if self.header.is_cut_short => Decoded::Damaged("its header promises more".into()),
+            0 => Decoded::End,
+            _ => Decoded::More,
+        })
     }
 }
 
@@ -148,7 +159,7 @@ mod tests {
         let mut file = Cursor::new(bytes);
         let mut decoder = Header::read(&mut file)?.context("not plain WAV")?.decoder(file);
         let mut samples = Vec::new();
-        while decoder.decode(&mut samples)? {}
+        while let Decoded::More = decoder.decode(&mut samples)? {}
         Ok(samples)
     }
 

@@ -1,40 +1,21 @@
-//! A live MIDI output, through midir.
+//! A live MIDI output.
 
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::Result;
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
-use midir::MidiOutput;
 use midly::live::LiveEvent;
 
 use super::MoverSink;
 use super::general_midi::{GeneralMidi, Item};
 use super::midi::{Message, MidiEncoder};
-use crate::base::console::quietly;
+use super::midi_link::{Link, Port, SystemPort};
 use crate::base::mover::Movers;
-use crate::base::text;
 use crate::sound::mapping::{Cue, Mapping};
 use crate::sound::music::{FrameClock, MusicEvent};
 
-const CLIENT: &str = "Kinetone";
-
-fn system() -> Result<MidiOutput> {
-    quietly(|| MidiOutput::new(CLIENT)).map_err(|_| {
-        anyhow!(
-            "MIDI is not available on this system{}",
-            if cfg!(target_os = "linux") { "; try `sudo modprobe snd-seq`" } else { "" }
-        )
-    })
-}
-
-fn names(system: &MidiOutput) -> Vec<String> {
-    system.ports().iter().map(|port| system.port_name(port).unwrap_or_default()).collect()
-}
-
-pub fn midi_port_names() -> Vec<String> {
-    system().map(|system| names(&system)).unwrap_or_default()
-}
+const CHECK_EVERY: Duration = Duration::from_millis(250);
 
 /// What the port's thread is asked to do.
 enum Job {
@@ -48,6 +29,7 @@ enum Job {
 /// An open port that the movers play on. Dropping it ends every note.
 pub struct MidiPort {
     jobs: Sender<Job>,
+    notices: Receiver<String>,
     thread: Option<JoinHandle<()>>,
     encoder: MidiEncoder,
 }
@@ -55,42 +37,33 @@ pub struct MidiPort {
 impl MidiPort {
     /// By any part of its name. "virtual" makes a port for other programs to connect to.
     pub fn open(name: &str) -> Result<Self> {
-        let system = system()?;
-        let names = names(&system);
-        let ports = system.ports();
-        let connected =
-            match names.iter().zip(&ports).find(|(known, _)| known.to_lowercase().contains(&name.to_lowercase())) {
-                #[cfg(unix)]
-                _ if name == "virtual" => midir::os::unix::VirtualOutput::create_virtual(system, CLIENT),
-                Some((_, port)) => system.connect(port, CLIENT),
-                None if names.is_empty() => bail!("there is no MIDI port called {}, nor any other", text::quoted(name)),
-                None => bail!("there is no MIDI port called {}; there is {}", text::quoted(name), names.join(", ")),
-            };
-        let mut connection =
-            connected.map_err(|error| anyhow!("the MIDI port {} cannot be opened: {error}", text::quoted(name)))?;
-        Self::sending_to(move |bytes| {
-            let _ = connection.send(bytes);
-        })
+        Self::sending_to(Link::open(SystemPort::named(name)?, name)?)
     }
 
-    fn sending_to(send: impl FnMut(&[u8]) + Send + 'static) -> Result<Self> {
+    fn sending_to(link: Link<impl Port>) -> Result<Self> {
         let (jobs, inbox) = unbounded();
-        let thread = thread::Builder::new().name("midi".into()).spawn(move || run(&inbox, send))?;
-        Ok(Self { jobs, thread: Some(thread), encoder: MidiEncoder::default() })
+        let (tell, notices) = unbounded();
+        let thread = thread::Builder::new().name("midi".into()).spawn(move || run(&inbox, link, &tell))?;
+        Ok(Self { jobs, notices, thread: Some(thread), encoder: MidiEncoder::default() })
     }
 }
 
 /// The port's own thread, which sends a world's events when they are due, between frames too.
-fn run(jobs: &Receiver<Job>, mut send: impl FnMut(&[u8])) {
+fn run(jobs: &Receiver<Job>, mut link: Link<impl Port>, notices: &Sender<String>) {
     let epoch = Instant::now();
     let mut clock = FrameClock::default();
     let mut world = GeneralMidi::default();
     let mut is_open = true;
+    let mut next_check = epoch + CHECK_EVERY;
     while is_open {
-        let job = match world.next_s() {
-            Some(next_s) => jobs.recv_deadline(epoch + Duration::from_secs_f64(next_s.max(0.0))),
-            None => jobs.recv().map_err(RecvTimeoutError::from),
-        };
+        if Instant::now() >= next_check {
+            next_check = Instant::now() + CHECK_EVERY;
+            if let Some(notice) = link.check() {
+                let _ = notices.send(notice);
+            }
+        }
+        let next_event = world.next_s().map(|next_s| epoch + Duration::from_secs_f64(next_s.max(0.0)));
+        let job = jobs.recv_deadline(next_event.unwrap_or(next_check).min(next_check));
         let now_s = epoch.elapsed().as_secs_f64();
         let mut messages = Vec::new();
         let due = match job {
@@ -117,7 +90,7 @@ fn run(jobs: &Receiver<Job>, mut send: impl FnMut(&[u8])) {
         for (channel, message) in of_the_world.chain(messages) {
             let mut bytes = Vec::with_capacity(3);
             if (LiveEvent::Midi { channel: channel.into(), message }).write_std(&mut bytes).is_ok() {
-                send(&bytes);
+                link.send(&bytes);
             }
         }
     }
@@ -135,6 +108,10 @@ impl MoverSink for MidiPort {
         }
         let _ = self.jobs.send(Job::World(movers.time_s, events.into()));
     }
+
+    fn take_notices(&mut self) -> Vec<String> {
+        self.notices.try_iter().collect()
+    }
 }
 
 impl Drop for MidiPort {
@@ -149,14 +126,66 @@ impl Drop for MidiPort {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
     use super::*;
+    use crate::base::mover::Mover;
     use crate::settings::{Program, Settings};
+    use crate::sound::mapping::Mapper;
     use crate::sound::music::{Action, Source, Strike};
+
+    struct Cable {
+        is_plugged_in: Arc<AtomicBool>,
+        sent: Sender<Vec<u8>>,
+    }
+
+    impl Port for Cable {
+        fn connect(&mut self) -> Result<()> {
+            anyhow::ensure!(self.is_there());
+            Ok(())
+        }
+
+        fn is_there(&mut self) -> bool {
+            self.is_plugged_in.load(Relaxed)
+        }
+
+        fn send(&mut self, bytes: &[u8]) {
+            self.sent.send(bytes.into()).unwrap();
+        }
+    }
+
+    /// With what it receives, and its plug.
+    fn synthesiser() -> (MidiPort, Receiver<Vec<u8>>, Arc<AtomicBool>) {
+        let (sent, received) = unbounded();
+        let is_plugged_in = Arc::new(AtomicBool::new(true));
+        let link = Link::open(Cable { is_plugged_in: is_plugged_in.clone(), sent }, "synth").unwrap();
+        (MidiPort::sending_to(link).unwrap(), received, is_plugged_in)
+    }
+
+    #[test]
+    fn a_port_that_goes_and_comes_back_is_told_of_and_set_up_again() {
+        let (mut port, received, plug) = synthesiser();
+        let mapping = Mapping::new(&Settings::default()).unwrap();
+        let movers = Movers::of(0.0, &[Mover::at(0.5, 0.5)]);
+        port.frame(&movers, Mapper::new(mapping.clone()).map(&movers), &mapping);
+        let mut heard = Vec::new();
+        for (is_plugged_in, notice) in [(false, "\"synth\" is gone"), (true, "\"synth\" is back")] {
+            plug.store(is_plugged_in, Relaxed);
+            assert!(port.notices.recv_timeout(Duration::from_secs(60)).unwrap().contains(notice));
+            heard.push(received.try_iter().collect::<Vec<_>>());
+        }
+        // MPE's zone, which is parameter 0, 6 of the first channel.
+        let zone = |sent: &[Vec<u8>]| {
+            sent.windows(3).find(|set| set[..2] == [[0xb0, 101, 0], [0xb0, 100, 6]]).unwrap()[2].clone()
+        };
+        assert_eq!(zone(&heard[0]), zone(&heard[1]));
+        assert!(heard[1].iter().all(|bytes| bytes[0] & 0xf0 != 0x90));
+    }
 
     #[test]
     fn a_worlds_notes_begin_and_end_with_no_further_frame_and_closing_ends_the_rest() {
-        let (sent, received) = unbounded();
-        let mut port = MidiPort::sending_to(move |bytes| sent.send(bytes.to_vec()).unwrap()).unwrap();
+        let (mut port, received, _) = synthesiser();
         let note = |delay_s, source, key, length_s| MusicEvent {
             delay_s,
             seat: 2,

@@ -3,13 +3,15 @@
 mod general_midi;
 mod midi;
 mod midi_file;
+mod midi_link;
 mod midi_port;
 mod osc;
 mod tuio;
 mod udp;
 
 pub use midi_file::MidiFile;
-pub use midi_port::{MidiPort, midi_port_names};
+pub use midi_link::midi_port_names;
+pub use midi_port::MidiPort;
 pub use osc::Osc;
 pub use tuio::Tuio;
 
@@ -26,6 +28,11 @@ pub trait MoverSink: Send {
     fn frame_of_a_world(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping, _events: &[MusicEvent]) {
         self.frame(movers, cues, mapping);
     }
+
+    /// What has become of its receiver since this was last called.
+    fn take_notices(&mut self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 impl MoverSink for Vec<Box<dyn MoverSink>> {
@@ -39,5 +46,9 @@ impl MoverSink for Vec<Box<dyn MoverSink>> {
         for sink in self {
             sink.frame_of_a_world(movers, cues, mapping, events);
         }
+    }
+
+    fn take_notices(&mut self) -> Vec<String> {
+        self.iter_mut().flat_map(|sink| sink.take_notices()).collect()
     }
 }

@@ -23,6 +23,7 @@ pub struct SharedRenderer {
     waiting: Receiver<Box<Renderer>>,
     /// The start of the session's clock.
     pub epoch: Instant,
+    rate_hz: u32,
     /// Microseconds on that clock until which the device counts as alive.
     device_until_us: Arc<AtomicU64>,
 }
@@ -30,8 +31,9 @@ pub struct SharedRenderer {
 impl SharedRenderer {
     pub fn new(renderer: Renderer, epoch: Instant) -> Self {
         let (home, waiting) = bounded(1);
+        let rate_hz = renderer.rate_hz();
         let _ = home.try_send(Box::new(renderer));
-        Self { home, waiting, epoch, device_until_us: Arc::default() }
+        Self { home, waiting, epoch, rate_hz, device_until_us: Arc::default() }
     }
 
     /// `None` if another thread has it.
@@ -55,6 +57,8 @@ pub struct Health {
     pub errors: Counter,
     /// The stream has ended, or has been given up.
     pub over: AtomicBool,
+    /// It has ended only because the sound now goes to another device.
+    pub has_changed: AtomicBool,
 }
 
 /// What one stream of one device calls for its samples.
@@ -67,7 +71,7 @@ pub struct AudioCallback {
     /// The time that the device has in hand, at most: two of its buffers.
     reserve: Duration,
     first_and_last: Option<(Instant, Instant)>,
-    resampler: Resampler,
+    resampler: Option<Resampler>,
 }
 
 impl AudioCallback {
@@ -81,6 +85,7 @@ impl AudioCallback {
     ) -> Self {
         let reserve = Duration::from_secs_f64(2.0 * f64::from(buffer_frames) / f64::from(rate_hz));
         Self {
+            resampler: Resampler::new(shared.rate_hz, rate_hz),
             shared,
             health,
             stats,
@@ -88,7 +93,6 @@ impl AudioCallback {
             rate_hz,
             reserve,
             first_and_last: None,
-            resampler: Resampler::default(),
         }
     }
 
@@ -108,15 +112,14 @@ impl AudioCallback {
             }
             fundsp::denormal::prevent_denormals();
             self.watch_timing(now, out.len() / self.channels);
-            let Self { shared, resampler, channels, rate_hz, stats, .. } = self;
+            let Self { shared, resampler, channels, stats, .. } = self;
             shared.with(|renderer| {
                 renderer.begin(now.saturating_duration_since(shared.epoch).as_secs_f64());
                 for samples in out.chunks_mut(BLOCK_FRAMES * *channels) {
                     let frames = &mut [[0.0; 2]; BLOCK_FRAMES][..samples.len() / *channels];
-                    if renderer.rate_hz() == *rate_hz {
-                        renderer.play(frames);
-                    } else {
-                        resampler.play(renderer, *rate_hz, frames);
+                    match resampler {
+                        Some(resampler) => resampler.play(renderer, frames),
+                        None => renderer.play(frames),
                     }
                     for (samples, &mut [left, right]) in samples.chunks_exact_mut(*channels).zip(frames) {
                         match samples {

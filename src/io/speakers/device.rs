@@ -1,4 +1,4 @@
-//! Sound devices, through cpal.
+//! Sound devices: those of Linux's sound server if there is one, and otherwise cpal's.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -10,31 +10,49 @@ use cpal::traits::{DeviceTrait, StreamTrait};
 use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
 
 use super::callback::{AudioCallback, Health};
-use super::finding::{Side, name_of};
+use super::finding::{Listed, Side};
 use super::priority::PriorityRequest;
 use super::supervisor::{Backend, Request};
 use crate::base::console::quietly;
 
 pub(super) const OPENING: Duration = Duration::from_secs(3);
-const RATES_HZ: std::ops::RangeInclusive<u32> = 8000..=192_000;
+/// A slower device is a headset on a call. The session does not take its rate, since better ones may follow.
+const RATES_HZ: std::ops::RangeInclusive<u32> = 44_100..=192_000;
 
 /// The machine's own sound system.
-pub struct System;
+#[derive(Default)]
+pub struct System {
+    #[cfg(target_os = "linux")]
+    moved_to: super::pulse::MovedTo,
+}
 
 impl System {
-    /// The rate at which this device runs by itself, if it is there.
+    /// For a session that begins on this device: the rate at which it runs by itself, if it is there.
     pub fn rate_hz(name: &str) -> Option<u32> {
-        quietly(|| {
-            Some(
-                Side::Output
-                    .find(name)
-                    .ok()?
-                    .default_output_config()
-                    .ok()?
-                    .sample_rate()
-                    .clamp(*RATES_HZ.start(), *RATES_HZ.end()),
-            )
-        })
+        let own_hz = || -> Result<u32> {
+            #[cfg(target_os = "linux")]
+            if let Some(mut server) = super::pulse::Server::connect()? {
+                return server.rate_hz(name);
+            }
+            quietly(|| Ok(Side::Output.find(name)?.default_output_config()?.sample_rate()))
+        };
+        Some(own_hz().ok()?.min(*RATES_HZ.end())).filter(|rate_hz| RATES_HZ.contains(rate_hz))
+    }
+}
+
+impl Side {
+    fn list(self) -> Result<Vec<Listed>> {
+        #[cfg(target_os = "linux")]
+        if let Some(mut server) = super::pulse::Server::connect()? {
+            return server.list(self);
+        }
+        Ok(quietly(|| self.devices().iter().map(Listed::of).collect()))
+    }
+
+    pub fn names(self) -> Vec<String> {
+        let mut names: Vec<String> = self.list().into_iter().flatten().map(|device| device.name).collect();
+        names.dedup();
+        names
     }
 }
 
@@ -44,13 +62,18 @@ impl Backend for System {
         request: &Request,
         health: &Arc<Health>,
         callback: &dyn Fn(usize, u32, u32) -> AudioCallback,
-    ) -> Result<(Box<dyn Any + Send>, String)> {
+    ) -> Result<(Box<dyn Any + Send>, Listed)> {
+        #[cfg(target_os = "linux")]
+        if let Some(server) = super::pulse::Server::connect()? {
+            let (line, device) = super::pulse::play(server, request, &self.moved_to, health, callback)?;
+            return Ok((Box::new(line), device));
+        }
         quietly(|| {
             let device = Side::Output.find(&request.name)?;
-            let name = name_of(&device);
+            let listed = Listed::of(&device);
             let stream = start(&device, request, health, callback)
-                .with_context(|| format!("the sound device {name} cannot be opened"))?;
-            Ok((Box::new(stream) as _, name))
+                .with_context(|| format!("the sound device {} cannot be opened", listed.name))?;
+            Ok((Box::new(stream) as _, listed))
         })
     }
 }
@@ -66,7 +89,7 @@ fn start(
         .supported_output_configs()?
         .filter(|range| range.channels() == usual.channels() && range.sample_format() == usual.sample_format());
     let chosen = alike.into_iter().find_map(|range| range.try_with_sample_rate(request.rate_hz)).unwrap_or(usual);
-    // Always a fixed size: PulseAudio's own choice is two seconds.
+    // Always a fixed size: a system's own choice may be seconds long.
     let frames = match *chosen.buffer_size() {
         SupportedBufferSize::Range { min, max } => request.buffer_frames.max(min).min(max),
         SupportedBufferSize::Unknown => request.buffer_frames,

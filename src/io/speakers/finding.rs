@@ -1,10 +1,9 @@
-//! Lists sound devices, and finds one by any part of its name.
+//! Finds a sound device by any part of its name.
 
 use anyhow::{Context, Result, bail};
 use cpal::Device;
 use cpal::traits::{DeviceTrait, HostTrait};
 
-use crate::base::console::quietly;
 use crate::base::text;
 
 /// ALSA lists its converters, and a device that throws the sound away.
@@ -17,12 +16,32 @@ pub enum Side {
     Output,
 }
 
-pub(super) fn name_of(device: &Device) -> String {
-    device.description().map_or_else(|_| device.to_string(), |about| about.name().to_owned())
+/// A device as people know it, and as the system does. Two may have one name.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Listed {
+    pub name: String,
+    pub id: String,
+}
+
+impl Listed {
+    pub(super) fn of(device: &Device) -> Self {
+        Self {
+            name: device.description().map_or_else(|_| device.to_string(), |about| about.name().to_owned()),
+            id: device.id().map(|id| id.to_string()).unwrap_or_default(),
+        }
+    }
 }
 
 impl Side {
-    fn devices(self) -> Vec<Device> {
+    pub(super) fn is_default(name: &str) -> bool {
+        name.is_empty() || name.eq_ignore_ascii_case("default")
+    }
+
+    pub(super) fn none(self) -> &'static str {
+        if self == Self::Input { "there is no sound input" } else { "there is no sound device" }
+    }
+
+    pub(super) fn devices(self) -> Vec<Device> {
         let host = cpal::default_host();
         let found = if self == Self::Input { host.input_devices() } else { host.output_devices() };
         found
@@ -32,37 +51,28 @@ impl Side {
             .collect()
     }
 
-    pub fn names(self) -> Vec<String> {
-        let mut names: Vec<String> = quietly(|| self.devices().iter().map(name_of).collect());
-        names.dedup();
-        names
-    }
-
+    /// Among cpal's.
     pub(super) fn find(self, name: &str) -> Result<Device> {
-        let kind = if self == Self::Input { "sound input" } else { "sound device" };
-        if name.is_empty() || name.eq_ignore_ascii_case("default") {
+        if Self::is_default(name) {
             let host = cpal::default_host();
             let device = match self {
                 Self::Input => host.default_input_device().filter(|device| device.default_input_config().is_ok()),
                 Self::Output => host.default_output_device().filter(|device| device.default_output_config().is_ok()),
             };
-            return device.with_context(|| format!("there is no {kind}"));
+            return device.context(self.none());
         }
-        let devices = self.devices();
+        let mut devices = self.devices();
+        Ok(devices.swap_remove(self.choose(name, &devices.iter().map(Listed::of).collect::<Vec<_>>())?))
+    }
+
+    pub(super) fn choose(self, name: &str, all: &[Listed]) -> Result<usize> {
         let part = name.to_lowercase();
-        let has_part = |device: &&Device| {
-            format!("{} {}", name_of(device), device.id().map(|id| id.to_string()).unwrap_or_default())
-                .to_lowercase()
-                .contains(&part)
-        };
-        match devices.iter().find(|device| name_of(device) == name).or_else(|| devices.iter().find(has_part)) {
-            Some(device) => Ok(device.clone()),
-            None if devices.is_empty() => bail!("there is no {kind} called {}, nor any other", text::quoted(name)),
-            None => bail!(
-                "there is no {kind} called {}; there is {}",
-                text::quoted(name),
-                devices.iter().map(name_of).collect::<Vec<_>>().join(", ")
-            ),
+        let has_part = |device: &Listed| format!("{} {}", device.name, device.id).to_lowercase().contains(&part);
+        let names: Vec<&str> = all.iter().map(|device| device.name.as_str()).collect();
+        match names.iter().position(|own| *own == name).or_else(|| all.iter().position(has_part)) {
+            Some(at) => Ok(at),
+            None if all.is_empty() => bail!("{} called {}, nor any other", self.none(), text::quoted(name)),
+            None => bail!("{} called {}; there is {}", self.none(), text::quoted(name), names.join(", ")),
         }
     }
 }

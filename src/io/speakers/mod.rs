@@ -8,6 +8,8 @@ mod handle;
 mod microphones;
 mod player;
 mod priority;
+#[cfg(target_os = "linux")]
+mod pulse;
 mod renderer;
 mod resampler;
 mod supervisor;

@@ -18,6 +18,8 @@ pub struct Player {
     renderer_handle: RendererHandle,
     reports: Receiver<Report>,
     last: Report,
+    /// The last change of device, until it has been taken.
+    change: Option<String>,
     /// The position at which the clip ends.
     end: u64,
 }
@@ -32,13 +34,13 @@ impl Player {
         let (renderer, renderer_handle, _) =
             Renderer::new(System::rate_hz(&output.device).unwrap_or(output.rate), &Patch::new(&plain)?);
         let (reporter, reports) = unbounded();
-        let speakers = Speakers::start(System, renderer, Instant::now(), Arc::default(), move |report| {
+        let speakers = Speakers::start(System::default(), renderer, Instant::now(), Arc::default(), move |report| {
             let _ = reporter.send(report);
         })?;
         // Nothing has to answer at once here, so a clean sound comes first.
         speakers.choose(&output.device, output.buffer.max(2048));
         let last = reports.recv_timeout(OPENING).unwrap_or(Report::Missing("the sound device does not answer".into()));
-        Ok(Self { _speakers: speakers, renderer_handle, reports, last, end: 0 })
+        Ok(Self { _speakers: speakers, renderer_handle, reports, last, change: None, end: 0 })
     }
 
     pub fn rate_hz(&self) -> u32 {
@@ -47,8 +49,28 @@ impl Player {
 
     /// Why nothing can be heard, if that is so.
     pub fn fault(&mut self) -> Option<&str> {
-        self.last = self.reports.try_iter().last().unwrap_or(self.last.clone());
+        self.take_reports();
         if let Report::Missing(cause) = &self.last { Some(cause) } else { None }
+    }
+
+    /// If a device has come or gone since this was last called, what has happened.
+    pub fn take_change(&mut self) -> Option<String> {
+        self.take_reports();
+        self.change.take()
+    }
+
+    fn take_reports(&mut self) {
+        for report in self.reports.try_iter() {
+            match (&self.last, &report) {
+                (Report::Playing { device: last, .. }, Report::Playing { device, .. }) if last == device => {}
+                (_, Report::Playing { device, .. }) => {
+                    self.change = Some(format!("the sound now comes from {}", device.name));
+                }
+                (Report::Playing { .. }, Report::Missing(cause)) => self.change = Some(cause.clone()),
+                (Report::Missing(_), Report::Missing(_)) => {}
+            }
+            self.last = report;
+        }
     }
 
     /// In place of whatever is playing.

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -11,6 +11,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
 
 use super::Renderer;
 use super::callback::{AudioCallback, Health, SharedRenderer};
+use super::finding::Listed;
 use crate::base::stats::Stats;
 
 const LARGEST_BUFFER_FRAMES: u32 = 8192;
@@ -20,7 +21,9 @@ const WATCH_EVERY: Duration = Duration::from_millis(50);
 const RETRY_EVERY: Duration = Duration::from_millis(700);
 /// A device that has not called back for this long is lost.
 const SILENT_FOR: Duration = Duration::from_millis(1500);
-/// As is one that reports this many errors between two looks.
+/// One that has only taken its first fill may still be waking, as a wireless one does.
+const WAKING_FOR: Duration = Duration::from_secs(4);
+/// A device is also lost if it reports this many errors between two looks.
 const FLOOD: u64 = 100;
 const CLOCK_TICK: Duration = Duration::from_millis(5);
 
@@ -35,20 +38,20 @@ pub struct Request {
 
 /// The sound system.
 pub trait Backend: Send + 'static {
-    /// Starts a stream, which plays until the result is dropped, and gives the device's name.
+    /// Starts a stream, which plays until the result is dropped, and gives its device.
     /// `callback` takes the channels, rate and buffer that the device has agreed to.
     fn open(
         &self,
         request: &Request,
         health: &Arc<Health>,
         callback: &dyn Fn(usize, u32, u32) -> AudioCallback,
-    ) -> Result<(Box<dyn Any + Send>, String)>;
+    ) -> Result<(Box<dyn Any + Send>, Listed)>;
 }
 
 /// Sent whenever it differs from the last.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Report {
-    Playing { name: String, buffer_frames: u32 },
+    Playing { device: Listed, buffer_frames: u32 },
     Missing(String),
 }
 
@@ -112,8 +115,8 @@ impl<B: Backend> Supervisor<B> {
                 AudioCallback::new(self.shared.clone(), health.clone(), self.stats.clone(), channels, rate_hz, frames)
             };
             next = match self.backend.open(&request, &health, &callback) {
-                Ok((stream, name)) => {
-                    let next = self.watch(request, &name, &health);
+                Ok((stream, device)) => {
+                    let next = self.watch(request, &device, &health);
                     health.over.store(true, Relaxed);
                     // Closing waits for the server, which may be the very thing that hangs.
                     let _ = thread::Builder::new().spawn(move || drop(stream));
@@ -125,7 +128,7 @@ impl<B: Backend> Supervisor<B> {
     }
 
     /// Returns what to open next, or `None` at the end of the session.
-    fn watch(&mut self, request: Request, name: &str, health: &Health) -> Option<Request> {
+    fn watch(&mut self, request: Request, device: &Listed, health: &Health) -> Option<Request> {
         let [mut callbacks, mut underruns, mut errors] = [0; 3];
         let mut last_callback = Instant::now();
         let mut last_underrun: Option<Instant> = None;
@@ -137,14 +140,18 @@ impl<B: Backend> Supervisor<B> {
             let increase = |known: &mut u64, now: u64| now - std::mem::replace(known, now);
             if increase(&mut callbacks, health.callbacks.get()) > 0 {
                 last_callback = Instant::now();
-                self.tell(Report::Playing { name: name.into(), buffer_frames: request.buffer_frames });
+                self.tell(Report::Playing { device: device.clone(), buffer_frames: request.buffer_frames });
             }
-            if health.over.load(Relaxed)
+            let is_over = health.over.load(Acquire);
+            if is_over && health.has_changed.load(Relaxed) {
+                return Some(request);
+            }
+            if is_over
                 || increase(&mut errors, health.errors.get()) > FLOOD
-                || last_callback.elapsed() > SILENT_FOR
+                || last_callback.elapsed() > if callbacks > 1 { SILENT_FOR } else { WAKING_FOR }
             {
                 health.over.store(true, Relaxed);
-                return self.give_up(request, format!("the sound device {name} has stopped"));
+                return self.give_up(request, format!("the sound device {} has stopped", device.name));
             }
             let late = increase(&mut underruns, health.underruns.get());
             self.stats.underruns.add(late);

@@ -10,6 +10,7 @@ use crossbeam_channel::{Receiver, Sender, unbounded};
 use rtrb::{Producer, RingBuffer};
 
 use super::callback::{AudioCallback, Health, SharedRenderer};
+use super::finding::Listed;
 use super::supervisor::{Backend, Request};
 use super::*;
 use crate::base::glance::{Glance, RowMotion, SCAN_COLUMNS, SCAN_ROWS};
@@ -75,6 +76,18 @@ fn any_device_plays_the_right_pitch_and_spare_channels_are_silent() {
 }
 
 #[test]
+fn what_a_slow_device_cannot_play_does_not_fold_down_into_what_it_can() {
+    let level = |hz: f32| {
+        let (renderer, mut handle, _) = Renderer::new(48_000, &Patch::new(&Settings::default()).unwrap());
+        let tone = (0..48_000)
+            .map(|at| [0.5 * (std::f64::consts::TAU * f64::from(hz) * f64::from(at) / 48_000.0).sin() as f32; 2]);
+        handle.hand_over(Box::new(ClipPlayer::new(Arc::new(tone.collect()), 48_000)));
+        heard(renderer, 2, 16_000, 160)[0].between(0.4, 0.9).rms()
+    };
+    assert!(level(3000.0) > 0.3 && level(10_000.0) < 1e-3 * level(3000.0));
+}
+
+#[test]
 fn mono_is_the_mean_of_the_ears_for_any_callback_size() {
     let stereo = heard(playing(48_000).0, 2, 48_000, 512);
     for callback_frames in [1, 63, 441, 4096] {
@@ -130,17 +143,21 @@ struct Mock {
     opened: Sender<(u32, Arc<Health>)>,
 }
 
+fn mock_device() -> Listed {
+    Listed { name: "Mock".into(), id: String::new() }
+}
+
 impl Backend for Mock {
     fn open(
         &self,
         request: &Request,
         health: &Arc<Health>,
         _: &dyn Fn(usize, u32, u32) -> AudioCallback,
-    ) -> Result<(Box<dyn Any + Send>, String)> {
+    ) -> Result<(Box<dyn Any + Send>, Listed)> {
         ensure!(*self.plugged_in.lock().unwrap(), "unplugged");
         self.opened.send((request.buffer_frames, health.clone()))?;
         health.callbacks.add(1);
-        Ok((Box::new(()), "Mock".into()))
+        Ok((Box::new(()), mock_device()))
     }
 }
 
@@ -162,7 +179,7 @@ fn a_device_that_is_late_lost_mute_or_noisy_is_opened_again() {
     let faults: [fn(&Health); 3] =
         [|health| health.over.store(true, Relaxed), |health| health.errors.add(10_000), |_stops_calling_back| {}];
     for fault in faults {
-        assert_eq!(next(&reports), Report::Playing { name: "Mock".into(), buffer_frames: 512 });
+        assert_eq!(next(&reports), Report::Playing { device: mock_device(), buffer_frames: 512 });
         fault(&streams.recv_timeout(EVENTUALLY).unwrap().1);
         assert_eq!(next(&reports), Report::Missing("the sound device Mock has stopped".into()));
     }

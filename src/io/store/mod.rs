@@ -27,6 +27,6 @@ pub use people::StoredSession;
 pub use people::{People, RecordingLock};
 pub use pose_writer::{PoseWriter, no_poses_message};
 pub use recording::{Medium, Recording};
-pub use track_reader::{TrackReader, looks_like_track};
+pub use track_reader::{Hints, Purpose, Ruler, TrackReader, looks_like_track};
 pub use track_writer::TrackWriter;
 pub use wav::WavWriter;

@@ -41,27 +41,26 @@ pub struct Recording<M: Medium = File> {
     pub changes: Option<ChangeLog>,
     /// Frames of silence that stand for sound which did not arrive.
     pub missing_frames: u64,
+    /// The settings' file and the recording's path, until the first checkpoint has made that file and the names safe.
+    unsettled: Option<(File, PathBuf)>,
 }
 
 impl Recording {
     /// If `wanted` or one of its companions exists, the next free `NAME-2.wav`, `NAME-3.wav` ... is used and returned.
+    /// It does not wait for the disk, which the first checkpoint does.
     pub fn create(wanted: &Path, rate_hz: u32, settings: &Settings) -> Result<(Self, PathBuf)> {
         let create = || -> Result<(Self, PathBuf)> {
             let (path, [wav, track, mut toml]) = create_under_free_name(wanted)?;
             let changes = ChangeLog::new(&path, settings);
             let begun = toml
                 .write_all(changes.settings_text().as_bytes())
-                .and_then(|()| toml.settle())
                 .and_then(|()| Self::new(wav, track, rate_hz, settings));
             if begun.is_err() {
                 for file in companions(&path) {
                     let _ = fs::remove_file(file);
                 }
             }
-            let recording = Self { changes: Some(changes), ..begun? };
-            // The names themselves must survive a power cut too. Not every system can open a folder.
-            let _ = std::path::absolute(&path).and_then(|path| File::open(path.with_file_name("."))?.sync_all());
-            Ok((recording, path))
+            Ok((Self { changes: Some(changes), unsettled: Some((toml, path.clone())), ..begun? }, path))
         };
         create().with_context(|| format!("cannot record to {}", wanted.display()))
     }
@@ -113,6 +112,7 @@ impl<M: Medium> Recording<M> {
             track,
             changes: None,
             missing_frames: 0,
+            unsettled: None,
         })
     }
 
@@ -136,6 +136,11 @@ impl<M: Medium> Recording<M> {
     }
 
     pub fn checkpoint(&mut self) -> io::Result<()> {
+        if let Some((mut toml, path)) = self.unsettled.take() {
+            toml.settle()?;
+            // Not every system can open a folder.
+            let _ = std::path::absolute(path).and_then(|path| File::open(path.with_file_name("."))?.sync_all());
+        }
         let sound = self.wav.checkpoint(M::settle);
         let track = self.track.flush().and_then(|track| track.settle());
         sound.and(track).and(self.changes.as_mut().map_or(Ok(()), ChangeLog::checkpoint))

@@ -30,7 +30,8 @@ pub struct Location {
 
 impl Location {
     pub fn of_files(paths: &[&Path], set_up: &SetUp, segment_s: f64) -> Result<Self> {
-        let mut files = open(paths, set_up.array.channels())?;
+        let mut files = open(paths, set_up)?;
+        let channels = set_up.channels();
         let rate_hz = files[0].layout.rate_hz;
         let progress = Progress::new();
         let mut locator = Locator::new(set_up, rate_hz, segment_s);
@@ -43,7 +44,7 @@ impl Location {
             if let Some(other) = read.iter().position(|planes| planes[0].len() != frames) {
                 bail!("{} and {} differ in length", paths[0].display(), paths[other].display());
             }
-            segments.extend(locator.push(&read.into_iter().flatten().collect::<Vec<_>>()));
+            segments.extend(locator.push(&channels.take_from(read.into_iter().flatten().collect())));
             duration_s += frames as f64 / f64::from(rate_hz);
             progress.show(duration_s, files[0].duration_s());
             if frames < BATCH_FRAMES {
@@ -56,8 +57,12 @@ impl Location {
 
         // In B-format a channel is rightly silent when the sound is at right angles to it.
         let is_b_format = matches!(set_up.array, Array::BFormat(_));
-        let dead: Vec<usize> =
-            locator.dead_channels().into_iter().filter(|&number| !is_b_format || number == 1).collect();
+        let dead: Vec<usize> = locator
+            .dead_channels()
+            .into_iter()
+            .filter(|&number| !is_b_format || number == 1)
+            .map(|number| channels.number_of(number))
+            .collect();
         let mut notes: Vec<String> = dead.iter().map(|number| format!("Channel {number} is silent.")).collect();
         if let Some(number) = dead.first()
             && (is_b_format || set_up.array.channels() - dead.len() < 2)
@@ -77,14 +82,11 @@ impl Location {
     }
 }
 
-fn open(paths: &[&Path], microphones: usize) -> Result<Vec<AudioFile>> {
+fn open(paths: &[&Path], set_up: &SetUp) -> Result<Vec<AudioFile>> {
     let files = paths.iter().map(|path| AudioFile::open(path)).collect::<Result<Vec<_>>>()?;
     let channels: usize = files.iter().map(|file| file.layout.channels).sum();
-    ensure!(
-        channels == microphones,
-        "the array needs {microphones} channels, but {} {channels}",
-        if let [path] = paths { format!("{} has", path.display()) } else { "the files have".into() }
-    );
+    let holder = if let [path] = paths { format!("{} has", path.display()) } else { "the files have".into() };
+    set_up.check_channels(channels, &holder)?;
     for file in &files[1..] {
         let names = format!("{} and {}", files[0].path.display(), file.path.display());
         let first = files[0].layout;

@@ -2,6 +2,7 @@
 
 mod array;
 mod array_file;
+mod channels;
 mod correlation;
 mod direction;
 mod estimator;
@@ -16,6 +17,7 @@ mod steering;
 mod tests;
 
 pub use array::Array;
+pub use channels::Channels;
 pub use files::Location;
 pub use follower::SoundFollower;
 pub use locator::Locator;

@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 use serde::Serialize;
 
 use super::array::Array;
+use super::channels::Channels;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -25,6 +26,8 @@ pub struct SetUp {
     pub method: Method,
     /// Metres a second.
     pub speed_of_sound: f64,
+    /// `None` if the recording must have the array's channels and no others.
+    pub chosen: Option<Channels>,
 }
 
 impl SetUp {
@@ -35,6 +38,30 @@ impl SetUp {
             (_, Some(Method::Intensity)) => bail!("the intensity method needs B-format: --array ambix or fuma"),
             (_, method) => method.unwrap_or(Method::Phat),
         };
-        Ok(Self { array, method, speed_of_sound })
+        Ok(Self { array, method, speed_of_sound, chosen: None })
+    }
+
+    pub fn with_channels(self, chosen: Option<Channels>) -> Result<Self> {
+        if let Some(count) = chosen.as_ref().map(Channels::count).filter(|&count| count != self.array.channels()) {
+            bail!("the array needs {} channels, but --channels names {count}", self.array.channels());
+        }
+        Ok(Self { chosen, ..self })
+    }
+
+    pub fn channels(&self) -> Channels {
+        self.chosen.clone().unwrap_or(Channels::first(self.array.channels()))
+    }
+
+    /// Fails unless a recording of `count` channels will do. `holder` is its name with "has" or "have".
+    pub fn check_channels(&self, count: usize, holder: &str) -> Result<()> {
+        let needed = self.channels().needed();
+        match &self.chosen {
+            Some(_) if count < needed => bail!("--channels names channel {needed}, but {holder} {count}"),
+            None if count != needed => {
+                let advice = if count > needed { "; --channels says which to use" } else { "" };
+                bail!("the array needs {needed} channels, but {holder} {count}{advice}")
+            }
+            _ => Ok(()),
+        }
     }
 }

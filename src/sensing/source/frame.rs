@@ -119,6 +119,31 @@ impl<'a> Frame<'a> {
     }
 }
 
+/// A frame that can be passed to another thread.
+pub struct OwnedFrame {
+    /// Luma and then any chroma: each plane's bytes, and its layout with no bytes.
+    planes: Vec<(Vec<u8>, Plane<'static>)>,
+    pub time_s: f64,
+    range: Range,
+    pixel_aspect: f32,
+}
+
+impl OwnedFrame {
+    pub fn of(frame: &Frame) -> Self {
+        let own = |Plane { bytes, width, height, stride, step }| {
+            (Vec::from(bytes), Plane { bytes: &[], width, height, stride, step })
+        };
+        let planes = [frame.luma].into_iter().chain(frame.chroma.into_iter().flatten()).map(own).collect();
+        Self { planes, time_s: frame.time_s, range: frame.range, pixel_aspect: frame.pixel_aspect }
+    }
+
+    pub fn at(&self, time_s: f64) -> Frame<'_> {
+        let plane = |at: usize| Plane { bytes: &self.planes[at].0, ..self.planes[at].1 };
+        let chroma = (self.planes.len() == 3).then(|| [plane(1), plane(2)]);
+        Frame { time_s, luma: plane(0), chroma, range: self.range, pixel_aspect: self.pixel_aspect }
+    }
+}
+
 /// BT.601, with luma from 0 to 255 and chroma about 0.
 #[inline]
 pub fn to_rgb([y, cb, cr]: [f32; 3]) -> [u8; 3] {

@@ -49,6 +49,12 @@ impl Still {
         Ok(Self::of(&picture.into_rgba8(), 1.0))
     }
 
+    pub fn frame(&self, time_s: f64) -> Result<Frame<'_>> {
+        let plane = |at: usize| Plane::new(&self.samples[at..], self.size, 3 * self.size.0, 3);
+        let frame = Frame::new(time_s, plane(0)?, Some([plane(1)?, plane(2)?]), Range::Full);
+        Ok(Frame { pixel_aspect: self.pixel_aspect, ..frame })
+    }
+
     /// This frame for ever.
     pub fn holding(frame: &Frame) -> Self {
         let picture = frame.to_rgba(frame.luma.width as u32, frame.luma.height as u32, false);
@@ -82,9 +88,7 @@ impl Video for Still {
         }
         let time_s = self.frames_given as f64 / FRAMES_PER_S;
         self.frames_given += 1;
-        let plane = |at: usize| Plane::new(&self.samples[at..], self.size, 3 * self.size.0, 3);
-        let frame = Frame::new(time_s, plane(0)?, Some([plane(1)?, plane(2)?]), Range::Full);
-        Ok(Some(Frame { pixel_aspect: self.pixel_aspect, ..frame }))
+        self.frame(time_s).map(Some)
     }
 
     fn duration_s(&self) -> Option<f64> {

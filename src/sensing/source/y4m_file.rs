@@ -1,14 +1,13 @@
-//! YUV4MPEG2, from a file or from ffmpeg's pipe.
+//! YUV4MPEG2, from a file or from a pipe.
 
-use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::frame::check_size;
+use super::video::{ASSUMED_FRAMES_PER_S, assumed_rate_notice, unused_rate_notice};
 use super::{Frame, Plane, Range, Video};
 
 /// The decoder reports the same error for a clean end and for half a frame. Counting tells them apart.
@@ -30,31 +29,30 @@ pub struct Y4mStream<R: Read> {
     decoder: y4m::Decoder<Counted<R>>,
     bytes_read: Arc<AtomicU64>,
     range: Range,
+    states_its_rate: bool,
     /// The planes at 8 bits. They are copied even then, since the decoder does not lend them for long enough.
     narrowed: [Vec<u8>; 3],
     frames: u64,
 }
 
 impl<R: BufRead> Y4mStream<R> {
-    /// `None` for a layout that only ffmpeg can read.
-    pub fn new(mut input: R) -> Result<Option<Self>> {
+    pub fn new(mut input: R) -> Result<Self> {
         // The size is checked first, because the decoder allocates a frame as soon as it has read it.
-        let header = input.fill_buf()?.split(|&byte| byte == b'\n').next().unwrap_or_default();
-        let header = String::from_utf8_lossy(header).into_owned();
-        let side = |tag| header.split(' ').find_map(|field| field.strip_prefix(tag)?.parse().ok());
+        let header = header_of(input.fill_buf()?);
+        let side = |tag| field(&header, tag)?.parse().ok();
         let (width, height) = side('W').zip(side('H')).context("its Y4M header gives no width and height")?;
         check_size(width, height)?;
         let bytes_read = Arc::new(AtomicU64::new(0));
         let decoder = match y4m::decode(Counted { input, bytes: bytes_read.clone() }) {
             Ok(decoder) => decoder,
-            Err(y4m::Error::UnknownColorspace) => return Ok(None),
             Err(y4m::Error::OutOfMemory) => bail!("one frame is larger than the limit of 1 GiB"),
             Err(_) => bail!("its Y4M header is damaged"),
         };
         // Untagged colour is video range by convention, and untagged grey is full range, as in ffmpeg.
         let grey = header.contains(" Cmono") && !header.contains("XCOLORRANGE=LIMITED");
         let range = if header.contains("XCOLORRANGE=FULL") || grey { Range::Full } else { Range::Limited };
-        Ok(Some(Self { decoder, bytes_read, range, narrowed: Default::default(), frames: 0 }))
+        let states_its_rate = field(&header, 'F').is_some_and(|rate| rate != "0:0");
+        Ok(Self { decoder, bytes_read, range, states_its_rate, narrowed: Default::default(), frames: 0 })
     }
 
     pub fn frames_per_s(&self) -> f64 {
@@ -62,18 +60,17 @@ impl<R: BufRead> Y4mStream<R> {
         num as f64 / den as f64
     }
 
-    pub fn next_frame(&mut self, time_s: f64) -> Result<Option<Frame<'_>>> {
-        let (width, height) = (self.decoder.get_width(), self.decoder.get_height());
+    /// Reads the next frame. Returns false at the end.
+    pub fn advance(&mut self) -> Result<bool> {
         let depth = self.decoder.get_bit_depth();
-        let shape = self.decoder.get_pixel_aspect();
         let number = self.frames;
         let start = self.bytes_read.load(Ordering::Relaxed);
         let planes = match self.decoder.read_frame() {
             Ok(frame) => frame,
-            Err(y4m::Error::EOF) if self.bytes_read.load(Ordering::Relaxed) - start < 4 => return Ok(None),
-            Err(y4m::Error::EOF) => bail!("the video is cut short in the middle of frame {number}"),
-            Err(y4m::Error::IoError(error)) => return Err(error.into()),
-            Err(_) => bail!("the video is damaged at frame {number}"),
+            Err(y4m::Error::EOF) if self.bytes_read.load(Ordering::Relaxed) - start < 4 => return Ok(false),
+            Err(y4m::Error::EOF) => bail!("is cut short in the middle of frame {number}"),
+            Err(y4m::Error::IoError(error)) => bail!("broke off at frame {number}: {error}"),
+            Err(_) => bail!("is damaged at frame {number}"),
         };
         for (narrow, wide) in
             self.narrowed.iter_mut().zip([planes.get_y_plane(), planes.get_u_plane(), planes.get_v_plane()])
@@ -86,46 +83,84 @@ impl<R: BufRead> Y4mStream<R> {
             }
         }
         self.frames += 1;
+        Ok(true)
+    }
+
+    /// Those of the last frame, with its width and range.
+    pub fn planes(&mut self) -> (&mut [Vec<u8>; 3], usize, Range) {
+        (&mut self.narrowed, self.decoder.get_width(), self.range)
+    }
+
+    /// The one that was read last.
+    pub fn frame(&self, time_s: f64) -> Result<Frame<'_>> {
+        let (width, height) = (self.decoder.get_width(), self.decoder.get_height());
+        let shape = self.decoder.get_pixel_aspect();
         let [y, cb, cr] = &self.narrowed;
-        let sizes = [(width, height), (width.div_ceil(2), height), (width.div_ceil(2), height.div_ceil(2))];
+        let sizes = [(width.div_ceil(2), height.div_ceil(2)), (width.div_ceil(2), height), (width, height)];
         let chroma = match sizes.into_iter().find(|(across, down)| across * down == cb.len()) {
             Some(size) => Some([Plane::packed(cb, size)?, Plane::packed(cr, size)?]),
             None => None,
         };
         let pixel_aspect = Some(shape.num as f32 / shape.den as f32).filter(|ratio| (0.1..10.0).contains(ratio));
         let frame = Frame::new(time_s, Plane::packed(y, (width, height))?, chroma, self.range);
-        Ok(Some(Frame { pixel_aspect: pixel_aspect.unwrap_or(1.0), ..frame }))
+        Ok(Frame { pixel_aspect: pixel_aspect.unwrap_or(1.0), ..frame })
     }
 }
 
-/// A Y4M file as a video, timed by the rate in its header.
+fn header_of(start: &[u8]) -> String {
+    String::from_utf8_lossy(start.split(|&byte| byte == b'\n').next().unwrap_or_default()).into()
+}
+
+fn field(header: &str, tag: char) -> Option<&str> {
+    header.split(' ').find_map(|field| field.strip_prefix(tag))
+}
+
+/// A Y4M file or pipe as a video, timed by the rate in its header.
 pub struct Y4mFile {
-    stream: Y4mStream<BufReader<File>>,
+    stream: Y4mStream<BufReader<Box<dyn Read + Send>>>,
+    /// 0 for a pipe.
     file_bytes: u64,
-    path: PathBuf,
+    name: String,
+    frames_per_s: f64,
+    notices: Vec<String>,
 }
 
 impl Y4mFile {
-    pub fn new(file: BufReader<File>, file_bytes: u64, path: &Path) -> Result<Option<Self>> {
-        let Some(stream) = Y4mStream::new(file)? else { return Ok(None) };
-        let rate = stream.frames_per_s();
+    /// By its first bytes. Rarer layouts are left to ffmpeg.
+    pub fn can_read(start: &[u8]) -> bool {
+        const LAYOUTS: [&str; 14] = [
+            "mono", "mono12", "420", "420p10", "420p12", "420jpeg", "420paldv", "420mpeg2", "422", "422p10", "422p12",
+            "444", "444p10", "444p12",
+        ];
+        start.starts_with(b"YUV4MPEG2") && field(&header_of(start), 'C').is_none_or(|layout| LAYOUTS.contains(&layout))
+    }
+
+    pub fn new(bytes: Box<dyn Read + Send>, file_bytes: u64, name: &str, given_per_s: Option<f64>) -> Result<Self> {
+        let stream = Y4mStream::new(BufReader::new(bytes))?;
+        let (rate, notice) = match given_per_s {
+            _ if stream.states_its_rate => (stream.frames_per_s(), given_per_s.map(|_| unused_rate_notice(name))),
+            Some(given_per_s) => (given_per_s, None),
+            None => (ASSUMED_FRAMES_PER_S, Some(assumed_rate_notice(name))),
+        };
         ensure!(
             (0.01..=10_000.0).contains(&rate),
             "its frame rate of {rate} is outside the limit of 0.01 to 10000 a second"
         );
-        Ok(Some(Self { stream, file_bytes, path: path.into() }))
+        Ok(Self { stream, file_bytes, name: name.into(), frames_per_s: rate, notices: notice.into_iter().collect() })
     }
 }
 
 impl Video for Y4mFile {
     fn next_frame(&mut self) -> Result<Option<Frame<'_>>> {
-        let first = self.stream.frames == 0;
-        let time_s = self.stream.frames as f64 / self.frames_per_s();
-        let frame = self.stream.next_frame(time_s).and_then(|frame| match frame {
-            None if first => Err(anyhow!("the video has no frames")),
-            frame => Ok(frame),
-        });
-        frame.with_context(|| format!("cannot read {}", self.path.display()))
+        let is_first = self.stream.frames == 0;
+        let time_s = self.stream.frames as f64 / self.frames_per_s;
+        match self.stream.advance() {
+            Ok(true) => return self.stream.frame(time_s).map(Some),
+            Ok(false) => ensure!(!is_first, "cannot read {}: the video has no frames", self.name),
+            Err(error) if is_first => bail!("cannot read {}: it {error}", self.name),
+            Err(error) => self.notices.push(format!("{} {error}, and {time_s:.1} s of it are used", self.name)),
+        }
+        Ok(None)
     }
 
     fn duration_s(&self) -> Option<f64> {
@@ -134,11 +169,15 @@ impl Video for Y4mFile {
         if frames == 0.0 || self.file_bytes == 0 {
             return None;
         }
-        Some(frames * self.file_bytes as f64 / bytes / self.frames_per_s())
+        Some(frames * self.file_bytes as f64 / bytes / self.frames_per_s)
     }
 
     fn frames_per_s(&self) -> f64 {
-        self.stream.frames_per_s()
+        self.frames_per_s
+    }
+
+    fn take_notices(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notices)
     }
 }
 
@@ -147,10 +186,10 @@ mod tests {
     use super::*;
 
     fn first_lumas(bytes: &[u8]) -> Result<Vec<u8>> {
-        let mut stream = Y4mStream::new(bytes)?.context("left to ffmpeg")?;
+        let mut stream = Y4mStream::new(bytes)?;
         let mut lumas = Vec::new();
-        while let Some(frame) = stream.next_frame(0.0)? {
-            lumas.push(frame.luma.row(0)[0]);
+        while stream.advance()? {
+            lumas.push(stream.frame(0.0)?.luma.row(0)[0]);
         }
         Ok(lumas)
     }

@@ -27,8 +27,8 @@ pub struct Tracker {
     follower: Box<dyn Follower>,
     strongest: Strongest,
     viewer: Viewer,
-    /// The last frame's width and height in pixels, and its time.
-    last_frame: Option<([usize; 2], f64)>,
+    /// The last frame's width and height in pixels and their shape, and its time.
+    last_frame: Option<((usize, usize, f32), f64)>,
 }
 
 fn follower_for(settings: &Tracking) -> Box<dyn Follower> {
@@ -91,7 +91,7 @@ impl Tracker {
     }
 
     pub fn track(&mut self, frame: &Frame) -> Result<Movers> {
-        let size = [frame.luma.width, frame.luma.height];
+        let size = (frame.luma.width, frame.luma.height, frame.pixel_aspect);
         if let Some((last_size, last_s)) = self.last_frame
             && (size != last_size || !(0.0..LONGEST_GAP_S).contains(&(frame.time_s - last_s)))
         {

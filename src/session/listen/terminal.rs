@@ -32,8 +32,15 @@ impl InputLines {
 
     /// `None` when the input has ended, or the listener wants to stop.
     fn next(&self) -> Option<String> {
+        self.next_while(|| {})
+    }
+
+    /// `meanwhile` is called ten times a second, and after the line has come.
+    fn next_while(&self, mut meanwhile: impl FnMut()) -> Option<String> {
         while !crate::base::interrupt::requested() {
-            match self.0.recv_timeout(Duration::from_millis(100)) {
+            let received = self.0.recv_timeout(Duration::from_millis(100));
+            meanwhile();
+            match received {
                 Ok(line) => return Some(line).filter(|line| !["q", "quit"].contains(&line.to_lowercase().as_str())),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
@@ -41,6 +48,31 @@ impl InputLines {
         }
         None
     }
+
+    /// If the sound device changes, the test is paused until there is sound and the listener gives an empty line.
+    fn next_in(&self, session: &mut TestSession) -> Option<Typed> {
+        let mut is_paused = false;
+        loop {
+            let line = self.next_while(|| {
+                if let Some(change) = session.pause_for_the_device() {
+                    is_paused = true;
+                    prompt(&format!("The test is paused: {change}. Check the headphones, then press Enter."));
+                }
+            })?;
+            match session.playback.player.fault() {
+                _ if !is_paused => return Some(Typed::Line(line)),
+                Some(fault) => prompt(&format!("The test is still paused: {fault}.")),
+                None if line.is_empty() => return Some(Typed::GoOn),
+                None => prompt("The test is paused, and that is not counted. Press Enter alone to go on."),
+            }
+        }
+    }
+}
+
+enum Typed {
+    Line(String),
+    /// After a pause.
+    GoOn,
 }
 
 /// Prompts go where messages do, which leaves standard output to the result.
@@ -73,7 +105,7 @@ pub fn run(session: &mut TestSession) -> Result<()> {
     prompt(&format!("Use headphones. Type an answer and Enter, {replay}{ahead}q to stop for now."));
     if is_person && session.step().is_some() {
         prompt("Press Enter to begin.");
-        if lines.next().is_none() {
+        if lines.next_in(session).is_none() {
             return Ok(());
         }
     }
@@ -91,7 +123,7 @@ pub fn run(session: &mut TestSession) -> Result<()> {
             }
             Step::Rest { seconds } => {
                 prompt(&format!("Rest for {}, then press Enter.", clock_text(seconds)));
-                if is_person && lines.next().is_none() {
+                if is_person && lines.next_in(session).is_none() {
                     return Ok(());
                 }
                 session.pass();
@@ -99,9 +131,18 @@ pub fn run(session: &mut TestSession) -> Result<()> {
             }
         };
         let wanted = trial.questions.iter().map(describe).collect::<Vec<_>>().join("; then ");
-        prompt(&format!("Trial {} of {total}. {} Answer with {wanted}.", trial.number, session.instruction()));
+        let question = format!("Trial {} of {total}. {} Answer with {wanted}.", trial.number, session.instruction());
+        prompt(&question);
         let chosen = loop {
-            let Some(line) = lines.next() else { return Ok(()) };
+            let line = match lines.next_in(session) {
+                None => return Ok(()),
+                Some(Typed::Line(line)) => line,
+                Some(Typed::GoOn) => {
+                    session.present()?;
+                    prompt(&question);
+                    continue;
+                }
+            };
             let words: Vec<&str> = line
                 .split([' ', '\t', ';', if trial.questions.len() > 1 && !line.contains(' ') { ',' } else { ';' }])
                 .map(|word| word.trim_end_matches(','))

@@ -153,6 +153,14 @@ impl TestSession {
         }
     }
 
+    /// If the sound device has changed since this was last called, the sound is stopped, and this says why. The step
+    /// must then be presented again before it is answered.
+    pub fn pause_for_the_device(&mut self) -> Option<String> {
+        let change = self.playback.player.take_change().filter(|_| self.step().is_some())?;
+        self.playback.player.play(Arc::default());
+        Some(change)
+    }
+
     /// Plays the current step for the first time.
     pub fn present(&mut self) -> Result<()> {
         self.play()?;

@@ -19,6 +19,8 @@ pub enum Event {
     Sound(Report),
     Patch(Result<Arc<Patch>>),
     RecordingClosed(ClosedRecording),
+    /// A fitted range has been saved, or has not.
+    Fitted(Result<()>),
     Command(Command),
 }
 

@@ -9,6 +9,7 @@ use crate::io::send::MoverSink;
 use crate::rehab::Exercise;
 use crate::sensing::locate::SetUp;
 use crate::sensing::source::camera::Wanted;
+use crate::sensing::source::network::Address;
 use crate::sound::engine::Patch;
 
 /// All that a session starts with.
@@ -42,21 +43,26 @@ pub enum Source {
     Auto,
     Camera(Wanted),
     Demo,
-    File(PathBuf),
+    /// A video, a pipe or pictures, with the frame rate for one that states none.
+    File(PathBuf, Option<f64>),
+    Network(Address, Option<f64>),
     /// A sound input by any part of its name, and the array that it is.
     Microphones(String, SetUp),
 }
 
 impl Source {
-    pub fn parse(text: &Path) -> Self {
-        match text.to_str() {
+    pub fn parse(text: &Path, frames_per_s: Option<f64>) -> Result<Self> {
+        if let Some(address) = Address::of(text)? {
+            return Ok(Self::Network(address, frames_per_s));
+        }
+        Ok(match text.to_str() {
             Some("demo") => Self::Demo,
             Some("camera") => Self::Camera(Wanted::First),
             Some(name) if name.starts_with("camera:") => Self::Camera(Wanted::parse(&name["camera:".len()..])),
             Some(node) if node.strip_prefix("/dev/video").is_some_and(|index| index.parse::<u32>().is_ok()) => {
                 Self::Camera(Wanted::parse(&node["/dev/video".len()..]))
             }
-            _ => Self::File(text.into()),
-        }
+            _ => Self::File(text.into(), frames_per_s),
+        })
     }
 }

@@ -16,6 +16,7 @@ use super::recorder;
 use super::recorder_handle::RecorderHandle;
 use super::session_loop::{SessionLoop, ThreadHandles};
 use super::status::{SharedStatus, Status};
+use crate::base::awake;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::io::speakers::{Microphones, Renderer, Speakers, System};
@@ -55,6 +56,7 @@ impl Session {
         }
         let poses = pose_file.map(|(writer, path)| PoseRecorder::start(writer, path)).transpose()?;
 
+        awake::keep_the_machine();
         let epoch = Instant::now();
         let (events, inbox) = unbounded();
         let shared = Arc::new(SharedStatus::new(Status::new(plan.patch.clone(), plan.sources.len())));
@@ -62,7 +64,7 @@ impl Session {
         let (renderer, renderer_handle, tap) = Renderer::new(rate_hz, &plan.patch);
         let to_loop = events.clone();
         let report = move |report| drop(to_loop.send(Event::Sound(report)));
-        let speakers = Speakers::start(System, renderer, epoch, stats.clone(), report)?;
+        let speakers = Speakers::start(System::default(), renderer, epoch, stats.clone(), report)?;
         speakers.choose(&settings.output.device, settings.output.buffer);
 
         let links = CaptureLinks { epoch, events: events.clone(), shared: shared.clone(), stats: stats.clone() };
@@ -88,6 +90,7 @@ impl Session {
             captures,
             recorder: RecorderHandle::new(to_recorder),
             poses,
+            events: events.clone(),
         };
         let session_loop = SessionLoop::new(plan, recording, threads, shared.clone(), epoch);
         let session_loop = spawn("session", move || session_loop.run(&inbox))?;
@@ -104,8 +107,8 @@ impl Session {
 /// Gives a file's video.
 fn open_early(source: &Source) -> Result<Option<Box<dyn Video>>> {
     match source {
-        Source::File(path) => source::open_video(path).map(Some),
-        Source::Microphones(device, set_up) => Microphones::check(device, set_up.array.channels()).map(|()| None),
+        Source::File(path, frames_per_s) => source::open_video(path, *frames_per_s).map(Some),
+        Source::Microphones(device, set_up) => Microphones::check(device, set_up).map(|()| None),
         _ => Ok(None),
     }
 }

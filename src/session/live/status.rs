@@ -50,6 +50,7 @@ pub struct Status {
     /// The recordings that this session has closed.
     pub recorded: Vec<PathBuf>,
     /// The recording that is heard in place of what moves, and the seconds that have been played of it.
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub playing: Option<(PathBuf, f64)>,
     pub world: WorldView,
     pub picture: PictureView,

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use image::RgbaImage;
+use image::imageops::{self, FilterType};
+use image::{DynamicImage, RgbaImage};
 
 use crate::base::mover::Movers;
 use crate::io::store::Output;
@@ -19,6 +20,18 @@ pub fn picture_size(aspect: f32, source_height: usize) -> (u32, u32) {
     let height = (source_height as f32).clamp(480.0, 720.0).min(1920.0 / aspect);
     let even = |side: f32| ((side / 2.0).round() as u32).max(1) * 2;
     (even(height * aspect), even(height))
+}
+
+/// A film keeps its first size, so a picture of another shape gets black bars.
+fn fitted(picture: RgbaImage, (width, height): (u32, u32)) -> RgbaImage {
+    if picture.dimensions() == (width, height) {
+        return picture;
+    }
+    let picture = DynamicImage::from(picture).resize(width, height, FilterType::Triangle);
+    let mut whole = RgbaImage::from_pixel(width, height, [0, 0, 0, 255].into());
+    let [left, top] = [width - picture.width(), height - picture.height()].map(|spare| i64::from(spare / 2));
+    imageops::replace(&mut whole, &picture, left, top);
+    whole
 }
 
 /// A video in the making.
@@ -55,7 +68,9 @@ impl Film {
     pub fn add(&mut self, picture: RgbaImage, movers: &Movers, cues: &[Cue]) -> Result<()> {
         self.show_until(movers.time_s)?;
         view::update_markers(&mut self.markers, movers, cues);
-        self.shown = Some(self.overlay.draw(picture, &view::skeleton::segments(&movers.poses), &self.markers));
+        let drawn = self.overlay.draw(picture, &view::skeleton::segments(&movers.poses), &self.markers);
+        let size = self.shown.as_ref().unwrap_or(&drawn).dimensions();
+        self.shown = Some(fitted(drawn, size));
         Ok(())
     }
 

@@ -9,9 +9,10 @@ use image::RgbaImage;
 use super::film::picture_size;
 use super::replay::Replay;
 use crate::base::console::say;
+use crate::base::interrupt;
 use crate::base::mover::Movers;
 use crate::base::stats::Stats;
-use crate::io::store::{TrackReader, looks_like_track};
+use crate::io::store::{Hints, Purpose, TrackReader, looks_like_track};
 use crate::sensing::models;
 use crate::sensing::source::{self, Demo, Frame, Video};
 use crate::sensing::vision::Tracker;
@@ -32,12 +33,20 @@ enum Kind {
 
 impl Input {
     /// `demo` is the built-in scene, unless there is a file of that name.
-    pub fn open(path: &Path, tracking: &Tracking) -> Result<Self> {
+    pub fn open(path: &Path, tracking: &Tracking, hints: &Hints) -> Result<Self> {
         let is_demo = path == Path::new("demo") && !path.is_file();
         let kind = if !is_demo && looks_like_track(path) {
-            Kind::Track(Box::new(Replay::new(TrackReader::open(path)?, tracking.max_objects as usize)))
+            let reader = TrackReader::open(path, hints, Purpose::Hearing)?;
+            for notice in &reader.notices {
+                say(notice);
+            }
+            Kind::Track(Box::new(Replay::new(reader, tracking.max_objects as usize)))
         } else {
-            let video = if is_demo { Box::new(Demo::new(Some(Demo::CLIP_S))) } else { source::open_video(path)? };
+            let video = if is_demo {
+                Box::new(Demo::new(Some(Demo::CLIP_S)))
+            } else {
+                source::open_video(path, hints.frames_per_s)?
+            };
             models::check(tracking)?;
             Kind::Video(video, Box::new(Tracker::new(tracking, false)))
         };
@@ -48,7 +57,11 @@ impl Input {
         let found = match &mut self.kind {
             Kind::Track(replay) => replay.next()?.map(|movers| (movers, None)),
             Kind::Video(video, tracker) => {
-                let Some(frame) = video.next_frame()? else { return Ok(None) };
+                let is_stopped = video.is_endless() && interrupt::first_requested();
+                let Some(frame) = (if is_stopped { None } else { video.next_frame()? }) else {
+                    say_notices(video.as_mut());
+                    return Ok(None);
+                };
                 self.height_px = frame.luma.height;
                 let start = Instant::now();
                 let movers = tracker.track(&frame)?;
@@ -56,7 +69,9 @@ impl Input {
                 if let Some(notice) = tracker.take_notice() {
                     say(&notice);
                 }
-                Some((movers, if with_picture { Some(picture_of(&frame, tracker)) } else { None }))
+                let picture = with_picture.then(|| picture_of(&frame, tracker));
+                say_notices(video.as_mut());
+                Some((movers, picture))
             }
         };
         stats.frames.add(u64::from(found.is_some()));
@@ -86,8 +101,14 @@ impl Input {
         if let Kind::Video(video, _) = &self.kind { Some(video.frames_per_s()) } else { None }
     }
 
-    pub fn warning(&self) -> Option<String> {
-        if let Kind::Video(video, _) = &self.kind { video.warning() } else { None }
+    pub fn is_endless(&self) -> bool {
+        matches!(&self.kind, Kind::Video(video, _) if video.is_endless())
+    }
+}
+
+fn say_notices(video: &mut dyn Video) {
+    for notice in video.take_notices() {
+        say(&notice);
     }
 }
 

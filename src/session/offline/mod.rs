@@ -22,6 +22,7 @@ pub use timeline::Timeline;
 pub use writers::Outputs;
 
 use super::pipeline::Pipeline;
+use crate::base::console::say;
 use crate::base::interrupt;
 use crate::base::progress::Progress;
 use crate::base::stats::Stats;
@@ -59,6 +60,10 @@ pub fn run(
     timeline.advance(0.0, &mut patch, &mut pipeline)?;
     writers.change_patch(&patch);
     input.configure(&pipeline.tracking(), &patch.settings().picture);
+    if input.is_endless() {
+        say("this goes on until the camera stops, or you press Ctrl-C");
+        interrupt::end_the_input_first();
+    }
     let progress = Progress::new();
     let mut last_s = None;
     let mut step_s = input.frames_per_s().map_or(USUAL_STEP_S, f64::recip);
@@ -100,9 +105,5 @@ pub fn run(
     writers.finish(duration_s)?;
     let no_poses = outputs.pose.filter(|_| !has_poses).map(no_poses_message);
     let no_font = patch.notice().filter(|_| outputs.sound.or(outputs.video).is_some()).map(str::to_owned);
-    Ok(Summary {
-        duration_s,
-        most_movers,
-        warnings: [input.warning(), no_poses, no_font].into_iter().flatten().collect(),
-    })
+    Ok(Summary { duration_s, most_movers, warnings: [no_poses, no_font].into_iter().flatten().collect() })
 }

@@ -12,6 +12,7 @@ use super::stretch::{Sample, Stretch};
 use super::track::{BREAK_S, RawPoint, Track};
 use crate::base::body::Part;
 use crate::base::units::{quantile, rounded};
+use crate::io::store::Ruler;
 
 /// The share of the places at each side that are left out of the reach extent.
 const OUTLYING_SHARE: f64 = 0.005;
@@ -51,6 +52,9 @@ pub struct Limb {
     pub stretches: Vec<Stretch>,
     #[serde(skip)]
     pub scale: Option<Scale>,
+    /// If there is one, all its lengths are in that unit.
+    #[serde(skip)]
+    pub ruler: Option<Ruler>,
 }
 
 impl Limb {
@@ -73,7 +77,26 @@ impl Limb {
             }
         }
         limb.summarise(track, &seen, absence_is_loss);
+        if let Some(ruler) = track.ruler {
+            limb.measure_with(ruler);
+        }
         limb
+    }
+
+    fn measure_with(&mut self, ruler: Ruler) {
+        let factor = ruler.per_picture_height;
+        let Extent { width, height } = &mut self.summary.reach_extent;
+        let of_movements = self.movements.iter_mut().flat_map(|movement| {
+            [&mut movement.distance, &mut movement.peak_speed, &mut movement.mean_speed, &mut movement.extent]
+        });
+        for length in of_movements.chain([width, height]) {
+            *length = rounded(*length * factor, 4);
+        }
+        for sample in self.stretches.iter_mut().flat_map(|stretch| &mut stretch.samples) {
+            sample.place = sample.place.map(|at| at * factor);
+            sample.speed *= factor;
+        }
+        self.ruler = Some(ruler);
     }
 
     /// The parts that moved, the furthest first, and the movements of all. If none moved, the one that was seen most.

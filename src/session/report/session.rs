@@ -11,7 +11,7 @@ use super::limb::{Limb, Summary};
 use super::movements::Movement;
 use super::targets::{Outcome, exercise_ends, unmeasured};
 use super::track::Track;
-use crate::io::store::{TrackReader, events_path, read_events, session_date};
+use crate::io::store::{Hints, Purpose, TrackReader, events_path, read_events, session_date};
 use crate::settings::{Follow, Settings};
 use crate::sound::mapping::{Mapper, Mapping};
 
@@ -26,6 +26,8 @@ pub struct Session {
     #[serde(serialize_with = "write_date")]
     pub date: Option<DateTime>,
     pub duration: f64,
+    /// Of the lengths and speeds whose names give none.
+    unit: &'static str,
     /// That of the first of `parts`.
     #[serde(flatten)]
     summary: Summary,
@@ -44,6 +46,9 @@ pub struct Session {
     /// Of companion files that could not be used.
     #[serde(skip)]
     pub warnings: Vec<String>,
+    /// How another tool's table was read.
+    #[serde(skip)]
+    pub notices: Vec<String>,
 }
 
 fn write_date<S: Serializer>(date: &Option<DateTime>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -52,9 +57,10 @@ fn write_date<S: Serializer>(date: &Option<DateTime>, serializer: S) -> Result<S
 
 impl Session {
     /// `settings` stand in for those of a track that has none of its own beside it.
-    pub fn read(path: &Path, settings: &Settings) -> Result<Self> {
+    pub fn read(path: &Path, settings: &Settings, hints: &Hints) -> Result<Self> {
         let mut session = Self { file: path.display().to_string(), date: session_date(path), ..Self::default() };
-        let reader = TrackReader::open(path)?;
+        let reader = TrackReader::open(path, hints, Purpose::Measuring)?;
+        session.notices.clone_from(&reader.notices);
         let mut own = Settings::default();
         let mut own_mapping = None;
         let own_path = path.with_extension("toml");
@@ -108,6 +114,7 @@ impl Session {
         self.summary = self.main().summary.clone();
         self.duration = track.frames.last().map_or(0.0, |frame| frame.time_s);
         self.aspect = track.aspect;
+        self.unit = track.ruler.map_or("picture heights", |ruler| ruler.unit);
     }
 
     /// The part that moved furthest.

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use super::comfort::{REPLAYED_S, TimedCues};
 use crate::base::body::{Part, Posture};
 use crate::base::mover::Movers;
-use crate::io::store::TrackReader;
+use crate::io::store::{Ruler, TrackReader};
 use crate::sound::mapping::Mapper;
 
 /// A day of one mover. Its smoothed path takes about 300 MB.
@@ -53,6 +53,7 @@ pub struct Track {
     /// Another tool's path, which may have few rows and no break between them.
     pub is_path: bool,
     pub aspect: f64,
+    pub ruler: Option<Ruler>,
     /// Time and MIDI note, for each mover while it sounded.
     pub notes: Vec<(f64, f64)>,
     /// The cues of its first frames with any movement, for playing again.
@@ -62,7 +63,12 @@ pub struct Track {
 impl Track {
     /// `unmeasured` is in order of time. `mapper` gives the notes of a track that has none.
     pub fn read(name: &str, mut reader: TrackReader, mut mapper: Mapper, unmeasured: &[Range<f64>]) -> Result<Self> {
-        let mut track = Self { is_path: reader.is_path, aspect: Movers::USUAL_ASPECT.into(), ..Self::default() };
+        let mut track = Self {
+            is_path: reader.is_path,
+            ruler: reader.ruler,
+            aspect: Movers::USUAL_ASPECT.into(),
+            ..Self::default()
+        };
         let mut unmeasured = unmeasured.iter().peekable();
         let mut has_several_people = false;
         let mut moving_s = 0.0;

@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::arguments::Analyze;
 use super::results::{Results, print, print_json};
+use crate::base::piped;
 use crate::hearing::analysis::{self, Analysis, Options};
 use crate::hearing::audio_file::AudioFile;
 use crate::io::store::check_distinct;
@@ -21,7 +22,7 @@ pub fn run(arguments: &Analyze) -> Result<()> {
     let results = Results::create(arguments.output.as_deref())?;
     // A wrong name is found before an hour of sound has been measured. A pipe can be read only once.
     for path in &sounds {
-        if path.is_file() || !path.exists() {
+        if !piped::is_pipe(path) {
             AudioFile::open(path)?;
         }
     }

@@ -6,7 +6,8 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::hearing::acoustics::SoundField;
 use crate::hearing::analysis::{LOUDEST_DB, SHORTEST_SEGMENT_S, USUAL_FULL_SCALE_DB};
-use crate::sensing::locate::Method;
+use crate::io::store::Hints;
+use crate::sensing::locate::{Channels, Method};
 
 /// Turns movement in front of a webcam into sound: height is pitch, left and right are heard
 /// between the ears, motion is amplitude and rhythm, luminance is brightness.
@@ -70,11 +71,34 @@ pub struct Shared {
     pub format: Format,
 }
 
+/// What an input may leave unsaid.
+#[derive(Args)]
+pub struct Unsaid {
+    /// Frames a second, for numbered pictures, a bare stream or a table that counts frames
+    #[arg(long, value_name = "N", value_parser = frame_rate)]
+    pub frame_rate: Option<f64>,
+    /// The size of the picture that a track in pixels was taken from
+    #[arg(long, value_name = "WxH", value_parser = picture_size)]
+    pub picture_size: Option<[u32; 2]>,
+    /// The point to take from a table of several [default: the one that moves most]
+    #[arg(long, value_name = "NAME")]
+    pub part: Option<String>,
+}
+
+impl Unsaid {
+    pub fn hints(&self) -> Hints {
+        Hints { frames_per_s: self.frame_rate, picture_px: self.picture_size, part: self.part.clone() }
+    }
+}
+
 #[derive(Args, Clone, Default, PartialEq)]
 pub struct Live {
-    /// camera, camera:INDEX, camera:NAME, demo, a video file, a still picture for the preset scan, or microphones[:DEVICE] with --array. Given twice, two are joined side by side
+    /// camera, camera:INDEX, camera:NAME, demo, a video file, an http or rtsp address, - for a pipe, a folder or pattern of numbered pictures, a still picture for the preset scan, or microphones[:DEVICE] with --array. Given twice, two are joined side by side
     #[arg(long, value_name = "SOURCE")]
     pub source: Vec<PathBuf>,
+    /// Frames a second, for numbered pictures or a bare stream
+    #[arg(long, value_name = "N", value_parser = frame_rate)]
+    pub frame_rate: Option<f64>,
     /// The sound device, by any part of its name
     #[arg(long, value_name = "DEVICE")]
     pub output: Option<String>,
@@ -119,7 +143,7 @@ pub struct Live {
 
 #[derive(Args)]
 pub struct Render {
-    /// A video, a track file, "demo", or a still picture for the preset scan
+    /// A video, a track file, "demo", an http or rtsp address, - for a pipe, a folder or pattern of numbered pictures, or a still picture for the preset scan
     #[arg(value_name = "VIDEO|TRACK.csv")]
     pub input: PathBuf,
     /// The sound. A name that ends in .mid gets MIDI instead, and one in .png the motiongram or the journey's panorama
@@ -140,7 +164,7 @@ pub struct Render {
 
 #[derive(Args)]
 pub struct Track {
-    /// A video, or "demo"
+    /// A video, "demo", an http or rtsp address, - for a pipe, or a folder or pattern of numbered pictures
     #[arg(value_name = "VIDEO")]
     pub input: PathBuf,
     /// The track
@@ -166,17 +190,21 @@ pub struct Extras {
     #[arg(long, value_name = "OUT.json")]
     pub stats: Option<PathBuf>,
     #[command(flatten)]
+    pub unsaid: Unsaid,
+    #[command(flatten)]
     pub shared: Shared,
 }
 
 #[derive(Args)]
 pub struct Report {
-    /// Several give the trend, in this order
+    /// Kinetone's tracks, or those of Tracker, Kinovea, DeepLabCut or the Musical Gestures Toolbox. Several give the trend, in this order
     #[arg(value_name = "TRACK.csv", required = true)]
     pub tracks: Vec<PathBuf>,
     /// The page, beside the last track unless it is named. A name that ends in .csv gets the table of movements
     #[arg(short, long, value_name = "OUT.html")]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub unsaid: Unsaid,
     #[command(flatten)]
     pub shared: Shared,
 }
@@ -231,7 +259,7 @@ pub struct Listen {
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Analyze {
-    /// WAV, FLAC, MP3, Ogg Vorbis or AIFF. Several are ranked by pleasantness
+    /// Any sound, or a video with one. Several are ranked by pleasantness
     #[arg(value_name = "SOUND", required = true)]
     pub sounds: Vec<PathBuf>,
     /// The recording's overall level, as a sound level meter read it
@@ -259,6 +287,9 @@ pub struct Microphones {
     /// pair:METRES, cross, circle, ambix, fuma, or a file with a line of x,y,z in metres for each channel
     #[arg(long, value_name = "NAME|FILE")]
     pub array: Option<String>,
+    /// The channels that are the array's, in its order and counted from 1, such as 2-5 or 1,3 [default: all]
+    #[arg(long, value_name = "LIST", value_parser = Channels::parse, requires = "array")]
+    pub channels: Option<Channels>,
     /// How the direction is found [default: phat, or intensity for B-format]
     #[arg(long, value_enum, ignore_case = true, requires = "array")]
     pub method: Option<Method>,
@@ -320,4 +351,17 @@ fn within(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone
 fn seconds(text: &str) -> Result<f64, String> {
     let seconds = crate::base::text::number(text).filter(|seconds| *seconds > 0.0 && *seconds <= 1e9);
     seconds.ok_or_else(|| "it must be a number of seconds above 0, and at most 1000000000".into())
+}
+
+/// Also as a fraction, such as 30000/1001.
+fn frame_rate(text: &str) -> Result<f64, String> {
+    let (over, under) = text.split_once('/').unwrap_or((text, "1"));
+    let rate = crate::base::text::number(over).zip(crate::base::text::number(under)).map(|(over, under)| over / under);
+    rate.filter(|rate| (0.01..=10_000.0).contains(rate)).ok_or_else(|| "it must be a number from 0.01 to 10000".into())
+}
+
+fn picture_size(text: &str) -> Result<[u32; 2], String> {
+    let side = |text: &str| text.trim().parse().ok().filter(|pixels| (1..=100_000).contains(pixels));
+    let size = text.split_once(['x', 'X', '\u{d7}']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    size.ok_or_else(|| "it must be a width and a height of 1 to 100000 pixels, such as 1280x720".into())
 }

@@ -10,7 +10,7 @@ use crate::io::speakers::Side;
 use crate::sensing::source::camera::{self, Camera, Mode};
 
 pub fn run(format: &Format) -> Result<()> {
-    let cameras = camera::list();
+    let cameras = camera::offered();
     let outputs = Side::Output.names();
     let inputs = Side::Input.names();
     let midi = midi_port_names();

@@ -34,7 +34,7 @@ pub fn run(arguments: &Live) -> Result<()> {
     check_picture(arguments, &sources, &settings.picture).map_err(wrong_call)?;
     let files: Vec<&Path> = sources
         .iter()
-        .filter_map(|source| if let Source::File(path) = source { Some(path.as_path()) } else { None })
+        .filter_map(|source| if let Source::File(path, _) = source { Some(path.as_path()) } else { None })
         .chain(arguments.microphones.array.as_deref().map(Path::new))
         .collect();
     let recorded = ["wav", "csv", "toml"].map(|extension| {
@@ -125,7 +125,7 @@ fn sources(arguments: &Live) -> Result<Vec<Source>> {
                 array.ok_or_else(|| wrong_call(anyhow!("microphones need --array, which says where they are")))?;
             Ok(Source::Microphones(device.trim_start_matches(':').into(), arguments.microphones.set_up(array)?))
         }
-        _ => Ok(Source::parse(text)),
+        _ => Source::parse(text, arguments.frame_rate).map_err(wrong_call),
     };
     let sources = arguments.source.iter().map(|text| source(text)).collect::<Result<Vec<_>>>()?;
     let refusal = match &sources[..] {

@@ -27,7 +27,9 @@ impl Microphones {
             }
         };
         let speed = self.speed_of_sound.unwrap_or(locate::speed_of_sound(self.temperature.unwrap_or(ROOM_CELSIUS)));
-        SetUp::new(array, self.method, speed).map_err(wrong_call)
+        SetUp::new(array, self.method, speed)
+            .and_then(|set_up| set_up.with_channels(self.channels.clone()))
+            .map_err(wrong_call)
     }
 }
 

@@ -20,6 +20,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Parser;
 
+use crate::base::console::without_passwords;
 use arguments::{Cli, Command, Live};
 
 /// Marks an error as the caller's, for exit status 2.
@@ -40,7 +41,14 @@ fn wrong_call(error: anyhow::Error) -> anyhow::Error {
 
 /// Runs the program with the process's own arguments.
 pub fn run() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        let message = error.to_string();
+        if message == without_passwords(&message) {
+            error.exit();
+        }
+        eprint!("{}", without_passwords(&message));
+        std::process::exit(error.exit_code());
+    });
     crate::base::interrupt::listen();
     exit_status(dispatch(cli)).into()
 }

@@ -62,7 +62,7 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
     let events = outputs.track.filter(|_| timeline.has_exercise()).map(events_path);
     extras.shared.check_outputs(&settings, &[&paths[..], &[events.as_deref()]].concat(), &[input])?;
     let patch = Patch::new(&settings)?;
-    let input = Input::open(input, &settings.tracking)?;
+    let input = Input::open(input, &settings.tracking, &extras.unsaid.hints())?;
     let stats = Stats::default();
     let stats_output = extras.stats.as_deref().map(Output::create).transpose()?;
 

@@ -27,9 +27,12 @@ pub fn run(arguments: &Report) -> Result<()> {
     arguments.shared.check_outputs(&settings, &[output.as_deref()], &tracks)?;
     let results = Results::create(output.as_deref())?;
 
-    let sessions = tracks.iter().map(|track| Session::read(track, &settings)).collect::<Result<Vec<_>>>()?;
+    let sessions = tracks
+        .iter()
+        .map(|track| Session::read(track, &settings, &arguments.unsaid.hints()))
+        .collect::<Result<Vec<_>>>()?;
     for session in &sessions {
-        for warning in &session.warnings {
+        for warning in session.notices.iter().chain(&session.warnings) {
             say(warning);
         }
     }
@@ -64,7 +67,7 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 
 /// An earlier report, a profile, or the landmarks of `--pose`, which may have any name.
 fn is_another_kind(path: &Path) -> bool {
-    let has_columns = |names: &[&str]| Decoded::open(path).is_ok_and(|text| Table::new(text, names).is_ok());
+    let has_columns = |names: &[&str]| Decoded::sniff(path).is_ok_and(|text| Table::new(text, names).is_ok());
     path.is_file()
         && (has_extension(path, &["html", "pdf", "toml"])
             || has_columns(&MOVEMENTS_HEADER[..5])

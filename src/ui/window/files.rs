@@ -10,7 +10,8 @@ use crate::io::store::apply_saved;
 use crate::settings::{Pad, PadSound, Settings, World, presets};
 
 const MIDI_ENDINGS: [&str; 4] = ["mid", "midi", "kar", "rmi"];
-const SOUND_ENDINGS: [&str; 7] = ["wav", "flac", "mp3", "ogg", "oga", "aif", "aiff"];
+const SOUND_ENDINGS: [&str; 14] =
+    ["wav", "flac", "mp3", "ogg", "oga", "aif", "aiff", "m4a", "aac", "opus", "wma", "caf", "webm", "mp4"];
 const FONT_ENDINGS: [&str; 2] = ["sf2", "sf3"];
 
 /// What a file is for.

@@ -34,6 +34,7 @@ pub fn show_session(
     full_screen: bool,
     on_rehab_page: bool,
 ) -> Result<()> {
+    crate::base::awake::keep_the_screen();
     let _ = controls.shared.watcher.set(Box::new(display.waker()));
     let pages = Pages::new(People::of_user(), set_up, &controls.settings, on_rehab_page);
     let mut screen = SessionScreen {

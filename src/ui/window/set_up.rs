@@ -37,7 +37,7 @@ impl Devices {
             self.outputs = outputs;
         }
         if self.looking.is_none() && self.looked.is_none_or(|looked| looked.elapsed() > LOOK_EVERY) {
-            self.looking = Some(thread::spawn(|| (camera::list(), Side::Output.names())));
+            self.looking = Some(thread::spawn(|| (camera::offered(), Side::Output.names())));
             self.looked = Some(Instant::now());
         }
         self

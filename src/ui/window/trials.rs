@@ -13,6 +13,8 @@ use crate::base::units::clock_text;
 use crate::session::listen::protocol::Task;
 use crate::session::listen::{Question, Step, Summary, TestSession};
 
+const WATCH_THE_DEVICE_EVERY: std::time::Duration = std::time::Duration::from_millis(100);
+
 pub fn show_test_session(display: Display, session: &mut TestSession) -> Result<()> {
     display.run(&mut TestScreen {
         session,
@@ -28,6 +30,8 @@ pub fn show_test_session(display: Display, session: &mut TestSession) -> Result<
 /// Between two steps, until the listener goes on.
 enum Waiting {
     ToBegin,
+    /// With what has become of the sound device.
+    Paused(String),
     /// With the trial that has just been answered.
     Feedback(String, Box<Step>),
 }
@@ -64,6 +68,9 @@ impl TestScreen<'_> {
     /// Both questions of a grid are answered at once. Others are answered in turn.
     fn confirm(&mut self) -> Result<()> {
         match self.session.step().cloned() {
+            _ if matches!(self.waiting, Some(Waiting::Paused(_))) && self.session.playback.player.fault().is_some() => {
+                return Ok(());
+            }
             _ if self.waiting.is_some() => {}
             None => self.over = true,
             Some(Step::Trial(_))
@@ -113,6 +120,11 @@ impl TestScreen<'_> {
             (Some(Waiting::Feedback(feedback, answered)), _) => {
                 Shown { step: Some(Step::clone(answered)), title: feedback.clone(), detail: String::new() }
             }
+            (Some(Waiting::Paused(change)), _) => Shown {
+                step: None,
+                title: "Paused".into(),
+                detail: format!("{}. Check the headphones, and go on.", super::wording::sentence(change)),
+            },
             (Some(Waiting::ToBegin), _) => {
                 let left = total - self.session.answers.len();
                 Shown {
@@ -181,6 +193,11 @@ impl TestScreen<'_> {
 impl Screen for TestScreen<'_> {
     fn draw(&mut self, ui: &mut Ui, _: &mut Surface) {
         let mut gestures = self.pad.gestures(ui);
+        ui.ctx().request_repaint_after(WATCH_THE_DEVICE_EVERY);
+        if let Some(change) = self.session.pause_for_the_device() {
+            self.waiting = Some(Waiting::Paused(change));
+            gestures.clear();
+        }
         // The arrows are for answering, not for going from button to button.
         ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
         let Shown { step, title, detail } = self.shown();

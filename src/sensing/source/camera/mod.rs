@@ -20,6 +20,10 @@ pub use raw::RawFrame;
 
 use crate::settings;
 
+/// As Intel's, the Raspberry Pi's and Rockchip's are named.
+const IMAGE_PROCESSORS: [&str; 10] =
+    ["isys", "ipu3", "ipu6", "ipu7", "bcm2835-isp", "bcm2835-codec", "pispbe", "rp1-cfe", "unicam", "rkisp"];
+
 /// A running camera.
 pub trait Stream {
     /// The newest frame, with any older ones dropped. `None` if there is none within `patience`.
@@ -36,6 +40,8 @@ pub struct Camera {
     pub name: String,
     /// Where it is plugged in. It tells two cameras of one model apart when their indices change.
     pub port: String,
+    /// Empty if it is not known.
+    pub driver: String,
     /// Empty if they cannot be known without opening it.
     pub modes: Vec<Mode>,
 }
@@ -47,6 +53,18 @@ impl fmt::Display for Camera {
 }
 
 impl Camera {
+    /// A part of a phone-like camera, which lists as one and gives pictures only to libcamera.
+    pub fn is_image_processor(&self) -> bool {
+        let names = format!("{} {}", self.driver, self.name).to_lowercase();
+        IMAGE_PROCESSORS.iter().any(|known| names.contains(known))
+    }
+
+    fn is_named_infrared(&self) -> bool {
+        self.name
+            .split(|c: char| !c.is_alphanumeric())
+            .any(|word| word == "IR" || word.eq_ignore_ascii_case("infrared"))
+    }
+
     pub fn best_mode(&self, wanted: &str) -> Result<Mode> {
         mode::choose(&self.modes, wanted)
     }
@@ -71,6 +89,11 @@ pub fn list() -> Vec<Camera> {
     without_infrared(found.collect())
 }
 
+/// Those of them that are shown to people.
+pub fn offered() -> Vec<Camera> {
+    list().into_iter().filter(|camera| !camera.is_image_processor()).collect()
+}
+
 /// A laptop's infrared eye is a grey camera on the same port as a colour one.
 fn without_infrared(mut cameras: Vec<Camera>) -> Vec<Camera> {
     let grey =
@@ -80,6 +103,13 @@ fn without_infrared(mut cameras: Vec<Camera>) -> Vec<Camera> {
     cameras.retain(|camera| !(grey(camera) && colour_ports.contains(&camera.port)));
     cameras.sort_by_key(|camera| camera.index);
     cameras
+}
+
+/// Those that are taken without being named, the likeliest first. An infrared eye is, only if there is no other.
+pub fn usual(cameras: &[Camera]) -> Vec<&Camera> {
+    let all = || cameras.iter().filter(|camera| !camera.is_image_processor());
+    let has_others = all().any(|camera| !camera.is_named_infrared());
+    all().filter(|camera| !has_others || !camera.is_named_infrared()).collect()
 }
 
 /// Which camera is meant.
@@ -104,16 +134,19 @@ impl Wanted {
             namesakes().find(|camera| camera.port == known.port).or_else(|| namesakes().next())
         });
         let found = again.or_else(|| match self {
-            Self::First => cameras.first(),
+            Self::First => usual(cameras).first().copied(),
             Self::Index(index) => cameras.iter().find(|camera| camera.index == *index && known.is_none()),
-            Self::Name(name) => cameras.iter().find(|camera| camera.name.to_lowercase().contains(&name.to_lowercase())),
+            Self::Name(name) => {
+                let mut likeliest_first = usual(cameras).into_iter().chain(cameras);
+                likeliest_first.find(|camera| camera.name.to_lowercase().contains(&name.to_lowercase()))
+            }
         });
         if let Some(camera) = found {
             return Ok(camera);
         }
         let missing = match (self, known) {
             (_, Some(known)) => format!("{known} is gone"),
-            (Self::First, _) => bail!("there is no camera"),
+            (Self::First, _) => bail!(absence(cameras)),
             (Self::Index(index), _) => format!("there is no camera:{index}"),
             (Self::Name(name), _) => format!("there is no camera called {}", crate::base::text::quoted(name)),
         };
@@ -121,6 +154,31 @@ impl Wanted {
             [] => bail!("{missing}, and there is no other camera"),
             _ => bail!("{missing}; there is {}", cameras.iter().map(Camera::to_string).collect::<Vec<_>>().join(", ")),
         }
+    }
+}
+
+/// Why there is no usual one among these.
+pub fn absence(cameras: &[Camera]) -> &'static str {
+    if cameras.iter().any(Camera::is_image_processor) {
+        "there is no camera but one that needs libcamera"
+    } else {
+        "there is no camera"
+    }
+}
+
+/// Opens `first`, or else the first of `others` that opens. With it comes why the first did not, and that is also the error.
+pub fn open_any<'a, T>(
+    first: &'a Camera,
+    others: &[&'a Camera],
+    open: impl Fn(&Camera) -> Result<T>,
+) -> Result<(&'a Camera, T, Option<anyhow::Error>)> {
+    let error = match open(first) {
+        Ok(opened) => return Ok((first, opened, None)),
+        Err(error) => error,
+    };
+    match others.iter().filter(|other| **other != first).find_map(|&other| Some((other, open(other).ok()?))) {
+        Some((other, opened)) => Ok((other, opened, Some(error))),
+        None => Err(error),
     }
 }
 
@@ -149,6 +207,8 @@ pub fn advice(error: &anyhow::Error) -> String {
     let mentions = |words: &[&str]| words.iter().any(|word| cause.to_lowercase().contains(word));
     if mentions(&["busy", "in use", "0xc00d3704"]) {
         "another program is using it. Close that program, such as a video call or a browser tab".into()
+    } else if mentions(&["no space left"]) {
+        "its USB bus has no room for another camera. Plug it into a port on another side of the computer".into()
     } else if mentions(&["denied", "not permitted", "not authorized", "0x80070005"]) {
         format!("permission is denied. {PERMISSION}")
     } else {
@@ -165,6 +225,7 @@ mod tests {
             index,
             name: name.into(),
             port: port.into(),
+            driver: "uvcvideo".into(),
             modes: vec![Mode { width: 640, height: 480, encoding, interval: (1, 30) }],
         }
     }
@@ -177,6 +238,40 @@ mod tests {
             camera(2, "Lid", "usb-1", Encoding::Yuyv),
         ];
         assert_eq!(without_infrared(found).iter().map(|camera| camera.index).collect::<Vec<_>>(), [2, 4]);
+    }
+
+    #[test]
+    fn the_usb_camera_is_chosen_behind_image_processors_and_an_infrared_eye_on_another_port() {
+        let node = |index, name: &str, driver: &str| Camera {
+            driver: driver.into(),
+            ..camera(index, name, "platform", Encoding::Yuyv)
+        };
+        let usb = camera(40, "Mirror CAMERA HD", "usb-3", Encoding::Yuyv);
+        for before in [
+            (0..32).map(|index| node(index, "ipu6", "isys")).collect(),
+            vec![node(0, "unicam", "unicam"), node(14, "bcm2835-isp", "bcm2835-isp"), node(20, "pispbe", "pispbe")],
+            vec![camera(0, "Integrated IR Camera: Integrate", "usb-5", Encoding::Yuyv)],
+        ] {
+            let all = without_infrared([&before[..], std::slice::from_ref(&usb)].concat());
+            assert_eq!(Wanted::First.find(&all, None).unwrap(), &usb);
+            assert_eq!(Wanted::Name("camera".into()).find(&all, None).unwrap(), &usb);
+            assert_eq!(Wanted::Index(0).find(&all, None).unwrap(), &before[0]);
+            let alone = Wanted::First.find(&before, None).map_err(|error| error.to_string());
+            assert!(alone.map_or_else(|error| error.contains("libcamera"), |camera| camera.name.contains("IR")));
+        }
+    }
+
+    #[test]
+    fn a_camera_that_does_not_open_gives_way_to_the_next() {
+        let all = [0, 1, 2].map(|index| camera(index, "Cam", "usb", Encoding::Yuyv));
+        let open = |works: u32| {
+            open_any(&all[0], &usual(&all), |camera| {
+                if camera.index == works { Ok(()) } else { bail!("{} fails", camera.index) }
+            })
+        };
+        let (taken, (), passed_over) = open(2).unwrap();
+        assert_eq!((taken.index, passed_over.unwrap().to_string()), (2, "0 fails".into()));
+        assert_eq!(open(9).err().unwrap().to_string(), "0 fails");
     }
 
     #[test]

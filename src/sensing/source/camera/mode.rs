@@ -45,6 +45,18 @@ impl Mode {
         f64::from(self.interval.1) / f64::from(self.interval.0.max(1))
     }
 
+    /// Roughly what it asks of its bus, in bytes a second.
+    #[cfg(any(target_os = "linux", test))]
+    fn bandwidth(self) -> f64 {
+        let bytes_a_pixel = match self.encoding {
+            Encoding::Yuyv | Encoding::Uyvy => 2.0,
+            Encoding::Nv12 | Encoding::Yu12 => 1.5,
+            Encoding::Grey => 1.0,
+            Encoding::Mjpeg => 0.5,
+        };
+        bytes_a_pixel * f64::from(self.width) * f64::from(self.height) * self.frames_per_s()
+    }
+
     /// Higher is better: fast enough, large enough, faster, in colour, no larger than it need be, cheap to decode.
     fn merit(self) -> impl Ord {
         const ENOUGH_PIXELS: i64 = 640 * 360;
@@ -89,6 +101,24 @@ pub fn choose(modes: &[Mode], wanted: &str) -> Result<Mode> {
     })
 }
 
+/// Linux says "no space left on device" when a USB bus cannot carry one more camera. Thriftier modes are then tried.
+#[cfg(any(target_os = "linux", test))]
+pub fn open_thriftily<T>(mut modes: Vec<Mode>, wanted: &str, open: impl Fn(Mode) -> Result<T>) -> Result<T> {
+    const THRIFTIER: f64 = 0.6;
+    let is_full = |error: &anyhow::Error| {
+        error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::StorageFull)
+    };
+    let mut mode = choose(&modes, wanted)?;
+    loop {
+        let opened = open(mode);
+        modes.retain(|other| other.bandwidth() <= THRIFTIER * mode.bandwidth() && other.bandwidth() > 0.0);
+        match choose(&modes, wanted) {
+            Ok(next) if opened.as_ref().is_err_and(is_full) => mode = next,
+            _ => return opened,
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::Encoding::*;
@@ -115,6 +145,19 @@ mod tests {
         assert_eq!(best(&modes), "1280x720 60fps MJPEG");
         assert_eq!(choose(&modes, "1280x720@30").unwrap(), modes[3]);
         assert!(choose(&modes, "800x600").unwrap_err().to_string().contains("no mode \"800x600\""));
+    }
+
+    #[test]
+    fn on_a_full_bus_jpeg_is_tried_and_then_a_smaller_picture() {
+        let modes = vec![mode(640, 480, 30, Yuyv), mode(640, 480, 30, Mjpeg), mode(320, 240, 30, Mjpeg)];
+        let within = |bytes_per_s: f64, wanted: &str| {
+            open_thriftily(modes.clone(), wanted, |mode| {
+                let full = std::io::Error::from(std::io::ErrorKind::StorageFull);
+                if mode.bandwidth() < bytes_per_s { Ok(mode) } else { Err(full).context("it gives no pictures") }
+            })
+        };
+        assert_eq!([20e6, 10e6, 2e6].map(|room| within(room, "auto").unwrap()), modes[..]);
+        assert!(within(1e6, "auto").is_err() && within(10e6, "YUYV").is_err());
     }
 
     #[test]

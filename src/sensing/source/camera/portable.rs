@@ -22,6 +22,7 @@ pub fn list() -> Result<Vec<Camera>> {
     Ok(found
         .filter_map(|info| {
             Some(Camera {
+                driver: String::new(),
                 index: info.index().as_index().ok()?,
                 name: info.human_name(),
                 port: info.misc(),

@@ -51,7 +51,7 @@ pub fn examine(camera: Camera) -> Option<Camera> {
     if modes.is_empty() {
         return None;
     }
-    Some(Camera { name: about.card, port: about.bus, modes, ..camera })
+    Some(Camera { name: about.card, port: about.bus, driver: about.driver, modes, ..camera })
 }
 
 fn modes(device: &Device) -> Vec<(Mode, FourCC)> {
@@ -114,10 +114,14 @@ pub struct V4l2Stream {
 }
 
 pub fn open(index: u32, wanted_mode: &str) -> Result<(V4l2Stream, Mode)> {
+    let modes = modes(&Device::new(index as usize)?);
+    mode::open_thriftily(modes.iter().map(|(mode, _)| *mode).collect(), wanted_mode, |wanted| {
+        open_in(index, wanted, modes.iter().find(|(mode, _)| *mode == wanted).context("its modes changed")?.1)
+    })
+}
+
+fn open_in(index: u32, wanted: Mode, fourcc: FourCC) -> Result<(V4l2Stream, Mode)> {
     let device = Device::new(index as usize)?;
-    let modes = modes(&device);
-    let wanted = mode::choose(&modes.iter().map(|(mode, _)| *mode).collect::<Vec<_>>(), wanted_mode)?;
-    let fourcc = modes.iter().find(|(mode, _)| *mode == wanted).context("its modes changed")?.1;
     let format = device.set_format(&Format::new(wanted.width, wanted.height, fourcc))?;
     ensure!(format.fourcc == fourcc, "it refuses its own mode {wanted}");
     // Not every driver lets the rate be set, and time comes from the frames anyway.

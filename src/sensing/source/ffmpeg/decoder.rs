@@ -1,27 +1,116 @@
 //! Any video, with its real timestamps.
 
-use std::io::{BufRead, BufReader};
-use std::path::{Path, PathBuf};
-use std::process::{ChildStdout, Stdio};
+use std::io::{BufReader, Read};
+use std::process::{ChildStdout, Command, Stdio};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use crossbeam_channel::Receiver;
+use crossbeam_channel::{Receiver, RecvTimeoutError, unbounded};
 
-use super::process::{Logged, Process, local};
+use super::clock::{Clock, Timing};
+use super::converter::Converter;
+use super::log::{Contents, FrameFacts, LogReader, Logged};
+use crate::base::ffmpeg::Process;
+use crate::base::interrupt;
+use crate::base::piped::Rereadable;
+use crate::sensing::source::network::{Address, PATIENCE};
+use crate::sensing::source::video::{ASSUMED_FRAMES_PER_S, assumed_rate_notice, unused_rate_notice};
 use crate::sensing::source::y4m_file::Y4mStream;
 use crate::sensing::source::{Frame, Video};
 
-/// Y4M has no timestamps, so `showinfo` logs each frame's, in microseconds.
+/// Y4M has no timestamps, so `showinfo` logs each frame's.
 const FILTERS: &str = "settb=AVTB,showinfo=checksum=0,format=pix_fmts=yuv420p|yuvj420p";
-/// A longer gap between two frames is a fault in the file's timestamps.
-const LONGEST_GAP_S: f64 = 3600.0;
+/// A camera's first picture waits for a key frame, and those may be far apart.
+const FIRST_FRAME: Duration = Duration::from_secs(20);
+const LOOK_UP_EVERY: Duration = Duration::from_millis(100);
+/// ffmpeg would study five seconds of a camera before its first frame, and then hold a frame back for each thread.
+const PROMPTLY: [&str; 6] = ["-analyzeduration", "300000", "-fpsprobesize", "0", "-thread_type", "slice"];
 
-/// Ties the file's timestamps to times that start at 0 and rise.
-#[derive(Clone, Copy)]
-struct Clock {
-    /// What to take from the file's times for ours.
-    origin_s: f64,
-    last_s: f64,
+/// Where ffmpeg gets its bytes.
+pub enum Feed {
+    File(Rereadable),
+    Stream { bytes: Box<dyn Read + Send>, is_endless: bool },
+    Rtsp(Address),
+}
+
+impl Feed {
+    fn is_endless(&self) -> bool {
+        matches!(self, Self::Stream { is_endless: true, .. } | Self::Rtsp(_))
+    }
+
+    fn add_to(&self, command: &mut Command) {
+        if self.is_endless() {
+            command.args(PROMPTLY);
+        }
+        match self {
+            Self::File(file) => command.args(Process::reading(&file.path)),
+            Self::Stream { .. } => command.args(["-protocol_whitelist", "pipe", "-i", "pipe:0"]).stdin(Stdio::piped()),
+            Self::Rtsp(address) => command
+                .args(["-protocol_whitelist", "rtp,udp,tcp", "-rtsp_flags", "prefer_tcp"])
+                .args(["-allowed_media_types", "video", "-i", &address.url_for_ffmpeg()]),
+        };
+    }
+
+    /// For what ffmpeg says of it.
+    fn scrub(&self, text: &str) -> String {
+        if let Self::Rtsp(address) = self { address.scrub(text) } else { text.into() }
+    }
+}
+
+/// The option was renamed in ffmpeg 5.1, and its old name is to go.
+fn every_frame_option() -> &'static str {
+    static OPTION: std::sync::OnceLock<&str> = std::sync::OnceLock::new();
+    OPTION.get_or_init(|| {
+        let help = Process::command().args(["-h", "long"]).stdout(Stdio::piped()).output();
+        let is_old = help.is_ok_and(|help| !String::from_utf8_lossy(&help.stdout).contains("-fps_mode"));
+        if is_old { "-vsync" } else { "-fps_mode" }
+    })
+}
+
+/// An ffmpeg that has come as far as its first frame.
+struct Started {
+    process: Process,
+    logged: Receiver<Logged>,
+    contents: Contents,
+}
+
+impl Started {
+    /// With no `stream`, ffmpeg chooses one.
+    fn new(feed: &mut Feed, stream: Option<u32>, every_frame: &str) -> Result<Self> {
+        let mut command = Process::command();
+        feed.add_to(&mut command);
+        if let Some(index) = stream {
+            command.args(["-map", &format!("0:{index}")]);
+        }
+        command.args(["-an", "-sn", "-dn", "-vf", FILTERS, every_frame, "passthrough"]);
+        command.args(["-f", "yuv4mpegpipe", "pipe:1"]).stdout(Stdio::piped());
+        let (sender, logged) = unbounded();
+        let mut reader = LogReader::new();
+        let mut process = Process::watched(&mut command, move |line| {
+            if let Some(fact) = reader.read(line) {
+                let _ = sender.send(fact);
+            }
+        })?;
+        if let Feed::Stream { bytes, .. } = feed {
+            process.feed(std::mem::replace(bytes, Box::new(std::io::empty())))?;
+        }
+        match wait_for(&logged, feed.is_endless().then_some(FIRST_FRAME))? {
+            Some(Logged::Contents(contents)) => Ok(Self { process, logged, contents }),
+            _ => bail!(feed.scrub(&process.failure("video").to_string())),
+        }
+    }
+}
+
+/// `None` when ffmpeg has ended.
+fn wait_for(logged: &Receiver<Logged>, patience: Option<Duration>) -> Result<Option<Logged>> {
+    let start = Instant::now();
+    loop {
+        match logged.recv_timeout(LOOK_UP_EVERY) {
+            Err(RecvTimeoutError::Timeout) => interrupt::check()?,
+            received => return Ok(received.ok()),
+        }
+        ensure!(patience.is_none_or(|patience| start.elapsed() < patience), "it sends no pictures");
+    }
 }
 
 /// A video that ffmpeg decodes into a pipe. ffmpeg turns the picture upright by itself.
@@ -29,105 +118,114 @@ pub struct Decoder {
     stream: Y4mStream<BufReader<ChildStdout>>,
     process: Process,
     logged: Receiver<Logged>,
-    path: PathBuf,
+    feed: Feed,
+    name: String,
     duration_s: Option<f64>,
-    clock: Option<Clock>,
-    warning: Option<String>,
+    clock: Clock,
+    converter: Converter,
+    /// It waits for the second frame, since a still picture needs no rate.
+    rate_notice: Option<String>,
+    notices: Vec<String>,
 }
 
 impl Decoder {
-    pub fn open(path: &Path) -> Result<Self> {
-        // The option was renamed in ffmpeg 5.1.
-        match Self::start(path, "-fps_mode") {
-            Err(error) if error.to_string().contains("fps_mode") => Self::start(path, "-vsync"),
-            started => started,
+    pub fn open(mut feed: Feed, name: &str, given_per_s: Option<f64>) -> Result<Self> {
+        // Asking which option it knows takes as long as starting it, so only what cannot be started twice does that.
+        let mut every_frame = if let Feed::Stream { .. } = feed { every_frame_option() } else { "-fps_mode" };
+        let mut started = Started::new(&mut feed, None, every_frame);
+        if started.as_ref().is_err_and(|error| error.to_string().contains("fps_mode")) {
+            every_frame = "-vsync";
+            started = Started::new(&mut feed, None, every_frame);
         }
+        let mut started = started?;
+        ensure!(!started.contents.has_only_covers(), "it holds no video");
+        if let (Some(index), Feed::File(_)) = (started.contents.better_stream(), &feed) {
+            started = Started::new(&mut feed, Some(index), every_frame)?;
+        }
+        let Started { mut process, logged, contents } = started;
+        let pipe = process.child.stdout.take().context("ffmpeg has no output")?;
+        // With room for a frame, ffmpeg decodes the next while this one is followed.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::pipe::fcntl_setpipe_size(&pipe, 1 << 20);
+        let stream = Y4mStream::new(BufReader::new(pipe)).map_err(|_| {
+            let _ = process.child.kill();
+            anyhow!(feed.scrub(&process.failure("video").to_string()))
+        })?;
+
+        let stated_per_s = Some(stream.frames_per_s()).filter(|rate| (0.01..=1000.0).contains(rate)).unwrap_or(30.0);
+        // ffmpeg gives its own guess for a bare stream that states no rate, and does not say so.
+        let is_unstated = contents.has_no_rate() || (contents.is_bare_stream() && stated_per_s == ASSUMED_FRAMES_PER_S);
+        let (timing, rate_notice) = match given_per_s {
+            Some(_) if is_unstated || contents.is_bare_stream() => (Timing::Steady, None),
+            Some(_) => (Timing::Stamps, Some(unused_rate_notice(name))),
+            None if is_unstated && feed.is_endless() => (Timing::Arrival, None),
+            None if is_unstated => (Timing::Stamps, Some(assumed_rate_notice(name))),
+            None => (Timing::Stamps, None),
+        };
+        Ok(Self {
+            stream,
+            process,
+            logged,
+            feed,
+            name: name.into(),
+            duration_s: contents.duration_s.filter(|_| !is_unstated),
+            clock: Clock::new(timing, given_per_s.filter(|_| timing == Timing::Steady).unwrap_or(stated_per_s)),
+            converter: Converter::default(),
+            rate_notice,
+            notices: Vec::new(),
+        })
     }
 
-    fn start(path: &Path, keep_every_frame: &str) -> Result<Self> {
-        let mut command = Process::command();
-        // The whitelist keeps a playlist from reaching the network.
-        command.args(["-protocol_whitelist", "file", "-i"]).arg(local(path));
-        command.args([
-            "-map",
-            "0:V:0",
-            "-vf",
-            FILTERS,
-            keep_every_frame,
-            "passthrough",
-            "-f",
-            "yuv4mpegpipe",
-            "pipe:1",
-        ]);
-        let (mut process, logged) = Process::start(command.stdout(Stdio::piped()))?;
-        let mut pipe = BufReader::new(process.child.stdout.take().context("ffmpeg has no output")?);
-        if pipe.fill_buf()?.is_empty() {
-            let cause = process.finish().map_err(|error| {
-                if error.to_string().starts_with("ffmpeg") {
-                    anyhow!("it is damaged, or is not a video; {error}")
-                } else {
-                    error
+    /// Reads the next frame into `stream`. `None` when ffmpeg has no more.
+    fn advance(&mut self) -> Result<Option<(f64, FrameFacts)>> {
+        let facts = match wait_for(&self.logged, self.is_endless().then_some(PATIENCE)) {
+            Ok(Some(Logged::Frame(facts))) if self.stream.advance().unwrap_or(false) => facts,
+            Ok(_) => return self.finish().map(|()| None),
+            Err(error) if self.is_endless() && self.clock.frames > 0 => {
+                if !interrupt::requested() {
+                    self.notices.push(format!("{} has stopped: {error}", self.name));
                 }
-            })?;
-            bail!("the video has no frames{}", cause.map_or(String::new(), |cause| format!("; ffmpeg says: {cause}")));
+                return Ok(None);
+            }
+            Err(error) => return Err(error),
+        };
+        if self.clock.frames == 1 {
+            self.notices.extend(self.rate_notice.take());
         }
-        let stream = Y4mStream::new(pipe)?.context("ffmpeg gave an unknown layout")?;
-        Ok(Self { stream, process, logged, path: path.into(), duration_s: None, clock: None, warning: None })
+        Ok(Some((self.clock.time_of(&facts)?, facts)))
     }
 
-    /// `None` when ffmpeg has no more frames.
-    fn next_time_s(&mut self) -> Result<Option<f64>> {
-        let stamp = loop {
-            match self.logged.recv() {
-                Ok(Logged::Duration(seconds)) => self.duration_s = self.duration_s.or(Some(seconds)),
-                Ok(Logged::Frame(stamp)) => break stamp,
-                Err(_) => return Ok(None),
-            }
-        };
-        let usual_step_s = 1.0 / self.frames_per_s();
-        let (origin_s, time_s) = match (self.clock, stamp) {
-            (None, _) => (stamp.unwrap_or(0.0), 0.0),
-            (Some(Clock { origin_s, last_s }), Some(stamp)) if stamp - origin_s > last_s - 1.0 => {
-                ensure!(
-                    stamp - origin_s - last_s <= LONGEST_GAP_S,
-                    "two frames are further apart than the limit of an hour"
-                );
-                (origin_s, (stamp - origin_s).max(last_s + 1e-4))
-            }
-            // No timestamp, or clips joined end to end that each start from zero.
-            (Some(Clock { origin_s, last_s }), _) => {
-                (stamp.map_or(origin_s, |stamp| stamp - last_s - usual_step_s), last_s + usual_step_s)
-            }
-        };
-        self.clock = Some(Clock { origin_s, last_s: time_s });
-        Ok(Some(time_s))
-    }
-
-    /// ffmpeg reports success for a file that is cut short, so the length is checked too.
     fn finish(&mut self) -> Result<()> {
-        let Some(fault) = self.process.finish()? else { return Ok(()) };
-        let end_s = self.clock.map_or(0.0, |clock| clock.last_s + 1.0 / self.frames_per_s());
-        if let Some(duration_s) =
-            self.duration_s.filter(|&duration_s| end_s < duration_s - (0.02 * duration_s).max(0.3))
-        {
-            bail!("the video is damaged or cut short at {end_s:.1} of {duration_s:.1} s; ffmpeg says: {fault}");
+        if self.clock.frames == 0 {
+            bail!(self.feed.scrub(&self.process.failure("video").to_string()));
         }
-        self.warning = Some(format!("{} is damaged in places; ffmpeg says: {fault}", self.path.display()));
+        let cause = match self.process.finish() {
+            Ok(None) => return Ok(()),
+            Ok(Some(fault)) => format!("ffmpeg says: {fault}"),
+            Err(error) => error.to_string(),
+        };
+        let end_s = self.clock.end_s();
+        let used = match self.duration_s.filter(|&duration_s| end_s < duration_s - (0.02 * duration_s).max(0.3)) {
+            Some(duration_s) => format!("{end_s:.1} of its {duration_s:.1} s are used"),
+            None => "what can be decoded is used".into(),
+        };
+        self.notices.push(format!("{} is damaged or cut short, and {used}; {}", self.name, self.feed.scrub(&cause)));
         Ok(())
     }
 }
 
 impl Video for Decoder {
     fn next_frame(&mut self) -> Result<Option<Frame<'_>>> {
-        let context = format!("cannot read {}", self.path.display());
-        let Some(time_s) = self.next_time_s().context(context.clone())? else {
-            return self.finish().map(|()| None).context(context);
+        let Some((time_s, facts)) = self.advance().with_context(|| format!("cannot read {}", self.name))? else {
+            return Ok(None);
         };
-        self.stream
-            .next_frame(time_s)
-            .and_then(|frame| frame.context("ffmpeg stopped early"))
-            .map(Some)
-            .context(context)
+        let (planes, width, range) = self.stream.planes();
+        self.converter.convert(planes, width, range, facts.coding);
+        let mut frame = self.stream.frame(time_s)?;
+        if let Some(aspect) = facts.aspect.filter(|aspect| (aspect / frame.aspect() - 1.0).abs() > 0.001) {
+            frame.pixel_aspect *= aspect / frame.aspect();
+        }
+        Ok(Some(frame))
     }
 
     fn duration_s(&self) -> Option<f64> {
@@ -135,10 +233,14 @@ impl Video for Decoder {
     }
 
     fn frames_per_s(&self) -> f64 {
-        Some(self.stream.frames_per_s()).filter(|rate| (0.01..=1000.0).contains(rate)).unwrap_or(30.0)
+        self.clock.frames_per_s
     }
 
-    fn warning(&self) -> Option<String> {
-        self.warning.clone()
+    fn is_endless(&self) -> bool {
+        self.feed.is_endless()
+    }
+
+    fn take_notices(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notices)
     }
 }

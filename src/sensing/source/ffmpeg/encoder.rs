@@ -7,7 +7,7 @@ use std::process::Stdio;
 use anyhow::{Context, Result};
 use image::RgbaImage;
 
-use super::process::{Process, local};
+use crate::base::ffmpeg::{Process, local};
 
 /// Writes pictures at a steady rate, in the format that the file's extension names.
 pub struct Encoder(Process);
@@ -26,7 +26,7 @@ impl Encoder {
             &frames_per_s.to_string(),
         ]);
         command.args(["-i", "pipe:0", "-pix_fmt", "yuv420p", "-preset", "veryfast", "-y"]).arg(local(path));
-        Ok(Self(Process::start(command.stdin(Stdio::piped()))?.0))
+        Ok(Self(Process::start(command.stdin(Stdio::piped()))?))
     }
 
     pub fn write(&mut self, picture: &RgbaImage) -> Result<()> {
@@ -45,5 +45,5 @@ pub fn attach_sound(video: &Path, sound: &Path, out: &Path) -> Result<()> {
     let mut command = Process::command();
     command.arg("-i").arg(local(video)).args(["-f", "wav", "-i"]).arg(local(sound));
     command.args(["-c:v", "copy", "-b:a", "192k", "-y"]).arg(local(out));
-    Process::start(&mut command)?.0.finish().map(drop)
+    Process::start(&mut command)?.finish().map(drop)
 }

@@ -1,8 +1,11 @@
-//! The one place that runs ffmpeg: to decode any video with its real timestamps, and to encode one.
+//! Decoding any video as a player shows it, and encoding one, through ffmpeg.
 
+mod clock;
+mod colour;
+mod converter;
 mod decoder;
 mod encoder;
-mod process;
+mod log;
 
-pub use decoder::Decoder;
+pub use decoder::{Decoder, Feed};
 pub use encoder::{Encoder, attach_sound};

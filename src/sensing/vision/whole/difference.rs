@@ -5,7 +5,6 @@ use crate::base::glance::{RowMotion, SCAN_ROWS};
 use crate::sensing::source::Frame;
 use crate::sensing::vision::follower::Context;
 use crate::sensing::vision::grid::neighbours;
-use crate::settings::Area;
 
 /// The most cells across and down. The frames are compared at this size, where the sensor's noise is a quarter.
 const SIZE: [usize; 2] = [160, 2 * SCAN_ROWS];
@@ -38,7 +37,7 @@ impl Difference {
     pub fn rows(&mut self, frame: &Frame, context: &Context) -> Vec<RowMotion> {
         // A small picture's pixels would each be in several cells, and its noise would have company.
         let size = [SIZE[0].min(frame.luma.width.div_ceil(2)), SIZE[1].min(frame.luma.height.div_ceil(2))];
-        let now = shrink::planes(frame, Area::WHOLE, size);
+        let now = shrink::planes_with_coarse_colour(frame, size);
         let changes = match &self.last {
             Some(last) if last[0].len() == now[0].len() => changes(&now, last, context.strictness()),
             _ => vec![0.0; now[0].len()],
@@ -54,6 +53,9 @@ impl Difference {
 }
 
 fn row_motion(changes: &[f32], [width, height]: [usize; 2], y: usize, context: &Context) -> RowMotion {
+    if changes[y * width..][..width].iter().fold(true, |is_still, &change| is_still & (change == 0.0)) {
+        return RowMotion { levels: 0.0, x: 0.5 };
+    }
     let mut sum = 0.0;
     let mut moment = 0.0;
     for at in (y * width..(y + 1) * width).filter(|&at| changes[at] > 0.0) {
@@ -70,6 +72,8 @@ fn row_motion(changes: &[f32], [width, height]: [usize; 2], y: usize, context: &
 /// Each cell's difference, or 0 if that is no more than noise or a change of the whole picture's light.
 fn changes(now: &[Vec<f32>; 3], last: &[Vec<f32>; 3], strictness: f32) -> Vec<f32> {
     let cells = now[0].len();
+    // With one known length, the last loop needs no checks and is vectorised.
+    let [now, last] = [now, last].map(|[luma, cb, cr]| [&luma[..cells], &cb[..cells], &cr[..cells]]);
     let is_unclipped = |at: &usize| UNCLIPPED.contains(&now[0][*at]) && UNCLIPPED.contains(&last[0][*at]);
     let mut samples: Vec<usize> = (0..cells).step_by(SAMPLE_STEP).filter(is_unclipped).collect();
     if ((samples.len() * SAMPLE_STEP) as f32) < LEAST_UNCLIPPED_SHARE * cells as f32 {
@@ -82,21 +86,22 @@ fn changes(now: &[Vec<f32>; 3], last: &[Vec<f32>; 3], strictness: f32) -> Vec<f3
     };
     let gain = quantile(&|at| now[0][at] / last[0][at], 0.5).unwrap_or(1.0);
     // Whatever was white may have been brighter still, and whatever is brightened stops at white.
-    let luma_change = |at: usize| {
+    let luma_change = move |at: usize| {
         let expected = (gain * last[0][at]).min(255.0);
         let most = if last[0][at] >= UNCLIPPED.end { expected.max(last[0][at]) } else { expected };
         (expected - now[0][at]).max(now[0][at] - most)
     };
     let chroma_change =
-        |at: usize| (now[1][at] - gain * last[1][at]).abs().max((now[2][at] - gain * last[2][at]).abs());
-    let [luma_bar, chroma_bar] = [&luma_change as &dyn Fn(usize) -> f32, &chroma_change].map(|change| {
+        move |at: usize| (now[1][at] - gain * last[1][at]).abs().max((now[2][at] - gain * last[2][at]).abs());
+    let [luma_bar, chroma_bar] = [&{ luma_change } as &dyn Fn(usize) -> f32, &{ chroma_change }].map(|change| {
         let noise = quantile(change, QUIET_SHARE).unwrap_or(0.0) / QUIET_SIGMAS;
         (NOISE_SIGMAS * noise).hypot(LEAST_LEVELS * strictness)
     });
-    let change = |at: usize| {
+    let mut changes = vec![0.0; cells];
+    for (at, change) in changes.iter_mut().enumerate() {
         let [luma, chroma] = [luma_change(at), chroma_change(at)];
         let flicker = FLICKER_SHARE * strictness * now[0][at];
-        if luma > luma_bar.max(flicker) || chroma > chroma_bar { luma.max(chroma) } else { 0.0 }
-    };
-    (0..cells).map(change).collect()
+        *change = if (luma > luma_bar) & (luma > flicker) | (chroma > chroma_bar) { luma.max(chroma) } else { 0.0 };
+    }
+    changes
 }

@@ -28,30 +28,37 @@ impl CaptureThread {
         let mut told = None;
         loop {
             let cameras = camera::list();
-            if asked.is_none() && cameras.is_empty() && known.is_none() && self.camera.demo {
-                self.play_demo_until_a_camera_appears()?;
-                continue;
-            }
             let found = match asked {
                 Some(wanted) => wanted.find(&cameras, known.as_ref()),
                 None => Wanted::parse(&self.camera.device)
                     .find(&cameras, known.as_ref())
                     .or_else(|_| Wanted::First.find(&cameras, known.as_ref())),
             };
-            let fault = match found.and_then(|camera| Ok((camera, camera.open(&self.camera)?))) {
-                Ok((camera, (mut stream, mode))) => {
-                    known = Some(camera.clone());
-                    told = None;
-                    self.begin(format!("{}, {mode}", camera.name), true, false, None);
-                    let ended = self.stream(stream.as_mut());
-                    camera::close(stream);
-                    match ended? {
-                        Ok(()) => continue,
-                        Err(error) => format!("{camera} has stopped: {}. Check its cable", camera::advice(&error)),
+            if asked.is_none() && found.is_err() && known.is_none() && self.camera.demo {
+                self.play_demo_until_a_camera_appears(camera::absence(&cameras))?;
+                continue;
+            }
+            // Once a camera has worked, no other stands in for it while it is there.
+            let will_any_do = known.is_none() && asked.is_none_or(|wanted| *wanted == Wanted::First);
+            let others = if will_any_do { camera::usual(&cameras) } else { Vec::new() };
+            let fault =
+                match found.and_then(|first| camera::open_any(first, &others, |camera| camera.open(&self.camera))) {
+                    Ok((camera, (mut stream, mode), passed_over)) => {
+                        if let Some(error) = passed_over {
+                            self.tell(CaptureEvent::Notice(format!("{error:#}. {camera} is used in its place")));
+                        }
+                        known = Some(camera.clone());
+                        told = None;
+                        self.begin(format!("{}, {mode}", camera.name), true, false, None);
+                        let ended = self.stream(stream.as_mut());
+                        camera::close(stream);
+                        match ended? {
+                            Ok(()) => continue,
+                            Err(error) => format!("{camera} has stopped: {}. Check its cable", camera::advice(&error)),
+                        }
                     }
-                }
-                Err(error) => format!("{error:#}"),
-            };
+                    Err(error) => format!("{error:#}"),
+                };
             // A camera that has just been lost fails in several ways in turn, and one message is enough.
             if told.is_none() || (known.is_none() && told.as_ref() != Some(&fault)) {
                 self.begin(String::new(), true, false, Some(format!("{fault}. Waiting for the camera")));
@@ -63,17 +70,17 @@ impl CaptureThread {
         }
     }
 
-    fn play_demo_until_a_camera_appears(&mut self) -> UnlessInterrupted {
+    fn play_demo_until_a_camera_appears(&mut self, absence: &str) -> UnlessInterrupted {
         let mut next_look = Instant::now();
         let mut camera_appeared = || {
             if Instant::now() <= next_look {
                 return false;
             }
             next_look += 2 * RETRY_EVERY;
-            !camera::list().is_empty()
+            !camera::usual(&camera::list()).is_empty()
         };
-        let fault = "there is no camera, so this is the demo. Plug one in and it takes over";
-        self.play_demo(Some(fault.into()), &mut camera_appeared)
+        let fault = format!("{absence}, so this is the demo. Plug one in and it takes over");
+        self.play_demo(Some(fault), &mut camera_appeared)
     }
 
     /// Until the camera fails, or has to be opened again with other settings.

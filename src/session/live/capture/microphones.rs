@@ -23,7 +23,7 @@ impl CaptureThread {
     pub(super) fn listen(&mut self, device: &str, set_up: &SetUp) -> UnlessInterrupted {
         let mut told = false;
         loop {
-            let fault = match Microphones::open(device, set_up.array.channels()) {
+            let fault = match Microphones::open(device, set_up) {
                 Ok(mut microphones) => {
                     self.begin(microphones.name.clone(), false, false, None);
                     told = false;

@@ -2,6 +2,7 @@
 
 mod camera;
 mod microphones;
+mod network;
 mod video;
 
 use std::sync::Arc;
@@ -56,7 +57,7 @@ pub struct CaptureLinks {
 
 /// Why capturing was broken off.
 enum Interruption {
-    Switch(Source),
+    Switch(Box<Source>),
     Quit,
 }
 
@@ -98,11 +99,12 @@ impl CaptureThread {
                 Source::Auto => self.watch_camera(None),
                 Source::Camera(wanted) => self.watch_camera(Some(wanted)),
                 Source::Demo => self.play_demo(None, &mut || false),
-                Source::File(path) => self.play_file(path, opened.take()),
+                Source::File(path, frames_per_s) => self.play_file(path, *frames_per_s, opened.take()),
+                Source::Network(address, frames_per_s) => self.watch_address(address, *frames_per_s),
                 Source::Microphones(device, set_up) => self.listen(device, set_up),
             };
             match result {
-                Err(Interruption::Switch(next)) => source = next,
+                Err(Interruption::Switch(next)) => source = *next,
                 _ => return,
             }
         }
@@ -127,7 +129,7 @@ impl CaptureThread {
                     self.picture = picture;
                     self.tracker.configure(&self.tracking, self.from_camera);
                 }
-                Ok(CaptureCommand::Switch(source)) => return Err(Interruption::Switch(source)),
+                Ok(CaptureCommand::Switch(source)) => return Err(Interruption::Switch(source.into())),
                 Err(RecvTimeoutError::Timeout) => return Ok(changed),
                 Err(RecvTimeoutError::Disconnected) => return Err(Interruption::Quit),
             }

@@ -14,9 +14,14 @@ use crate::settings::PictureMode;
 const STALE: Duration = Duration::from_millis(100);
 
 impl CaptureThread {
-    pub(super) fn play_file(&mut self, path: &Path, opened: Option<Box<dyn Video>>) -> UnlessInterrupted {
+    pub(super) fn play_file(
+        &mut self,
+        path: &Path,
+        frames_per_s: Option<f64>,
+        opened: Option<Box<dyn Video>>,
+    ) -> UnlessInterrupted {
         self.begin(path.file_name().unwrap_or_default().to_string_lossy().into(), false, false, None);
-        let ended = match opened.map_or_else(|| source::open_video(path), Ok) {
+        let ended = match opened.map_or_else(|| source::open_video(path, frames_per_s), Ok) {
             Ok(mut video) => self.play(video.as_mut(), &mut || false)?,
             Err(error) => Err(error),
         };
@@ -30,8 +35,18 @@ impl CaptureThread {
         self.play(&mut demo, enough).map(drop)
     }
 
+    fn tell_notices(&self, video: &mut dyn Video) {
+        for notice in video.take_notices() {
+            self.tell(CaptureEvent::Notice(notice));
+        }
+    }
+
     /// Until it ends, or it is `enough`. A scan goes on with a video of one frame, which is a still picture.
-    fn play(&mut self, video: &mut dyn Video, enough: &mut dyn FnMut() -> bool) -> UnlessInterrupted<Result<()>> {
+    pub(super) fn play(
+        &mut self,
+        video: &mut dyn Video,
+        enough: &mut dyn FnMut() -> bool,
+    ) -> UnlessInterrupted<Result<()>> {
         let interval = Duration::from_secs_f64(video.frames_per_s().recip().min(1.0));
         let mut start = None;
         let mut last_seen = Instant::now();
@@ -39,6 +54,7 @@ impl CaptureThread {
         let mut end = Instant::now();
         let mut only_frame = None;
         while !enough() {
+            self.tell_notices(video);
             let frame = match video.next_frame() {
                 Ok(Some(frame)) => frame,
                 Ok(None) => break,
@@ -59,9 +75,7 @@ impl CaptureThread {
             last_seen = Instant::now();
             following_took = last_seen - began;
         }
-        if let Some(warning) = video.warning() {
-            self.tell(CaptureEvent::Notice(warning));
-        }
+        self.tell_notices(video);
         self.wait_until(end)?;
         only_frame.map_or(Ok(Ok(())), |mut still| self.play(&mut still, enough))
     }

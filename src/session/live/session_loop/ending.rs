@@ -41,11 +41,14 @@ impl SessionLoop {
         let closing = Instant::now();
         // A capture thread ends when its commands do.
         let captures: Vec<JoinHandle<()>> = self.threads.captures.drain(..).map(|capture| capture.thread).collect();
-        while self.threads.recorder.is_closing()
-            && let Ok(event) = events.recv()
+        for saving in self.savings.drain(..) {
+            let _ = saving.join();
+        }
+        while let Some(event) =
+            if self.threads.recorder.is_closing() { events.recv().ok() } else { events.try_recv().ok() }
         {
-            if let Event::RecordingClosed(closed) = event {
-                self.closed(closed);
+            if matches!(event, Event::RecordingClosed(_) | Event::Fitted(_)) {
+                self.handle(event);
             }
         }
         self.close_pose_file();

@@ -115,11 +115,10 @@ impl SessionLoop {
             self.status.aspect = movers.aspect;
             self.configure_captures();
         }
-        if let Some(fitted) = exercise.fitted {
-            match fitted.and_then(|range| self.take_range(range)) {
-                Ok(()) => self.tell("the range is fitted, and now spans the whole scale".into()),
-                Err(error) => self.tell(format!("{error:#}")),
-            }
+        match exercise.fitted {
+            Some(Ok(range)) => self.take_range(range),
+            Some(Err(error)) => self.tell_of_the_fit(Err(error)),
+            None => {}
         }
         if let Some(score) = exercise.score {
             say(&score.to_string());

@@ -10,9 +10,10 @@ mod recordings;
 use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::Receiver;
+use crossbeam_channel::{Receiver, Sender};
 
 use super::capture::{CaptureCommand, CaptureHandle};
 use super::event::{Command, Event};
@@ -25,6 +26,7 @@ use super::stitcher::SourceStitcher;
 use crate::base::console::say;
 use crate::base::interrupt;
 use crate::base::units::approach;
+use crate::io::send::MoverSink;
 use crate::io::speakers::{RendererHandle, Report, Speakers};
 use crate::io::store::{People, Recording, RecordingLock};
 use crate::session::pipeline::Pipeline;
@@ -47,6 +49,8 @@ pub struct ThreadHandles {
     pub captures: Vec<CaptureHandle>,
     pub recorder: RecorderHandle,
     pub poses: Option<PoseRecorder>,
+    /// Its own, for a thread that it starts.
+    pub events: Sender<Event>,
 }
 
 #[derive(Clone, Default)]
@@ -78,6 +82,9 @@ pub struct SessionLoop {
     people: People,
     /// Held while a recording of a named person is open.
     recording_lock: Option<RecordingLock>,
+    /// Fitted ranges that are being saved, or were.
+    savings: Vec<JoinHandle<()>>,
+    sound_device_id: Option<String>,
     /// That there is no SoundFont is said once.
     has_told_notice: bool,
     #[cfg(feature = "window")]
@@ -118,6 +125,8 @@ impl SessionLoop {
             exercise_owns_recording: false,
             people: People::of_user(),
             recording_lock: None,
+            savings: Vec::new(),
+            sound_device_id: None,
             has_told_notice: false,
             #[cfg(feature = "window")]
             playback: None,
@@ -148,6 +157,9 @@ impl SessionLoop {
             if self.threads.poses.as_ref().is_some_and(PoseRecorder::has_failed) {
                 self.close_pose_file();
             }
+            for notice in self.plan.receivers.take_notices() {
+                self.tell(notice);
+            }
             self.post_status((now_s - last_s) as f32);
             last_s = now_s;
         }
@@ -165,14 +177,19 @@ impl SessionLoop {
     fn handle(&mut self, event: Event) {
         match event {
             Event::Capture(source, event) => self.handle_capture(source, event),
-            Event::Sound(Report::Playing { name, buffer_frames }) => {
-                if self.status.sound_device.as_ref() == Some(&name) {
-                    say(&format!("the sound device's buffer is now {buffer_frames} frames"));
+            Event::Sound(Report::Playing { device, buffer_frames }) => {
+                let news = format!("playing on {}", device.name);
+                match self.sound_device_id.replace(device.id.clone()) {
+                    Some(id) if id == device.id => {
+                        say(&format!("the sound device's buffer is now {buffer_frames} frames"));
+                    }
+                    Some(_) => self.tell(news),
+                    None => self.set_fault(Subject::Sound, None, &news),
                 }
-                self.set_fault(Subject::Sound, None, &format!("playing on {name}"));
-                self.status.sound_device = Some(name);
+                self.status.sound_device = Some(device.name);
             }
             Event::Sound(Report::Missing(cause)) => {
+                self.sound_device_id = None;
                 self.status.sound_device = None;
                 let fault = format!("{cause}. Connect or choose one; until then Kinetone carries on without sound");
                 self.set_fault(Subject::Sound, Some(fault), "");
@@ -182,6 +199,7 @@ impl SessionLoop {
                 self.status.refusals += 1;
                 self.tell(format!("{error:#}"));
             }
+            Event::Fitted(saved) => self.tell_of_the_fit(saved),
             Event::RecordingClosed(closed) => self.closed(closed),
             Event::Command(command) => self.obey(command),
         }

@@ -6,6 +6,8 @@ use anyhow::Result;
 
 use super::SessionLoop;
 use crate::base::mover::Movers;
+use crate::io::store::People;
+use crate::session::live::event::Event;
 use crate::settings::Area;
 
 impl SessionLoop {
@@ -39,12 +41,30 @@ impl SessionLoop {
     }
 
     /// The new range takes effect. It is saved, and nothing else with it, if the person has a name.
-    pub(super) fn take_range(&mut self, range: Area) -> Result<()> {
+    pub(super) fn take_range(&mut self, range: Area) {
         self.change_patch(self.status.patch.with_range(range));
         self.status.fitted = Some((range, Instant::now()));
         if self.person().is_empty() {
-            return Ok(());
+            return self.tell_of_the_fit(Ok(()));
         }
-        self.people.change_profile(self.status.patch.settings(), |stored| stored.mapping.range = range)
+        // The sound must not wait for the disk.
+        let patch = self.status.patch.clone();
+        let events = self.threads.events.clone();
+        self.savings.retain(|saving| !saving.is_finished());
+        let saving = std::thread::Builder::new().name("saver".into()).spawn(move || {
+            let saved = People::of_user().change_profile(patch.settings(), |stored| stored.mapping.range = range);
+            let _ = events.send(Event::Fitted(saved));
+        });
+        match saving {
+            Ok(saving) => self.savings.push(saving),
+            Err(error) => self.tell(format!("the fitted range cannot be saved: {error}")),
+        }
+    }
+
+    pub(super) fn tell_of_the_fit(&mut self, result: Result<()>) {
+        match result {
+            Ok(()) => self.tell("the range is fitted, and now spans the whole scale".into()),
+            Err(error) => self.tell(format!("{error:#}")),
+        }
     }
 }

@@ -31,11 +31,12 @@ impl View {
     /// The whole picture, or with a body the surroundings of its path and targets.
     fn of(session: &Session) -> Self {
         let Some(scale) = &session.main().scale else {
+            let height = session.main().ruler.map_or(1.0, |ruler| ruler.per_picture_height);
             return Self {
-                unit: Unit::Heights,
+                unit: Unit::of(session.main()),
                 unit_length: 1.0,
-                bottom_left: [0.0, 1.0],
-                size: [session.aspect, 1.0],
+                bottom_left: [0.0, height],
+                size: [session.aspect * height, height],
             };
         };
         let mut low = [f64::MAX; 2];

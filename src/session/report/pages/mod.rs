@@ -31,12 +31,15 @@ pub fn to_html(sessions: &[Session]) -> Result<String> {
     for (at, session) in sessions.iter().enumerate().rev() {
         let number = if sessions.len() > 1 { format!("Session {}", at + 1) } else { "In detail".into() };
         page.heading(&format!("{number}: {}", session.name()));
+        for notice in &session.notices {
+            page.note(&format!("{notice}."));
+        }
         detail::write(&mut page, session)?;
     }
     page.heading("The measures");
     page.note(
         "Where a body was followed, lengths are in the width of the person's shoulders, so the chair may stand nearer or further. \
-         Otherwise they are in picture heights, and sessions compare only if the camera and the chair stay put. \
+         Otherwise they are in picture heights or another tool's own units, and sessions compare only if the camera and the chair stay put. \
          Angles and lengths are as seen in the picture's plane: what moves towards the camera looks smaller than it is.",
     );
     page.note(

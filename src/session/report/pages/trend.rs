@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::words::{Unit, date, extent, part_name, percent};
 use crate::base::page::{Mark, Page, Plot, figure};
+use crate::io::store::Ruler;
 use crate::session::report::limb::Limb;
 use crate::session::report::movements::Movement;
 use crate::session::report::session::Session;
@@ -27,7 +28,7 @@ struct Trend {
 }
 
 /// The first that are known go on the first sheet.
-const TRENDS: [Trend; 10] = [
+const TRENDS: [Trend; 12] = [
     Trend {
         name: "Arm elevation (\u{b0})",
         plain_name: Some("How high the arm went, in degrees"),
@@ -67,6 +68,22 @@ const TRENDS: [Trend; 10] = [
         decimals: 2,
         unit: Some(Unit::Heights),
         of: diagonal,
+    },
+    Trend {
+        name: "Reach extent (diagonal, metres)",
+        plain_name: Some("Reach, in metres"),
+        axis: (0.0, 1.0),
+        decimals: 2,
+        unit: Some(Unit::Own(Ruler::METRES)),
+        of: diagonal,
+    },
+    Trend {
+        name: "Peak speed (metres a second)",
+        plain_name: None,
+        axis: (0.0, 2.0),
+        decimals: 2,
+        unit: Some(Unit::Own(Ruler::METRES)),
+        of: |_, limb| quartiles(limb, |movement| Some(movement.peak_speed)),
     },
     Trend {
         name: "Peak speed (shoulder widths a second)",

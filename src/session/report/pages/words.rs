@@ -8,17 +8,24 @@ use crate::session::report::session::Session;
 pub enum Unit {
     Shoulders,
     Heights,
+    /// Those of another tool's path.
+    Own(&'static str),
 }
 
 impl Unit {
     pub fn of(limb: &Limb) -> Self {
-        if limb.scale.is_some() { Self::Shoulders } else { Self::Heights }
+        if limb.scale.is_some() {
+            Self::Shoulders
+        } else {
+            limb.ruler.map_or(Self::Heights, |ruler| Self::Own(ruler.unit))
+        }
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Shoulders => "shoulder widths",
             Self::Heights => "picture heights",
+            Self::Own(name) => name,
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::settings::Settings;
 const MOST_IN_A_TREND: usize = 12;
 
 fn read(track: &Path) -> Result<Session> {
-    Session::read(track, &Settings::default())
+    Session::read(track, &Settings::default(), &Default::default())
 }
 
 fn write_beside(track: &Path, sessions: &[Session]) -> Result<PathBuf> {

@@ -1,0 +1,14 @@
+//! Network cameras and phones. Only the address that the user gave is opened.
+
+mod address;
+mod http;
+mod rtsp;
+
+use std::time::Duration;
+
+pub use address::Address;
+pub use http::get;
+pub use rtsp::check as check_rtsp;
+
+/// A camera that is silent for this long is lost.
+pub const PATIENCE: Duration = Duration::from_secs(5);
