@@ -227,27 +227,35 @@ fn the_tuning_is_fluidsynths() {
 #[test]
 #[ignore = "needs the corpus"]
 fn on_real_people_the_worlds_are_as_loud_as_the_default_sound() {
+    for (world, differences) in WORLDS.into_iter().zip(levels_against("default")) {
+        // A drum sounds only when it is struck, and some people hardly strike.
+        let judged = if world == "drums" { vec![median(differences.clone())] } else { differences.clone() };
+        assert!(judged.iter().all(|level_db| level_db.abs() < 3.0), "{world}: {differences:.1?}");
+    }
+    // The models' last digits differ between processors, and give one clip another performance.
+    for (world, differences) in WORLDS.into_iter().zip(levels_against("hands")) {
+        assert!(median(differences.clone()).abs() < 2.0, "{world}: {differences:.1?}");
+    }
+}
+
+/// For each world, its level on each clip's track less that of this preset, which has made the track.
+fn levels_against(preset: &str) -> [Vec<f64>; 6] {
     let folder = Folder::new();
     let mut differences: [Vec<f64>; 6] = Default::default();
     for clip in corpus_files("people").iter().filter(|path| path.extension().unwrap() == "mp4") {
-        folder.run(&format!("$K render '{}' --preset hands -o hands.wav --track t.csv", clip.display()));
-        let usual_db = level_db(&folder.wav("hands.wav"));
-        print!("{:28}", clip.file_stem().unwrap().display());
+        folder.run(&format!("$K render '{}' --preset {preset} -o usual.wav --track t.csv", clip.display()));
+        let usual_db = level_db(&folder.wav("usual.wav"));
         for (world, differences) in WORLDS.into_iter().zip(&mut differences) {
             folder.run(&format!("$K render t.csv --preset {world} -o s.wav"));
             let level_db = level_db(&folder.wav("s.wav"));
-            assert!(usual_db.is_finite() || !level_db.is_finite(), "{world} sounds in {clip:?}");
-            print!(" {world} {:+5.1}", level_db - usual_db);
+            assert!(usual_db.is_finite() == level_db.is_finite(), "{world} in {clip:?}");
             differences.extend(Some(level_db - usual_db).filter(|difference| difference.is_finite()));
         }
-        println!();
     }
-    for (world, differences) in WORLDS.into_iter().zip(differences) {
-        // A drum sounds only when it is struck, and some people hardly strike.
-        let judged = if world == "drums" { vec![median(differences.clone())] } else { differences.clone() };
-        assert!(
-            differences.len() > 5 && judged.iter().all(|level_db| level_db.abs() < 3.0),
-            "{world}: {differences:.1?}"
-        );
+    for (world, differences) in WORLDS.into_iter().zip(&mut differences) {
+        assert!(differences.len() > 5);
+        differences.sort_by(f64::total_cmp);
+        println!("{world} against {preset}: {:+.1} dB, of {differences:+.1?}", median(differences.clone()));
     }
+    differences
 }

@@ -13,7 +13,7 @@ use crate::sound::music::turn::{Turn, power_of};
 
 /// Vibraphone.
 pub const LEAD: Program = Program(11);
-const LEAD_SEAT_LEVEL: f32 = 0.52;
+const LEAD_SEAT_LEVEL: f32 = 0.514;
 /// A note of the lead stands for this much movement. The backing has the rest of its energy.
 const NOTE_WORTH_S: f32 = 0.3;
 const LEAD_STEPS: f32 = 3.0;
