@@ -102,7 +102,7 @@ impl Process {
     pub fn failure(&mut self, kind: &str) -> anyhow::Error {
         match self.finish().map_err(|error| error.to_string()) {
             Err(cause) if cause.contains("not contain any stream") => anyhow!("it holds no {kind}"),
-            Err(cause) if cause.contains("not on whitelist") => {
+            Err(cause) if cause.contains("not on whitelist") || cause.contains("not in allowed_segment") => {
                 anyhow!("it is a playlist that leads elsewhere; give the address of the {kind} itself")
             }
             Err(cause) if cause.starts_with("ffmpeg") => anyhow!("it is damaged, or is not a {kind}; {cause}"),

@@ -111,6 +111,10 @@ impl Columns {
             return Self::of_deeplabcut(above, cells);
         }
         let (names, units): (Vec<String>, Vec<String>) = cells.iter().map(|cell| split_unit(cell)).unzip();
+        let count = |wanted: &str| cells.iter().filter(|cell| column_name(cell) == wanted).count();
+        if count("time") > 1 || count("y") > count("x") {
+            return None;
+        }
         let find = |known: &[&str]| known.iter().find_map(|known| names.iter().position(|name| name == known));
         let (time, time_unit) = match find(&TIMES) {
             Some(at) if units[at].is_empty() => (at, (names[at].starts_with("sec")).then_some(TimeUnit::Seconds)),
@@ -178,6 +182,10 @@ impl Columns {
             length_unit: Some(unit),
             points,
         })
+    }
+
+    pub fn are_ours(&self, table: &Table) -> bool {
+        self.tool.is_none() && ["time", "x", "y"].iter().all(|name| table.column(name).is_some())
     }
 
     /// Returns whether the table's current row is one of units, which are then taken.

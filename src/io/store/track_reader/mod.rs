@@ -64,8 +64,7 @@ fn is_of_part(cells: &Cells, part: &str) -> bool {
 fn rows_of(file: &Path, name: &Path, hints: &Hints, purpose: Purpose) -> Result<Rows> {
     let mut cells = Cells::open(file, Some(name))?;
     let has = |names: &[&str]| names.iter().all(|name| cells.table.column(name).is_some());
-    let is_ours = has(&["time", "x", "y"]) && cells.columns.tool.is_none();
-    let is_as_we_write = is_ours && has(&["frame", "motion", "luma", "aspect"]);
+    let is_as_we_write = cells.columns.are_ours(&cells.table) && has(&["frame", "motion", "luma", "aspect"]);
     let points = &cells.columns.points;
     let part = hints.part.as_deref();
     let (of_point, of_rows) = if points.len() > 1 || !points[0].name.is_empty() { (part, None) } else { (None, part) };
@@ -74,7 +73,7 @@ fn rows_of(file: &Path, name: &Path, hints: &Hints, purpose: Purpose) -> Result<
         return Ok(Rows::new(cells, reading, purpose, of_rows));
     }
     let survey = Survey::of(&mut cells, |cells| of_rows.is_none_or(|part| is_of_part(cells, part)))?;
-    let reading = Reading::of(&cells.columns, &survey, hints, of_point, is_ours)?;
+    let reading = Reading::of(&cells.columns, &survey, hints, of_point, &cells.table)?;
     Ok(Rows::new(Cells::open(file, Some(name))?, reading, purpose, of_rows))
 }
 

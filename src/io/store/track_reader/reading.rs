@@ -7,7 +7,7 @@ use super::survey::{Spread, Survey};
 use super::units::{LengthUnit, Ruler, TimeUnit};
 use super::{Hints, MAX_GAP_S};
 use crate::base::mover::Movers;
-use crate::base::text;
+use crate::base::text::{self, table::Table};
 use crate::base::units::rounded;
 
 /// Other trackers overshoot the picture by up to this much, in no more than the rest of this share of their rows.
@@ -17,6 +17,8 @@ const MOSTLY: f64 = 0.8;
 const WILD_SHARE: f64 = 10.0;
 /// With no unit, steps of this size are a camera's milliseconds, if there are so many. A path by hand has fewer, or longer.
 const MILLISECOND_STEPS: [(std::ops::RangeInclusive<f64>, usize); 2] = [(8.0..=250.0, 30), (2.0..=8.0, 200)];
+/// But a path in shares that moves by this much in a second, if its times are seconds, is meant so.
+const LEAST_MEANT_SPEED: f64 = 0.003;
 const LEAST_MICROSECOND_STEP: f64 = 4000.0;
 /// A path that is fitted into the picture fills this share of it.
 const FILLED: f64 = 0.9;
@@ -61,12 +63,16 @@ impl Reading {
         }
     }
 
-    /// `part` names one of the points, and `is_ours` says that the header has Kinetone's names.
-    pub fn of(columns: &Columns, survey: &Survey, hints: &Hints, part: Option<&str>, is_ours: bool) -> Result<Self> {
+    /// `part` names one of the points.
+    pub fn of(columns: &Columns, survey: &Survey, hints: &Hints, part: Option<&str>, table: &Table) -> Result<Self> {
+        let is_ours = columns.are_ours(table);
+        let has_motion = table.column("motion").is_some();
         let at = choose_point(&columns.points, &survey.spreads, part)?;
         let spread = &survey.spreads[at];
         let mut reading = Self { stand_ins: spread.stand_ins.clone(), ..Self::plain(&columns.points[at]) };
-        let has_plain_times = reading.take_times(columns, survey, hints)?;
+        let moves_in_seconds = are_shares(spread) && spread.mean_step() >= LEAST_MEANT_SPEED * survey.usual_step;
+        let is_sparse = is_ours && survey.usual_step > 1.0 && (has_motion || moves_in_seconds);
+        let has_plain_times = reading.take_times(columns, survey, hints, is_sparse)?;
         reading.take_places(columns, spread, hints);
         if is_ours && has_plain_times && (reading.scale, reading.offset) == ([1.0; 2], [0.0; 2]) {
             reading.told.clear();
@@ -92,14 +98,15 @@ impl Reading {
         [0, 1].map(|axis| place[axis] * self.scale[axis] + self.offset[axis])
     }
 
-    /// Returns whether they are beyond doubt seconds from the start.
-    fn take_times(&mut self, columns: &Columns, survey: &Survey, hints: &Hints) -> Result<bool> {
+    /// Returns whether they are beyond doubt seconds from the start. A sparse path has many seconds between its rows.
+    fn take_times(&mut self, columns: &Columns, survey: &Survey, hints: &Hints, is_sparse: bool) -> Result<bool> {
         let Survey { usual_step, steps, earliest, .. } = *survey;
         let is_many = steps >= MILLISECOND_STEPS[0].1;
         let may_be_frames = columns.time_unit.is_none() && usual_step == 1.0 && !survey.has_clock_times;
         let unit = match columns.time_unit {
             _ if survey.has_clock_times => TimeUnit::Seconds,
             Some(unit) => unit,
+            None if is_sparse => TimeUnit::Seconds,
             None if may_be_frames && hints.frames_per_s.is_some() => TimeUnit::Frames,
             None if columns.tool.is_some() && usual_step >= 2.0 => TimeUnit::Milliseconds,
             None if MILLISECOND_STEPS.iter().any(|(sizes, least)| sizes.contains(&usual_step) && steps >= *least) => {

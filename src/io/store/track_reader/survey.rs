@@ -24,6 +24,9 @@ pub struct Spread {
     pub gaps: usize,
     /// Those of `STAND_INS` that are gaps.
     pub stand_ins: Vec<f64>,
+    /// From each row to the next.
+    travel: f64,
+    last: Option<[f64; 2]>,
     sums: [f64; 2],
     squares: f64,
 }
@@ -31,7 +34,18 @@ pub struct Spread {
 impl Spread {
     fn new() -> Self {
         let (low, high) = ([f64::MAX; 2], [f64::MIN; 2]);
-        Self { low, high, count: 0, within_one: 0, gaps: 0, stand_ins: Vec::new(), sums: [0.0; 2], squares: 0.0 }
+        Self {
+            low,
+            high,
+            count: 0,
+            within_one: 0,
+            gaps: 0,
+            stand_ins: Vec::new(),
+            travel: 0.0,
+            last: None,
+            sums: [0.0; 2],
+            squares: 0.0,
+        }
     }
 
     fn add(&mut self, place: [f64; 2], times: usize) {
@@ -41,12 +55,17 @@ impl Spread {
             self.sums[axis] += value * times as f64;
             self.squares += value * value * times as f64;
         }
+        self.travel += self.last.replace(place).map_or(0.0, |[x, y]| (place[0] - x).hypot(place[1] - y));
         self.count += times;
         self.within_one += if place.iter().all(|value| (0.0..=1.0).contains(value)) { times } else { 0 };
     }
 
     pub fn size(&self) -> [f64; 2] {
         [0, 1].map(|axis| (self.high[axis] - self.low[axis]).max(0.0))
+    }
+
+    pub fn mean_step(&self) -> f64 {
+        self.travel / self.count.max(1) as f64
     }
 
     /// It grows with how far the point goes, and with how long it is seen.

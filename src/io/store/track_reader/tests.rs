@@ -216,6 +216,17 @@ fn the_toolboxs_shares_run_upwards_and_pixels_take_their_place_from_the_pictures
 }
 
 #[test]
+fn steps_of_ten_are_seconds_where_that_moves_and_otherwise_milliseconds() {
+    for (text, last_s) in [
+        (table("time,x,y", |frame, _| format!("{},0.{},0.5", 10 * frame, 2 + 5 * (frame % 2))), 390.0),
+        (table("time,x,y,motion", |frame, _| format!("{},0.5,0.5,0.3", 10 * frame)), 390.0),
+        (table("time,x,y", |frame, way| format!("{},{},0.5", 10 * frame, way / 2.0)), 0.39),
+    ] {
+        assert_eq!(read(&text).unwrap()[39].time_s, last_s, "{text}");
+    }
+}
+
+#[test]
 fn kinoveas_paths_one_after_another_are_movers_of_their_own() {
     let text = "#Kinovea Trajectory data export\n#T X Y\n# Left\n0:00:00:00 0 0\n0:00:00:04 9 0\n\n# Right hand\n0:00:00:00 0 0\n0:00:00:04 0 9\n";
     assert!(read(text).unwrap().iter().all(|frame| frame.list.len() == 2));

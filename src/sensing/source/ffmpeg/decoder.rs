@@ -26,6 +26,9 @@ const LOOK_UP_EVERY: Duration = Duration::from_millis(100);
 /// ffmpeg would study five seconds of a camera before its first frame, and then hold a frame back for each thread.
 const PROMPTLY: [&str; 6] = ["-analyzeduration", "300000", "-fpsprobesize", "0", "-thread_type", "slice"];
 
+/// In microseconds. It ends an ffmpeg that we have left behind. To an old one it would mean: listen for a camera.
+const RTSP_PATIENCE: [&str; 2] = ["-timeout", "30000000"];
+
 /// Where ffmpeg gets its bytes.
 pub enum Feed {
     File(Rereadable),
@@ -47,6 +50,7 @@ impl Feed {
             Self::Stream { .. } => command.args(["-protocol_whitelist", "pipe", "-i", "pipe:0"]).stdin(Stdio::piped()),
             Self::Rtsp(address) => command
                 .args(["-protocol_whitelist", "rtp,udp,tcp", "-rtsp_flags", "prefer_tcp"])
+                .args(RTSP_PATIENCE.iter().filter(|_| is_recent()))
                 .args(["-allowed_media_types", "video", "-i", &address.url_for_ffmpeg()]),
         };
     }
@@ -57,13 +61,12 @@ impl Feed {
     }
 }
 
-/// The option was renamed in ffmpeg 5.1, and its old name is to go.
-fn every_frame_option() -> &'static str {
-    static OPTION: std::sync::OnceLock<&str> = std::sync::OnceLock::new();
-    OPTION.get_or_init(|| {
+/// Whether it is 5.1 or later, in which `-vsync` has become `-fps_mode`.
+fn is_recent() -> bool {
+    static IS_RECENT: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
+    *IS_RECENT.get_or_init(|| {
         let help = Process::command().args(["-h", "long"]).stdout(Stdio::piped()).output();
-        let is_old = help.is_ok_and(|help| !String::from_utf8_lossy(&help.stdout).contains("-fps_mode"));
-        if is_old { "-vsync" } else { "-fps_mode" }
+        help.is_ok_and(|help| String::from_utf8_lossy(&help.stdout).contains("-fps_mode"))
     })
 }
 
@@ -130,8 +133,8 @@ pub struct Decoder {
 
 impl Decoder {
     pub fn open(mut feed: Feed, name: &str, given_per_s: Option<f64>) -> Result<Self> {
-        // Asking which option it knows takes as long as starting it, so only what cannot be started twice does that.
-        let mut every_frame = if let Feed::Stream { .. } = feed { every_frame_option() } else { "-fps_mode" };
+        // Asking which option it knows takes as long as starting it, so a file is simply tried with each.
+        let mut every_frame = if matches!(feed, Feed::File(_)) || is_recent() { "-fps_mode" } else { "-vsync" };
         let mut started = Started::new(&mut feed, None, every_frame);
         if started.as_ref().is_err_and(|error| error.to_string().contains("fps_mode")) {
             every_frame = "-vsync";
