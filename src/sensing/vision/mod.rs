@@ -8,11 +8,13 @@
 mod auto;
 mod body;
 mod colour;
+mod detail;
 mod follower;
 mod grid;
 mod grid_frame;
 mod grid_view;
 mod motion;
+mod shake;
 mod strongest;
 #[cfg(test)]
 mod tests;

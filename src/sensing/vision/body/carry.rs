@@ -35,7 +35,7 @@ pub fn carry_body(body: &mut Body, moment: &Moment) {
         if body.visibilities[group[0]] < LEAST_VISIBILITY || !moment.picture.contains(centre) {
             continue;
         }
-        let patch = patch_shift::measure(moment, centre, size, Vec2::ZERO);
+        let patch = patch_shift::measure(moment, centre, size, moment.steadier.step_at(centre));
         if !patch.is_lost() {
             for &at in group {
                 body.points[at] += patch.shift;

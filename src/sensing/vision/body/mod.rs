@@ -21,6 +21,7 @@ mod person;
 mod picture;
 mod posture;
 mod search;
+mod steadier;
 
 use anyhow::{Result, anyhow};
 use image::GrayImage;
@@ -33,6 +34,7 @@ pub use networks::USED_OUTPUTS;
 use people::People;
 use picture::Picture;
 use search::Search;
+use steadier::Steadier;
 
 /// Models that cannot be loaded are looked for this often, so that fetching them takes effect by itself.
 const RELOAD_EVERY_S: f64 = 2.0;
@@ -47,6 +49,7 @@ pub struct BodyFollower {
     load_failure: Option<(String, f64)>,
     picture: Picture,
     before: Picture,
+    steadier: Option<Steadier>,
     last_s: Option<f64>,
     /// The time from the frame before, while the last frame has work left.
     unfinished_s: Option<f32>,
@@ -81,11 +84,15 @@ impl Follower for BodyFollower {
         };
         std::mem::swap(&mut self.picture, &mut self.before);
         self.picture.read(frame);
+        let elapsed_s = ((frame.time_s - self.last_s.unwrap_or(frame.time_s)) as f32).max(LEAST_ELAPSED_S);
+        let steadier = self.steadier.get_or_insert_with(|| Steadier::new(frame));
+        steadier.read(frame);
         let moment = Moment {
             picture: &self.picture,
             before: if self.last_s.is_some() { &self.before } else { &self.picture },
             time_s: frame.time_s,
-            elapsed_s: ((frame.time_s - self.last_s.unwrap_or(frame.time_s)) as f32).max(LEAST_ELAPSED_S),
+            elapsed_s,
+            steadier,
         };
         self.people.follow(&mut networks, &moment, context);
         if self.last_s.is_none() || moment.is_slow() || self.people.is_missing_somebody(frame.time_s) {
@@ -106,12 +113,12 @@ impl Follower for BodyFollower {
     }
 
     fn catch_up(&mut self, context: &mut Context) {
-        let (Some(elapsed_s), Some(time_s), Some(networks)) =
-            (self.unfinished_s.take(), self.last_s, &mut self.networks)
+        let (Some(elapsed_s), Some(time_s), Some(networks), Some(steadier)) =
+            (self.unfinished_s.take(), self.last_s, &mut self.networks, &self.steadier)
         else {
             return;
         };
-        let moment = Moment { picture: &self.picture, before: &self.before, time_s, elapsed_s };
+        let moment = Moment { picture: &self.picture, before: &self.before, time_s, elapsed_s, steadier };
         for person in &mut self.people.list {
             person.catch_up(networks, &moment, context);
         }
@@ -128,6 +135,7 @@ impl Follower for BodyFollower {
             person.lose_sight();
         }
         self.search = Search::default();
+        self.steadier = None;
         self.last_s = None;
     }
 

@@ -4,6 +4,7 @@ use glam::Vec2;
 
 use super::crop::Crop;
 use super::picture::Picture;
+use super::steadier::Steadier;
 
 /// This frame and the one before it.
 pub struct Moment<'a> {
@@ -12,6 +13,7 @@ pub struct Moment<'a> {
     pub before: &'a Picture,
     pub time_s: f64,
     pub elapsed_s: f32,
+    pub steadier: &'a Steadier,
 }
 
 impl Moment<'_> {

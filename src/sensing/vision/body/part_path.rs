@@ -70,7 +70,7 @@ pub struct PartPath {
     last: Sighting,
     /// For how long the pixels may be followed alone. It is earned while they and the landmarks agree.
     trust_s: f32,
-    /// The newest first.
+    /// Without the camera's shake, the newest first.
     steps: VecDeque<Step>,
 }
 
@@ -112,7 +112,8 @@ impl PartPath {
             return false;
         }
         let guess = self.steps.front().map_or(Vec2::ZERO, |step| step.shift * moment.elapsed_s / step.elapsed_s);
-        let patch = patch_shift::measure(moment, self.place, self.last.size, guess);
+        let patch =
+            patch_shift::measure(moment, self.place, self.last.size, guess + moment.steadier.step_at(self.place));
         let place = self.place + patch.shift;
         if !patch.is_plainly_found()
             || sighting.is_some_and(|sighting| sighting.place.distance(place) < LEAP * sighting.size)
@@ -122,14 +123,14 @@ impl PartPath {
         self.trust_s -= moment.elapsed_s;
         self.place = place;
         self.last.place = place;
-        self.steps.push_front(Step { shift: patch.shift, error: patch.error, elapsed_s: moment.elapsed_s });
+        self.record(Step { shift: patch.shift, error: patch.error, elapsed_s: moment.elapsed_s }, moment);
         true
     }
 
     fn follow(&mut self, sighting: Sighting, moment: &Moment, strictness: f32) {
         let step = self.step_to(sighting, moment);
         let carried = self.place + step.shift;
-        self.steps.push_front(step);
+        self.record(step, moment);
         self.last = sighting;
         let agrees = carried.distance(sighting.place) < LEAP * sighting.size;
         self.trust_s = if agrees { (self.trust_s + moment.elapsed_s).min(LONGEST_COAST_S) } else { 0.0 };
@@ -140,12 +141,19 @@ impl PartPath {
         self.place = carried.lerp(sighting.place, (approach(moment.elapsed_s, settling_s) + off.powi(3)).min(1.0));
     }
 
+    /// Keeps the part's own share of a step in the picture.
+    fn record(&mut self, step: Step, moment: &Moment) {
+        let shift = step.shift - moment.steadier.step_at(self.place);
+        self.steps.push_front(Step { shift, error: step.error.hypot(moment.steadier.step_error()), ..step });
+    }
+
     fn step_to(&self, sighting: Sighting, moment: &Moment) -> Step {
         let from = if sighting.witness == self.last.witness { self.last.place } else { self.place };
         let guess = sighting.place - from;
         let patch = patch_shift::measure(moment, self.place, sighting.size, guess);
-        let is_plain = guess.length() > PLAIN_STEP * sighting.size && patch.change > PLAIN_CHANGE;
-        let is_lost = patch.is_lost() || patch.shift.length() < STUCK_SHARE * guess.length();
+        let shaken = moment.steadier.step_at(self.place);
+        let is_plain = guess.distance(shaken) > PLAIN_STEP * sighting.size && patch.change > PLAIN_CHANGE;
+        let is_lost = patch.is_lost() || patch.shift.distance(shaken) < STUCK_SHARE * guess.distance(shaken);
         if is_plain && is_lost {
             Step { shift: guess, error: 0.0, elapsed_s: moment.elapsed_s }
         } else {

@@ -155,10 +155,11 @@ fn mover(id: u32, part: Part, path: &PartPath, figure: &Figure, moment: &Moment)
     let quarters = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
     let luma =
         quarters.map(|quarter| picture.level_for(luma_patch / 2.0).luma(path.place + quarter * luma_patch / 4.0));
+    let place = moment.steadier.at_rest(path.place);
     Mover {
         id,
-        x: path.place.x / picture.aspect,
-        y: path.place.y,
+        x: place.x / picture.aspect,
+        y: place.y,
         w: PART_SHOULDERS * size / picture.aspect,
         h: PART_SHOULDERS * size,
         motion: motion_of_speed(gain(part) * path.speed * PICTURE_WIDTHS_A_SHOULDER),

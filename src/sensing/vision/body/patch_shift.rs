@@ -38,7 +38,7 @@ pub struct PatchShift {
     pub error: f32,
     /// What is left of the difference after the shift, as a share of the patch's own variance.
     unexplained: f32,
-    /// The same with no shift at all.
+    /// The same with no shift but the camera's.
     pub change: f32,
 }
 
@@ -139,9 +139,10 @@ pub fn measure(moment: &Moment, centre: Vec2, shoulders: f32, guess: Vec2) -> Pa
     let spacing = (2.0 * RADIUS * shoulders / SIDE as f32).max(FINEST_PIXELS * pixel);
     let template = Template::new(moment.before.level_for(spacing), centre, spacing);
     let level = moment.picture.level_for(spacing);
-    let change = template.power(&template.differences(level, Vec2::ZERO));
-    let mut best = template.descend(level, Vec2::ZERO);
-    if guess.length() > spacing {
+    let shaken = moment.steadier.step_at(centre);
+    let change = template.power(&template.differences(level, shaken / spacing));
+    let mut best = template.descend(level, shaken / spacing);
+    if guess.distance(shaken) > spacing {
         let guessed = template.descend(level, guess / spacing);
         if guessed.1 < best.1 {
             best = guessed;

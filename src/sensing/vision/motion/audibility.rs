@@ -1,4 +1,4 @@
-//! Whether a track has shown itself to be a mover, and whether another drowns it out.
+//! Whether a track has shown itself to be a mover, and whether it is only another's limb or shadow.
 
 use super::track::Track;
 
@@ -18,37 +18,66 @@ const SOLID_REACH_CELLS: f32 = 0.25;
 /// A fainter or looser thing must have travelled, which noise does not.
 const FAINT_WEIGHT: f32 = 15.0;
 const FAINT_COHERENCE: f32 = 0.35;
-const FAINT_REACH_CELLS: f32 = 2.0;
+const FAINT_REACH_CELLS: f32 = 1.2;
+/// Half of that shows a steady course.
+const STEADY_REACH_CELLS: f32 = 0.6;
 /// Frames in which a thing that is not solid must have moved.
 const DOUBTFUL_MOVES: u32 = 3;
+/// A slow camera has fewer, so this long will do for a strange thing.
+const DOUBTFUL_S: f32 = 0.18;
 /// This much weight is believed without coherence, which a blurred or bending thing lacks.
 const BOLD_WEIGHT: f32 = 180.0;
 /// Frames in which anything must have moved, since one may be a lamp.
 const FEWEST_MOVES: u32 = 2;
-/// Drowning is halved at this many of the strong one's diagonals, since shadows and limbs lie near it.
+/// Drowning is halved at this many of the strong one's diagonals, since limbs and reflections lie near it.
 const DROWNING_SIZES: f32 = 2.5;
-/// Added to that diagonal, so that a small mover reaches its shadow too.
+/// Added to that diagonal, so that a small mover reaches its reflection too.
 const DROWNING_MARGIN_CELLS: f32 = 10.0;
+/// A scrap with fewer cells can always be drowned.
+const OWN_WAY_CELLS: f32 = 12.0;
+/// Two steady things are traffic once the fainter has this many cells and has gone this far, with room between them.
+const TRAFFIC_CELLS: f32 = 8.0;
+const TRAFFIC_REACH_CELLS: f32 = 0.3;
+/// With this much shade a track is a shadow, and with this much it gets no voice.
+const SHADOW_SHADE: f32 = 0.55;
+const DOUBTFUL_SHADE: f32 = 0.45;
+/// What casts it has at least this share of its cells.
+const CASTER_SHARE: f32 = 0.3;
 
 /// One frame of change may be a lamp or a fault of the codec. The fainter and the less solid a
-/// thing is, the further it must go before it is believed.
-pub fn is_believable(track: &Track, strictness: f32) -> bool {
+/// thing is, the further it must go before it is believed. `unsteady` is that of the light.
+pub fn is_believable(track: &Track, strictness: f32, unsteady: f32) -> bool {
+    let reach = track.course.reach;
     // Noise barely passes the threshold, so it weighs next to nothing however many cells it has.
     let weight = track.mass * (track.salience.min(MOST_SALIENCE) - 1.0) / strictness;
-    let solid = weight > SOLID_WEIGHT && track.coherence > SOLID_COHERENCE && track.reach > SOLID_REACH_CELLS;
+    let solid = weight > SOLID_WEIGHT && track.coherence > SOLID_COHERENCE && reach > SOLID_REACH_CELLS;
     let travelled = weight > FAINT_WEIGHT
-        && track.coherence > FAINT_COHERENCE
-        && track.reach > FAINT_REACH_CELLS * strictness
-        && track.moves >= DOUBTFUL_MOVES;
-    let bold = weight > BOLD_WEIGHT && track.moves >= DOUBTFUL_MOVES;
-    track.still_s == 0.0 && track.moves >= FEWEST_MOVES && (solid || travelled || bold)
+        && (track.coherence > FAINT_COHERENCE || track.looks.is_strange())
+        && reach > strictness * if track.is_steady() { STEADY_REACH_CELLS } else { FAINT_REACH_CELLS };
+    let bold = weight * (1.0 - unsteady) > BOLD_WEIGHT;
+    let has_lasted = track.moves >= DOUBTFUL_MOVES || (track.looks.is_strange() && track.alone_s > DOUBTFUL_S);
+    track.still_s == 0.0 && track.moves >= FEWEST_MOVES && (solid || (has_lasted && (travelled || bold)))
 }
 
-/// Whether `faint` is far less vigorous than a mover near it: its shadow, its reflection, or the
-/// legs that sway as the arms wave. Something that goes its own way is not drowned so easily.
+/// Whether `faint` is far less vigorous than a mover near it: its reflection, or the legs that sway as the arms
+/// wave. What goes its own way is not drowned, however far off and slow it is.
 pub fn drowns(strong: &Track, faint: &Track, margin: f32) -> bool {
-    let remoteness =
-        faint.bounds().distance(strong.bounds()) / (DROWNING_SIZES * (strong.size.length() + DROWNING_MARGIN_CELLS));
-    let independence = faint.reach / INDEPENDENT_CELLS;
+    let distance = faint.bounds().distance(strong.bounds());
+    let are_traffic = strong.is_steady()
+        && faint.is_steady()
+        && faint.mass > TRAFFIC_CELLS
+        && faint.course.reach > TRAFFIC_REACH_CELLS
+        && distance > 0.0;
+    if are_traffic || (faint.has_own_way && faint.mass > OWN_WAY_CELLS) {
+        return false;
+    }
+    let remoteness = distance / (DROWNING_SIZES * (strong.size.length() + DROWNING_MARGIN_CELLS));
+    let independence = faint.course.reach / INDEPENDENT_CELLS;
     faint.vigour * (1.0 + independence.powi(2)) * (1.0 + remoteness.powi(2)) < margin * DROWNED_SHARE * strong.vigour
+}
+
+/// A shadow with nothing in view to cast it is heard, as in a shadow play.
+pub fn casts(thing: &Track, shadow: &Track) -> bool {
+    let least = if shadow.is_heard() { SHADOW_SHADE } else { DOUBTFUL_SHADE };
+    shadow.looks.shade > least && thing.looks.shade < least && thing.mass > CASTER_SHARE * shadow.mass
 }

@@ -80,6 +80,22 @@ impl Blob {
         self.cells.iter().map(of).sum::<f32>() / self.mass()
     }
 
+    /// Gives each cell to the nearest of the `expected` things, for its size.
+    pub fn share_out(&self, expected: &[Bounds]) -> Vec<Self> {
+        let mut shares = vec![Self::default(); expected.len()];
+        for &cell in &self.cells {
+            let remoteness = |at: usize| {
+                let offset = cell.centre() - expected[at].centre();
+                let size = expected[at].size();
+                (offset.x / size.x).powi(2) + (offset.y / size.y).powi(2)
+            };
+            if let Some(nearest) = (0..expected.len()).min_by(|&a, &b| remoteness(a).total_cmp(&remoteness(b))) {
+                shares[nearest].push(cell);
+            }
+        }
+        shares
+    }
+
     /// The centre of the filled outline, which does not depend on texture as a mean of the cells would.
     /// Given the silhouette's `contrast`, the outline is carried on where an edge was too faint to show.
     pub fn centre(&self, grid: Grid, contrast: Option<&[f32]>) -> Vec2 {

@@ -7,9 +7,9 @@
 use multiversion::multiversion;
 
 use super::conditions::Conditions;
-use super::detail::BandpassedFrame;
 use super::restless::UnrestMap;
 use crate::base::units::approach;
+use crate::sensing::vision::detail::BandpassedFrame;
 use crate::sensing::vision::grid::TINY;
 
 /// The threshold combines the detail of an edge of about 9 % contrast, this many times the sensor's
@@ -77,8 +77,10 @@ pub struct Changes {
     pub salience: Vec<f32>,
     /// Each cell's detail when it last changed, and that of the empty room.
     pub settled: [Vec<f32>; 3],
-    room: [Vec<f32>; 3],
+    pub room: [Vec<f32>; 3],
     still_s: Vec<f32>,
+    /// The square of the change in detail that the camera's shake may have made.
+    pub doubt: Vec<f32>,
     /// 1 within a mover.
     pub occupied: Vec<u8>,
     /// The share of the way that the room moved towards this frame.
@@ -115,6 +117,7 @@ impl Changes {
             settled: first.planes.clone(),
             room: first.planes.clone(),
             still_s: filled(ROOM_AFTER_S),
+            doubt: filled(0.0),
             occupied: vec![0; first.luma.len()],
             absorbed: filled(0.0),
             restless: UnrestMap::new(first.luma.len()),
@@ -162,6 +165,7 @@ fn pass<const CHANNELS: usize>(changes: &mut Changes, now: &BandpassedFrame, bef
         settled: [s0, s1, s2],
         room: [r0, r1, r2],
         still_s,
+        doubt,
         occupied,
         absorbed,
         restless,
@@ -169,6 +173,7 @@ fn pass<const CHANNELS: usize>(changes: &mut Changes, now: &BandpassedFrame, bef
     let inputs = PassInputs {
         now,
         luma_before: &before.luma,
+        doubt,
         occupied,
         travelled: &restless.travelled,
         spread: &restless.spread,
@@ -195,6 +200,7 @@ fn pass<const CHANNELS: usize>(changes: &mut Changes, now: &BandpassedFrame, bef
 struct PassInputs<'a> {
     now: &'a BandpassedFrame,
     luma_before: &'a [f32],
+    doubt: &'a [f32],
     occupied: &'a [u8],
     travelled: &'a [u8],
     spread: &'a [f32],
@@ -236,6 +242,7 @@ fn judge_cells<const CHANNELS: usize>(
     let per_level = &inputs.now.per_level[..count];
     let luma = &inputs.now.luma[..count];
     let luma_before = &inputs.luma_before[..count];
+    let doubt = &inputs.doubt[..count];
     let occupied = &inputs.occupied[..count];
     let travelled = &inputs.travelled[..count];
     let spread = &inputs.spread[..count];
@@ -248,8 +255,9 @@ fn judge_cells<const CHANNELS: usize>(
         let value = [y[at], cb[at], cr[at]];
         let last = [settled_y[at], settled_cb[at], settled_cr[at]];
         let empty = [room_y[at], room_cb[at], room_cr[at]];
-        let weight =
-            |noise_squared: f32| 1.0 / (rules.contrast_squared + noise_squared * per_level[at] * per_level[at]);
+        let weight = |noise_squared: f32| {
+            1.0 / (rules.contrast_squared + doubt[at] + noise_squared * per_level[at] * per_level[at])
+        };
         let weights = [weight(rules.noise_squared[0]), weight(rules.noise_squared[1])];
         // The square of a distance, in thresholds.
         let apart = |a: [f32; 3], b: [f32; 3]| {

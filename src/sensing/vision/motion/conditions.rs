@@ -1,7 +1,7 @@
 //! What the whole picture says about the sensor's noise and the steadiness of the light.
 
-use super::detail::BandpassedFrame;
 use crate::base::units::{approach, lerp};
+use crate::sensing::vision::detail::BandpassedFrame;
 
 /// Every this-many-th cell is looked at. It is prime, so that the samples do not line up in columns.
 const SAMPLE_STEP: usize = 29;
@@ -16,6 +16,8 @@ const UNSTEADY_MEMORY_S: f32 = 0.2;
 /// Cells beyond these levels are taken to be clipped.
 const BLACK_LEVEL: f32 = 2.0;
 const WHITE_LEVEL: f32 = 253.0;
+/// But with more white than this they count, since the rest may be nothing but the mover.
+const MOST_WHITE_SHARE: f32 = 0.8;
 /// The noise is at least this share of what one frame shows: not all, or it would ride on the estimate's own peaks.
 const NOISE_JUMP_SHARE: f32 = 0.85;
 /// The light's drift is averaged over a few frames, in which flicker cancels.
@@ -46,9 +48,10 @@ impl Conditions {
     /// `settled` is what each cell's detail was when it last changed.
     pub fn update(&mut self, now: &BandpassedFrame, before: &BandpassedFrame, settled: &[Vec<f32>; 3], elapsed_s: f32) {
         // Clipped cells show neither noise nor a change of light.
-        let cells = || {
-            (0..now.luma.len()).step_by(SAMPLE_STEP).filter(|&at| (BLACK_LEVEL..WHITE_LEVEL).contains(&now.luma[at]))
-        };
+        let samples = || (0..now.luma.len()).step_by(SAMPLE_STEP);
+        let white = samples().filter(|&at| now.luma[at] >= WHITE_LEVEL).count();
+        let levels = BLACK_LEVEL..if white as f32 > MOST_WHITE_SHARE * samples().len() as f32 { f32::MAX } else { WHITE_LEVEL };
+        let cells = || samples().filter(|&at| levels.contains(&now.luma[at]));
         for (channel, settled) in settled.iter().enumerate().take(now.channels) {
             let deviations = cells().map(|at| (now.planes[channel][at] - settled[at]).abs() / now.per_level[at]);
             let measured = self.quantile(deviations, QUIET_SHARE).unwrap_or(0.0) / QUIET_SIGMAS;

@@ -3,7 +3,7 @@
 use glam::{IVec2, Vec2};
 
 use super::blobs::MovingCell;
-use super::detail::BandpassedFrame;
+use crate::sensing::vision::detail::BandpassedFrame;
 use crate::sensing::vision::grid::Grid;
 
 /// A blob is compared at no more cells than this, so that a large one costs no more than a hand.
@@ -58,6 +58,11 @@ pub struct FramePair<'a> {
     pub noise_levels: [f32; 3],
     /// The light of `now` over that of `before`.
     pub gain: f32,
+    /// From 0 to 1, as in `Conditions`.
+    pub unsteady: f32,
+    /// Y', Cb and Cr of this frame and of the empty room.
+    pub colours: &'a [Vec<f32>; 3],
+    pub room_colours: &'a [Vec<f32>; 3],
     /// Of the silhouette.
     pub contrast: &'a [f32],
     pub find_tips: bool,
@@ -112,7 +117,7 @@ impl FramePair<'_> {
     }
 
     /// The cell at this offset from `cell`, or the nearest one.
-    fn beside(&self, cell: &MovingCell, offset: IVec2) -> usize {
+    pub fn beside(&self, cell: &MovingCell, offset: IVec2) -> usize {
         let Grid { width, height, .. } = self.grid;
         (i32::from(cell.y) + offset.y).clamp(0, height as i32 - 1) as usize * width
             + (i32::from(cell.x) + offset.x).clamp(0, width as i32 - 1) as usize

@@ -4,6 +4,8 @@ use glam::{Vec2, Vec2Swizzles};
 
 use super::blobs::{Blob, MovingCell};
 use super::flow::FramePair;
+use super::necks;
+use super::parts::Parts;
 use crate::sensing::vision::grid::Bounds;
 
 /// Two pieces are in line if they overlap by this share of the lesser one's width or height.
@@ -35,11 +37,12 @@ const HALF_MASS_SHARE: f32 = 0.2;
 const UPRIGHT_RATIO: f32 = 1.3;
 /// It must fill this share of its bounds, as half of a hollow outline does not.
 const FILLED_SHARE: f32 = 0.35;
+/// A quiet part that lies within a blob by more than this share is that one's own middle.
+const WITHIN_SHARE: f32 = 0.3;
 
-/// Parts come largest first.
-pub fn group(parts: Vec<Blob>, frames: &FramePair) -> Vec<Blob> {
+pub fn group(parts: Parts, frames: &FramePair) -> Vec<Blob> {
     let mut blobs: Vec<(Blob, Brightening)> = Vec::new();
-    for part in parts {
+    for part in parts.lively {
         let brightening = Brightening::of(&part, frames);
         let belongs = |(blob, other): &&mut (Blob, Brightening)| {
             are_pieces(blob, &part) || are_two_sides((blob, *other), (&part, brightening), frames)
@@ -57,9 +60,19 @@ pub fn group(parts: Vec<Blob>, frames: &FramePair) -> Vec<Blob> {
     let mut whole = Vec::new();
     let mut waiting: Vec<Blob> = blobs.into_iter().rev().map(|(blob, _)| blob).collect();
     while let Some(blob) = waiting.pop() {
-        match part_neighbours(&blob, frames) {
+        match necks::part(&blob, frames).or_else(|| part_neighbours(&blob, frames).map(Vec::from)) {
             Some(halves) => waiting.extend(halves),
             None => whole.push(blob),
+        }
+    }
+    // A far thing may touch a near one, and be much the quieter.
+    for part in parts.quiet {
+        for thing in necks::part(&part, frames).unwrap_or_else(|| vec![part]) {
+            let is_apart =
+                whole.iter().all(|other| other.bounds.overlap(thing.bounds) < WITHIN_SHARE * thing.bounds.area());
+            if is_apart && necks::is_whole(&thing, frames) {
+                whole.push(thing);
+            }
         }
     }
     whole

@@ -1,6 +1,11 @@
 //! Which blob belongs to which track.
 
+use glam::Vec2;
+
 use super::blobs::Blob;
+use super::flow::FramePair;
+use super::looks::Looks;
+use super::necks::is_whole;
 use super::track::Track;
 use crate::sensing::vision::grid::Bounds;
 
@@ -22,6 +27,8 @@ const SPEED_KNOWN_MOVES: u32 = 3;
 const LONGEST_LEAP_S: f32 = 0.07;
 /// Afterwards it may miss its expected place by this share of its step, as it does when it turns.
 const SWERVE_SHARE: f32 = 0.6;
+/// And by what this acceleration makes of the time between two frames, which matters only for a slow camera.
+const AGILITY_CELLS_PER_S2: f32 = 600.0;
 /// A blob's centre wanders as its outline changes: by this share of its diagonal, and this many cells.
 const NEAR_SIZE_SHARE: f32 = 0.35;
 const NEAR_CELLS: f32 = 2.0;
@@ -32,6 +39,8 @@ const UNHEARD_STANDING: f32 = 0.6;
 const LEAST_SHARED: f32 = 0.1;
 /// One that does not even touch it needs this ratio of their masses, lesser over greater.
 const LEAST_ALIKE: f32 = 0.4;
+/// The likeness of their colours and the share of their area must come to this, or a hand would leap to its shadow.
+const LEAST_LIKENESS: f32 = 0.4;
 /// The factor on the fit of a blob that no longer changes, so that any fresh one comes first.
 const STALE_FIT: f32 = 0.1;
 /// Nearness counts this much against overlap, so it decides mainly when a mover has leapt clear.
@@ -50,6 +59,8 @@ const TOUCHING_CELLS: f32 = 1.0;
 const TOUCHING_SIZE_SHARE: f32 = 0.05;
 /// Touching is enough for a blob with less than this share of the main one's cells.
 const CRUMB_SHARE: f32 = 0.25;
+/// Two whole things stay apart, unless one has less than this share of the other's cells.
+const APART_SHARE: f32 = 0.1;
 /// Two tracks go together if their velocities differ by less than this share of the higher speed.
 const TOGETHER_SHARE: f32 = 0.5;
 /// One is above the other, as parts of one body are, within this share of the greater width.
@@ -72,11 +83,12 @@ struct Candidate {
 }
 
 /// Each track's blob. Several tracks may choose the same one.
-pub fn choose(tracks: &[Track], blobs: &[Blob], elapsed_s: f32) -> Vec<Option<usize>> {
+pub fn choose(tracks: &[Track], blobs: &[Blob], frames: &FramePair, elapsed_s: f32) -> Vec<Option<usize>> {
+    let looks: Vec<Looks> = blobs.iter().map(|blob| Looks::of(blob, frames)).collect();
     let mut candidates = Vec::new();
     for (t, track) in tracks.iter().enumerate() {
         for (b, blob) in blobs.iter().enumerate() {
-            if let Some(fit) = fit(track, blob, elapsed_s) {
+            if let Some(fit) = fit(track, blob, track.looks.likeness(looks[b]), elapsed_s) {
                 candidates.push(Candidate { fit, track: t, blob: b });
             }
         }
@@ -109,12 +121,12 @@ pub fn choose(tracks: &[Track], blobs: &[Blob], elapsed_s: f32) -> Vec<Option<us
 }
 
 /// Higher is better. Proven tracks have the advantage.
-fn fit(track: &Track, blob: &Blob, elapsed_s: f32) -> Option<f32> {
+fn fit(track: &Track, blob: &Blob, likeness: f32, elapsed_s: f32) -> Option<f32> {
     let expected = track.expected(elapsed_s);
     let leeway = if track.moves < SPEED_KNOWN_MOVES {
         FASTEST_CELLS_PER_S * elapsed_s.min(LONGEST_LEAP_S)
     } else {
-        SWERVE_SHARE * track.speed * elapsed_s
+        SWERVE_SHARE * track.speed * elapsed_s + 0.5 * AGILITY_CELLS_PER_S2 * elapsed_s * elapsed_s
     };
     let overlap = expected.overlap(blob.bounds);
     let shared = overlap / (expected.area() + blob.bounds.area() - overlap);
@@ -128,16 +140,22 @@ fn fit(track: &Track, blob: &Blob, elapsed_s: f32) -> Option<f32> {
         Some(_) => 1.0,
     };
     let plausible = shared > LEAST_SHARED || (nearness > 0.0 && (overlap > 0.0 || alike > LEAST_ALIKE));
-    if !plausible {
+    if !plausible || likeness + shared < LEAST_LIKENESS {
         return None;
     }
     // What a fast mover has just uncovered lingers for a moment, but it is small and no longer changes.
     let lively = if blob.is_fresh() { 1.0 } else { STALE_FIT };
-    Some(standing * lively * (shared * alike.sqrt() + NEARNESS_WEIGHT * nearness.max(0.0) * alike))
+    Some(standing * lively * likeness * (shared * alike.sqrt() + NEARNESS_WEIGHT * nearness.max(0.0) * alike))
 }
 
 /// Gives loose blobs to the track that they lie in. Returns those that are nobody's.
-pub fn attach_fragments(tracks: &[Track], blobs: &mut [Blob], choices: &[Option<usize>], elapsed_s: f32) -> Vec<usize> {
+pub fn attach_fragments(
+    tracks: &[Track],
+    blobs: &mut [Blob],
+    choices: &[Option<usize>],
+    frames: &FramePair,
+    elapsed_s: f32,
+) -> Vec<usize> {
     let mut free = Vec::new();
     for at in (0..blobs.len()).filter(|&at| !choices.contains(&Some(at))) {
         let loose = &blobs[at];
@@ -150,7 +168,9 @@ pub fn attach_fragments(tracks: &[Track], blobs: &mut [Blob], choices: &[Option<
             let within = track.expected(elapsed_s).overlap(loose.bounds) > FRAGMENT_WITHIN_SHARE * loose.bounds.area();
             let touching = track.expected(elapsed_s).distance(loose.bounds)
                 < TOUCHING_CELLS + TOUCHING_SIZE_SHARE * track.size.length();
-            (within && near) || (touching && loose.mass() < CRUMB_SHARE * main.mass())
+            let are_two =
+                || loose.mass() > APART_SHARE * main.mass() && is_whole(loose, frames) && is_whole(main, frames);
+            ((within && near) || (touching && loose.mass() < CRUMB_SHARE * main.mass())) && !are_two()
         };
         let owner =
             tracks.iter().zip(choices).find_map(|(track, choice)| choice.filter(|&main| owns(track, &blobs[main])));
@@ -160,22 +180,6 @@ pub fn attach_fragments(tracks: &[Track], blobs: &mut [Blob], choices: &[Option<
         }
     }
     free
-}
-
-/// Gives each cell to the nearest of the `expected` tracks, for its size.
-pub fn share_out(blob: &Blob, expected: &[Bounds]) -> Vec<Blob> {
-    let mut shares = vec![Blob::default(); expected.len()];
-    for &cell in &blob.cells {
-        let remoteness = |at: usize| {
-            let offset = cell.centre() - expected[at].centre();
-            let size = expected[at].size();
-            (offset.x / size.x).powi(2) + (offset.y / size.y).powi(2)
-        };
-        if let Some(nearest) = (0..expected.len()).min_by(|&a, &b| remoteness(a).total_cmp(&remoteness(b))) {
-            shares[nearest].push(cell);
-        }
-    }
-    shares
 }
 
 /// Whether `junior`, which shares a blob with `senior`, is just a part of it.
@@ -189,4 +193,20 @@ pub fn is_double(junior: &Track, senior: &Track) -> bool {
         || junior.mass < DOUBLE_MASS_SHARE * senior.mass
         || junior.sharing_s > junior.alone_s.min(PROVEN_ALONE_S) * SHARING_PER_ALONE
         || (junior.sharing_s > TOGETHER_FOR_S && together && (covered > COVERED_SHARE || in_line))
+}
+
+/// How far one of several tracks should move, if they are to span their blob's `outline` together. Each side of that is
+/// the side of whichever is outermost there.
+pub fn off_its_side(own: Bounds, together: Bounds, outline: Bounds) -> Vec2 {
+    let along = |axis: usize| {
+        let low = outline.min[axis] - own.min[axis];
+        let high = outline.max[axis] - own.max[axis];
+        match (own.min[axis] <= together.min[axis] || low > 0.0, own.max[axis] >= together.max[axis] || high < 0.0) {
+            (true, true) => 0.5 * (low + high),
+            (true, false) => low,
+            (false, true) => high,
+            (false, false) => 0.0,
+        }
+    };
+    Vec2::new(along(0), along(1))
 }

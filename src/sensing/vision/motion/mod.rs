@@ -1,18 +1,20 @@
 //! Follows whatever moves.
 //!
 //! ```text
-//! GridFrame -> detail -> changes -> blobs -> tracks -> Movers
-//!                   conditions                flow
+//! GridFrame -> detail -> changes -> parts -> grouping -> blobs -> tracks -> Movers
+//!         shake     conditions    silhouette    necks      flow, looks
 //! ```
 
 mod audibility;
 mod blobs;
 mod changes;
 mod conditions;
-mod detail;
+mod course;
 mod flow;
 mod grouping;
+mod looks;
 mod matching;
+mod necks;
 mod parts;
 mod restless;
 mod silhouette;
@@ -44,6 +46,11 @@ impl Follower for MotionFollower {
             (view, tracker)
         });
         view.read(frame, context);
+        tracker.look(frame, &mut view.frame);
+        if tracker.has_lost_the_room() {
+            self.forget();
+            return Ok(Findings::default());
+        }
         let strictness = context.strictness();
         let find_tips = context.settings.point == TrackedPoint::Tip;
         tracker.update(&view.frame, &view.watched, frame.time_s, strictness, find_tips, &mut || context.new_id());

@@ -1,6 +1,6 @@
 //! From moving cells to connected parts.
 //!
-//! Cells that touch form a body. Only a body's livelier parts are kept, so that two hands are not
+//! Cells that touch form a body. A body's livelier parts are set apart from the rest, so that two hands are not
 //! tied together by a swaying chest.
 
 use image::{GrayImage, Luma};
@@ -12,8 +12,9 @@ use crate::sensing::vision::grid::{Grid, neighbours};
 
 /// The most parts that are looked at in one frame.
 const MAX_PARTS: usize = 96;
-/// A cell is kept if it has these shares of its body's highest energy, and of the highest salience and contrast near it.
+/// A cell is lively if it has this share of its body's highest energy.
 const LIVELY_SHARE: f32 = 0.22;
+/// It is kept if it has these shares of the highest salience and contrast near it.
 const SALIENCE_SHARE: f32 = 0.15;
 const CONTRAST_SHARE: f32 = 0.3;
 /// Fewer cells than this are a speck of noise.
@@ -37,10 +38,17 @@ impl Activity {
     }
 }
 
-/// Largest first. `watched` is 0 for cells that are ignored.
-pub fn find(changes: &Changes, contrast: &[f32], grid: Grid, watched: &[u8]) -> Vec<Blob> {
+/// Each kind has its largest first.
+#[derive(Default)]
+pub struct Parts {
+    pub lively: Vec<Blob>,
+    pub quiet: Vec<Blob>,
+}
+
+/// `watched` is 0 for cells that are ignored.
+pub fn find(changes: &Changes, contrast: &[f32], grid: Grid, watched: &[u8]) -> Parts {
     let mut cells = moving_cells(changes, grid, watched);
-    let Some((first, last)) = cells.first().zip(cells.last()) else { return Vec::new() };
+    let Some((first, last)) = cells.first().zip(cells.last()) else { return Parts::default() };
     let top = first.y / 2;
     let tiles = Tiles { top, across: grid.width.div_ceil(2).max(2), down: usize::from(last.y / 2 - top + 1).max(2) };
     let (bodies, body_count) = tiles.label(&cells);
@@ -62,15 +70,23 @@ pub fn find(changes: &Changes, contrast: &[f32], grid: Grid, watched: &[u8]) -> 
             neighbours(tile, tiles.across, tiles.down).map(|at| own[at]).fold(Activity::default(), Activity::with);
         liveliest[body as usize] = liveliest[body as usize].max(nearby[tile].total_energy);
     }
+    // This trims an edge's outer lobe, which lies beside the thing.
     cells.retain(|cell| {
-        let tile = tiles.of(cell);
-        let around = nearby[tile];
-        // The last two trim an edge's outer lobe, which lies beside the thing.
-        around.total_energy >= LIVELY_SHARE * liveliest[bodies[tile] as usize]
-            && cell.salience >= SALIENCE_SHARE * around.highest_salience
+        let around = nearby[tiles.of(cell)];
+        cell.salience >= SALIENCE_SHARE * around.highest_salience
             && contrast[cell.index(grid)] >= CONTRAST_SHARE * around.highest_contrast
     });
+    let (lively, quiet) = cells.into_iter().partition(|cell| {
+        let tile = tiles.of(cell);
+        nearby[tile].total_energy >= LIVELY_SHARE * liveliest[bodies[tile] as usize]
+    });
+    Parts { lively: connected(lively, &tiles), quiet: connected(quiet, &tiles) }
+}
 
+fn connected(cells: Vec<MovingCell>, tiles: &Tiles) -> Vec<Blob> {
+    if cells.len() < SMALLEST_PART_CELLS {
+        return Vec::new();
+    }
     let (labels, count) = tiles.label(&cells);
     let mut parts = vec![Blob::default(); count];
     for cell in cells {

@@ -3,15 +3,14 @@
 use glam::Vec2;
 
 use super::blobs::Blob;
+use super::course::Course;
 use super::flow::{FramePair, STIR_SPEED_SHARE};
+use super::looks::Looks;
 use super::tip::Tip;
 use crate::base::units::{approach, lerp};
 use crate::sensing::vision::grid::{Bounds, Towards};
 
-/// `reach` is how far it has gone in about this long.
-const REACH_S: f32 = 1.5;
-/// Reach falls slowly, so that a traveller may pause. Vigour falls sooner, so that what it drowned is heard again.
-const REACH_FALLS_S: f32 = 10.0;
+/// Vigour falls soon, so that what it drowned is heard again.
 const VIGOUR_FALLS_S: f32 = 1.5;
 /// Time constants: of the position towards the outline's centre, of the velocity, and of slowing down when unseen.
 const OUTLINE_S: f32 = 0.06;
@@ -30,6 +29,12 @@ const WHOLE_SHARE: f32 = 0.7;
 /// A rigid thing has this coherence over this many cells. A single leaf is coherent too, but small.
 const RIGID_COHERENCE: f32 = 0.75;
 const RIGID_CELLS: f32 = 40.0;
+/// A steady thing has this coherence, on a straight course.
+const STEADY_COHERENCE: f32 = 0.7;
+/// A strange thing with less shade than this goes its own way, once it has gone this far and this share of its diagonal.
+const OWN_WAY_SHADE: f32 = 0.35;
+const OWN_WAY_CELLS: f32 = 1.5;
+const OWN_WAY_SIZES: f32 = 0.12;
 /// The best shift explains some coherence by chance. Above that, trust in it grows to the full over this span.
 const CHANCE_COHERENCE: f32 = 0.15;
 const TRUST_SPAN: f32 = 0.35;
@@ -49,6 +54,9 @@ const SHARED_POSITION_S: f32 = 0.1;
 const SHARED_SIZE_S: f32 = 1.0;
 /// Even a hidden track is drawn to its share by this much of the usual, so that it stays within the blob.
 const HIDDEN_PULL_SHARE: f32 = 0.12;
+/// It is held to the blob's sides within about this long, and each cell of that adds so much to its velocity.
+const ANCHOR_S: f32 = 0.2;
+const ANCHOR_PER_S: f32 = 2.0;
 /// With this much stir it has moved by about an edge's width, and may have gone much further.
 const LEAP_STIR_CELLS: f32 = 0.9;
 /// A step of its own diagonal makes the velocity follow this many times faster again.
@@ -79,6 +87,9 @@ pub struct Track {
     pub last_seen_at: Vec2,
     pub size: Vec2,
     pub tip: Tip,
+    pub looks: Looks,
+    /// It has shown that it is a thing of its own, and no limb or shadow of another.
+    pub has_own_way: bool,
     /// Cells a second.
     pub velocity: Vec2,
     /// Cells a second, turning and wriggling included.
@@ -98,11 +109,7 @@ pub struct Track {
     pub coherence: f32,
     /// Mass, salience and speed together, falling slowly from its peaks.
     pub vigour: f32,
-    /// Its shifts added up, the older ones fading. Unlike `position`, this does not jump about when a
-    /// blob changes shape, and fluttering cancels in it.
-    drift: Vec2,
-    /// The length of `drift`, falling slowly from its peaks.
-    pub reach: f32,
+    pub course: Course,
 }
 
 impl Track {
@@ -123,6 +130,11 @@ impl Track {
 
     pub fn expected(&self, elapsed_s: f32) -> Bounds {
         Bounds::around(self.position + self.velocity * elapsed_s, self.size)
+    }
+
+    /// It keeps its shape and its course, as a vehicle does and no hand.
+    pub fn is_steady(&self) -> bool {
+        self.coherence > STEADY_COHERENCE && self.course.is_straight()
     }
 
     /// Sizeable, and moving all of a piece, as leaves never do.
@@ -149,6 +161,7 @@ impl Track {
             / flow.shift.length().max(LEAST_SHIFT_CELLS))
         .min(1.0);
 
+        let mut travel = flow.shift * (trust * trust * plausible);
         let rigid_speed = if let Some(hidden) = hidden {
             // Its share of the blob lies away from the others, so believing it would make them bounce apart.
             let clear = (1.0 - DOUBT_PER_HIDDEN * hidden).max(0.0).powi(2);
@@ -162,8 +175,8 @@ impl Track {
         } else {
             // The shift has no lag and little noise, but drifts. The outline's centre is the reverse.
             // Where no shift fits, the thing is blurred or bends, and only the outline is left.
-            let leap =
-                if flow.stir > LEAP_STIR_CELLS && self.unseen_s == 0.0 { centre - self.position } else { flow.shift };
+            let has_leapt = flow.stir > LEAP_STIR_CELLS && self.unseen_s == 0.0;
+            let leap = if has_leapt { centre - self.position } else { flow.shift };
             let shift = leap.towards(flow.shift, trust);
             // A slow thing's outline drags what it has uncovered, but a shift that fits drifts only with the distance gone.
             let steady = trust * (1.0 - self.speed / BRISK_CELLS_PER_S).max(0.0).sqrt();
@@ -178,6 +191,11 @@ impl Track {
             );
             self.size = self.size.towards(blob.bounds.size(), whole * within(SIZE_S));
             self.mass = lerp(self.mass, blob.mass(), if blob.is_fresh() { 1.0 } else { whole } * within(MASS_S));
+            self.looks.learn(Looks::of(blob, frames), elapsed_s, early, whole);
+            // Only a thing of its own can be trusted to have leapt. Among leaves it would be another leaf.
+            if has_leapt && self.looks.is_strange() {
+                travel = travel.towards(shift, 1.0 - trust);
+            }
             self.alone_s += elapsed_s;
             self.sharing_s = 0.0;
             shift.length() / elapsed_s
@@ -198,8 +216,10 @@ impl Track {
             self.still_s = 0.0;
             self.moves = self.moves.saturating_add(1);
         }
-        self.drift += flow.shift * (trust * trust * plausible);
-        self.reach = self.reach.max(self.drift.length());
+        self.course.go(travel);
+        self.has_own_way |= self.looks.is_strange()
+            && self.looks.shade < OWN_WAY_SHADE
+            && self.course.reach > OWN_WAY_CELLS + OWN_WAY_SIZES * self.size.length();
         self.vigour = self.vigour.max((self.mass * self.salience).sqrt() * self.speed);
     }
 
@@ -213,12 +233,19 @@ impl Track {
         let within = self.bounds().overlap(stood) > SET_OFF_WITHIN_SHARE * self.bounds().area();
         let spans = (self.size.x / earlier.size.x).max(self.size.y / earlier.size.y) > SET_OFF_SPAN_SHARE;
         if within && spans {
-            self.position = earlier.last_seen_at + self.drift;
+            self.position = earlier.last_seen_at + self.course.drift;
             self.size = earlier.size;
             self.mass = earlier.mass;
             self.tip = earlier.tip;
             self.moves = earlier.moves;
         }
+    }
+
+    /// While it shares a blob, whose sides say that it is `off` its place by so many cells.
+    pub fn anchor(&mut self, off: Vec2, elapsed_s: f32) {
+        let pull = off * approach(elapsed_s, ANCHOR_S);
+        self.position += pull;
+        self.velocity += pull * ANCHOR_PER_S;
     }
 
     /// A frame without it. It may be behind something, so it is looked for where it was heading.
@@ -234,8 +261,7 @@ impl Track {
     pub fn age(&mut self, elapsed_s: f32) {
         self.unseen_s += elapsed_s;
         self.still_s += elapsed_s;
-        self.drift *= 1.0 - approach(elapsed_s, REACH_S);
-        self.reach *= 1.0 - approach(elapsed_s, REACH_FALLS_S);
+        self.course.age(elapsed_s);
         self.vigour *= 1.0 - approach(elapsed_s, VIGOUR_FALLS_S);
     }
 }

@@ -5,20 +5,25 @@ use image::GrayImage;
 use super::blobs::MovingCell;
 use super::changes::Changes;
 use super::conditions::Conditions;
-use super::detail::BandpassedFrame;
 use super::flow::FramePair;
 use super::silhouette::Silhouette;
 use super::track::Track;
 use super::tracks::Tracks;
 use super::{grouping, parts};
 use crate::base::mover::{Mover, motion_of_speed};
+use crate::sensing::source::Frame;
+use crate::sensing::vision::detail::BandpassedFrame;
 use crate::sensing::vision::grid::Grid;
 use crate::sensing::vision::grid_frame::GridFrame;
+use crate::sensing::vision::shake::{Shake, Sway, read_steadied};
 
 /// A frame in which the movers changed less than this share of what they did in the last is a repeat...
 const REPEAT_SHARE: f32 = 0.25;
 /// ...unless that has gone on for so long that they must have stopped.
 const LONGEST_REPEAT_S: f32 = 0.11;
+/// A camera that slows to 5 frames a second in dim light may send the very same one for longer.
+const SAME_SHARE: f32 = 0.08;
+const LONGEST_SAME_S: f32 = 0.19;
 /// A frame that comes sooner than this is passed over, since speeds divide by the time.
 const SHORTEST_FRAME_S: f32 = 0.001;
 
@@ -30,6 +35,7 @@ pub struct MotionTracker {
     now: BandpassedFrame,
     before: BandpassedFrame,
     scratch: [Vec<f32>; 2],
+    shake: Shake,
     conditions: Conditions,
     changes: Changes,
     silhouette: Silhouette,
@@ -51,6 +57,7 @@ impl MotionTracker {
             silhouette: Silhouette::new(first),
             now: BandpassedFrame::new(grid),
             changes: Changes::new(&before),
+            shake: Shake::new(&before, grid, time_s),
             before,
             scratch,
             conditions: Conditions::default(),
@@ -60,6 +67,22 @@ impl MotionTracker {
         }
     }
 
+    /// Takes in the next frame, which `cells` holds, and steadies those if the camera is not at rest.
+    pub fn look(&mut self, frame: &Frame, cells: &mut GridFrame) {
+        self.now.read(cells, &mut self.scratch);
+        self.shake.measure(&self.now, frame.time_s);
+        if self.shake.sway() != Sway::default() {
+            read_steadied(frame, self.shake.sway(), cells);
+            self.now.read(cells, &mut self.scratch);
+        }
+        self.shake.mark_doubt(&self.changes.room[..self.now.channels], &mut self.changes.doubt);
+    }
+
+    pub fn has_lost_the_room(&self) -> bool {
+        self.shake.has_turned_away()
+    }
+
+    /// Follows the movers into the frame that it has last looked at.
     pub fn update(
         &mut self,
         frame: &GridFrame,
@@ -71,15 +94,15 @@ impl MotionTracker {
     ) {
         let grid = self.grid;
         let elapsed_s = (time_s - self.time_s) as f32;
-        self.now.read(frame, &mut self.scratch);
-        let repeat = elapsed_s < LONGEST_REPEAT_S && self.change_at_moving_cells() < REPEAT_SHARE * self.last_change;
+        let share = if elapsed_s < LONGEST_REPEAT_S { REPEAT_SHARE } else { SAME_SHARE };
+        let repeat = elapsed_s < LONGEST_SAME_S && self.change_at_moving_cells() < share * self.last_change;
         if repeat || elapsed_s < SHORTEST_FRAME_S {
             return;
         }
         let Self { now, before, conditions, changes, .. } = self;
         conditions.update(now, before, &changes.settled, elapsed_s);
         changes.update(now, before, conditions, strictness, elapsed_s);
-        self.silhouette.update(frame, conditions.gain, &changes.absorbed);
+        self.silhouette.compare(frame, conditions.gain);
         let contrast = &self.silhouette.contrast;
         let frames = FramePair {
             grid,
@@ -87,6 +110,9 @@ impl MotionTracker {
             before,
             noise_levels: conditions.noise_levels,
             gain: conditions.gain,
+            unsteady: conditions.unsteady,
+            colours: &frame.planes,
+            room_colours: &self.silhouette.room,
             contrast,
             find_tips,
         };
@@ -94,7 +120,8 @@ impl MotionTracker {
         self.moving_cells.clear();
         self.moving_cells.extend(blobs.iter().flat_map(|blob| &blob.cells));
         self.tracks.follow(blobs, &frames, elapsed_s);
-        self.tracks.judge(|point| changes.restless.spread_at(grid, point), strictness, new_id);
+        self.tracks.judge(|point| changes.restless.spread_at(grid, point), conditions.unsteady, strictness, new_id);
+        self.silhouette.absorb(frame, &changes.absorbed, self.tracks.covers());
         grid.mark(&mut changes.occupied, self.tracks.places());
         changes.restless.update(grid, self.tracks.travellers(), elapsed_s);
 
@@ -111,12 +138,10 @@ impl MotionTracker {
     /// Before mirroring.
     pub fn movers(&self, frame: &GridFrame) -> Vec<Mover> {
         let mover = |(id, track): (u32, &Track)| {
-            frame.mover(
-                id,
-                track.position + track.tip.offset,
-                track.size,
-                motion_of_speed(track.speed / self.grid.extent.x),
-            )
+            let point = track.position + track.tip.offset;
+            let steadied = frame.mover(id, point, track.size, motion_of_speed(track.speed / self.grid.extent.x));
+            let shown = (point + self.shake.mean().at(self.grid, point)) / self.grid.extent;
+            Mover { x: shown.x, y: shown.y, ..steadied }
         };
         self.tracks.movers().map(mover).collect()
     }

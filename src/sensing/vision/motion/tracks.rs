@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::audibility::{TRAVEL_CELLS, drowns, is_believable};
+use super::audibility::{TRAVEL_CELLS, casts, drowns, is_believable};
 use super::blobs::Blob;
 use super::flow::FramePair;
 use super::matching::{self, PROVEN_ALONE_S};
@@ -23,6 +23,18 @@ const STILL_AFTER_S: f32 = 0.25;
 const FLUTTER_CELLS: f32 = 3.5;
 /// What stands out by fewer thresholds than this may be a ripple that runs through leaves.
 const TRAVELLER_SALIENCE: f32 = 2.5;
+/// A traveller need not be heard, or a busy road would go deaf. But it has this many cells.
+const TRAVELLER_CELLS: f32 = 8.0;
+/// A steady or a strange thing is one as soon as it has gone this far...
+const STEADY_TRAVEL_CELLS: f32 = 0.5;
+const STRANGE_TRAVEL_CELLS: f32 = 1.5;
+/// ...and a strange one has this long to do so.
+const GRACE_S: f32 = 1.5;
+/// The room's colours are not learnt under what is this fast, or steady and has gone this far.
+const COVERING_CELLS_PER_S: f32 = 16.0;
+const COVERING_REACH_CELLS: f32 = 1.0;
+/// What begins within a heard track is a splinter of that, until it has kept apart for this long.
+const SPLINTER_S: f32 = 0.3;
 /// It takes this many times more to win a voice than to keep one.
 const NEWCOMER_MARGIN: f32 = 1.6;
 /// Unrest is not learnt within this many times a traveller's size and this many cells more, where its limbs and its
@@ -39,6 +51,10 @@ const SMALLEST_SHARE_CELLS: usize = 3;
 const SIZES_PER_UNSEEN_S: f32 = 0.05;
 /// ...but only up to here, so that a long rest loses no id.
 const RECENT_S: f32 = 3.0;
+/// Other colours count as up to this many sizes.
+const UNLIKE_SIZES: f32 = 0.25;
+/// With this likeness it is surely the same thing.
+const SAME_LIKENESS: f32 = 0.5;
 /// A predecessor lies within this share of the two tracks' diagonals together. Further off it is another thing.
 const PREDECESSOR_SIZES: f32 = 0.9;
 
@@ -60,19 +76,37 @@ impl Tracks {
         self.active.iter().filter(|track| track.is_heard()).map(Track::bounds)
     }
 
+    /// Where things are that hide the room.
+    pub fn covers(&self) -> impl Iterator<Item = Bounds> {
+        let covers = |track: &&Track| {
+            track.speed > COVERING_CELLS_PER_S || (track.is_steady() && track.course.reach > COVERING_REACH_CELLS)
+        };
+        self.active.iter().filter(|track| track.unseen_s == 0.0).filter(covers).map(Track::bounds)
+    }
+
     /// Where things are that go somewhere, rather than flutter in place.
     pub fn travellers(&self) -> impl Iterator<Item = Bounds> {
-        let goes =
-            |track: &Track| track.is_rigid() || (track.reach > TRAVEL_CELLS && track.salience > TRAVELLER_SALIENCE);
-        let travellers = self.active.iter().filter(move |track| track.is_heard() && goes(track));
+        let goes = |track: &Track| {
+            let reach = track.course.reach;
+            (reach > TRAVEL_CELLS && track.salience > TRAVELLER_SALIENCE)
+                || (track.is_steady() && reach > STEADY_TRAVEL_CELLS)
+                || (track.looks.is_strange() && (reach > STRANGE_TRAVEL_CELLS || track.alone_s < GRACE_S))
+        };
+        let travellers = self.active.iter().filter(move |track| {
+            if track.is_heard() {
+                track.is_rigid() || goes(track)
+            } else {
+                track.unseen_s == 0.0 && track.mass > TRAVELLER_CELLS && goes(track)
+            }
+        });
         travellers.map(|track| {
             Bounds::around(track.position, track.size * TRAVELLER_SIZES + Vec2::splat(TRAVELLER_MARGIN_CELLS))
         })
     }
 
     pub fn follow(&mut self, mut blobs: Vec<Blob>, frames: &FramePair, elapsed_s: f32) {
-        let choices = matching::choose(&self.active, &blobs, elapsed_s);
-        let free = matching::attach_fragments(&self.active, &mut blobs, &choices, elapsed_s);
+        let choices = matching::choose(&self.active, &blobs, frames, elapsed_s);
+        let free = matching::attach_fragments(&self.active, &mut blobs, &choices, frames, elapsed_s);
         for (at, blob) in blobs.iter().enumerate() {
             self.follow_blob(
                 blob,
@@ -126,7 +160,7 @@ impl Tracks {
             return;
         }
         let expected: Vec<Bounds> = kept.iter().map(|&t| self.active[t].expected(elapsed_s)).collect();
-        for ((t, share), own) in kept.into_iter().zip(matching::share_out(blob, &expected)).zip(&expected) {
+        for ((t, share), own) in kept.iter().copied().zip(blob.share_out(&expected)).zip(&expected) {
             let covered = expected.iter().map(|other| own.overlap(*other) / own.area()).sum::<f32>() - 1.0;
             if share.cells.len() < SMALLEST_SHARE_CELLS {
                 self.active[t].coast(elapsed_s);
@@ -134,35 +168,53 @@ impl Tracks {
                 self.active[t].follow(&share, Some(covered.clamp(0.0, 1.0)), frames, elapsed_s);
             }
         }
+        let together = kept.iter().map(|&t| self.active[t].bounds()).fold(Bounds::EMPTY, Bounds::union);
+        for t in kept {
+            let off = matching::off_its_side(self.active[t].bounds(), together, blob.bounds);
+            self.active[t].anchor(off, elapsed_s);
+        }
     }
 
-    /// Decides which tracks are heard. `unrest` gives the restlessness of a place, from 0 to 1.
-    pub fn judge(&mut self, unrest: impl Fn(Vec2) -> f32, strictness: f32, new_id: &mut impl FnMut() -> u32) {
+    /// Decides which tracks are heard. `unrest` gives the restlessness of a place and `unsteady` that of the light,
+    /// from 0 to 1.
+    pub fn judge(
+        &mut self,
+        unrest: impl Fn(Vec2) -> f32,
+        unsteady: f32,
+        strictness: f32,
+        new_id: &mut impl FnMut() -> u32,
+    ) {
         for at in 0..self.active.len() {
             let track = self.active[at];
             let earlier = if track.id.is_none() { self.predecessor(&track).copied() } else { None };
             let margin = if track.is_heard() { 1.0 } else { NEWCOMER_MARGIN };
             // Somebody who walked into a restless place need not prove it again after each pause.
-            let reach = track.reach.max(earlier.map_or(0.0, |earlier| margin * earlier.reach));
+            let reach = track.course.reach.max(earlier.map_or(0.0, |earlier| margin * earlier.course.reach));
             let flutters = !track.is_rigid() && reach < margin * FLUTTER_CELLS * strictness * unrest(track.position);
-            let masked = flutters
-                || self
-                    .active
-                    .iter()
-                    .any(|other| other.is_heard() && drowns(other, &track, margin * strictness.min(1.0)));
+            let hides = |other: &Track| {
+                casts(other, &track) || (other.is_heard() && drowns(other, &track, margin * strictness.min(1.0)))
+            };
+            let masked = flutters || self.active.iter().any(hides);
             self.active[at].masked = masked;
-            if track.id.is_none() && !masked && is_believable(&track, strictness) {
+            if track.id.is_none() && !masked && is_believable(&track, strictness, unsteady) && !self.is_splinter(&track)
+            {
                 let inherited = self.predecessor(&track).and_then(|earlier| earlier.id.take());
-                let (alone_s, reach) = earlier.map_or((0.0, 0.0), |earlier| (earlier.alone_s, earlier.reach));
                 let named = &mut self.active[at];
+                named.id = Some(inherited.unwrap_or_else(&mut *new_id));
                 if let Some(earlier) = &earlier {
                     named.set_off_from(earlier);
+                    named.alone_s += earlier.alone_s;
+                    named.course.reach = track.course.reach.max(earlier.course.reach);
+                    named.has_own_way |= earlier.has_own_way && earlier.looks.likeness(track.looks) > SAME_LIKENESS;
                 }
-                named.id = Some(inherited.unwrap_or_else(&mut *new_id));
-                named.alone_s = track.alone_s + alone_s;
-                named.reach = track.reach.max(reach);
             }
         }
+    }
+
+    fn is_splinter(&self, track: &Track) -> bool {
+        let holds_it =
+            |other: &Track| other.is_heard() && other.unseen_s == 0.0 && other.bounds().overlap(track.bounds()) > 0.0;
+        track.alone_s < SPLINTER_S && self.active.iter().any(holds_it)
     }
 
     /// The track that was lost, or came to rest, where this one is.
@@ -170,7 +222,9 @@ impl Tracks {
         let sizes_away = |earlier: &Track| {
             let away =
                 (earlier.position - track.position).length().min((earlier.last_seen_at - track.position).length());
-            away / (earlier.size + track.size).length() + SIZES_PER_UNSEEN_S * earlier.unseen_s.min(RECENT_S)
+            away / (earlier.size + track.size).length()
+                + SIZES_PER_UNSEEN_S * earlier.unseen_s.min(RECENT_S)
+                + UNLIKE_SIZES * (1.0 - earlier.looks.likeness(track.looks))
         };
         let gone = self
             .active

@@ -1,0 +1,147 @@
+//! A camera that shakes, as on a laptop's lid or a pole: how far, and what it would have seen at rest.
+
+mod key_frame;
+mod resample;
+mod sway;
+mod tile;
+
+use glam::Vec2;
+
+use super::detail::BandpassedFrame;
+use super::grid::{Grid, TINY};
+use crate::base::units::approach;
+use key_frame::KeyFrame;
+pub use resample::read_steadied;
+pub use sway::Sway;
+
+/// Against one frame for this long, a slow sway adds up until it is told from noise. Then the room may have changed.
+const KEY_FRAME_S: f32 = 0.7;
+/// A camera counts as shaking for this long after it last moved by this much from one frame to the next.
+const SHAKING_FOR_S: f32 = 1.0;
+const LEAST_STEP_CELLS: f32 = 0.02;
+/// A camera that has been moved for good is taken to rest there after about this long.
+const MEAN_S: f32 = 1.0;
+/// A lasting offset is let go this slowly, which is too slow to be seen as movement.
+const SETTLING_CELLS_PER_S: f32 = 0.01;
+/// Further than this share of the width from its rest, the camera has been pointed elsewhere.
+const FURTHEST_SHARE: f32 = 0.05;
+/// What is left of a shake, as a share of the local detail: for the least one, for each cell that it moves in a frame,
+/// which blurs the picture, and at most.
+const LEAST_LEFT_SHARE: f32 = 0.12;
+const LEFT_SHARE_PER_CELL: f32 = 0.15;
+const MOST_LEFT_SHARE: f32 = 0.3;
+/// A step is known to within this many cells, and this share of the longest lately.
+const LEAST_ERROR_CELLS: f32 = 0.03;
+const ERROR_SHARE: f32 = 0.04;
+/// The blurs of detail reach this far in from the part of the border that comes and goes.
+const BLURRED_CELLS: f32 = 2.0;
+
+/// Follows one camera's shake.
+pub struct Shake {
+    grid: Grid,
+    key_frame: KeyFrame,
+    /// The key frame's age, its own sway, and this frame's from there.
+    key_frame_s: f32,
+    key_sway: Sway,
+    from_key: Sway,
+    /// Where the camera has lately been, on average.
+    mean: Sway,
+    time_s: f64,
+    rested_s: f32,
+    /// The longest step and the furthest sway, in cells, falling from their peaks.
+    stride: f32,
+    reach: Vec2,
+}
+
+impl Shake {
+    pub fn new(first: &BandpassedFrame, grid: Grid, time_s: f64) -> Self {
+        Self {
+            grid,
+            key_frame: KeyFrame::new(&first.planes[0], grid),
+            key_frame_s: 0.0,
+            key_sway: Sway::default(),
+            from_key: Sway::default(),
+            mean: Sway::default(),
+            time_s,
+            rested_s: SHAKING_FOR_S,
+            stride: 0.0,
+            reach: Vec2::ZERO,
+        }
+    }
+
+    /// Gives the step since the last frame.
+    pub fn measure(&mut self, frame: &BandpassedFrame, time_s: f64) -> Sway {
+        let elapsed_s = (time_s - self.time_s) as f32;
+        self.time_s = time_s;
+        let from_key = self.key_frame.sway(&frame.planes[0], self.from_key, self.is_shaking());
+        let step = from_key - self.from_key;
+        self.from_key = from_key;
+
+        let step_cells = step.reach().length();
+        self.rested_s = if step_cells > LEAST_STEP_CELLS { 0.0 } else { self.rested_s + elapsed_s };
+        let kept = 1.0 - approach(elapsed_s, SHAKING_FOR_S);
+        self.stride = step_cells.max(self.stride * kept);
+        self.reach = self.sway().reach().max(self.reach * kept);
+        self.mean = self.mean.towards(self.sway(), approach(elapsed_s, MEAN_S));
+        self.key_frame_s += elapsed_s;
+        if self.key_frame_s > KEY_FRAME_S || self.key_frame.is_spent(&frame.planes[0], from_key) {
+            let settled = SETTLING_CELLS_PER_S * self.key_frame_s;
+            self.key_sway = self.sway() * (1.0 - settled / self.sway().reach().length().max(settled).max(TINY));
+            self.key_frame = KeyFrame::new(&frame.planes[0], self.grid);
+            self.key_frame_s = 0.0;
+            self.from_key = Sway::default();
+        }
+        step
+    }
+
+    /// Since the first frame.
+    pub fn sway(&self) -> Sway {
+        self.key_sway + self.from_key
+    }
+
+    /// The part of `sway` that lasts: the camera has been moved, rather than shaken.
+    pub fn mean(&self) -> Sway {
+        self.mean
+    }
+
+    pub fn is_shaking(&self) -> bool {
+        self.rested_s < SHAKING_FOR_S
+    }
+
+    /// The standard deviation of a step, which is 0 for a camera at rest.
+    pub fn step_error_cells(&self) -> f32 {
+        if self.is_shaking() { LEAST_ERROR_CELLS + ERROR_SHARE * self.stride } else { 0.0 }
+    }
+
+    pub fn has_turned_away(&self) -> bool {
+        self.sway().reach().max_element() > FURTHEST_SHARE * self.grid.extent.max_element()
+    }
+
+    /// For each cell of a steadied frame, the square of the change that the shake may still make to the `room`'s detail.
+    pub fn mark_doubt(&self, room: &[Vec<f32>], doubt: &mut [f32]) {
+        /// No detail is as large.
+        const UNSEEN: f32 = 1e3;
+        if !self.is_shaking() {
+            return doubt.fill(0.0);
+        }
+        doubt.fill(UNSEEN);
+        let Grid { width, height, .. } = self.grid;
+        let share = (LEAST_LEFT_SHARE + LEFT_SHARE_PER_CELL * self.stride).min(MOST_LEFT_SHARE);
+        let rim = (self.reach + BLURRED_CELLS).round().as_uvec2();
+        let inner_width = width.saturating_sub(2 * rim.x as usize);
+        for y in (rim.y as usize..height.saturating_sub(rim.y as usize)).filter(|_| inner_width > 0) {
+            let first = y * width + rim.x as usize;
+            let doubt = &mut doubt[first..][..inner_width];
+            doubt.fill(0.0);
+            for plane in room {
+                let [here, left, right, above, below] =
+                    [first, first - 1, first + 1, first - width, first + width].map(|at| &plane[at..][..inner_width]);
+                for at in 0..inner_width {
+                    // Detail is zero in the middle of an edge, where its slope is greatest.
+                    let slope = (right[at] - left[at]).powi(2) + (below[at] - above[at]).powi(2);
+                    doubt[at] += share * share * (here[at] * here[at] + 0.5 * slope);
+                }
+            }
+        }
+    }
+}
