@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::harness::{Folder, Row, corpus, corpus_files, models_folder, number};
+use crate::harness::{Folder, Row, SHAKEN, corpus, corpus_files, models_folder, number, refilm};
 use crate::measure::median;
 
 /// The rows that have a mover, for the preset `hands`.
@@ -10,13 +10,6 @@ fn track(folder: &Folder, clip: &str, options: &str) -> Vec<Row> {
     models_folder();
     folder.run(&format!("$K track '{clip}' -o t.csv --preset hands {options}"));
     folder.movers("t.csv")
-}
-
-/// A corpus clip through an ffmpeg filter, under the name `clip.mp4`.
-fn refilm(folder: &Folder, clip: &str, seconds: u32, filter: &str) -> &'static str {
-    let clip = corpus(clip);
-    folder.run(&format!("ffmpeg -v error -y -t {seconds} -i '{clip}' -an -vf '{filter}' -preset ultrafast clip.mp4"));
-    "clip.mp4"
 }
 
 fn distinct<'a>(rows: &'a [Row], column: &str) -> BTreeSet<&'a str> {
@@ -79,6 +72,17 @@ fn talking_faces_and_empty_rooms_are_silent_and_a_head_can_play() {
     let rows = track(&folder, &corpus("people/squats_5fps.mp4"), "--set tracking.parts=head");
     assert!(distinct(&rows, "part") == ["head"].into() && distinct(&rows, "id").len() == 1);
     assert!(sounding(&rows).len() * 10 > rows.len() * 6);
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn resting_hands_are_silent_before_a_camera_that_shakes() {
+    let folder = Folder::new();
+    for clip in ["video/webcam_signing.mkv", "people/standing_arm_swings.mp4"] {
+        let frozen = format!("fps=30,loop=90:1:0,trim=end_frame=90,{SHAKEN}");
+        let rows = track(&folder, refilm(&folder, clip, 1, &frozen), "");
+        assert!(rows.len() > 150 && sounding(&rows).is_empty(), "{clip}: {} of {}", sounding(&rows).len(), rows.len());
+    }
 }
 
 #[test]

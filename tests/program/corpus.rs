@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::{Folder, corpus, corpus_files, number};
+use crate::harness::{Folder, Row, SHAKEN, corpus, corpus_files, number, refilm};
 
 fn score(folder: &Folder, video: &str, truth: &str, movers: u32) -> Value {
     let score = folder.json(&format!(
@@ -24,7 +24,7 @@ fn synthetic_scenes_meet_their_targets() {
         folder.run(&format!("\"$RIGS/make-scenes\" . {options}"));
         let scenes: Vec<String> =
             folder.files().iter().filter_map(|name| Some(name.strip_suffix(".y4m")?.to_owned())).collect();
-        assert_eq!(scenes.len(), 15);
+        assert_eq!(scenes.len(), 22);
         for scene in scenes {
             let score = score(&folder, &format!("{scene}.y4m"), &format!("{scene}.truth.csv"), 4);
             if scene.starts_with("still") {
@@ -32,8 +32,8 @@ fn synthetic_scenes_meet_their_targets() {
                 continue;
             }
             let (f1, error) = (
-                if scene == "crossing" { 0.95 } else { 0.98 },
-                if ["flat", "slow", "repeats"].contains(&scene.as_str()) { 2.0 } else { 0.5 },
+                if ["crossing", "oncoming"].contains(&scene.as_str()) { 0.95 } else { 0.98 },
+                if ["flat", "slow", "repeats", "oncoming", "shaken"].contains(&scene.as_str()) { 2.0 } else { 0.5 },
             );
             let met = figure(&score, "f1") >= f1
                 && figure(&score, "error") <= error
@@ -49,13 +49,35 @@ fn synthetic_scenes_meet_their_targets() {
 fn real_clips_meet_their_targets() {
     let folder = Folder::new();
     let walkers = score(&folder, &corpus("video/pets09_s2l1.avi"), &corpus("video/pets09_s2l1.truth.csv"), 16);
-    assert!(figure(&walkers, "f1") >= 0.88 && figure(&walkers, "switches") <= 37.0);
+    assert!(figure(&walkers, "f1") >= 0.94 && figure(&walkers, "switches") <= 20.0);
     assert!(
         figure(&score(&folder, &corpus("video/cdnet_office.mp4"), &corpus("video/cdnet_office.truth.csv"), 1), "f1")
             >= 0.97
     );
-    folder.run(&format!("$K track '{}' -o still.csv", corpus("video/still_office.mp4")));
-    assert!(folder.movers("still.csv").is_empty());
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn empty_rooms_are_silent_even_when_shaken() {
+    let folder = Folder::new();
+    for clip in ["video/still_office.mp4", "people/empty_room_light_on.mp4"] {
+        for filter in ["null", SHAKEN] {
+            folder.run(&format!("$K track {} -o still.csv", refilm(&folder, clip, 15, filter)));
+            assert!(folder.movers("still.csv").is_empty(), "{clip} {filter}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn the_shadows_of_swinging_arms_have_no_voice() {
+    let folder = Folder::new();
+    folder.run(&format!("$K track '{}' -o t.csv", corpus("people/standing_arm_swings.mp4")));
+    let rows = folder.movers("t.csv");
+    // His feet do move, once, when he jumps.
+    let is_foot = |row: &Row| (3.0..3.7).contains(&number(row, "time")) && (0.38..0.58).contains(&number(row, "x"));
+    let on_the_floor: Vec<&Row> = rows.iter().filter(|row| number(row, "y") > 0.72 && !is_foot(row)).collect();
+    assert!(on_the_floor.is_empty() && rows.len() > 1200, "{} rows, with {on_the_floor:?}", rows.len());
 }
 
 #[test]
@@ -63,11 +85,13 @@ fn real_clips_meet_their_targets() {
 fn two_hands_are_two_voices() {
     let folder = Folder::new();
     for clip in ["video/kth_handwaving.avi", "video/webcam_signing.mkv"] {
-        let frames =
-            folder.json(&format!("$K track '{}' -o t.csv --json", corpus(clip)))["frames"].as_u64().unwrap() as usize;
-        let pairs =
-            folder.movers("t.csv").chunk_by(|a, b| a["frame"] == b["frame"]).filter(|movers| movers.len() == 2).count();
-        assert!(pairs * 10 > frames * 7, "{clip}: {pairs} of {frames}");
+        for (video, least) in [(corpus(clip).as_str(), 0.7), (refilm(&folder, clip, 60, "fps=6"), 0.6)] {
+            let frames = folder.json(&format!("$K track '{video}' -o t.csv --json"))["frames"].as_f64().unwrap();
+            let rows = folder.movers("t.csv");
+            let pairs = rows.chunk_by(|a, b| a["frame"] == b["frame"]).filter(|movers| movers.len() == 2).count();
+            println!("{clip}: two voices in {pairs} of {frames} frames");
+            assert!(pairs as f64 > least * frames, "{clip}: {pairs} of {frames}");
+        }
     }
 }
 

@@ -292,3 +292,13 @@ fn a_silent_recording_is_not_whole_even_at_a_low_frame_rate_and_a_wide_skew() {
     folder.write("s.csv", format!("time,frame,x,motion\n{rows}"));
     folder.whole_recording_within("s", 1.5, 1.5);
 }
+
+/// A corpus clip through an ffmpeg filter, under the name `clip.mp4`.
+pub fn refilm(folder: &Folder, clip: &str, seconds: u32, filter: &str) -> &'static str {
+    let clip = corpus(clip);
+    folder.run(&format!("ffmpeg -v error -y -t {seconds} -i '{clip}' -an -vf '{filter}' -preset ultrafast clip.mp4"));
+    "clip.mp4"
+}
+
+/// The filter of a camera that shakes by up to 1 % of the picture's width.
+pub const SHAKEN: &str = "format=yuv444p,crop=iw*0.97:ih-iw*0.03:iw*(0.015+0.01*sin(9*t)):iw*(0.015+0.01*sin(31*t))";

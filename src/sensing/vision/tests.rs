@@ -160,6 +160,51 @@ fn a_soft_shadow_has_no_voice() {
 }
 
 #[test]
+fn a_hard_shadow_is_heard_only_without_its_caster_and_a_grey_thing_always() {
+    let far = |time_s: f32| Disc { luma: 0.26, texture: 0.0, radius: 0.09, ..Disc::at(0.2 + 0.3 * time_s, 0.8) };
+    let shadow: Light =
+        |time_s, x, y| if ((x - 0.2 - 0.3 * time_s) / 0.75).hypot(y - 0.8) < 0.09 { 0.65 } else { 1.0 };
+    let hand = |time_s: f32| Disc::at(0.3 + 0.2 * time_s, 0.3);
+    followed(&Scenario { light: shadow, ..Scenario::new(1.5) }.run(|time_s| vec![hand(time_s)]));
+    let alone = Scenario { light: shadow, ..Scenario::new(1.5) }.run(|_| vec![]);
+    assert!(alone.iter().all(|(movers, _)| !movers.list.is_empty()));
+    followed(&Scenario::new(1.5).run(|time_s| vec![hand(time_s), far(time_s)]));
+}
+
+#[test]
+fn a_small_creeping_thing_is_heard_beside_a_large_quick_one() {
+    let traffic = |time_s: f32| {
+        let far = Disc { radius: 0.035 + 0.003 * time_s, luma: 0.1, ..Disc::at(0.6, 0.1 + 0.025 * time_s) };
+        vec![far, Disc { radius: 0.13, ..Disc::at(0.5, 0.35 + 0.2 * time_s) }]
+    };
+    followed(&Scenario::new(2.5).run(traffic)[15..]);
+}
+
+#[test]
+fn the_weaker_hand_is_heard_at_six_frames_a_second_even_if_each_is_sent_five_times() {
+    let hands = |time_s: f32| {
+        let (sin, cos) = (TAU * 0.8 * time_s).sin_cos();
+        let weaker = Disc { radius: 0.05, luma: 0.62, ..Disc::at(0.75, 0.5 + 0.12 * (TAU * 0.45 * time_s).sin()) };
+        vec![Disc::at(0.27 + 0.16 * cos, 0.5 + 0.16 * sin), weaker]
+    };
+    let slow = Scenario::at_rate(6.0, 6.0, (320, 240));
+    for scenario in [slow, Scenario { repeats: |frame| frame % 5 != 0, ..Scenario::new(6.0) }] {
+        let frames = scenario.run(hands);
+        let both = frames.iter().filter(|(movers, _)| movers.list.len() == 2).count();
+        assert!(both * 10 > frames.len() * 9, "{both} of {}", frames.len());
+    }
+}
+
+#[test]
+fn a_mover_is_followed_before_a_wall_that_is_burnt_out() {
+    let wall: Light = |time_s, x, y| {
+        let Disc { x: own_x, y: own_y, radius, .. } = circling(time_s)[0];
+        if ((x - own_x) / 0.75).hypot(y - own_y) < radius { 0.5 } else { 9.0 }
+    };
+    followed(&Scenario { light: wall, ..Scenario::new(1.5) }.run(circling));
+}
+
+#[test]
 fn a_mover_that_rests_for_a_minute_is_silent_leaves_no_ghost_and_keeps_its_id() {
     let frames = Scenario::at_rate(63.0, 10.0, (160, 120))
         .run(|time_s| vec![Disc::at(0.2 + 0.2 * (time_s.min(1.0) + (time_s - 61.0).max(0.0)), 0.5)]);

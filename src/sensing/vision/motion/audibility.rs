@@ -5,7 +5,7 @@ use super::track::Track;
 /// A track that has gone this far is going somewhere.
 pub const TRAVEL_CELLS: f32 = 3.0;
 /// A track that has gone this far is twice as hard to drown.
-const INDEPENDENT_CELLS: f32 = 2.0 * TRAVEL_CELLS;
+const INDEPENDENT_CELLS: f32 = 6.0;
 /// A track with less than this share of its neighbour's vigour is not heard.
 const DROWNED_SHARE: f32 = 0.28;
 /// Salience counts up to this many thresholds, so that a glint does not weigh as much as a hand.
@@ -38,9 +38,9 @@ const OWN_WAY_CELLS: f32 = 12.0;
 /// Two steady things are traffic once the fainter has this many cells and has gone this far, with room between them.
 const TRAFFIC_CELLS: f32 = 8.0;
 const TRAFFIC_REACH_CELLS: f32 = 0.3;
-/// With this much shade a track is a shadow, and with this much it gets no voice.
-const SHADOW_SHADE: f32 = 0.55;
-const DOUBTFUL_SHADE: f32 = 0.45;
+/// With this much shade a track is a shadow. Less will do until it has gone its own way.
+const SHADOW_SHADE: f32 = 0.5;
+const DOUBTFUL_SHADE: f32 = 0.33;
 /// What casts it has at least this share of its cells.
 const CASTER_SHARE: f32 = 0.3;
 
@@ -78,6 +78,6 @@ pub fn drowns(strong: &Track, faint: &Track, margin: f32) -> bool {
 
 /// A shadow with nothing in view to cast it is heard, as in a shadow play.
 pub fn casts(thing: &Track, shadow: &Track) -> bool {
-    let least = if shadow.is_heard() { SHADOW_SHADE } else { DOUBTFUL_SHADE };
+    let least = if shadow.has_own_way { SHADOW_SHADE } else { DOUBTFUL_SHADE };
     shadow.looks.shade > least && thing.looks.shade < least && thing.mass > CASTER_SHARE * shadow.mass
 }

@@ -23,10 +23,12 @@ const LIGHTEST_SHADE: f32 = 1.05;
 /// ...and the floor's hue, within these levels and this share of the darkening (Horprasert, Harwood and Davis, 1999).
 const HUE_LEVELS: f32 = 2.0;
 const HUE_SHARE: f32 = 0.1;
+/// In a grey picture shade counts only this much, since no hue can speak against it.
+const HUELESS_SHARE: f32 = 0.58;
 /// Contrast that is not strange counts this much towards shade or against it, so that the feet in a shadow count little.
 const FAMILIAR_SHARE: f32 = 0.25;
 /// Less shade than this is not worth a look through it.
-const LEAST_SHADE: f32 = 0.25;
+const LEAST_SHADE: f32 = 0.2;
 /// Well within a shadow, no more than this share of the light is left.
 const CORE_LIGHT: f32 = 0.9;
 /// A floor's texture says nothing until it exceeds this, in levels squared: for each cell, and in all.
@@ -84,7 +86,7 @@ impl Looks {
                 sums.shade += say;
             }
         }
-        let shade = sums.shade / lit_or_shaded;
+        let shade = sums.shade / lit_or_shaded * if frames.now.channels == 1 { HUELESS_SHARE } else { 1.0 };
         Self {
             // While the light changes, the room has colours that it never had.
             strangeness: (1.0 - frames.unsteady).powi(2) * sums.strangeness / all,

@@ -32,7 +32,7 @@ const RIGID_CELLS: f32 = 40.0;
 /// A steady thing has this coherence, on a straight course.
 const STEADY_COHERENCE: f32 = 0.7;
 /// A strange thing with less shade than this goes its own way, once it has gone this far and this share of its diagonal.
-const OWN_WAY_SHADE: f32 = 0.35;
+const OWN_WAY_SHADE: f32 = 0.25;
 const OWN_WAY_CELLS: f32 = 1.5;
 const OWN_WAY_SIZES: f32 = 0.12;
 /// The best shift explains some coherence by chance. Above that, trust in it grows to the full over this span.

@@ -2,7 +2,7 @@
 //!
 //! A camera that moves takes every tile with it. Somebody who fills much of the picture does not.
 
-use glam::{IVec2, Mat3, Vec2, Vec3};
+use glam::{IVec2, Mat3, Vec3};
 
 use super::sway::{Sway, terms};
 use super::tile::{SIDE_CELLS, Tile};

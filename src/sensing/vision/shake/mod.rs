@@ -3,6 +3,8 @@
 mod key_frame;
 mod resample;
 mod sway;
+#[cfg(test)]
+mod tests;
 mod tile;
 
 use glam::Vec2;
