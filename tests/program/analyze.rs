@@ -44,6 +44,15 @@ fn each_channel_and_segment_is_measured_and_files_are_ranked() {
 }
 
 #[test]
+fn a_spectrum_ends_where_the_files_frequencies_do() {
+    let folder = Folder::new();
+    folder.sound("wide.wav", 1, 0.5, |_, time_s| modulated(500.0, 0.0, time_s));
+    folder.run("ffmpeg -v error -i wide.wav -ar 11025 narrow.wav; for name in wide narrow; do $K analyze $name.wav -o $name.html; done");
+    let labels = |page: &str| ["\n4k\n", "\n8k\n"].map(|label| folder.text(page).contains(label));
+    assert_eq!([labels("wide.html"), labels("narrow.html")], [[true, true], [true, false]]);
+}
+
+#[test]
 fn silence_has_a_result_and_what_cannot_be_measured_a_message() {
     let folder = Folder::new();
     folder.sound("silent.wav", 1, 0.3, |_, _| 0.0);

@@ -217,6 +217,25 @@ fn plot<'a>(page: &'a str, caption: &str) -> &'a str {
     page[from..].split("</svg>").next().unwrap()
 }
 
+#[test]
+fn a_plot_names_only_the_notes_and_the_states_that_it_shows() {
+    let folder = Folder::new();
+    let rows = (0..330)
+        .map(|frame| f64::from(frame) / 30.0)
+        .map(|time_s| format!("{time_s:.4},0.5,{:.4}\n", 0.98 - 0.96 * raised(time_s)));
+    folder.write("t.csv", "time,x,y\n".to_owned() + &rows.collect::<String>());
+    let page = |settings: &str| {
+        folder.write("t.toml", settings);
+        report(&folder, "t.csv");
+        folder.text("r.html")
+    };
+    let major = page("pitch.low = 60\npitch.high = 72");
+    let names: Vec<&str> = plot(&major, "Pitch").lines().filter(|line| line.starts_with(char::is_uppercase)).collect();
+    assert_eq!(names, ["C4", "D4", "E4", "F4", "G4", "A4", "B4", "C5"]);
+    assert!(major.contains(">moving</span>") && !major.contains(">lost</span>"));
+    assert!(!page("music.world = 'drums'").contains("<figcaption>Pitch"));
+}
+
 /// In pixels from the top.
 fn dot_heights(plot: &str) -> Vec<i32> {
     plot.split(" cy=\"").skip(1).map(|rest| rest.split('"').next().unwrap().parse().unwrap()).collect()

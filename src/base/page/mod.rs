@@ -1,5 +1,6 @@
 //! Self-contained HTML pages that print well. All text is escaped here, and nowhere else.
 
+mod axis;
 mod plot;
 
 use html_escape::encode_safe;

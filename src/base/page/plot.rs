@@ -3,11 +3,16 @@
 use anyhow::Result;
 use plotters::prelude::*;
 
-use crate::base::units::rounded;
+use super::axis::{Axis, Tick};
 
 const PAGE_WIDTH: u32 = 900;
 const USUAL_HEIGHT: u32 = 210;
 const STRIP_HEIGHT: u32 = 85;
+/// What the margins and the labels take of a plot's width and height.
+const FRAME: [u32; 2] = [74, 52];
+/// The room that a label needs.
+const LETTER_WIDTH: f64 = 8.5;
+const LINE_HEIGHT: f64 = 16.0;
 /// More points than a page has dots across would only make it heavy.
 const MOST_POINTS: usize = 3000;
 const PALETTE: [[u8; 3]; 6] =
@@ -43,15 +48,14 @@ impl Mark {
     }
 }
 
-type Labeller = Box<dyn Fn(f64) -> String>;
-
 /// A chart with two axes, for a page.
 pub struct Plot {
     pub(super) title: String,
     axes: [String; 2],
     /// Fitted to the marks where they are not given.
     ranges: [Option<(f64, f64)>; 2],
-    labellers: [Option<Labeller>; 2],
+    /// Round numbers where they are not given.
+    ticks: [Option<Vec<Tick>>; 2],
     /// Height over width.
     shape: Option<f64>,
     /// It is low, and has no y axis.
@@ -65,7 +69,7 @@ impl Plot {
             title: title.into(),
             axes: [x_axis.into(), y_axis.into()],
             ranges: [None; 2],
-            labellers: [None, None],
+            ticks: [None, None],
             shape: None,
             is_strip: false,
             marks: Vec::new(),
@@ -97,33 +101,38 @@ impl Plot {
         self.y_range(from - beyond(from - low), to + beyond(high - to))
     }
 
+    /// For amounts, whose differences would look larger on an axis that began elsewhere.
+    pub fn y_from_zero(self) -> Self {
+        let top = self.range(1).end;
+        self.y_range(0.0, top)
+    }
+
     /// For boxes from 0 to 1 high, which only say when something was so.
     pub fn strip(self) -> Self {
         Self { is_strip: true, ..self.y_range(0.0, 1.0) }
     }
 
-    pub fn x_labels(mut self, label: impl Fn(f64) -> String + 'static) -> Self {
-        self.labellers[0] = Some(Box::new(label));
+    /// The only places that are labelled, in rising order.
+    pub fn x_ticks(mut self, ticks: impl IntoIterator<Item = Tick>) -> Self {
+        self.ticks[0] = Some(ticks.into_iter().collect());
         self
     }
 
-    pub fn y_labels(mut self, label: impl Fn(f64) -> String + 'static) -> Self {
-        self.labellers[1] = Some(Box::new(label));
+    pub fn y_ticks(mut self, ticks: impl IntoIterator<Item = Tick>) -> Self {
+        self.ticks[1] = Some(ticks.into_iter().collect());
         self
     }
 
     /// Names for the whole numbers from 0 along the x axis.
     pub fn categories(self, names: Vec<String>) -> Self {
-        let label = |names: &[String], x: f64| {
-            names.get(x as usize).filter(|_| x >= 0.0 && x.fract() == 0.0).cloned().unwrap_or_default()
-        };
-        self.x_range(-0.5, names.len() as f64 - 0.5).x_labels(move |x| label(&names, rounded(x, 6)))
+        self.x_range(-0.5, names.len() as f64 - 0.5).x_ticks((0..).map(f64::from).zip(names))
     }
 
     pub fn shape(self, height_over_width: f64) -> Self {
         Self { shape: Some(height_over_width.clamp(0.2, 1.5)), ..self }
     }
 
+    /// Only the names of which something is drawn. The others keep their colours, so that plots compare.
     pub(super) fn legend(&self) -> Vec<(&str, [u8; 3])> {
         let mut names: Vec<&str> = Vec::new();
         for (name, _) in &self.marks {
@@ -131,7 +140,15 @@ impl Plot {
                 names.push(name);
             }
         }
-        names.into_iter().zip(PALETTE.into_iter().cycle()).collect()
+        let is_drawn = |name: &str| self.marks.iter().any(|(own, mark)| own == name && !mark.points().is_empty());
+        names.into_iter().zip(PALETTE.into_iter().cycle()).filter(|(name, _)| is_drawn(name)).collect()
+    }
+
+    fn axis(&self, axis: usize, plot_size: [u32; 2]) -> Axis {
+        let Some(ticks) = &self.ticks[axis] else { return Axis::numbered(self.range(axis)) };
+        let letters = ticks.iter().map(|(_, name)| name.chars().count() + 1).max().unwrap_or(0);
+        let room = [LETTER_WIDTH * letters as f64, LINE_HEIGHT][axis];
+        Axis::named(self.range(axis), ticks, room / f64::from(plot_size[axis].saturating_sub(FRAME[axis]).max(1)))
     }
 
     fn range(&self, axis: usize) -> std::ops::Range<f64> {
@@ -160,17 +177,14 @@ impl Plot {
         let unshaped = if self.is_strip { STRIP_HEIGHT } else { USUAL_HEIGHT };
         let height = self.shape.map_or(unshaped, |shape| (f64::from(width - 70) * shape) as u32 + 50);
         let area = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();
+        let axes = [0, 1].map(|axis| self.axis(axis, [width, height]));
         let mut chart = ChartBuilder::on(&area)
             .margin(8)
             .margin_right(16)
             .x_label_area_size(36)
             .y_label_area_size(50)
-            .build_cartesian_2d(self.range(0), self.range(1))?;
-        let label = |axis: usize| {
-            move |value: &f64| {
-                self.labellers[axis].as_ref().map_or_else(|| rounded(*value, 4).to_string(), |label| label(*value))
-            }
-        };
+            .build_cartesian_2d(axes[0].clone(), axes[1].clone())?;
+        let [x_label, y_label] = axes.each_ref().map(|axis| move |value: &f64| axis.label(*value));
         let ink = ("sans-serif", 15).into_font().color(&RGBColor(86, 96, 112));
         let rule = RGBColor(230, 234, 239);
         let mut mesh = chart.configure_mesh();
@@ -181,7 +195,7 @@ impl Plot {
             .label_style(ink)
             .max_light_lines(0)
             .bold_line_style(rule);
-        mesh.axis_style(RGBColor(150, 160, 176)).x_label_formatter(&label(0)).y_label_formatter(&label(1)).draw()?;
+        mesh.axis_style(RGBColor(150, 160, 176)).x_label_formatter(&x_label).y_label_formatter(&y_label).draw()?;
         let legend = self.legend();
         for (name, mark) in &self.marks {
             let [r, g, b] = legend.iter().find(|(known, _)| known == name).map_or(PALETTE[0], |&(_, colour)| colour);

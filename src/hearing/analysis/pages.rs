@@ -76,9 +76,10 @@ impl Analysis {
         })
     }
 
-    /// Levels over a logarithmic axis of frequency.
+    /// Levels over a logarithmic axis of frequency, which ends where the file's frequencies do.
     fn levels_plot(&self, title: &str, points: impl Fn(&Channel) -> Vec<(f64, f64)>) -> Plot {
         let top = self.channels.iter().flat_map(&points).map(|(_, db)| db).fold(0.0, f64::max) + 5.0;
+        let highest_hz = (f64::from(self.rate_hz) / 2.0).min(20_000.0);
         let octaves = |hz: f64| (hz / 1000.0).log2();
         let label = |octaves: f64| {
             if octaves < 0.0 {
@@ -87,9 +88,10 @@ impl Analysis {
                 format!("{}k", rounded(octaves.exp2(), 1))
             }
         };
-        let plot = Plot::new(title, "hertz", "dB SPL").x_range(octaves(20.0), octaves(20_000.0));
-        self.plot(plot.y_range(top - SHOWN_DB, top).x_labels(label), |channel| {
-            let heard = points(channel).into_iter().filter(|&(hz, _)| hz >= 20.0);
+        let plot = Plot::new(title, "hertz", "dB SPL").x_range(octaves(20.0), octaves(highest_hz));
+        let ticks = (-5..=4).map(f64::from).map(|octaves| (octaves, label(octaves)));
+        self.plot(plot.y_range(top - SHOWN_DB, top).x_ticks(ticks), |channel| {
+            let heard = points(channel).into_iter().filter(|(hz, _)| (20.0..=highest_hz).contains(hz));
             heard.map(|(hz, db)| (octaves(hz), db.max(top - SHOWN_DB))).collect()
         })
     }

@@ -12,7 +12,7 @@ use super::movements::Movement;
 use super::targets::{Outcome, exercise_ends, unmeasured};
 use super::track::Track;
 use crate::io::store::{Hints, Purpose, TrackReader, events_path, read_events, session_date};
-use crate::settings::{Follow, Settings};
+use crate::settings::{Follow, Settings, World};
 use crate::sound::mapping::{Mapper, Mapping};
 
 /// In local time, as ISO 8601 has it.
@@ -40,7 +40,7 @@ pub struct Session {
     pub comfort: Option<Comfort>,
     #[serde(skip)]
     pub aspect: f64,
-    /// Time and MIDI note, for each mover while it sounded.
+    /// Time and MIDI note, for each mover while it sounded. Drums and water have none.
     #[serde(skip)]
     pub notes: Vec<(f64, f64)>,
     /// Of companion files that could not be used.
@@ -99,7 +99,9 @@ impl Session {
             Ok(comfort) => session.comfort = comfort,
             Err(error) => session.warnings.push(format!("{error:#}; the report says nothing of comfort")),
         }
-        session.notes = track.notes;
+        if ![World::Drums, World::Water].contains(&mapping.settings.music.world) {
+            session.notes = track.notes;
+        }
         Ok(session)
     }
 

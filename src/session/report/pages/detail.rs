@@ -41,7 +41,9 @@ pub fn write(page: &mut Page, session: &Session) -> Result<()> {
         return Ok(());
     }
     page.plots(&[maps::path(session), maps::time_spent(session)])?;
-    page.plots(&[over_time::pitch(session)])?;
+    if !session.notes.is_empty() {
+        page.plots(&[over_time::pitch(session)])?;
+    }
     if let Some(measured) = &session.comfort {
         comfort(page, measured);
     }

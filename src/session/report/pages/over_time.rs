@@ -1,5 +1,6 @@
 //! A session's plots over its seconds.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::words::{Unit, part_name};
@@ -15,6 +16,8 @@ const FINEST_SHARE: f64 = 0.001;
 /// The least of the axes, in degrees: a level arm, and a lean that anybody would notice.
 const ARM_AXIS: f64 = 120.0;
 const TRUNK_AXIS: f64 = 20.0;
+/// Height over width: enough to name every note of an octave.
+const PITCH_SHAPE: f64 = 0.28;
 
 fn plot(session: &Session, title: &str, unit: &str) -> Plot {
     Plot::new(title, "seconds", unit).x_range(0.0, session.duration)
@@ -37,10 +40,8 @@ pub fn presence(session: &Session, limb: &Limb) -> Plot {
                 _ => spans.push(span.clone()),
             }
         }
-        if wanted != State::Unmeasured || !spans.is_empty() {
-            let boxes = spans.iter().map(|span| ((span.start, 0.0), (span.end, height), 1.0));
-            plot = plot.with(name, Mark::Boxes(boxes.collect()));
-        }
+        let boxes = spans.iter().map(|span| ((span.start, 0.0), (span.end, height), 1.0));
+        plot = plot.with(name, Mark::Boxes(boxes.collect()));
     }
     plot
 }
@@ -76,8 +77,13 @@ pub fn angles(session: &Session, limb: &Limb) -> Vec<Plot> {
     plots
 }
 
+/// Its axis names the notes that were played, and no others.
 pub fn pitch(session: &Session) -> Plot {
+    let played: BTreeSet<i32> = session.notes.iter().map(|(_, note)| note.round() as i32).collect();
+    let [lowest, highest] = [played.first(), played.last()].map(|note| f64::from(note.copied().unwrap_or(0)));
     plot(session, "Pitch", "")
-        .y_labels(|note| if note.fract() == 0.0 { note_name(note as f32) } else { String::new() })
+        .y_range(lowest - 1.0, highest + 1.0)
+        .y_ticks(played.iter().map(|&note| (f64::from(note), note_name(note as f32))))
+        .shape(PITCH_SHAPE)
         .with("", Mark::Dots(session.notes.clone()))
 }
