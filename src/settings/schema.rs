@@ -163,7 +163,7 @@ settings! {
         /// The listener's head radius in metres.
         head_radius: f32 = 0.0875, "Head radius (m)", Number(0.04, 0.2);
         /// The listener's head in centimetres. If it is given, the radius is worked out from it.
-        head_size: Option<[f32; 3]> = None, "Head size (cm)", Other("[width, height, depth], each 5 to 40, or []");
+        head_size: Option<[f32; 3]> = None, "Head size (cm)", Other("a list of width, height and depth, each 5 to 40, or an empty one");
         /// Degrees from the left edge of the range to the right.
         azimuth_span: f32 = 180.0, "Azimuth span", Number(0.0, 360.0);
         /// Degrees from the bottom of the range to the top.
@@ -233,7 +233,6 @@ settings! {
 
 impl World {
     /// Whether a mover's height chooses its note from the scale.
-    #[cfg(feature = "window")]
     pub fn has_a_ladder(self) -> bool {
         !matches!(self, Self::Drums | Self::Water | Self::Song)
     }

@@ -130,16 +130,10 @@ fn practice_works_in_the_terminal() {
     );
 }
 
-#[cfg(feature = "window")]
 #[test]
-#[ignore = "needs Xvfb"]
-fn a_localise_trial_is_answered_by_a_click_and_the_next_by_the_keys() {
-    let desktop = crate::window::Desktop::open(Folder::new(), "$K listen localise -o r.csv");
-    desktop.keys("Return");
-    desktop.click(640, 360);
-    desktop.keys("r Left Left Up Return");
-    let rows = desktop.quit().csv("r.csv");
-    let answers: Vec<[&str; 3]> =
-        rows.iter().map(|row| ["answer", "answer_2", "replays"].map(|column| row[column].as_str())).collect();
-    assert_eq!(answers, [["0", "0", "0"], ["-10", "6.43", "1"]]);
+fn a_test_says_what_will_be_heard_before_its_first_trial_and_lists_places_in_their_order() {
+    let (table, said) = Folder::new().run("yes '0 0' | $K listen localise --no-window --seed 1");
+    let in_order = |text: &str, parts: [&str; 3]| parts.map(|part| text.find(part).expect(part)).is_sorted();
+    assert!(in_order(&said, ["What you will hear: One ping", "What to do: Choose the place", "Trial 1 of"]), "{said}");
+    assert!(in_order(&table, ["position left", "position centre", "position right"]), "{table}");
 }

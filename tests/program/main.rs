@@ -30,5 +30,7 @@ mod structure;
 #[cfg(feature = "window")]
 mod window;
 #[cfg(feature = "window")]
+mod window_listening;
+#[cfg(feature = "window")]
 mod window_worlds;
 mod worlds;

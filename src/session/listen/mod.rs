@@ -1,5 +1,7 @@
 //! Listening tests. A protocol and a seed give a plan of trials, and one test session runs any plan.
 
+mod briefing;
+pub mod pages;
 mod plan;
 pub mod protocol;
 mod results;
@@ -15,6 +17,8 @@ pub use plan::shape_named;
 pub use protocol::Protocol;
 pub use results::read_results;
 pub use stimulus::Stimulus;
+#[cfg(feature = "window")]
+pub use summary::Score;
 pub use summary::Summary;
 pub use test_session::{StimulusPlayback, TestSession};
 pub use trial::{Question, Step};

@@ -46,7 +46,7 @@ choice!(Model { Level = "level", NearField = "near-field", Sphere = "sphere", Me
 
 impl Task {
     /// What is scored for each of its questions.
-    pub(super) fn measures(self) -> &'static [&'static str] {
+    pub fn measures(self) -> &'static [&'static str] {
         match self {
             Self::Localise => &["azimuth error", "elevation error"],
             Self::Height => &["height error"],
@@ -56,8 +56,18 @@ impl Task {
         }
     }
 
+    /// How much is right by chance, where an answer is right or wrong.
+    #[cfg(feature = "window")]
+    pub fn guessed_percent(self) -> Option<f64> {
+        match self {
+            Self::Speed | Self::Distance => Some(50.0),
+            Self::Trajectory => Some(100.0 / 3.0),
+            Self::Localise | Self::Height | Self::Brightness => None,
+        }
+    }
+
     /// Its answers are numbers, and are more or less wrong.
-    pub(super) fn is_graded(self) -> bool {
+    pub fn is_graded(self) -> bool {
         matches!(self, Self::Localise | Self::Height | Self::Brightness)
     }
 }

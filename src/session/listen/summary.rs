@@ -1,12 +1,10 @@
 //! What the answers to one protocol come to, beside the published figures.
 
-use anyhow::Result;
 use serde::Serialize;
 
 use super::protocol::{Protocol, Task};
 use super::results::Answer;
 use super::statistics::{self, Estimate};
-use crate::base::page::{Mark, Page, Plot, figure, row, text_table};
 use crate::base::text;
 
 type Grouping = (&'static str, fn(&Answer) -> String);
@@ -20,6 +18,9 @@ const GROUPINGS: [Grouping; 7] = [
     ("order", |answer| answer.order.clone()),
 ];
 
+/// Groups that are listed in this order, and not in the alphabet's.
+const ORDERED_GROUPS: [&str; 8] = ["left", "centre", "right", "low", "dark", "middle", "high", "light"];
+
 /// One measure over one group of trials.
 #[derive(Serialize)]
 pub struct Score {
@@ -32,6 +33,29 @@ pub struct Score {
     pub published: Option<f64>,
 }
 
+impl Score {
+    pub fn unit(measure: &str) -> Option<&'static str> {
+        match measure {
+            "grey error" | "slope" | "correlation" => None,
+            _ if measure.ends_with("error") => Some("degrees"),
+            _ => Some("%"),
+        }
+    }
+
+    pub(super) fn with_unit(name: &str, measure: &str) -> String {
+        Self::unit(measure).map_or(name.into(), |unit| format!("{name} ({unit})"))
+    }
+
+    pub(super) fn measure_with_unit(&self) -> String {
+        Self::with_unit(self.measure, self.measure)
+    }
+
+    /// As in "block 2".
+    pub fn of_what(&self) -> String {
+        if self.by == "all" { "all".into() } else { format!("{} {}", self.by, self.group) }
+    }
+}
+
 /// The scores of all the answers to one protocol.
 #[derive(Serialize)]
 pub struct Summary {
@@ -42,6 +66,8 @@ pub struct Summary {
     /// Of the published figures.
     pub source: String,
     pub scores: Vec<Score>,
+    #[serde(skip)]
+    pub task: Task,
     #[serde(skip)]
     answers: Vec<Answer>,
 }
@@ -74,6 +100,7 @@ impl Summary {
             groups.sort_by_key(|group| {
                 (
                     group.split(|c: char| !c.is_ascii_digit()).next().and_then(|digits| digits.parse::<u64>().ok()),
+                    ORDERED_GROUPS.iter().position(|known| known == group),
                     group.clone(),
                 )
             });
@@ -122,33 +149,17 @@ impl Summary {
             unheard,
             source,
             scores,
+            task,
             answers: answers.into(),
         }
     }
 
-    fn rows(&self) -> Vec<Vec<String>> {
-        let cells = |score: &Score| {
-            let Estimate { value, low, high } = score.estimate;
-            let group = if score.by == "all" { "all".into() } else { format!("{} {}", score.by, score.group) };
-            let interval = low
-                .zip(high)
-                .map_or(figure(None, 0), |(low, high)| format!("{} to {}", figure(low, 2), figure(high, 2)));
-            vec![
-                format!("{}{}", score.measure, unit(score.measure)),
-                group,
-                score.trials.to_string(),
-                figure(value, 2),
-                interval,
-                figure(score.published, 2),
-            ]
-        };
-        [row(["Measure", "Of", "Trials", "Result", "95 % interval", "Published"])]
-            .into_iter()
-            .chain(self.scores.iter().map(cells))
-            .collect()
+    /// For a task whose answers are numbers.
+    pub fn truths_and_answers(&self, question: usize) -> Vec<[f64; 2]> {
+        numbers(&self.answers.iter().collect::<Vec<_>>(), question)
     }
 
-    fn notes(&self) -> Vec<String> {
+    pub fn notes(&self) -> Vec<String> {
         let mut notes = Vec::new();
         if self.unheard > 0 {
             notes.push(format!(
@@ -160,77 +171,6 @@ impl Summary {
             notes.push(format!("Published: {}.", self.source));
         }
         notes
-    }
-
-    pub fn to_text(&self) -> String {
-        [format!("{}: {} trials", self.protocol, self.trials), text_table(&self.rows())]
-            .into_iter()
-            .chain(self.notes())
-            .collect::<Vec<_>>()
-            .join("\n")
-    }
-
-    pub fn to_html(summaries: &[Self]) -> Result<String> {
-        let mut page = Page::new(
-            "Listening results",
-            "Intervals treat the trials as independent: Student's t for errors, and Wilson's for shares.",
-        );
-        for summary in summaries {
-            page.heading(&format!("{}: {} trials", summary.protocol, summary.trials));
-            for note in summary.notes() {
-                page.note(&note);
-            }
-            for plots in summary.plots().chunks(2) {
-                page.plots(plots)?;
-            }
-            page.table(&summary.rows());
-        }
-        Ok(page.finish())
-    }
-
-    fn plots(&self) -> Vec<Plot> {
-        let task = self.answers[0].task;
-        let answers: Vec<&Answer> = self.answers.iter().collect();
-        let scatter = |(question, measure): (usize, &&str)| {
-            let points: Vec<(f64, f64)> = numbers(&answers, question).into_iter().map(Into::into).collect();
-            let truths: Vec<(f64, f64)> = points.iter().map(|&(truth, _)| (truth, truth)).collect();
-            Plot::new(&format!("Answer against truth: {}", measure.trim_end_matches(" error")), "truth", "answer")
-                .with("answers", Mark::Dots(points))
-                .with("no error", Mark::line(truths))
-        };
-        let mut plots: Vec<Plot> =
-            if task.is_graded() { task.measures().iter().enumerate().map(scatter).collect() } else { Vec::new() };
-        for scores in self
-            .scores
-            .chunk_by(|a, b| (a.measure, a.by) == (b.measure, b.by))
-            .filter(|scores| task.measures().contains(&scores[0].measure))
-        {
-            let Score { measure, by, .. } = &scores[0];
-            let numbered = || scores.iter().zip((0..).map(f64::from));
-            let intervals = numbered().map(|(Score { estimate: Estimate { value, low, high }, .. }, x)| {
-                ((x, *value), (low.unwrap_or(*value).max(0.0), high.unwrap_or(*value)))
-            });
-            let published: Vec<(f64, f64)> =
-                numbered().filter_map(|(score, x)| Some((x + 0.1, score.published?))).collect();
-            // Many long names would run into each other, so they are numbered in the table's order.
-            let crowded = scores.iter().map(|score| score.group.len() + 2).max().unwrap_or(0) * scores.len() > 60;
-            let names = scores
-                .iter()
-                .zip(1..)
-                .map(|(score, number): (_, u32)| if crowded { number.to_string() } else { score.group.clone() })
-                .collect();
-            let title = if *by == "all" {
-                format!("{measure}{}", unit(measure))
-            } else {
-                format!("{measure}{} by {by}", unit(measure))
-            };
-            let plot = Plot::new(&title, if crowded { "in the table's order" } else { "" }, "")
-                .categories(names)
-                .with("result", Mark::Intervals(intervals.collect()));
-            let plot = if task.is_graded() { plot } else { plot.y_range(0.0, 102.0) };
-            plots.push(if published.is_empty() { plot } else { plot.with("published", Mark::Dots(published)) });
-        }
-        plots
     }
 }
 
@@ -244,12 +184,4 @@ fn score(answers: &[&Answer], question: usize) -> Estimate {
         answers.iter().filter(|answer| answer.pairs[question][0] == answer.pairs[question][1]).count(),
         answers.len(),
     )
-}
-
-fn unit(measure: &str) -> &'static str {
-    match measure {
-        "grey error" | "slope" | "correlation" => "",
-        _ if measure.ends_with("error") => " (degrees)",
-        _ => " (%)",
-    }
 }

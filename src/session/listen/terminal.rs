@@ -102,6 +102,8 @@ pub fn run(session: &mut TestSession) -> Result<()> {
     let total = session.trial_count();
     let replay = if session.protocol.replay { "r to hear it again, " } else { "" };
     let ahead = if session.protocol.task == Task::Localise { "a for the sound straight ahead, " } else { "" };
+    let briefing = session.briefing();
+    prompt(&format!("What you will hear: {}\nWhat to do: {}", briefing.heard, briefing.to_do));
     prompt(&format!("Use headphones. Type an answer and Enter, {replay}{ahead}q to stop for now."));
     if is_person && session.step().is_some() {
         prompt("Press Enter to begin.");

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
 
+use super::briefing::Briefing;
 use super::plan;
 use super::protocol::{Protocol, Task};
 use super::results::{Answer, ResultsFile};
@@ -142,13 +143,17 @@ impl TestSession {
         self.steps.iter().filter(|step| matches!(step, Step::Trial(_))).count()
     }
 
+    pub fn briefing(&self) -> Briefing {
+        Briefing::of(&self.protocol, self.playback.patch.settings())
+    }
+
     pub fn instruction(&self) -> &'static str {
         match self.protocol.task {
             Task::Localise => "Where is the sound?",
             Task::Height => "How high is the tone?",
             Task::Brightness => "Which grey goes with the tone?",
             Task::Speed => "Which movement was faster?",
-            Task::Trajectory => "Which path was it, and how light was the mover?",
+            Task::Trajectory => "Which path was it, and how light was the thing that moved?",
             Task::Distance => "Was the second noise nearer or farther?",
         }
     }

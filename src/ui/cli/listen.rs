@@ -11,7 +11,9 @@ use super::wrong_call;
 use crate::base::console::say;
 use crate::base::text;
 use crate::io::store::file_stem;
-use crate::session::listen::{Protocol, StimulusPlayback, Summary, TestSession, protocol, read_results, terminal};
+use crate::session::listen::{
+    Protocol, StimulusPlayback, Summary, TestSession, pages, protocol, read_results, terminal,
+};
 use crate::settings::{Settings, presets};
 
 pub fn run(arguments: &Listen) -> Result<()> {
@@ -45,11 +47,11 @@ fn summarise(arguments: &Listen, files: &[&String]) -> Result<()> {
 }
 
 fn write_summaries(summaries: &[Summary], page: Option<&Path>, arguments: &Listen) -> Result<()> {
-    Results::create(page)?.write(|_| Summary::to_html(summaries))?;
+    Results::create(page)?.write(|_| pages::to_html(summaries))?;
     if arguments.shared.format.json {
         return print_json(&json!({ "summaries": summaries }));
     }
-    print(summaries.iter().map(Summary::to_text).collect::<Vec<_>>().join("\n\n"))
+    print(pages::to_text(summaries))
 }
 
 fn open_playback(arguments: &Listen, settings: Settings) -> Result<StimulusPlayback> {

@@ -83,6 +83,8 @@ impl FileUse {
 #[derive(Default)]
 pub struct FileChooser {
     dialog: Option<(FileDialog, FileUse)>,
+    /// It has been opened, and not yet drawn.
+    is_new: bool,
     last_folder: Option<PathBuf>,
 }
 
@@ -91,6 +93,7 @@ impl FileChooser {
         let (title, kind, endings) = match file_use {
             FileUse::Song => ("Choose a song", "MIDI and sound files", [&MIDI_ENDINGS[..], &SOUND_ENDINGS].concat()),
             FileUse::SoundFont => ("Choose a SoundFont", "SoundFonts", FONT_ENDINGS.into()),
+            FileUse::Sofa => ("Choose a measured head", "SOFA files", vec!["sofa"]),
             _ => ("Choose a sound", "Sound files", SOUND_ENDINGS.into()),
         };
         let folder = self.last_folder.clone().or(dirs::audio_dir().filter(|music| music.is_dir()));
@@ -104,6 +107,7 @@ impl FileChooser {
             .default_size([760.0, 440.0])
             .anchor(Align2::CENTER_CENTER, [0.0, 0.0]);
         dialog.pick_file();
+        self.is_new = true;
         self.dialog = Some((dialog, file_use));
     }
 
@@ -113,6 +117,10 @@ impl FileChooser {
 
     /// Gives a file once, when it has been chosen.
     pub fn draw(&mut self, context: &egui::Context) -> Option<(PathBuf, FileUse)> {
+        // The dialog takes no keys while the control that opened it has them.
+        if std::mem::take(&mut self.is_new) {
+            context.memory_mut(egui::Memory::stop_text_input);
+        }
         if matches!(self.dialog.as_mut()?.0.update(context).state(), DialogState::Open) {
             return None;
         }

@@ -1,15 +1,13 @@
 //! The window: the picture with what the sound is made of, and the control panel.
 
 mod areas;
-mod explorer;
+mod file_rows;
 mod files;
 mod following;
-mod grid;
 mod help;
 mod job;
+mod listening;
 mod model_offer;
-mod options;
-mod pad;
 mod pages;
 mod panel;
 mod picture;
@@ -22,7 +20,6 @@ mod stage;
 mod surface;
 mod targets;
 mod theme;
-mod trials;
 mod watching;
 mod widgets;
 mod wording;
@@ -30,7 +27,6 @@ mod worlds;
 #[cfg(target_os = "linux")]
 mod x11;
 
-pub use explorer::show_explorer;
+pub use listening::{show_explorer, show_test_session};
 pub use session::show_session;
 pub use shell::Display;
-pub use trials::show_test_session;

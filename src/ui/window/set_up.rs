@@ -7,9 +7,9 @@ use egui::{Button, RichText, TextEdit, Ui};
 
 use super::areas::{self, Sketch};
 use super::files::{FileChooser, FileUse};
-use super::theme;
 use super::widgets::{Form, button, choice, fold, row, section};
 use super::wording::sentence;
+use super::{file_rows, theme};
 use crate::io::speakers::Side;
 use crate::io::store::{ConfigFolder, ConfigKind, apply_saved};
 use crate::sensing::source::camera::{self, Camera, Wanted};
@@ -170,12 +170,13 @@ impl SetUpPage {
         for settings in
             SETTINGS.chunk_by(|a, b| a.path().0 == b.path().0).filter(|settings| !is_a_persons(&settings[0]))
         {
-            fold(ui, &sentence(settings[0].path().0), |ui| {
+            fold(ui, &sentence(&settings[0].path().0.replace("midi", "MIDI")), |ui| {
                 for setting in settings {
                     match setting.key {
                         "voices.timbre" => form.list(ui, setting.key, &Timbre::NAMED.map(|(name, _)| name)),
+                        "space.sofa" => file_rows::sofa(ui, form.settings, files),
                         "sample.sound" => {
-                            form.control(ui, setting.key);
+                            file_rows::sample(ui, form, files);
                             let about = status
                                 .patch
                                 .bank

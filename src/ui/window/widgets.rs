@@ -6,6 +6,7 @@ use egui::{
 use toml::Value;
 
 use super::theme;
+use super::wording::{choice_name, with_labels};
 use crate::base::text::document::typed_value;
 use crate::base::units::{note_name, rounded};
 use crate::settings::{Kind, Setting, Settings};
@@ -110,7 +111,7 @@ impl Form<'_> {
         let mut changed = self.settings.clone();
         match changed.set(key, &value.into()).and_then(|()| changed.check()) {
             Ok(()) => *self.settings = changed,
-            Err(error) => self.complaint = Some(format!("{error:#}")),
+            Err(error) => self.complaint = Some(with_labels(&format!("{error:#}"))),
         }
     }
 
@@ -118,18 +119,21 @@ impl Form<'_> {
     pub fn list(&mut self, ui: &mut Ui, key: &str, names: &[&str]) {
         let Ok(setting) = Setting::find(key) else { return };
         let current = plain(&setting.value(self.settings));
-        let shown = current.rsplit(['/', '\\']).next().unwrap_or_default();
-        if let Some((_, name)) =
-            choice(ui, setting.label, &setting.help(), shown, || names.iter().map(|&name| name.into()).collect())
-        {
-            self.set(key, name);
+        let shown = if names.contains(&current.as_str()) {
+            choice_name(&current)
+        } else {
+            current.rsplit(['/', '\\']).next().unwrap_or_default().into()
+        };
+        let options = || names.iter().map(|name| choice_name(name)).collect();
+        if let Some((at, _)) = choice(ui, setting.label, &with_labels(&setting.help()), &shown, options) {
+            self.set(key, names[at]);
         }
     }
 
     pub fn control(&mut self, ui: &mut Ui, key: &str) {
         let Ok(setting) = Setting::find(key) else { return };
         let value = setting.value(self.settings);
-        let help = setting.help();
+        let help = with_labels(&setting.help());
         let mut edited: Option<Value> = None;
         match setting.kind {
             Kind::Choice(names) => self.list(ui, key, names),
@@ -163,7 +167,8 @@ impl Form<'_> {
                 let id = ui.id().with(key);
                 let mut text =
                     ui.data(|data| data.get_temp::<Option<String>>(id)).flatten().unwrap_or_else(|| plain(&value));
-                let response = ui.add(TextEdit::singleline(&mut text).desired_width(ui.available_width()));
+                let response =
+                    ui.add(TextEdit::singleline(&mut text).hint_text(hint(key)).desired_width(ui.available_width()));
                 if response.lost_focus() && text != plain(&value) {
                     edited = Some(typed_value(&text));
                 }
@@ -241,11 +246,47 @@ fn number_of(value: &Value) -> Option<f64> {
     value.as_float().or(value.as_integer().map(|whole| whole as f64))
 }
 
+/// As it would be typed. Only a list of lists needs brackets.
 fn plain(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(items) if !items.iter().any(Value::is_array) => {
+            items.iter().map(plain).collect::<Vec<_>>().join(", ")
+        }
+        other => other.to_string(),
+    }
+}
+
+/// What an empty field shows.
+fn hint(key: &str) -> &'static str {
+    match key {
+        "space.head_size" => "width, height, depth",
+        "tracking.ignore" | "tracking.colour" => "none",
+        _ => "the usual",
+    }
 }
 
 /// Keys then belong to a text field, and are no shortcuts.
 pub fn is_typing(ui: &Ui) -> bool {
     ui.memory(|memory| memory.focused()).and_then(|field| egui::TextEdit::load_state(ui.ctx(), field)).is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::settings::SETTINGS;
+
+    #[test]
+    fn a_list_is_shown_without_brackets_and_is_read_back_as_it_is_shown() {
+        for changes in [&[][..], &["space.head_size=15,20.5,19", "tracking.ignore=0,0,0.5,0.5"]] {
+            let settings = Settings::of("default", changes);
+            let mut typed = Settings::of("default", &["space.head_size=9,9,9", "tracking.parts=head"]);
+            for setting in SETTINGS.iter().filter(|setting| matches!(setting.kind, Kind::Other(_))) {
+                let shown = plain(&setting.value(&settings));
+                assert!(!shown.starts_with('[') || shown.starts_with("[["), "{}: {shown}", setting.key);
+                typed.set(setting.key, &typed_value(&shown)).unwrap();
+            }
+            assert_eq!(typed, settings);
+        }
+    }
 }

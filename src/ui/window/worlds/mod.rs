@@ -9,9 +9,9 @@ pub use stage::draw as draw_on_stage;
 
 use super::areas::Sketch;
 use super::files::{FileChooser, FileUse};
-use super::theme;
-use super::widgets::{Form, button, choice, follow_focus, row, section};
+use super::widgets::{Form, button, choice, follow_focus, section};
 use super::wording::{file_name, sentence};
+use super::{file_rows, theme};
 use crate::base::units::note_name;
 use crate::settings::{Program, Settings, World, presets};
 use crate::sound::mapping::scale;
@@ -83,15 +83,9 @@ fn card(ui: &mut Ui, title: &str, line: &str, is_chosen: bool) -> bool {
 
 fn song(ui: &mut Ui, form: &mut Form, files: &mut FileChooser) {
     let song = &mut form.settings.music.song;
-    row(ui, "Song", "A MIDI file or a sound file. It can also be dropped on the window.", |ui| {
-        let name = if song.is_empty() { "Ode to Joy".into() } else { file_name(&*song) };
-        let response =
-            ui.add_sized(vec2(ui.available_width(), 25.0), Button::new(format!("{name}\u{2026}")).truncate());
-        if response.clicked() {
-            files.open(FileUse::Song);
-        }
-        response
-    });
+    let name = if song.is_empty() { "Ode to Joy".into() } else { file_name(&*song) };
+    let help = "A MIDI file or a sound file. It can also be dropped on the window.";
+    file_rows::button_row(ui, "Song", help, &name, FileUse::Song, files);
     if song.is_empty() {
         ui.label(RichText::new("Click to choose your own, or drop it on the window.").small().color(theme::FAINT));
     } else if button(ui, Button::new("Back to Ode to Joy")) {

@@ -2,10 +2,21 @@
 
 use egui::{Align2, FontId, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
 
-use super::theme;
+use crate::base::units::rounded;
 use crate::session::listen::Question;
+use crate::ui::window::{stage, theme};
 
-const MARGIN: f32 = 34.0;
+/// The room for the labels.
+const MARGIN: egui::Vec2 = vec2(110.0, 28.0);
+
+/// As in "25° right, 13° up".
+pub fn direction_words(azimuth_deg: f32, elevation_deg: f32) -> String {
+    let words = |degrees: f32, [negative, zero, positive]: [&str; 3]| match rounded(degrees.into(), 1) {
+        0.0 => zero.to_owned(),
+        degrees => format!("{}\u{b0} {}", degrees.abs(), if degrees < 0.0 { negative } else { positive }),
+    };
+    format!("{}, {}", words(azimuth_deg, ["left", "ahead", "right"]), words(elevation_deg, ["down", "level", "up"]))
+}
 
 /// A cell for each direction that can be chosen.
 pub struct Grid<'a> {
@@ -21,7 +32,10 @@ impl Grid<'_> {
     /// Returns the cell that was clicked.
     pub fn show(&self, ui: &mut Ui, space: Rect) -> Option<[usize; 2]> {
         let counts = [0, 1].map(|axis| self.axes[axis].options.len());
-        let rect = super::stage::fit(space.shrink(MARGIN), (counts[0] as f32 / counts[1] as f32).clamp(1.0, 2.0));
+        let rect = stage::fit(
+            space.shrink2(MARGIN).translate(vec2(0.0, -12.0)),
+            (counts[0] as f32 / counts[1] as f32).clamp(1.0, 2.0),
+        );
         let size = rect.size() / vec2(counts[0] as f32, counts[1] as f32);
         let cell = |[column, row]: [usize; 2]| {
             Rect::from_min_size(
@@ -48,6 +62,12 @@ impl Grid<'_> {
 
         painter.rect(rect.expand(3.0), 8.0, theme::PANEL, Stroke::new(1.0, theme::CONTROL), StrokeKind::Outside);
         let caption = |at, anchor, text: &str| painter.text(at, anchor, text, FontId::proportional(13.0), theme::FAINT);
+        caption(rect.center_bottom() + vec2(0.0, 24.0), Align2::CENTER_TOP, "Azimuth");
+        caption(rect.left_bottom() + vec2(0.0, 24.0), Align2::LEFT_TOP, "left");
+        caption(rect.right_bottom() + vec2(0.0, 24.0), Align2::RIGHT_TOP, "right");
+        caption(rect.left_center() - vec2(52.0, 0.0), Align2::RIGHT_CENTER, "Elevation");
+        caption(rect.left_top() + vec2(-52.0, 0.5 * size.y), Align2::RIGHT_CENTER, "up");
+        caption(rect.left_bottom() - vec2(52.0, 0.5 * size.y), Align2::RIGHT_CENTER, "down");
         if !self.blind {
             for column in 0..counts[0] {
                 for row in 0..counts[1] {
@@ -78,5 +98,17 @@ impl Grid<'_> {
             painter.rect_stroke(cell(truth), 3.0, Stroke::new(3.0, theme::WARNING), StrokeKind::Middle);
         }
         response.interact_pointer_pos().filter(|_| response.clicked()).map(under)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_direction_is_told_by_its_sides() {
+        assert_eq!(direction_words(25.0, -6.43), "25\u{b0} right, 6.4\u{b0} down");
+        assert_eq!(direction_words(-5.0, 45.0), "5\u{b0} left, 45\u{b0} up");
+        assert_eq!(direction_words(0.0, -0.001), "ahead, level");
     }
 }

@@ -6,20 +6,27 @@ use egui::{Button, CentralPanel, Color32, Frame, Rect, RichText, Sense, Ui, vec2
 use super::grid::Grid;
 use super::options::{cards, ruler};
 use super::pad::{Gesture, GestureInput, stepped};
-use super::shell::{Display, Screen};
-use super::surface::Surface;
-use super::theme;
+use super::results;
+use super::second_press::SecondPressGuard;
 use crate::base::units::clock_text;
 use crate::session::listen::protocol::Task;
 use crate::session::listen::{Question, Step, Summary, TestSession};
+use crate::ui::window::shell::{Display, Screen};
+use crate::ui::window::surface::Surface;
+use crate::ui::window::wording::sentence;
+use crate::ui::window::{stage, theme};
 
+const BRIEFING_WIDTH: f32 = 680.0;
 const WATCH_THE_DEVICE_EVERY: std::time::Duration = std::time::Duration::from_millis(100);
 
 pub fn show_test_session(display: Display, session: &mut TestSession) -> Result<()> {
     display.run(&mut TestScreen {
         session,
         pad: GestureInput::new(),
+        second_press: SecondPressGuard::default(),
         waiting: Some(Waiting::ToBegin),
+        has_begun: false,
+        summaries: Vec::new(),
         chosen: Vec::new(),
         row: 0,
         fault: None,
@@ -43,11 +50,22 @@ struct Shown {
     detail: String,
 }
 
+/// An option that was clicked: its question, and what is then in hand for each.
+struct Click {
+    row: usize,
+    chosen: Vec<usize>,
+}
+
 /// Shows a test session's steps, and passes the listener's answers to it.
 struct TestScreen<'a> {
     session: &'a mut TestSession,
     pad: GestureInput,
+    second_press: SecondPressGuard,
     waiting: Option<Waiting>,
+    /// Until then, a pause leads back to the briefing.
+    has_begun: bool,
+    /// Empty until the last trial is answered.
+    summaries: Vec<Summary>,
     /// The option in hand for each question, and the question that the keys work on.
     chosen: Vec<usize>,
     row: usize,
@@ -62,6 +80,9 @@ impl TestScreen<'_> {
         if let Some(Step::Trial(trial)) = self.session.step() {
             self.chosen = trial.questions.iter().map(|question| (question.options.len() - 1) / 2).collect();
         }
+        if self.session.step().is_none() {
+            self.summaries = Summary::of(self.session.answers.clone(), Some(&self.session.protocol));
+        }
         self.session.present()
     }
 
@@ -71,7 +92,11 @@ impl TestScreen<'_> {
             _ if matches!(self.waiting, Some(Waiting::Paused(_))) && self.session.playback.player.fault().is_some() => {
                 return Ok(());
             }
-            _ if self.waiting.is_some() => {}
+            _ if matches!(self.waiting, Some(Waiting::Paused(_))) && !self.has_begun => {
+                self.waiting = Some(Waiting::ToBegin);
+                return Ok(());
+            }
+            _ if self.waiting.is_some() => self.has_begun = true,
             None => self.over = true,
             Some(Step::Trial(_))
                 if self.session.protocol.task != Task::Localise && self.row + 1 < self.chosen.len() =>
@@ -90,12 +115,26 @@ impl TestScreen<'_> {
         self.present()
     }
 
-    fn act(&mut self, gesture: Gesture) {
+    /// `clicked` is the answer, if it was given with the pointer.
+    fn press(&mut self, clicked: Option<Click>) -> Result<()> {
+        if !self.second_press.press() {
+            return Ok(());
+        }
+        if let Some(Click { row, chosen }) = clicked {
+            self.row = row;
+            self.chosen = chosen;
+        }
+        self.confirm()
+    }
+
+    fn act(&mut self, gesture: Gesture, clicked: Option<Click>) {
         let result = match (gesture, self.session.step(), self.waiting.is_some()) {
-            (Gesture::Confirm, ..) => self.confirm(),
+            (Gesture::Confirm, ..) => self.press(clicked),
             (Gesture::Replay, _, false) => self.session.replay(),
             (Gesture::Reference, ..) => self.session.reference(),
             (Gesture::Step([right, up]), Some(Step::Trial(trial)), false) => {
+                // Whoever chooses between two presses means both.
+                self.second_press = SecondPressGuard::Ready;
                 let steps = match self.session.protocol.task {
                     Task::Localise => [right, up],
                     Task::Height => [3 * (right + up), 0],
@@ -123,14 +162,14 @@ impl TestScreen<'_> {
             (Some(Waiting::Paused(change)), _) => Shown {
                 step: None,
                 title: "Paused".into(),
-                detail: format!("{}. Check the headphones, and go on.", super::wording::sentence(change)),
+                detail: format!("{}. Check the headphones, and go on.", sentence(change)),
             },
             (Some(Waiting::ToBegin), _) => {
                 let left = total - self.session.answers.len();
                 Shown {
                     step: None,
                     title: self.session.instruction().into(),
-                    detail: format!("Put on headphones. {left} trials are left, and you can stop at any time."),
+                    detail: format!("{left} of {total} trials to go. You can stop at any time, and go on another day."),
                 }
             }
             (None, Some(Step::Trial(trial))) => Shown {
@@ -143,16 +182,15 @@ impl TestScreen<'_> {
                 let left_s = seconds - self.session.began.elapsed().as_secs_f64();
                 Shown { step, title: "Rest".into(), detail: format!("{} left", clock_text(left_s)) }
             }
-            (None, None) => Shown {
-                step,
-                title: "That was the last trial. Thank you.".into(),
-                detail: format!("The answers are in {}", self.session.path().display()),
-            },
+            (None, None) => {
+                let path = std::path::absolute(self.session.path()).unwrap_or_else(|_| self.session.path().into());
+                let detail = format!("The answers are in {}", path.display());
+                Shown { step, title: "That was the last trial. Thank you.".into(), detail }
+            }
         }
     }
 
-    /// Returns whether an answer was clicked.
-    fn draw_questions(&mut self, ui: &mut Ui, questions: &[Question], truths: Option<Vec<usize>>) -> bool {
+    fn draw_questions(&self, ui: &mut Ui, questions: &[Question], truths: Option<Vec<usize>>) -> Option<Click> {
         let space = ui.available_rect_before_wrap();
         if self.session.protocol.task == Task::Localise {
             let truth = truths.map(|truths| [truths[0], truths[1]]);
@@ -163,12 +201,9 @@ impl TestScreen<'_> {
                 truth,
             }
             .show(ui, space);
-            if let Some(cell) = clicked {
-                self.chosen = cell.into();
-            }
-            return clicked.is_some();
+            return clicked.map(|cell| Click { row: 0, chosen: cell.into() });
         }
-        let mut clicked = false;
+        let mut clicked = None;
         for (row, question) in questions.iter().enumerate() {
             let height = space.height() / questions.len() as f32;
             let strip = Rect::from_min_size(space.min + vec2(0.0, height * row as f32), vec2(space.width(), height))
@@ -181,17 +216,81 @@ impl TestScreen<'_> {
             if let Some(at) = choice
                 && row <= self.row
             {
-                self.chosen[row] = at;
-                self.row = row;
-                clicked = true;
+                let mut chosen = self.chosen.clone();
+                chosen[row] = at;
+                clicked = Some(Click { row, chosen });
             }
         }
         clicked
+    }
+
+    fn draw_briefing(&self, ui: &mut Ui) {
+        let briefing = self.session.briefing();
+        let answering =
+            "Put on headphones, at a low volume. Click your answer, or choose it with the arrows and press Enter.";
+        let parts = [
+            ("What you will hear", briefing.heard.as_str()),
+            ("What to do", &briefing.to_do),
+            ("How to answer", answering),
+        ];
+        let space = ui.available_rect_before_wrap();
+        let column = space.shrink2(vec2(0.5 * (space.width() - BRIEFING_WIDTH).max(0.0), 0.0));
+        ui.scope_builder(egui::UiBuilder::new().max_rect(column), |ui| {
+            egui::ScrollArea::vertical().show(ui, |ui| {
+                for (title, words) in parts {
+                    ui.add_space(30.0);
+                    ui.label(RichText::new(title).size(20.0).color(theme::ACCENT));
+                    ui.label(RichText::new(words).size(19.0));
+                }
+            });
+        });
+        stage::announce(ui, "briefing", &parts.map(|(title, words)| format!("{title}: {words}")).join(" "));
+    }
+
+    /// The first button never moves, so that a double click on it cannot land on another.
+    fn draw_buttons(&mut self, ui: &mut Ui) -> Option<Gesture> {
+        let step = self.session.step();
+        let is_over = step.is_none() && self.waiting.is_none();
+        let confirm = match (&self.waiting, step) {
+            (Some(Waiting::ToBegin), _) => "Begin (Enter)",
+            (None, Some(Step::Trial(_))) => "Answer (Enter)",
+            (None, None) => "Close (Enter)",
+            _ => "Go on (Enter)",
+        };
+        let has_sound = self.waiting.is_none() && matches!(step, Some(Step::Trial(_) | Step::Example { .. }));
+        let buttons = [
+            (Gesture::Confirm, confirm, true),
+            (Gesture::Reference, "Straight ahead (A)", self.session.protocol.task == Task::Localise && !is_over),
+            (Gesture::Replay, "Again (R)", self.session.protocol.replay && has_sound),
+        ];
+        let is_clicked = |ui: &mut Ui, label: &str| {
+            let button = Button::new(RichText::new(label).size(16.0)).min_size(vec2(150.0, 38.0));
+            ui.add(button.sense(Sense::CLICK)).clicked()
+        };
+        let mut asked = None;
+        ui.horizontal(|ui| {
+            for (gesture, label, is_shown) in buttons {
+                if is_shown && is_clicked(ui, label) {
+                    asked = Some(gesture);
+                }
+            }
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                if !is_over && is_clicked(ui, "Stop for now (Q)") {
+                    self.over = true;
+                }
+                if let Some(fault) = self.fault.as_deref().or(self.session.playback.player.fault()) {
+                    ui.add(egui::Label::new(RichText::new(sentence(fault)).color(theme::WARNING)).wrap());
+                }
+            });
+        });
+        asked
     }
 }
 
 impl Screen for TestScreen<'_> {
     fn draw(&mut self, ui: &mut Ui, _: &mut Surface) {
+        self.second_press.begin_frame(ui.input(|input| input.time));
+        let mut clicked = None;
         let mut gestures = self.pad.gestures(ui);
         ui.ctx().request_repaint_after(WATCH_THE_DEVICE_EVERY);
         if let Some(change) = self.session.pause_for_the_device() {
@@ -204,28 +303,7 @@ impl Screen for TestScreen<'_> {
         let frame = Frame::new().fill(theme::BACKDROP).inner_margin(18);
         let asking = self.waiting.is_none() && matches!(step, Some(Step::Trial(_)));
         egui::TopBottomPanel::bottom("buttons").frame(frame).show_separator_line(false).show_inside(ui, |ui| {
-            let buttons = [
-                (
-                    Gesture::Replay,
-                    "Again (R)",
-                    self.session.protocol.replay && self.waiting.is_none() && step.is_some(),
-                ),
-                (Gesture::Reference, "Straight ahead (A)", self.session.protocol.task == Task::Localise),
-                (Gesture::Confirm, if asking { "Answer (arrows, then Enter)" } else { "Go on (Enter)" }, true),
-            ];
-            ui.horizontal(|ui| {
-                for (gesture, label, _) in buttons.into_iter().filter(|(.., shown)| *shown) {
-                    let button =
-                        Button::new(RichText::new(label).size(16.0)).min_size(vec2(150.0, 38.0)).sense(Sense::CLICK);
-                    if ui.add(button).clicked() {
-                        gestures.push(gesture);
-                    }
-                }
-                if let Some(fault) = self.fault.as_deref().or(self.session.playback.player.fault()) {
-                    let text = RichText::new(super::wording::sentence(fault)).color(theme::WARNING);
-                    ui.add(egui::Label::new(text).wrap());
-                }
-            });
+            gestures.extend(self.draw_buttons(ui));
         });
         CentralPanel::default().frame(frame).show_inside(ui, |ui| {
             ui.vertical_centered(|ui| {
@@ -240,8 +318,8 @@ impl Screen for TestScreen<'_> {
                         .zip(&trial.truths)
                         .map(|(question, truth)| question.understand(truth).filter(|_| !asking))
                         .collect();
-                    let clicked = self.draw_questions(ui, &trial.questions, truths);
-                    if clicked {
+                    clicked = self.draw_questions(ui, &trial.questions, truths);
+                    if clicked.is_some() {
                         gestures.push(Gesture::Confirm);
                     }
                 }
@@ -252,19 +330,17 @@ impl Screen for TestScreen<'_> {
                         Color32::from_gray(grey),
                     );
                 }
-                None if self.waiting.is_none() => {
-                    let summaries = Summary::of(self.session.answers.clone(), Some(&self.session.protocol));
-                    egui::ScrollArea::both().show(ui, |ui| {
-                        for summary in &summaries {
-                            ui.monospace(summary.to_text());
-                        }
-                    });
+                None if matches!(self.waiting, Some(Waiting::ToBegin)) => self.draw_briefing(ui),
+                None => {
+                    for summary in &self.summaries {
+                        results::draw(ui, summary);
+                    }
                 }
                 _ => {}
             }
         });
         for gesture in gestures {
-            self.act(gesture);
+            self.act(gesture, clicked.take_if(|_| gesture == Gesture::Confirm));
         }
         if ui.input(|input| input.key_pressed(egui::Key::Q)) {
             self.over = true;

@@ -2,8 +2,8 @@
 
 use egui::{Align2, Color32, FontId, Rect, Sense, Shape, Stroke, StrokeKind, Ui, vec2};
 
-use super::theme;
 use crate::session::listen::{Question, shape_named};
+use crate::ui::window::theme;
 
 /// A row of options: paths are drawn, greys are shown, and anything else is its word.
 pub fn cards(ui: &Ui, strip: Rect, question: &Question, chosen: usize, active: bool) -> Option<usize> {
@@ -68,6 +68,10 @@ pub fn ruler(ui: &Ui, strip: Rect, question: &Question, chosen: usize) -> Option
             FontId::proportional(14.0),
             theme::FAINT,
         );
+    }
+    for (at, words) in [(0, "lowest note"), (last, "highest note")] {
+        let beside = egui::pos2(bar.right() + 16.0, y(at));
+        ui.painter().text(beside, Align2::LEFT_CENTER, words, FontId::proportional(14.0), theme::FAINT);
     }
     ui.painter().hline(bar.x_range().expand(8.0), y(chosen), Stroke::new(6.0, theme::ACCENT));
     let point = response.interact_pointer_pos().filter(|_| response.clicked())?;
