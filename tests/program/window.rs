@@ -1,11 +1,12 @@
 //! The window, on a virtual screen.
 
 use crate::harness::{Folder, Running, eventually};
-use crate::measure::{cents, hz_of};
+use crate::measure::{cents, contrast, hz_of};
 use crate::mirror::{Answer, Mirror};
 
 pub const TABS_ROW: u32 = 110;
 pub const PLAY_TAB: u32 = 980;
+const SET_UP_TAB: u32 = 1037;
 pub const RECORDINGS_TAB: u32 = 1114;
 pub const REHABILITATION_TAB: u32 = 1213;
 
@@ -95,6 +96,21 @@ fn it_shows_the_movers_and_full_screen_hides_the_panel() {
 
 #[test]
 #[ignore = "needs Xvfb"]
+fn the_names_of_notes_can_be_read_against_a_white_wall() {
+    let folder = Folder::new();
+    folder.run("ffmpeg -v error -f lavfi -i color=white:64x48:r=5:d=300 wall.y4m");
+    let desktop = Desktop::open(folder, "$K --source wall.y4m --preset default");
+    eventually("the wall is shown", || desktop.screenshot().get_pixel(400, 300).0[1] > 200);
+    let shot = desktop.screenshot();
+    // D4 to B4, none of which is the root.
+    let greens = (31..67).flat_map(|x| (195..330).map(move |y| (x, y))).map(|at| shot[at].0[1]);
+    let contrast = contrast(greens);
+    assert!(contrast > 4.5, "{contrast}");
+    desktop.quit();
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
 fn it_still_answers_after_its_corner_is_dragged() {
     let desktop = Desktop::open(Folder::new(), "$K --source demo");
     let drag: String =
@@ -170,6 +186,27 @@ fn with_no_graphics_driver_it_says_so_and_goes_on() {
     let messages = folder.run("WGPU_BACKEND=metal xvfb-run -a $K --source demo --duration 2 --record s.wav 2>&1").0;
     assert!(messages.contains("there is no graphics driver"), "{messages}");
     assert_eq!(folder.whole_recording("s", 0.5), 2.0);
+}
+
+#[test]
+#[ignore = "needs Xvfb and pyatspi"]
+fn help_opens_at_the_page_that_is_shown() {
+    let desktop = Desktop::open(Folder::new(), "\"$RIGS/screen-reader\" $K --source demo --preset journey >spoken");
+    let has_been_said = |words: &str| desktop.folder.text("spoken").contains(words);
+    eventually("the tree is read", || desktop.folder.text("tree").contains("Recordings"));
+    for (tab, words) in [
+        (PLAY_TAB, "as a panorama"),
+        (SET_UP_TAB, "Ignore area: Drag over"),
+        (RECORDINGS_TAB, "Play it in: Plays the same movements"),
+        (REHABILITATION_TAB, "Yellow frame: The hand is out of sight"),
+    ] {
+        desktop.click(tab, TABS_ROW);
+        assert!(!has_been_said(words));
+        desktop.keys("h");
+        eventually(words, || has_been_said(words));
+        desktop.keys("Escape");
+    }
+    desktop.quit();
 }
 
 const FOLLOW_ROW: u32 = 170;

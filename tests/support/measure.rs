@@ -156,3 +156,10 @@ impl Signal {
         best(best(0.0, 15.0, 80), 0.5, 30)
     }
 }
+
+/// Between the lightest and the darkest of these sRGB greys, as WCAG has it. Small text needs 4.5.
+pub fn contrast(greys: impl Iterator<Item = u8>) -> f64 {
+    let (darkest, lightest) = greys.fold((255, 0), |(low, high), grey| (grey.min(low), grey.max(high)));
+    let luminance = |grey: u8| ((f64::from(grey) / 255.0 + 0.055) / 1.055).powf(2.4);
+    (luminance(lightest) + 0.05) / (luminance(darkest) + 0.05)
+}

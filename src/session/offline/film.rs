@@ -60,7 +60,7 @@ impl Film {
             frames_per_s: frames_per_s.clamp(10.0, 60.0),
             frames: 0,
             shown: None,
-            overlay: Overlay::new(if mapping.settings.picture.is_heard() { Vec::new() } else { view::bands(mapping) })?,
+            overlay: Overlay::new(view::bands(mapping))?,
             markers: Vec::new(),
         })
     }

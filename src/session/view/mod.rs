@@ -13,12 +13,15 @@ pub use world::WorldView;
 
 use crate::base::mover::{Mover, Movers};
 use crate::base::units::note_name;
+use crate::settings::{ElevationModel, Settings};
 use crate::sound::mapping::{Cue, Mapping};
 
 const TRAIL_S: f64 = 1.2;
 /// Lighter forms of Okabe and Ito's colours, which people with colour blindness can tell apart.
 const PALETTE: [[u8; 3]; 6] =
     [[255, 190, 70], [110, 200, 255], [70, 220, 170], [245, 150, 205], [250, 240, 110], [255, 135, 90]];
+/// Of the black behind words, out of 255. Before a white wall it leaves every ink a contrast of 4.5 or more.
+pub const PLATE_OPACITY: u8 = 210;
 const MOVING_TINT: [u8; 3] = [120, 255, 230];
 
 /// A mover with where it has been and what it plays.
@@ -91,8 +94,12 @@ pub struct Band {
     pub is_root: bool,
 }
 
-/// From the lowest note up. A continuous scale is marked in semitones.
+/// From the lowest note up. A continuous scale is marked in semitones. There are none unless height chooses the note.
 pub fn bands(mapping: &Mapping) -> Vec<Band> {
+    let Settings { picture, music, space, .. } = &mapping.settings;
+    if picture.is_heard() || !music.world.has_a_ladder() || space.elevation != ElevationModel::Pitch {
+        return Vec::new();
+    }
     let ladder = &mapping.ladder;
     let pitch = &mapping.settings.pitch;
     let notes: Vec<f32> = if ladder.is_continuous() {
@@ -136,5 +143,17 @@ pub fn tint(picture: &mut RgbaImage, mask: &GrayImage) {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn notes_are_marked_only_where_height_chooses_them() {
+        let count = |preset, changes: &[&str]| bands(&Mapping::new(&Settings::of(preset, changes)).unwrap()).len();
+        assert_eq!(count("default", &[]), 29);
+        assert_eq!([count("drums", &[]), count("scan", &[]), count("default", &["space.elevation=pinna"])], [0; 3]);
     }
 }

@@ -9,7 +9,7 @@ use imageproc::pixelops::interpolate;
 use imageproc::rect::Rect;
 
 use super::skeleton::Segment;
-use super::{Band, Marker};
+use super::{Band, Marker, PLATE_OPACITY};
 use crate::base::units::note_name;
 
 const SKELETON_OPACITY: f32 = 0.7;
@@ -72,15 +72,10 @@ impl Overlay {
             let outline = Rect::at(left, top).of_size((mover.w * width) as u32 + 1, (mover.h * height) as u32 + 1);
             draw_hollow_rect_mut(&mut canvas, outline, Rgba([r, g, b, 170]));
             let name = marker.part_name().unwrap_or_else(|| format!("#{}", mover.id));
+            let text = if self.bands.is_empty() { name } else { format!("{} {name}", marker.label()) };
             let radius = (height * (0.006 + 0.014 * mover.motion)) as i32;
             draw_filled_circle_mut(&mut canvas.0, (x, y), radius, colour);
-            self.label(
-                &mut canvas,
-                (x + radius + 4, y - radius),
-                height / 28.0,
-                &format!("{} {name}", marker.label()),
-                marker.colour(),
-            );
+            self.label(&mut canvas, (x + radius + 4, y - radius), height / 28.0, &text, marker.colour());
         }
         canvas.0
     }
@@ -90,7 +85,7 @@ impl Overlay {
         let (width, height) = (text_size(size, &self.font, text).0 + 6, size as u32 + 2);
         let inside = |at: i32, length: u32, limit: u32| at.min(limit as i32 - length as i32).max(0);
         let (x, y) = (inside(x, width, canvas.0.width()), inside(y, height, canvas.0.height()));
-        draw_filled_rect_mut(canvas, Rect::at(x, y).of_size(width, height), Rgba([0, 0, 0, 150]));
+        draw_filled_rect_mut(canvas, Rect::at(x, y).of_size(width, height), Rgba([0, 0, 0, PLATE_OPACITY]));
         draw_text_mut(&mut canvas.0, Rgba([r, g, b, 255]), x + 3, y + 1, size, &self.font, text);
     }
 }
@@ -116,6 +111,15 @@ mod tests {
     fn a_limb_is_drawn_between_its_ends_even_if_it_leaves_the_picture() {
         let picture = drawn(&[Segment { ends: [[0.5, 0.5], [1.2, 0.5]], is_finger: false }], &[]);
         assert!(picture[(600, 240)].0[0] > 150 && picture[(300, 240)].0[0] == 0);
+    }
+
+    #[test]
+    fn a_notes_name_stands_out_from_a_white_wall() {
+        let overlay = Overlay::new(vec![Band { top: 0.4, bottom: 0.6, note: 60.0, is_root: true }]).unwrap();
+        let picture = overlay.draw(RgbaImage::from_pixel(1280, 720, Rgba([255; 4])), &[], &[]);
+        let greys = (4..24).flat_map(|x| (353..359).map(move |y| (x, y))).map(|at| picture[at].0[0]);
+        let contrast = crate::testing::measure::contrast(greys);
+        assert!(contrast > 7.0, "{contrast}");
     }
 
     #[test]

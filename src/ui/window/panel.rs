@@ -19,7 +19,7 @@ const TAB_GAP: f32 = 2.0;
 
 /// The first three share Play's settings.
 #[derive(Clone, Copy, Hash, PartialEq)]
-enum Tab {
+pub enum Tab {
     Play,
     SetUp,
     Recordings,
@@ -28,7 +28,7 @@ enum Tab {
 
 impl Tab {
     /// Each with its title and its width.
-    const ALL: [(Self, &str, f32); 4] = [
+    pub const ALL: [(Self, &str, f32); 4] = [
         (Self::Play, "Play", 52.0),
         (Self::SetUp, "Set-up", 60.0),
         (Self::Recordings, "Recordings", 88.0),
@@ -63,7 +63,7 @@ impl Panel {
         }
     }
 
-    fn tab(&self) -> Tab {
+    pub fn tab(&self) -> Tab {
         if self.pages.on_rehab_page() { Tab::Rehabilitation } else { self.play_tab }
     }
 

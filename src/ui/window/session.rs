@@ -9,7 +9,7 @@ use egui::{Align2, CentralPanel, Color32, Frame, Key, Modal, Rect, Sense, Ui, ve
 use super::files::FileUse;
 use super::help::{SILENCE_KEY, help};
 use super::pages::Pages;
-use super::panel::Panel;
+use super::panel::{Panel, Tab};
 use super::picture::PictureStage;
 use super::shell::{Display, Screen};
 use super::surface::Surface;
@@ -42,7 +42,7 @@ pub fn show_session(
         panel: Panel::new(pages),
         whole_picture: PictureStage::default(),
         full_screen,
-        help: false,
+        help: None,
         changed: None,
     };
     let result = display.run(&mut screen);
@@ -57,7 +57,8 @@ struct SessionScreen<'a> {
     panel: Panel,
     whole_picture: PictureStage,
     full_screen: bool,
-    help: bool,
+    /// The page that the help is about, while it is open.
+    help: Option<Tab>,
     /// When the settings last changed, if they have not been remembered since.
     changed: Option<Instant>,
 }
@@ -87,11 +88,11 @@ impl Screen for SessionScreen<'_> {
         if let Some((path, file_use)) = self.panel.files.draw(ui.ctx()) {
             self.take_file(&path, file_use);
         }
-        if self.help {
-            self.help = !Modal::new("help".into())
-                .frame(Frame::popup(ui.style()).inner_margin(22))
-                .show(ui.ctx(), |ui| help(ui, self.controls))
-                .should_close();
+        if let Some(shown) = &mut self.help {
+            let modal = Modal::new("help".into()).frame(Frame::popup(ui.style()).inner_margin(22));
+            if modal.show(ui.ctx(), |ui| help(ui, self.controls, shown)).should_close() {
+                self.help = None;
+            }
         }
         if self.controls.apply() {
             self.changed = Some(Instant::now());
@@ -117,7 +118,7 @@ impl Screen for SessionScreen<'_> {
 impl SessionScreen<'_> {
     fn act(&mut self, action: Action) {
         match action {
-            Action::Help => self.help = !self.help,
+            Action::Help => self.help = self.help.xor(Some(self.panel.tab())),
             Action::FullScreen => self.full_screen = !self.full_screen,
             Action::NextPreset if self.panel.pages.on_rehab_page() => {
                 self.controls.tell("presets are chosen under Play");
@@ -153,10 +154,12 @@ impl SessionScreen<'_> {
                 egui::Event::Key { key, pressed: true, repeat: false, .. } if !has_dialog => match key {
                     Key::F1 => self.act(Action::Help),
                     Key::F11 => self.act(Action::FullScreen),
+                    // It closes the help, and no more.
+                    Key::Escape if self.help.is_some() => {}
                     Key::Escape if self.panel.sketch.is_some() => self.panel.sketch = None,
                     Key::Escape if self.controls.status().guidance.is_some() => self.controls.stop_exercise(),
                     Key::Escape if self.controls.status().playing.is_some() => self.controls.stop_playing(),
-                    Key::Escape if !self.help => self.full_screen = false,
+                    Key::Escape => self.full_screen = false,
                     _ => {}
                 },
                 _ => {}

@@ -12,6 +12,10 @@ use crate::settings::{Area, World};
 const METER_FLOOR_DB: f32 = -60.0;
 const SKELETON: Color32 = Color32::from_rgba_premultiplied(170, 170, 170, 170);
 const SKELETON_EDGE: Color32 = Color32::from_black_alpha(50);
+/// The strip at the left in which the notes are named.
+const GUTTER_WIDTH: f32 = 40.0;
+const NOTE_SIZE: f32 = 13.5;
+const NOTE_INK: Color32 = Color32::from_rgb(196, 204, 216);
 const LIMB_WIDTH: f32 = 2.5;
 const FINGER_WIDTH: f32 = 1.5;
 
@@ -62,9 +66,7 @@ pub fn draw_sound(painter: &Painter, rect: Rect, status: &Status) {
         let range = areas::on_screen(rect, settings.mapping.range);
         painter.rect_stroke(range, 4.0, Stroke::new(1.5, theme::ACCENT), egui::StrokeKind::Outside);
     }
-    if settings.music.world.has_a_ladder() {
-        draw_bands(&painter, rect, status);
-    }
+    draw_bands(&painter, rect, status);
     for segment in &status.skeleton {
         let ends = segment.ends.map(|[x, y]| rect.lerp_inside(vec2(x, y)));
         let width = if segment.is_finger { FINGER_WIDTH } else { LIMB_WIDTH };
@@ -83,13 +85,17 @@ fn colour(marker: &Marker) -> Color32 {
 }
 
 fn draw_bands(painter: &Painter, rect: Rect, status: &Status) {
-    const GUTTER: f32 = 40.0;
     let bands = view::bands(&status.patch.mapping);
+    if bands.is_empty() {
+        return;
+    }
     let range = status.patch.settings().mapping.range;
     let height = rect.height() * range.height() / bands.len() as f32;
-    painter.rect_filled(rect.with_max_x(rect.left() + GUTTER), 0.0, Color32::from_black_alpha(110));
+    painter.rect_filled(rect.with_max_x(rect.left() + GUTTER_WIDTH), 0.0, theme::PLATE);
+    let mut names = Vec::new();
     for (rung, band) in bands.iter().enumerate() {
         let strip = Rect::from_min_max(rect.lerp_inside(vec2(0.0, band.top)), rect.lerp_inside(vec2(1.0, band.bottom)));
+        let strip = strip.with_min_x(rect.left() + GUTTER_WIDTH);
         let player = status
             .markers
             .iter()
@@ -98,11 +104,23 @@ fn draw_bands(painter: &Painter, rect: Rect, status: &Status) {
             painter.rect_filled(strip, 0.0, colour(player).gamma_multiply(0.16));
         } else if band.is_root || (rung % 2 == 0 && height > 4.0) {
             painter.rect_filled(strip, 0.0, Color32::from_white_alpha(if band.is_root { 18 } else { 6 }));
+        } else if height > 4.0 {
+            // Light bands alone would not show on a white wall.
+            painter.rect_filled(strip, 0.0, Color32::from_black_alpha(10));
         }
         if band.is_root || player.is_some() || height >= 15.0 {
-            let ink = player.map_or(if band.is_root { theme::TEXT } else { theme::FAINT }, colour);
-            let at = pos2(rect.left() + 7.0, strip.center().y.max(rect.top() + 7.0).min(rect.bottom() - 7.0));
-            painter.text(at, Align2::LEFT_CENTER, note_name(band.note.round()), FontId::proportional(12.0), ink);
+            let ink = player.map_or(if band.is_root { Color32::WHITE } else { NOTE_INK }, colour);
+            let at = pos2(rect.left() + 6.0, strip.center().y.max(rect.top() + 7.0).min(rect.bottom() - 7.0));
+            names.push(((player.is_none(), !band.is_root), at, band.note, ink));
+        }
+    }
+    // Where two names would touch, a note that sounds comes first, and then a root.
+    names.sort_by_key(|&(rank, ..)| rank);
+    let mut taken: Vec<f32> = Vec::new();
+    for (_, at, note, ink) in names {
+        if taken.iter().all(|y| (y - at.y).abs() >= NOTE_SIZE - 1.0) {
+            taken.push(at.y);
+            painter.text(at, Align2::LEFT_CENTER, note_name(note.round()), FontId::proportional(NOTE_SIZE), ink);
         }
     }
 }
@@ -117,6 +135,7 @@ fn draw_marker(painter: &Painter, rect: Rect, marker: &Marker, world: World) {
     // The ring grows with motion, and the dot has the mover's luminance.
     let centre = place(marker.place());
     let radius = 11.0 + 0.05 * rect.height() * mover.motion;
+    painter.circle_stroke(centre, radius - 1.0, Stroke::new(4.0, SKELETON_EDGE));
     if marker.is_resting() {
         painter.circle_stroke(centre, radius, Stroke::new(1.5, colour.gamma_multiply(0.7)));
         return;

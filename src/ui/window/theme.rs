@@ -12,7 +12,7 @@ pub const ACCENT_FILL: Color32 = Color32::from_rgb(30, 112, 102);
 pub const WARNING: Color32 = Color32::from_rgb(255, 200, 100);
 pub const MISS: Color32 = Color32::from_rgb(255, 130, 120);
 pub const RECORDING: Color32 = Color32::from_rgb(196, 48, 60);
-pub const PLATE: Color32 = Color32::from_black_alpha(190);
+pub const PLATE: Color32 = Color32::from_black_alpha(crate::session::view::PLATE_OPACITY);
 
 pub fn install(context: &egui::Context) {
     context.set_theme(egui::Theme::Dark);
