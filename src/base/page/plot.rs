@@ -11,7 +11,7 @@ const STRIP_HEIGHT: u32 = 85;
 /// What the margins and the labels take of a plot's width and height.
 const FRAME: [u32; 2] = [74, 52];
 /// The room that a label needs.
-const LETTER_WIDTH: f64 = 8.5;
+const LETTER_WIDTH: f64 = 7.2;
 const LINE_HEIGHT: f64 = 16.0;
 /// More points than a page has dots across would only make it heavy.
 const MOST_POINTS: usize = 3000;

@@ -7,7 +7,7 @@ use super::summary::{Score, Summary};
 use crate::base::page::{Mark, Page, Plot, figure, row, text_table};
 
 /// With more letters than this, the names along a plot would run into each other.
-const MOST_LETTERS: usize = 44;
+const MOST_LETTERS: usize = 52;
 
 fn rows(summary: &Summary) -> Vec<Vec<String>> {
     let cells = |score: &Score| {
