@@ -117,7 +117,7 @@ pub struct Live {
     /// Fill the screen with the picture and hide the controls
     #[arg(long, conflicts_with = "no_window")]
     pub fullscreen: bool,
-    /// Do an exercise, and record it: reach, trace, melody or a TOML file
+    /// Do an exercise, and record it: reach, trace, melody, raise, both, paced or a TOML file
     #[arg(long, value_name = "NAME|FILE")]
     pub exercise: Option<String>,
     /// First fit the range to eight seconds of movement
