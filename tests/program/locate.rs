@@ -39,6 +39,20 @@ fn a_sound_that_changes_side_becomes_a_track_that_plays_there() {
 }
 
 #[test]
+fn a_pair_shows_no_elevation_and_a_level_array_none_below_it() {
+    let folder = Folder::new();
+    let shown = |channels: u16, array: &str| {
+        noise(&folder, "n.wav", channels, 0.5, |channel, _| Some([7, 0, 19, 12][usize::from(channel)]));
+        (folder.run(&format!("$K locate n.wav --array '{array}' -o page.html")).0, folder.text("page.html"))
+    };
+    let (text, page) = shown(2, "pair:0.1");
+    assert!([text, page].iter().all(|shown| !shown.contains("Elevation") && !shown.contains(", elevation")));
+    let (text, page) = shown(4, &project("tests/samples/array.txt"));
+    let plot = page.split("<figcaption>Elevation").nth(1).unwrap().split("</svg>").next().unwrap();
+    assert!(text.contains("Elevation") && plot.contains("\n80\n") && !plot.contains("\n-"), "{plot}");
+}
+
+#[test]
 fn it_gives_back_the_time_difference_that_place_made() {
     let folder = Folder::new();
     for azimuth in [-60.0, -25.0, 0.0, 10.0, 45.0, 60.0f64] {

@@ -114,6 +114,12 @@ impl Array {
         Some(BlindSide { direction: side.direction.across(&axes).unit(), ..side })
     }
 
+    /// The lowest and the highest that it can give, in degrees. `None` for a line, which tells no elevation.
+    pub(super) fn elevations(&self) -> Option<(f64, f64)> {
+        let is_level = self.blind_side().is_some_and(|side| side.direction.z > 1.0 - FLAT * FLAT);
+        (self.axes().len() > 1).then_some((if is_level { 0.0 } else { -90.0 }, 90.0))
+    }
+
     pub fn caveat(&self) -> Option<String> {
         let words = self.blind_side()?.cannot_tell;
         let is_line = self.axes().len() == 1;

@@ -23,6 +23,9 @@ pub struct Location {
     pub speed_of_sound: f64,
     pub duration: f64,
     pub front_back_ambiguous: bool,
+    /// The lowest and the highest that the array can give, in degrees. A line has none.
+    #[serde(skip)]
+    pub elevations: Option<(f64, f64)>,
     /// What the array cannot tell, and what was wrong with the recording.
     pub notes: Vec<String>,
     pub segments: Vec<Segment>,
@@ -76,6 +79,7 @@ impl Location {
             speed_of_sound: rounded(set_up.speed_of_sound, 2),
             duration: rounded(duration_s, 4),
             front_back_ambiguous: set_up.array.blind_side().is_some_and(|side| side.direction.y > 0.5),
+            elevations: set_up.array.elevations(),
             notes,
             segments,
         })

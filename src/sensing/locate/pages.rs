@@ -9,6 +9,7 @@ use crate::base::text::cells::line;
 
 /// More segments than this would scroll the answer out of a terminal.
 const MOST_ROWS: usize = 40;
+const ELEVATION_COLUMN: usize = 2;
 
 impl Location {
     fn headline(&self) -> String {
@@ -16,9 +17,9 @@ impl Location {
             return "No direction stands out: the channels have too little in common.".into();
         };
         format!(
-            "Azimuth {} degrees (0 is ahead, positive is right), elevation {}, confidence {}.{}",
+            "Azimuth {} degrees (0 is ahead, positive is right){}, confidence {}.{}",
             figure(azimuth, 2),
-            figure(self.bearing.elevation, 1),
+            self.elevations.map_or(String::new(), |_| format!(", elevation {}", figure(self.bearing.elevation, 1))),
             figure(self.bearing.confidence, 2),
             self.bearing.delay_us.map_or(String::new(), |us| format!(" The delay is {} microseconds.", figure(us, 1)))
         )
@@ -31,7 +32,12 @@ impl Location {
             [&[figure(*start, 2)], &angles[..], &[figure(bearing.confidence, 2), figure(*level_db, 0)]].concat()
         };
         let header = row(["Time (s)", "Azimuth", "Elevation", "Confidence", "Level (dB)"]);
-        let rows: Vec<_> = [header].into_iter().chain(self.segments.iter().step_by(step).map(cells)).collect();
+        let mut rows: Vec<_> = [header].into_iter().chain(self.segments.iter().step_by(step).map(cells)).collect();
+        if self.elevations.is_none() {
+            for row in &mut rows {
+                row.remove(ELEVATION_COLUMN);
+            }
+        }
         let mut lines = vec![text_table(&rows)];
         if step > 1 {
             lines.push(format!("That is one segment in {step}; --json gives them all."));
@@ -56,7 +62,9 @@ impl Location {
         page.plots(&[plot("Azimuth", "degrees to the right", |own| own.bearing.azimuth)
             .y_range(-widest, widest)
             .shape(0.35)])?;
-        page.plots(&[plot("Elevation", "degrees up", |own| own.bearing.elevation).y_range(-90.0, 90.0)])?;
+        if let Some((lowest, highest)) = self.elevations {
+            page.plots(&[plot("Elevation", "degrees up", |own| own.bearing.elevation).y_range(lowest, highest)])?;
+        }
         page.plots(&[
             plot("Confidence", "", |own| Some(own.bearing.confidence)).y_range(0.0, 1.0),
             plot("Level", "dB full scale", |own| Some(own.level_db)),

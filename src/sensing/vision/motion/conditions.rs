@@ -50,7 +50,8 @@ impl Conditions {
         // Clipped cells show neither noise nor a change of light.
         let samples = || (0..now.luma.len()).step_by(SAMPLE_STEP);
         let white = samples().filter(|&at| now.luma[at] >= WHITE_LEVEL).count();
-        let levels = BLACK_LEVEL..if white as f32 > MOST_WHITE_SHARE * samples().len() as f32 { f32::MAX } else { WHITE_LEVEL };
+        let levels =
+            BLACK_LEVEL..if white as f32 > MOST_WHITE_SHARE * samples().len() as f32 { f32::MAX } else { WHITE_LEVEL };
         let cells = || samples().filter(|&at| levels.contains(&now.luma[at]));
         for (channel, settled) in settled.iter().enumerate().take(now.channels) {
             let deviations = cells().map(|at| (now.planes[channel][at] - settled[at]).abs() / now.per_level[at]);
