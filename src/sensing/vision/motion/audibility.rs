@@ -64,7 +64,9 @@ pub fn is_believable(track: &Track, strictness: f32, unsteady: f32) -> bool {
 pub fn drowns(strong: &Track, faint: &Track, margin: f32) -> bool {
     let distance = faint.bounds().distance(strong.bounds());
     let are_traffic = strong.is_steady()
-        && faint.is_steady()
+        // A creeping thing changes so little that noise hides much of its coherence.
+        && faint.coherence > SOLID_COHERENCE
+        && faint.course.is_straight()
         && faint.mass > TRAFFIC_CELLS
         && faint.course.reach > TRAFFIC_REACH_CELLS
         && distance > 0.0;
