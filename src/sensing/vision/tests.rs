@@ -164,7 +164,8 @@ fn a_hard_shadow_is_heard_only_without_its_caster_and_a_grey_thing_always() {
     let far = |time_s: f32| Disc { luma: 0.26, texture: 0.0, radius: 0.09, ..Disc::at(0.2 + 0.3 * time_s, 0.8) };
     let shadow: Light = |time_s, x, y| if ((x - 0.2 - 0.3 * time_s) / 0.75).hypot(y - 0.8) < 0.09 { 0.65 } else { 1.0 };
     let hand = |time_s: f32| Disc::at(0.3 + 0.2 * time_s, 0.3);
-    followed(&Scenario { light: shadow, ..Scenario::new(1.5) }.run(|time_s| vec![hand(time_s)]));
+    // The room's first frame holds the shadow, which must get clear of that place.
+    followed(&Scenario { light: shadow, ..Scenario::new(2.0) }.run(|time_s| vec![hand(time_s)])[15..]);
     let alone = Scenario { light: shadow, ..Scenario::new(1.5) }.run(|_| vec![]);
     assert!(alone.iter().all(|(movers, _)| !movers.list.is_empty()));
     followed(&Scenario::new(1.5).run(|time_s| vec![hand(time_s), far(time_s)]));

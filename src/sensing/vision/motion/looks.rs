@@ -73,26 +73,28 @@ impl Looks {
             let strange = beyond_the_room(seen, cell, frames);
             all += contrast + FAINT_LEVELS;
             sums.strangeness += strange;
-            let half = usize::from(cell.centre().y > blob.bounds.centre().y);
-            sums.halves[half] += seen * contrast;
-            in_half[half] += contrast;
             if is_ghost(seen, room, cell, blob.bounds, frames) {
                 sums.ghost += contrast;
                 continue;
             }
+            let half = usize::from(cell.centre().y > blob.bounds.centre().y);
+            sums.halves[half] += seen * contrast;
+            in_half[half] += contrast;
             let say = lerp(strange, contrast, FAMILIAR_SHARE);
             lit_or_shaded += say + FAMILIAR_SHARE * FAINT_LEVELS;
             if is_in_shade(seen, room) {
                 sums.shade += say;
             }
         }
+        let overall = (sums.halves[0] + sums.halves[1]) / (in_half[0] + in_half[1]);
         let shade = sums.shade / lit_or_shaded * if frames.now.channels == 1 { HUELESS_SHARE } else { 1.0 };
         Self {
             // While the light changes, the room has colours that it never had.
             strangeness: (1.0 - frames.unsteady).powi(2) * sums.strangeness / all,
             shade: if shade > LEAST_SHADE { shade * transparency(blob, frames) } else { shade },
             ghost: sums.ghost / all,
-            halves: [0, 1].map(|half| sums.halves[half] / in_half[half]),
+            // A half that shows next to nothing has the other's colour.
+            halves: [0, 1].map(|half| (sums.halves[half] + overall * FAINT_LEVELS) / (in_half[half] + FAINT_LEVELS)),
         }
     }
 

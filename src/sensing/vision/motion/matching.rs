@@ -40,7 +40,7 @@ const LEAST_SHARED: f32 = 0.1;
 /// One that does not even touch it needs this ratio of their masses, lesser over greater.
 const LEAST_ALIKE: f32 = 0.4;
 /// The likeness of their colours and the share of their area must come to this, or a hand would leap to its shadow.
-const LEAST_LIKENESS: f32 = 0.4;
+const LEAST_LIKENESS: f32 = 0.3;
 /// The factor on the fit of a blob that no longer changes, so that any fresh one comes first.
 const STALE_FIT: f32 = 0.1;
 /// Nearness counts this much against overlap, so it decides mainly when a mover has leapt clear.
@@ -140,7 +140,7 @@ fn fit(track: &Track, blob: &Blob, likeness: f32, elapsed_s: f32) -> Option<f32>
         Some(_) => 1.0,
     };
     let plausible = shared > LEAST_SHARED || (nearness > 0.0 && (overlap > 0.0 || alike > LEAST_ALIKE));
-    if !plausible || likeness + shared < LEAST_LIKENESS {
+    if !plausible || (track.alone_s > YOUNG_S && likeness + shared < LEAST_LIKENESS) {
         return None;
     }
     // What a fast mover has just uncovered lingers for a moment, but it is small and no longer changes.

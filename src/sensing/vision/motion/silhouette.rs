@@ -7,6 +7,9 @@ use multiversion::multiversion;
 use crate::sensing::vision::grid::{Bounds, TINY};
 use crate::sensing::vision::grid_frame::GridFrame;
 
+/// Even under a thing the room follows each frame this far, lest errors of gain add up for weeks behind a fan.
+const COVERED_SHARE: f32 = 0.0005;
+
 /// The empty room's colours, and how far this frame is from them.
 pub struct Silhouette {
     pub room: [Vec<f32>; 3],
@@ -55,6 +58,6 @@ fn compare(plane: &[f32], room: &mut [f32], gain: f32, contrast: &mut [f32]) {
 #[multiversion(targets("x86_64+avx2"))]
 fn absorb(plane: &[f32], room: &mut [f32], absorbed: &[f32], covered: &[u8]) {
     for (((&cell, room), &absorbed), &covered) in plane.iter().zip(room).zip(absorbed).zip(covered) {
-        *room += (cell + TINY - *room) * if covered == 0 { absorbed } else { 0.0 };
+        *room += (cell + TINY - *room) * if covered == 0 { absorbed } else { COVERED_SHARE };
     }
 }

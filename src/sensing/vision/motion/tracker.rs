@@ -15,7 +15,7 @@ use crate::sensing::source::Frame;
 use crate::sensing::vision::detail::BandpassedFrame;
 use crate::sensing::vision::grid::Grid;
 use crate::sensing::vision::grid_frame::GridFrame;
-use crate::sensing::vision::shake::{Shake, Sway, read_steadied};
+use crate::sensing::vision::shake::{Remainder, Shake, Sway, read_steadied};
 
 /// A frame in which the movers changed less than this share of what they did in the last is a repeat...
 const REPEAT_SHARE: f32 = 0.25;
@@ -36,6 +36,7 @@ pub struct MotionTracker {
     before: BandpassedFrame,
     scratch: [Vec<f32>; 2],
     shake: Shake,
+    remainder: Remainder,
     conditions: Conditions,
     changes: Changes,
     silhouette: Silhouette,
@@ -58,6 +59,7 @@ impl MotionTracker {
             now: BandpassedFrame::new(grid),
             changes: Changes::new(&before),
             shake: Shake::new(&before, grid, time_s),
+            remainder: Remainder::default(),
             before,
             scratch,
             conditions: Conditions::default(),
@@ -75,7 +77,6 @@ impl MotionTracker {
             read_steadied(frame, self.shake.sway(), cells);
             self.now.read(cells, &mut self.scratch);
         }
-        self.shake.mark_doubt(&self.changes.room[..self.now.channels], &mut self.changes.doubt);
     }
 
     pub fn has_lost_the_room(&self) -> bool {
@@ -101,6 +102,8 @@ impl MotionTracker {
         }
         let Self { now, before, conditions, changes, .. } = self;
         conditions.update(now, before, &changes.settled, elapsed_s);
+        let room = &changes.room[..now.channels];
+        self.remainder.mark(&now.planes[0], room, grid, self.shake.rim(), elapsed_s, &mut changes.doubt);
         changes.update(now, before, conditions, strictness, elapsed_s);
         self.silhouette.compare(frame, conditions.gain);
         let contrast = &self.silhouette.contrast;

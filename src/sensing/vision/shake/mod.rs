@@ -1,18 +1,20 @@
 //! A camera that shakes, as on a laptop's lid or a pole: how far, and what it would have seen at rest.
 
 mod key_frame;
+mod remainder;
 mod resample;
 mod sway;
 #[cfg(test)]
 mod tests;
 mod tile;
 
-use glam::Vec2;
+use glam::{UVec2, Vec2};
 
 use super::detail::BandpassedFrame;
 use super::grid::{Grid, TINY};
 use crate::base::units::approach;
 use key_frame::KeyFrame;
+pub use remainder::Remainder;
 pub use resample::read_steadied;
 pub use sway::Sway;
 
@@ -27,11 +29,6 @@ const MEAN_S: f32 = 1.0;
 const SETTLING_CELLS_PER_S: f32 = 0.01;
 /// Further than this share of the width from its rest, the camera has been pointed elsewhere.
 const FURTHEST_SHARE: f32 = 0.05;
-/// What is left of a shake, as a share of the local detail: for the least one, for each cell that it moves in a frame,
-/// which blurs the picture, and at most.
-const LEAST_LEFT_SHARE: f32 = 0.12;
-const LEFT_SHARE_PER_CELL: f32 = 0.15;
-const MOST_LEFT_SHARE: f32 = 0.3;
 /// A step is known to within this many cells, and this share of the longest lately.
 const LEAST_ERROR_CELLS: f32 = 0.03;
 const ERROR_SHARE: f32 = 0.04;
@@ -119,31 +116,8 @@ impl Shake {
         self.sway().reach().max_element() > FURTHEST_SHARE * self.grid.extent.max_element()
     }
 
-    /// For each cell of a steadied frame, the square of the change that the shake may still make to the `room`'s detail.
-    pub fn mark_doubt(&self, room: &[Vec<f32>], doubt: &mut [f32]) {
-        /// No detail is as large.
-        const UNSEEN: f32 = 1e3;
-        if !self.is_shaking() {
-            return doubt.fill(0.0);
-        }
-        doubt.fill(UNSEEN);
-        let Grid { width, height, .. } = self.grid;
-        let share = (LEAST_LEFT_SHARE + LEFT_SHARE_PER_CELL * self.stride).min(MOST_LEFT_SHARE);
-        let rim = (self.reach + BLURRED_CELLS).round().as_uvec2();
-        let inner_width = width.saturating_sub(2 * rim.x as usize);
-        for y in (rim.y as usize..height.saturating_sub(rim.y as usize)).filter(|_| inner_width > 0) {
-            let first = y * width + rim.x as usize;
-            let doubt = &mut doubt[first..][..inner_width];
-            doubt.fill(0.0);
-            for plane in room {
-                let [here, left, right, above, below] =
-                    [first, first - 1, first + 1, first - width, first + width].map(|at| &plane[at..][..inner_width]);
-                for at in 0..inner_width {
-                    // Detail is zero in the middle of an edge, where its slope is greatest.
-                    let slope = (right[at] - left[at]).powi(2) + (below[at] - above[at]).powi(2);
-                    doubt[at] += share * share * (here[at] * here[at] + 0.5 * slope);
-                }
-            }
-        }
+    /// While it shakes: the cells along each border that come and go.
+    pub fn rim(&self) -> Option<UVec2> {
+        if self.is_shaking() { Some((self.reach + BLURRED_CELLS).round().as_uvec2()) } else { None }
     }
 }
