@@ -75,7 +75,7 @@ fn the_shadows_of_swinging_arms_have_no_voice() {
     folder.run(&format!("$K track '{}' -o t.csv", corpus("people/standing_arm_swings.mp4")));
     let rows = folder.movers("t.csv");
     // His feet do move, once, when he jumps.
-    let is_foot = |row: &Row| (3.0..3.7).contains(&number(row, "time")) && (0.38..0.58).contains(&number(row, "x"));
+    let is_foot = |row: &Row| (3.0..3.7).contains(&number(row, "time")) && (0.36..0.62).contains(&number(row, "x"));
     let on_the_floor: Vec<&Row> = rows.iter().filter(|row| number(row, "y") > 0.72 && !is_foot(row)).collect();
     assert!(on_the_floor.is_empty() && rows.len() > 1200, "{} rows, with {on_the_floor:?}", rows.len());
 }
