@@ -58,6 +58,11 @@ impl Keyboard {
         if !stdin().is_terminal() || !stderr().is_terminal() {
             return None;
         }
+        // Asking is also what makes a Windows console obey escape codes.
+        #[cfg(windows)]
+        if !crossterm::ansi_support::supports_ansi() {
+            return None;
+        }
         terminal::enable_raw_mode().ok()?;
         Some(Self(()))
     }

@@ -24,7 +24,14 @@ pub struct NotInstalled;
 
 impl std::fmt::Display for NotInstalled {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.write_str("it needs ffmpeg, which is not installed")
+        const HOW: &str = if cfg!(windows) {
+            "Run `winget install Gyan.FFmpeg` and start Kinetone again, or put ffmpeg.exe beside kinetone.exe"
+        } else if cfg!(target_os = "macos") {
+            "Get it with Homebrew: `brew install ffmpeg`"
+        } else {
+            "Install the package, as with `sudo apt-get install ffmpeg`"
+        };
+        write!(out, "it needs ffmpeg, which is not installed. {HOW}")
     }
 }
 
@@ -51,6 +58,11 @@ impl Process {
         // Ctrl-C is for us: ffmpeg would take it for the end of the video.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        #[cfg(windows)]
+        {
+            const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
+            std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NEW_PROCESS_GROUP);
+        }
         command
     }
 

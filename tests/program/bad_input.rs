@@ -22,7 +22,12 @@ fn missing_and_damaged_videos() {
         folder.refuses(&format!("render {input} -o a.wav --track a.csv --stats a.json"), 1, cause);
     }
     folder.refuses("--source none.mp4 --no-window --record a.wav", 1, "No such file");
-    assert!(folder.run("PATH= $K render whole.mp4 -o a.wav || true").1.contains("needs ffmpeg"));
+    assert!(
+        folder
+            .run("PATH= $K render whole.mp4 -o a.wav || true")
+            .1
+            .contains("needs ffmpeg, which is not installed. Install the package")
+    );
 }
 
 #[test]

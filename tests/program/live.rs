@@ -12,6 +12,28 @@ fn wait_for_seconds_of_sound(folder: &Folder, seconds: f64) {
 }
 
 #[test]
+fn a_session_that_needs_its_window_ends_without_one() {
+    let messages = Folder::new().run("fails $K --source demo --need-window").1;
+    assert_eq!(messages.trim(), "kinetone: there is no display");
+}
+
+#[test]
+fn a_sleep_is_left_out_of_the_recording_and_the_source_goes_on_where_it_was() {
+    let folder = Folder::new();
+    folder.run(
+        "$K --source demo --no-window --record s.wav --duration 6 2>log &
+        until grep -q 'recording to' log; do sleep 0.05; done; kill -STOP $!; sleep 7; kill -CONT $!; wait $!",
+    );
+    assert_eq!(folder.whole_recording("s", 0.5), 6.0);
+    let track = folder.text("s.csv");
+    let at = track.lines().next().unwrap().split(',').position(|column| column == "time").unwrap();
+    let mut seconds: Vec<u32> =
+        track.lines().skip(1).map(|row| row.split(',').nth(at).unwrap().parse::<f32>().unwrap() as u32).collect();
+    seconds.dedup();
+    assert!(seconds.starts_with(&[0, 1, 2, 3, 4, 5]), "{seconds:?}");
+}
+
+#[test]
 fn with_no_output_at_all_the_demo_goes_to_a_new_file() {
     let folder = Folder::new();
     folder.write("kinetone-demo.wav", "taken");

@@ -9,6 +9,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::Renderer;
 use super::resampler::Resampler;
+use crate::base::session_clock::SessionClock;
 use crate::base::stats::{Counter, Stats};
 use crate::sound::synth::BLOCK_FRAMES;
 
@@ -21,19 +22,18 @@ const SETTLING: Duration = Duration::from_millis(300);
 pub struct SharedRenderer {
     home: Sender<Box<Renderer>>,
     waiting: Receiver<Box<Renderer>>,
-    /// The start of the session's clock.
-    pub epoch: Instant,
+    pub clock: SessionClock,
     rate_hz: u32,
     /// Microseconds on that clock until which the device counts as alive.
     device_until_us: Arc<AtomicU64>,
 }
 
 impl SharedRenderer {
-    pub fn new(renderer: Renderer, epoch: Instant) -> Self {
+    pub fn new(renderer: Renderer, clock: SessionClock) -> Self {
         let (home, waiting) = bounded(1);
         let rate_hz = renderer.rate_hz();
         let _ = home.try_send(Box::new(renderer));
-        Self { home, waiting, epoch, rate_hz, device_until_us: Arc::default() }
+        Self { home, waiting, clock, rate_hz, device_until_us: Arc::default() }
     }
 
     /// `None` if another thread has it.
@@ -45,7 +45,7 @@ impl SharedRenderer {
     }
 
     pub fn device_is_alive(&self) -> bool {
-        (self.epoch.elapsed().as_micros() as u64) < self.device_until_us.load(Relaxed)
+        (self.clock.now().as_micros() as u64) < self.device_until_us.load(Relaxed)
     }
 }
 
@@ -114,7 +114,7 @@ impl AudioCallback {
             self.watch_timing(now, out.len() / self.channels);
             let Self { shared, resampler, channels, stats, .. } = self;
             shared.with(|renderer| {
-                renderer.begin(now.saturating_duration_since(shared.epoch).as_secs_f64());
+                renderer.begin(shared.clock.time_at(now).as_secs_f64());
                 for samples in out.chunks_mut(BLOCK_FRAMES * *channels) {
                     let frames = &mut [[0.0; 2]; BLOCK_FRAMES][..samples.len() / *channels];
                     match resampler {
@@ -150,7 +150,7 @@ impl AudioCallback {
         let tolerance = if now == first { 1.0 } else { 1.05 };
         self.reserve = self.reserve.max(piece.mul_f32(tolerance));
         self.health.callbacks.add(1);
-        let until = now.saturating_duration_since(self.shared.epoch) + 2 * self.reserve + Duration::from_millis(150);
+        let until = self.shared.clock.time_at(now) + 2 * self.reserve + Duration::from_millis(150);
         self.shared.device_until_us.store(until.as_micros() as u64, Relaxed);
     }
 }

@@ -90,11 +90,8 @@ fn start(
         .filter(|range| range.channels() == usual.channels() && range.sample_format() == usual.sample_format());
     let chosen = alike.into_iter().find_map(|range| range.try_with_sample_rate(request.rate_hz)).unwrap_or(usual);
     // Always a fixed size: a system's own choice may be seconds long.
-    let frames = match *chosen.buffer_size() {
-        SupportedBufferSize::Range { min, max } => request.buffer_frames.max(min).min(max),
-        SupportedBufferSize::Unknown => request.buffer_frames,
-    };
-    let config = StreamConfig { buffer_size: BufferSize::Fixed(frames), ..chosen.config() };
+    let (frames, asked_frames) = buffer_frames(request.buffer_frames, *chosen.buffer_size(), cfg!(windows));
+    let config = StreamConfig { buffer_size: BufferSize::Fixed(asked_frames), ..chosen.config() };
     let callback = callback(config.channels.max(1).into(), config.sample_rate, frames);
     let priority = PriorityRequest::new(frames, config.sample_rate);
     let build = match chosen.sample_format() {
@@ -112,6 +109,18 @@ fn start(
     let stream = build(device, config, callback, priority, health.clone())?;
     stream.play()?;
     Ok(stream)
+}
+
+/// One of the two buffers that the device is to have in hand, and the size to ask cpal for.
+///
+/// WASAPI lists only its period, but takes any size, and takes it for all that it holds.
+fn buffer_frames(wanted: u32, listed: SupportedBufferSize, is_wasapi: bool) -> (u32, u32) {
+    let frames = match listed {
+        SupportedBufferSize::Range { min, .. } if is_wasapi => wanted.max(min),
+        SupportedBufferSize::Range { min, max } => wanted.max(min).min(max),
+        SupportedBufferSize::Unknown => wanted,
+    };
+    (frames, if is_wasapi { 2 * frames } else { frames })
 }
 
 fn build<T: SizedSample + FromSample<f32>>(
@@ -139,4 +148,16 @@ fn build<T: SizedSample + FromSample<f32>>(
 
 pub(super) fn is_fatal(error: &cpal::Error) -> bool {
     matches!(error.kind(), ErrorKind::StreamInvalidated | ErrorKind::DeviceNotAvailable | ErrorKind::HostUnavailable)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_buffer_grows_past_the_one_size_that_wasapi_lists_but_not_past_a_real_limit() {
+        let listed = SupportedBufferSize::Range { min: 480, max: 480 };
+        assert_eq!([64, 2048].map(|wanted| buffer_frames(wanted, listed, true)), [(480, 960), (2048, 4096)]);
+        assert_eq!(buffer_frames(2048, listed, false), (480, 480));
+    }
 }

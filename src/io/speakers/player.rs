@@ -7,6 +7,7 @@ use anyhow::Result;
 use crossbeam_channel::{Receiver, unbounded};
 
 use super::{Renderer, RendererHandle, Report, Speakers, System};
+use crate::base::session_clock::SessionClock;
 use crate::settings::Settings;
 use crate::sound::engine::{ClipPlayer, Patch, SoundFrame};
 
@@ -34,9 +35,15 @@ impl Player {
         let (renderer, renderer_handle, _) =
             Renderer::new(System::rate_hz(&output.device).unwrap_or(output.rate), &Patch::new(&plain)?);
         let (reporter, reports) = unbounded();
-        let speakers = Speakers::start(System::default(), renderer, Instant::now(), Arc::default(), move |report| {
-            let _ = reporter.send(report);
-        })?;
+        let speakers = Speakers::start(
+            System::default(),
+            renderer,
+            SessionClock::starting_at(Instant::now()),
+            Arc::default(),
+            move |report| {
+                let _ = reporter.send(report);
+            },
+        )?;
         // Nothing has to answer at once here, so a clean sound comes first.
         speakers.choose(&output.device, output.buffer.max(2048));
         let last = reports.recv_timeout(OPENING).unwrap_or(Report::Missing("the sound device does not answer".into()));

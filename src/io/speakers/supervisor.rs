@@ -12,6 +12,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
 use super::Renderer;
 use super::callback::{AudioCallback, Health, SharedRenderer};
 use super::finding::Listed;
+use crate::base::session_clock::SessionClock;
 use crate::base::stats::Stats;
 
 const LARGEST_BUFFER_FRAMES: u32 = 8192;
@@ -59,26 +60,26 @@ pub enum Report {
 pub struct Speakers {
     requests: Sender<Request>,
     rate_hz: u32,
-    _clock: Sender<()>,
+    _keeps_time: Sender<()>,
 }
 
 impl Speakers {
     pub fn start(
         backend: impl Backend,
         renderer: Renderer,
-        epoch: Instant,
+        clock: SessionClock,
         stats: Arc<Stats>,
         report: impl Fn(Report) + Send + 'static,
     ) -> Result<Self> {
         let (requests, asked) = unbounded();
-        let (clock, running) = bounded(0);
+        let (keeps_time, running) = bounded(0);
         let rate_hz = renderer.rate_hz();
-        let shared = SharedRenderer::new(renderer, epoch);
+        let shared = SharedRenderer::new(renderer, clock);
         let supervisor =
             Supervisor { backend, shared: shared.clone(), stats, report: Box::new(report), reported: None, asked };
         thread::Builder::new().name("speakers".into()).spawn(move || supervisor.run())?;
         thread::Builder::new().name("clock".into()).spawn(move || keep_time(&shared, &running))?;
-        Ok(Self { requests, rate_hz, _clock: clock })
+        Ok(Self { requests, rate_hz, _keeps_time: keeps_time })
     }
 
     pub fn choose(&self, name: &str, buffer_frames: u32) {
@@ -91,7 +92,7 @@ fn keep_time(shared: &SharedRenderer, running: &Receiver<()>) {
         == Err(RecvTimeoutError::Timeout)
     {
         if !shared.device_is_alive() {
-            shared.with(|renderer| renderer.keep_time(shared.epoch.elapsed().as_secs_f64()));
+            shared.with(|renderer| renderer.keep_time(shared.clock.now().as_secs_f64()));
         }
     }
 }

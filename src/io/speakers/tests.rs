@@ -15,6 +15,7 @@ use super::supervisor::{Backend, Request};
 use super::*;
 use crate::base::glance::{Glance, RowMotion, SCAN_COLUMNS, SCAN_ROWS};
 use crate::base::mover::{Mover, Movers};
+use crate::base::session_clock::SessionClock;
 use crate::settings::Settings;
 use crate::sound::engine::{ClipPlayer, FrameSound, Instrument, Patch};
 use crate::sound::mapping::{Cue, Mapper, Note};
@@ -38,7 +39,7 @@ fn playing(rate_hz: u32) -> (Renderer, RendererHandle, rtrb::Consumer<Chunk>) {
 
 fn heard(renderer: Renderer, channel_count: usize, rate_hz: u32, callback_frames: usize) -> Vec<Signal> {
     let mut callback = AudioCallback::new(
-        SharedRenderer::new(renderer, Instant::now()),
+        SharedRenderer::new(renderer, SessionClock::starting_at(Instant::now())),
         Arc::default(),
         Arc::default(),
         channel_count,
@@ -124,7 +125,7 @@ fn a_callback_that_comes_after_the_buffer_has_run_out_is_an_underrun() {
     let health = Arc::new(Health::default());
     let start = Instant::now();
     let mut callback = AudioCallback::new(
-        SharedRenderer::new(playing(48_000).0, start),
+        SharedRenderer::new(playing(48_000).0, SessionClock::starting_at(start)),
         health.clone(),
         Arc::default(),
         2,
@@ -167,9 +168,15 @@ fn a_device_that_is_late_lost_mute_or_noisy_is_opened_again() {
     let (opened, streams) = unbounded();
     let (reporter, reports) = unbounded();
     let mock = Mock { plugged_in: plugged_in.clone(), opened };
-    let speakers = Speakers::start(mock, playing(8000).0, Instant::now(), Arc::default(), move |report| {
-        let _ = reporter.send(report);
-    })
+    let speakers = Speakers::start(
+        mock,
+        playing(8000).0,
+        SessionClock::starting_at(Instant::now()),
+        Arc::default(),
+        move |report| {
+            let _ = reporter.send(report);
+        },
+    )
     .unwrap();
     speakers.choose("", 512);
     let next = |reports: &Receiver<Report>| reports.recv_timeout(EVENTUALLY).unwrap();
@@ -201,7 +208,7 @@ fn however_callbacks_and_frames_come_the_device_gets_every_sample_and_no_gap() {
         let mut mapper = Mapper::new(patch.mapping.clone());
         let (renderer, mut handle, mut tap) = Renderer::new(48_000, &patch);
         let start = Instant::now();
-        let shared = SharedRenderer::new(renderer, start);
+        let shared = SharedRenderer::new(renderer, SessionClock::starting_at(start));
         let mut callback = AudioCallback::new(shared, Arc::default(), Arc::default(), 2, 48_000, buffer_frames as u32);
         handle.start_tap();
         let mut heard: Vec<[f32; 2]> = Vec::new();

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use toml::Value;
 
 use super::dates::date_line;
+use crate::base::disk;
 use crate::settings::{SETTINGS, Settings};
 
 /// A slider that is dragged for a day writes less.
@@ -96,12 +97,12 @@ impl ChangeLog {
             None => self.file.insert(File::create_new(changes_path(&self.recording))?),
         };
         file.write_all(&std::mem::take(&mut self.pending))?;
-        file.sync_data()?;
+        disk::settle(file)?;
         let path = std::path::absolute(self.recording.with_extension("toml"))?;
         let mut draft = tempfile::Builder::new().prefix(".kinetone-").tempfile_in(path.with_file_name("."))?;
         draft.write_all(self.settings_text().as_bytes())?;
         draft.as_file().set_permissions(fs::metadata(&path)?.permissions())?;
-        draft.as_file().sync_data()?;
+        disk::settle(draft.as_file())?;
         draft.persist(path)?;
         Ok(())
     }

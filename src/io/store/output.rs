@@ -8,11 +8,14 @@ use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
 use super::wav;
+use crate::base::disk;
 
 /// A file that a command is writing. It has another name until [`Output::commit`], and is removed if dropped before.
 pub struct Output {
     draft: NamedTempFile,
     path: PathBuf,
+    /// As it was given, for messages. On Windows the resolved one begins with `\\?\`.
+    named: PathBuf,
     /// A pipe or a device, which must be written to rather than replaced.
     special: bool,
 }
@@ -20,9 +23,13 @@ pub struct Output {
 impl Output {
     pub fn create(path: &Path) -> Result<Self> {
         let create = || -> Result<Self> {
-            ensure!(!path.is_dir(), "it is a folder");
-            ensure!(!is_part_of_recording(path), "it is part of a recording, and those are never overwritten");
-            let special = path.exists() && !path.is_file();
+            let named = path.to_owned();
+            let special = is_special(path);
+            ensure!(special || !path.is_dir(), "it is a folder");
+            ensure!(
+                special || !is_part_of_recording(path),
+                "it is part of a recording, and those are never overwritten"
+            );
             // A link is written through.
             let path = if special { path.to_owned() } else { resolved(path) };
             let folder = path.parent().filter(|_| !special).map_or_else(std::env::temp_dir, Path::to_owned);
@@ -34,7 +41,7 @@ impl Output {
             builder.prefix(".kinetone-").suffix(&suffix);
             let draft =
                 builder.make_in(folder, |draft| File::options().read(true).write(true).create_new(true).open(draft))?;
-            Ok(Self { draft, path, special })
+            Ok(Self { draft, path, named, special })
         };
         create().with_context(|| cannot_write(path))
     }
@@ -49,14 +56,17 @@ impl Output {
 
     /// The start of a message about this file.
     pub fn fault(&self) -> String {
-        cannot_write(&self.path)
+        cannot_write(&self.named)
     }
 
     pub fn commit(mut self) -> Result<()> {
         let fault = self.fault();
         if self.special {
             self.draft.rewind()?;
-            return File::create(&self.path)
+            // Windows refuses to truncate a device.
+            return File::options()
+                .write(true)
+                .open(&self.path)
                 .and_then(|mut out| io::copy(&mut self.draft, &mut out))
                 .map(drop)
                 .context(fault);
@@ -72,7 +82,7 @@ impl Output {
         self.draft
             .as_file_mut()
             .write_all(bytes)
-            .and_then(|()| self.draft.as_file().sync_data())
+            .and_then(|()| disk::settle(self.draft.as_file()))
             .with_context(|| self.fault())?;
         self.commit()
     }
@@ -80,6 +90,13 @@ impl Output {
 
 fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
+}
+
+/// Windows' devices and pipes, such as `NUL`, are known by name: they have no metadata, and asking opens them.
+fn is_special(path: &Path) -> bool {
+    let is_device =
+        cfg!(windows) && std::path::absolute(path).is_ok_and(|path| path.to_string_lossy().starts_with(r"\\.\"));
+    is_device || path.metadata().is_ok_and(|about| !about.is_file() && !about.is_dir())
 }
 
 pub(super) fn is_part_of_recording(path: &Path) -> bool {
@@ -97,13 +114,21 @@ fn resolved(path: &Path) -> PathBuf {
     fs::canonicalize(path).ok().or_else(by_folder).unwrap_or_else(|| absolute.clone())
 }
 
+/// For files that do not exist yet.
+fn is_same_name(a: &Path, b: &Path, ignores_case: bool) -> bool {
+    let [a, b] = [a, b].map(resolved);
+    a == b || (ignores_case && a.to_string_lossy().to_lowercase() == b.to_string_lossy().to_lowercase())
+}
+
 /// Refuses an output that is an input or another output, under whatever name.
 pub fn check_distinct(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
     let same = |a: &Path, b: &Path| {
-        if a.exists() {
+        if is_special(a) || is_special(b) {
+            false
+        } else if a.exists() {
             a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
         } else {
-            resolved(a) == resolved(b)
+            is_same_name(a, b, cfg!(any(windows, target_os = "macos")))
         }
     };
     for (at, output) in outputs.iter().enumerate() {
@@ -119,4 +144,16 @@ pub fn check_distinct(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
         );
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_that_differ_in_case_are_one_file_only_where_the_system_ignores_case() {
+        let same = |a: &str, b: &str, ignores_case| is_same_name(a.as_ref(), b.as_ref(), ignores_case);
+        assert!(same("zo\u{eb}.wav", "./ZO\u{cb}.WAV", true));
+        assert!(!same("a.wav", "A.WAV", false) && !same("a.wav", "b.wav", true));
+    }
 }

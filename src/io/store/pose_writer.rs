@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::output::is_part_of_recording;
 use super::recording::MOST_WITH_ONE_NAME;
 use crate::base::body::{BODY_POINTS, HAND_POINTS, Landmark, Part, Pose};
+use crate::base::disk;
 use crate::base::units::rounded;
 
 const HEADER: &str = "time,frame,person,set,index,name,x,y,z,visibility\n";
@@ -149,7 +150,7 @@ impl PoseWriter {
 
     /// Makes what has been written survive a power cut.
     pub fn settle(&self) -> io::Result<()> {
-        self.file.sync_data()
+        disk::settle(&self.file)
     }
 }
 

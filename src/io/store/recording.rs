@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail};
 
 use super::changes::{ChangeLog, changes_path};
 use super::{TrackWriter, WavWriter};
+use crate::base::disk;
 use crate::base::mover::Movers;
 use crate::settings::Settings;
 use crate::sound::engine::SoundFrame;
@@ -25,7 +26,7 @@ pub trait Medium: Write + Seek {
 
 impl Medium for File {
     fn settle(&mut self) -> io::Result<()> {
-        self.sync_data()
+        disk::settle(self)
     }
 
     fn cut_to(&mut self, bytes: u64) -> io::Result<()> {
@@ -139,7 +140,7 @@ impl<M: Medium> Recording<M> {
         if let Some((mut toml, path)) = self.unsettled.take() {
             toml.settle()?;
             // Not every system can open a folder.
-            let _ = std::path::absolute(path).and_then(|path| File::open(path.with_file_name("."))?.sync_all());
+            let _ = std::path::absolute(path).and_then(|path| disk::settle(&File::open(path.with_file_name("."))?));
         }
         let sound = self.wav.checkpoint(M::settle);
         let track = self.track.flush().and_then(|track| track.settle());

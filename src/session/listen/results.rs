@@ -1,12 +1,13 @@
 //! The results file: a row for each trial, on disk before the next one starts.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
 use super::protocol::Task;
+use crate::base::disk;
 use crate::base::text::Decoded;
 use crate::base::text::cells::{line, plain_text, safe_text};
 use crate::base::text::table::Table;
@@ -110,7 +111,8 @@ impl ResultsFile {
     /// With the answers that it already has.
     pub fn open(path: &Path) -> Result<(Self, Vec<Answer>)> {
         let open = || -> Result<_> {
-            let mut file = File::options().read(true).append(true).create(true).open(path)?;
+            // Not for appending: Windows would refuse to cut a torn row off.
+            let mut file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
             ensure!(
                 !matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock)),
                 "another test is writing to it"
@@ -143,11 +145,11 @@ impl ResultsFile {
     /// If the disk refuses it, the answer is in the message.
     pub fn add(&mut self, answer: &Answer) -> Result<()> {
         let row = answer.to_line();
-        let length_before = self.file.metadata().map(|file| file.len());
+        let length_before = self.file.seek(SeekFrom::End(0));
         let written = self
             .file
             .write_all(format!("{}{row}", self.missing_prefix).as_bytes())
-            .and_then(|()| self.file.sync_data());
+            .and_then(|()| disk::settle(&self.file));
         if written.is_ok() {
             self.missing_prefix = "";
         } else if let Ok(length) = length_before {

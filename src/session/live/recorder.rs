@@ -12,6 +12,7 @@ use rtrb::Consumer;
 
 use super::active_recording::ActiveRecording;
 use super::event::{ClosedRecording, Event};
+use crate::base::disk;
 use crate::base::mover::Movers;
 use crate::base::units::clock_text;
 use crate::io::speakers::Chunk;
@@ -102,7 +103,7 @@ fn append_event(file: &mut Option<File>, recording: &Path, line: &str) -> io::Re
         None => (file.insert(File::create_new(events_path(recording))?), EVENTS_HEADER),
     };
     file.write_all(format!("{header}{line}").as_bytes())?;
-    file.sync_data()
+    disk::settle(file)
 }
 
 /// Gives what to tell the user.

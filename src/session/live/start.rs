@@ -18,6 +18,7 @@ use super::session_loop::{SessionLoop, ThreadHandles};
 use super::status::{SharedStatus, Status};
 use crate::base::awake;
 use crate::base::console::say;
+use crate::base::session_clock::SessionClock;
 use crate::base::stats::Stats;
 use crate::io::speakers::{Microphones, Renderer, Speakers, System};
 use crate::io::store::{PoseWriter, Recording};
@@ -57,17 +58,18 @@ impl Session {
         let poses = pose_file.map(|(writer, path)| PoseRecorder::start(writer, path)).transpose()?;
 
         awake::keep_the_machine();
-        let epoch = Instant::now();
+        let clock = SessionClock::starting_at(Instant::now());
         let (events, inbox) = unbounded();
         let shared = Arc::new(SharedStatus::new(Status::new(plan.patch.clone(), plan.sources.len())));
 
         let (renderer, renderer_handle, tap) = Renderer::new(rate_hz, &plan.patch);
         let to_loop = events.clone();
         let report = move |report| drop(to_loop.send(Event::Sound(report)));
-        let speakers = Speakers::start(System::default(), renderer, epoch, stats.clone(), report)?;
+        let speakers = Speakers::start(System::default(), renderer, clock.clone(), stats.clone(), report)?;
         speakers.choose(&settings.output.device, settings.output.buffer);
 
-        let links = CaptureLinks { epoch, events: events.clone(), shared: shared.clone(), stats: stats.clone() };
+        let links =
+            CaptureLinks { clock: clock.clone(), events: events.clone(), shared: shared.clone(), stats: stats.clone() };
         let mut captures = Vec::new();
         for (number, (source, video)) in plan.sources.iter().cloned().zip(videos).enumerate() {
             let (commands, received) = unbounded();
@@ -92,7 +94,7 @@ impl Session {
             poses,
             events: events.clone(),
         };
-        let session_loop = SessionLoop::new(plan, recording, threads, shared.clone(), epoch);
+        let session_loop = SessionLoop::new(plan, recording, threads, shared.clone(), clock);
         let session_loop = spawn("session", move || session_loop.run(&inbox))?;
         Ok(Self { controls: Controls::new(settings, shared, events, to_patcher), session_loop })
     }

@@ -114,6 +114,9 @@ pub struct Live {
     /// Show status in the terminal instead of a window
     #[arg(long)]
     pub no_window: bool,
+    /// End with an error if there can be no window, instead of carrying on without one
+    #[arg(long, conflicts_with = "no_window")]
+    pub need_window: bool,
     /// Fill the screen with the picture and hide the controls
     #[arg(long, conflicts_with = "no_window")]
     pub fullscreen: bool,

@@ -18,7 +18,7 @@ use crate::base::stats::Stats;
 use crate::io::send::{MidiPort, MoverSink, Osc, Tuio};
 use crate::io::store::{ConfigFolder, Output, People, events_path};
 use crate::sensing::models;
-use crate::session::live::{Controls, Outcome, Plan, Session, Source, terminal};
+use crate::session::live::{Action, Controls, Outcome, Plan, Session, Source, terminal};
 use crate::settings::{Follow, PictureMode, Settings, WholePicture, presets};
 use crate::sound::engine::Patch;
 
@@ -49,7 +49,10 @@ pub fn run(arguments: &Live) -> Result<()> {
     let exercise = arguments.exercise.as_deref().map(crate::rehab::Exercise::load).transpose()?;
     let receivers = receivers(arguments)?;
 
-    let window = if arguments.no_window { None } else { Some(window(arguments)) };
+    let window = match (!arguments.no_window).then(|| window(arguments)) {
+        Some(Err(error)) if arguments.need_window => return Err(error),
+        window => window,
+    };
     // Only what this command asks for can stop it. A body that is merely remembered gets a fault in the window.
     let has_pictures = sources.iter().any(|source| !matches!(source, Source::Microphones(..)));
     let needs_models = has_pictures && settings.tracking.follow == Follow::Body;
@@ -96,6 +99,12 @@ pub fn run(arguments: &Live) -> Result<()> {
         result
     });
     if let Some(Err(error)) = window.map(|window| window.and_then(|show| show(&mut controls, set_up))) {
+        if arguments.need_window {
+            controls.act(Action::Quit);
+            drop(front_closed);
+            let _ = ending.join();
+            return Err(error);
+        }
         say(&format!("{error:#}; carrying on without a window"));
     }
     controls.there_is_no_window();

@@ -18,6 +18,8 @@ use super::theme;
 const SIZE: LogicalSize<f64> = LogicalSize::new(1280.0, 720.0);
 /// Meters and clocks move even when no picture comes.
 const IDLE_REDRAW: Duration = Duration::from_millis(100);
+/// How long a system that is ending the program is kept waiting for its files.
+const LONGEST_CLOSING: Duration = Duration::from_secs(10);
 
 /// What a window shows.
 pub trait Screen {
@@ -51,7 +53,11 @@ pub struct Display {
 
 impl Display {
     pub fn connect() -> Result<Self> {
-        let events = EventLoop::with_user_event().build().map_err(|_| anyhow!("there is no display"))?;
+        let mut builder = EventLoop::with_user_event();
+        // The Quit of winit's menu ends the process where it stands. Cmd-Q is taken as a key instead.
+        #[cfg(target_os = "macos")]
+        winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
+        let events = builder.build().map_err(|_| anyhow!("there is no display"))?;
         #[cfg(target_os = "linux")]
         super::x11::survive_the_server();
         Ok(Self { events, woken: Arc::default() })
@@ -109,6 +115,8 @@ impl EventHandler<'_> {
         let attributes = Window::default_attributes().with_title("Kinetone").with_inner_size(SIZE).with_visible(false);
         #[cfg(target_os = "linux")]
         let attributes = winit::platform::x11::WindowAttributesExtX11::with_name(attributes, "kinetone", "kinetone");
+        #[cfg(windows)]
+        let attributes = with_the_programs_icon(attributes);
         let window = Arc::new(events.create_window(attributes).context("the window cannot be opened")?);
         let surface = Surface::new(&window)?;
         let context = egui::Context::default();
@@ -135,6 +143,9 @@ impl EventHandler<'_> {
         }
         let context = input.egui_ctx().clone();
         let mut output = context.run(input.take_egui_input(window), |context| {
+            if context.input_mut(|input| input.consume_key(egui::Modifiers::MAC_CMD, egui::Key::Q)) {
+                self.screen.close_requested();
+            }
             egui::CentralPanel::default().frame(egui::Frame::NONE).show(context, |ui| self.screen.draw(ui, surface));
         });
         input.handle_platform_output(window, std::mem::take(&mut output.platform_output));
@@ -210,6 +221,56 @@ impl ApplicationHandler<WakeEvent> for EventHandler<'_> {
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
+        // The Dock's Quit and logging out come only as this, and the process ends when it returns.
+        if cfg!(target_os = "macos") && self.result.is_ok() {
+            close_and_wait(self.screen);
+        }
         self.open = None;
+    }
+}
+
+fn close_and_wait(screen: &mut dyn Screen) {
+    let asked = Instant::now();
+    screen.close_requested();
+    while !screen.is_over() && asked.elapsed() < LONGEST_CLOSING {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// The installer's build has one, as its first resource.
+#[cfg(windows)]
+fn with_the_programs_icon(attributes: winit::window::WindowAttributes) -> winit::window::WindowAttributes {
+    use winit::platform::windows::{IconExtWindows, WindowAttributesExtWindows};
+
+    let icon = winit::window::Icon::from_resource(1, None).ok();
+    attributes.with_window_icon(icon.clone()).with_taskbar_icon(icon)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// It needs a while to finish its files, once it is asked to.
+    struct Recording {
+        finished_at: Option<Instant>,
+    }
+
+    impl Screen for Recording {
+        fn draw(&mut self, _: &mut egui::Ui, _: &mut Surface) {}
+
+        fn is_over(&mut self) -> bool {
+            self.finished_at.is_some_and(|at| Instant::now() >= at)
+        }
+
+        fn close_requested(&mut self) {
+            self.finished_at = Some(Instant::now() + Duration::from_millis(200));
+        }
+    }
+
+    #[test]
+    fn a_system_that_ends_the_program_is_kept_waiting_for_the_files() {
+        let mut screen = Recording { finished_at: None };
+        close_and_wait(&mut screen);
+        assert!(screen.is_over());
     }
 }

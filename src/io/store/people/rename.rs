@@ -10,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 use super::files::{CHANGES, EVENTS, PersonFiles, REPORT, SETTINGS, StoredSession};
 use super::removal::{SetAside, remove_if_empty};
 use super::{People, name_inside};
+use crate::base::disk;
 use crate::base::text;
 use crate::io::store::config::ConfigKind;
 use crate::io::store::names::{self, file_stem};
@@ -109,7 +110,7 @@ fn write_new(path: &Path, mut contents: impl io::Read, written: &mut Vec<PathBuf
         let mut file = File::create_new(path)?;
         written.push(path.into());
         io::copy(&mut contents, &mut file)?;
-        file.sync_all()
+        disk::settle(&file)
     };
     write().with_context(|| format!("cannot write {}", path.display()))
 }

@@ -3,6 +3,8 @@
 //! stride, and refuses grey cameras and fractional rates.
 
 mod clock;
+#[cfg(any(target_os = "macos", test))]
+mod macos;
 mod mode;
 mod portable;
 mod raw;

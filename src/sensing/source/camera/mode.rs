@@ -8,6 +8,7 @@ use crate::base::text;
 
 /// How a camera lays out a picture's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only V4L2 delivers UYVY and YU12"))]
 pub enum Encoding {
     Yuyv,
     Uyvy,

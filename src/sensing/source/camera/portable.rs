@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TryRecvError, bounded};
+use nokhwa::Buffer;
 use nokhwa::utils::{ApiBackend, CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType};
 
 use super::{Camera, Encoding, Mode, RawFrame, Stream, guarded, mode};
@@ -41,17 +42,29 @@ pub struct PortableStream {
 }
 
 pub fn open(index: u32, wanted_mode: &str) -> Result<(PortableStream, Mode)> {
+    let wanted_mode = wanted_mode.to_owned();
+    drain(move || {
+        let (mut camera, mode) = start(index, &wanted_mode)?;
+        Ok((move || Ok(camera.frame()?), mode))
+    })
+}
+
+/// `start` gives what waits for the next frame. A camera counts as open only when its first has come, since Windows
+/// tells no sooner that it is busy.
+fn drain<F: FnMut() -> Result<Buffer>>(
+    start: impl FnOnce() -> Result<(F, Mode)> + Send + 'static,
+) -> Result<(PortableStream, Mode)> {
     let (opened, opening) = bounded(1);
     let (sender, frames) = bounded(1);
     let (wanted, still_wanted) = bounded(0);
-    let wanted_mode = wanted_mode.to_owned();
     let stale = frames.clone();
     thread::Builder::new().name("camera".into()).spawn(move || {
         let run = guarded(|| {
-            let (mut camera, mode) = start(index, &wanted_mode)?;
+            let (mut next_frame, mode) = start()?;
+            next_frame()?;
             let _ = opened.send(Ok(mode));
             while still_wanted.try_recv() == Err(TryRecvError::Empty) {
-                let buffer = camera.frame()?;
+                let buffer = next_frame()?;
                 let dropped = stale.try_recv().map_or(0, |old: Result<RawFrame>| 1 + old.map_or(0, |old| old.dropped));
                 let range = if mode.encoding == Encoding::Grey { Range::Full } else { Range::Limited };
                 // On macOS another program can change the size under us.
@@ -83,11 +96,10 @@ pub fn open(index: u32, wanted_mode: &str) -> Result<(PortableStream, Mode)> {
 fn start(index: u32, wanted_mode: &str) -> Result<(nokhwa::Camera, Mode)> {
     let open =
         |request| nokhwa::Camera::new(CameraIndex::Index(index), RequestedFormat::with_formats(request, &FORMATS));
-    let listed = if cfg!(target_os = "macos") {
-        formats_on_macos(open(RequestedFormatType::AbsoluteHighestFrameRate)?)?
-    } else {
-        open(RequestedFormatType::None)?.compatible_camera_formats()?
-    };
+    #[cfg(target_os = "macos")]
+    let listed = super::macos::formats(index)?;
+    #[cfg(not(target_os = "macos"))]
+    let listed = open(RequestedFormatType::None)?.compatible_camera_formats()?;
     let mode_of = |format: &CameraFormat| {
         let encoding = ENCODINGS[FORMATS.iter().position(|known| *known == format.format())?];
         Some(Mode { width: format.width(), height: format.height(), encoding, interval: (1, format.frame_rate()) })
@@ -97,15 +109,6 @@ fn start(index: u32, wanted_mode: &str) -> Result<(nokhwa::Camera, Mode)> {
     let mut camera = open(RequestedFormatType::Exact(*format))?;
     camera.open_stream()?;
     Ok((camera, mode))
-}
-
-/// nokhwa's AVFoundation back end lists the sizes of every format *but* the one asked about, and lists
-/// rates that it then refuses: only a size's highest is sure. The system converts any format to YUYV.
-fn formats_on_macos(mut camera: nokhwa::Camera) -> Result<Vec<CameraFormat>> {
-    let sizes = camera.compatible_list_by_resolution(FrameFormat::RAWBGR)?.into_iter();
-    Ok(sizes
-        .filter_map(|(size, rates)| Some(CameraFormat::new(size, FrameFormat::YUYV, rates.into_iter().max()?)))
-        .collect())
 }
 
 impl Stream for PortableStream {
@@ -119,5 +122,25 @@ impl Stream for PortableStream {
 
     fn lock_exposure(&mut self) -> Result<()> {
         bail!("that needs Linux's V4L2 driver; use the camera's own settings program")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nokhwa::utils::Resolution;
+
+    use super::*;
+
+    const MODE: Mode = Mode { width: 2, height: 2, encoding: Encoding::Grey, interval: (1, 30) };
+
+    #[test]
+    fn a_camera_that_is_found_busy_only_at_its_first_frame_does_not_open() {
+        let busy = || bail!("Hardware MFT failed to start streaming due to lack of hardware resources. (0xC00D3704)");
+        let error = drain(move || Ok((busy, MODE))).err().unwrap();
+        assert!(super::super::advice(&error).starts_with("another program is using it"));
+
+        let free = || Ok(Buffer::new(Resolution::new(2, 2), &[7; 4], FrameFormat::GRAY));
+        let (mut stream, _) = drain(move || Ok((free, MODE))).unwrap();
+        assert_eq!(stream.newest(OPENING).unwrap().unwrap().bytes, [7; 4]);
     }
 }

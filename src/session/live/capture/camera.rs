@@ -104,7 +104,7 @@ impl CaptureThread {
     fn take_frame(&mut self, stream: &mut dyn Stream, streaming: &mut Streaming) -> Result<()> {
         if let Some(raw) = stream.newest(PATIENCE)? {
             self.links.stats.frames_dropped.add(raw.dropped);
-            let received_s = raw.received.saturating_duration_since(self.links.epoch).as_secs_f64();
+            let received_s = self.links.clock.time_at(raw.received).as_secs_f64();
             match raw.frame(&mut streaming.jpeg, streaming.clock.time_s(raw.stamp, received_s)) {
                 Ok(frame) => {
                     self.see(&frame, raw.received);

@@ -59,7 +59,8 @@ impl CaptureThread {
                 segment.bearing.azimuth = None;
             }
             let least_db = lerp(LEAST_DB.0, LEAST_DB.1, self.tracking.sensitivity);
-            let mut movers = follower.movers((last_sound - self.links.epoch).as_secs_f64(), &segment, least_db.into());
+            let mut movers =
+                follower.movers(self.links.clock.time_at(last_sound).as_secs_f64(), &segment, least_db.into());
             if self.tracking.mirror == Some(true) {
                 for mover in &mut movers.list {
                     *mover = Mover { x: 1.0 - mover.x, ..*mover }.tidied();

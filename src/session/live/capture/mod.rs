@@ -14,6 +14,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use super::event::{CaptureEvent, Event};
 use super::plan::Source;
 use super::status::{Picture, SharedStatus};
+use crate::base::session_clock::SessionClock;
 use crate::base::stats::Stats;
 use crate::sensing::source::{Frame, Video};
 use crate::sensing::vision::Tracker;
@@ -48,8 +49,7 @@ impl CaptureHandle {
 /// What all the capture threads of a session share with it.
 #[derive(Clone)]
 pub struct CaptureLinks {
-    /// The start of the session's clock.
-    pub epoch: Instant,
+    pub clock: SessionClock,
     pub events: Sender<Event>,
     pub shared: Arc<SharedStatus>,
     pub stats: Arc<Stats>,

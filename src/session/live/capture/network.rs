@@ -87,7 +87,7 @@ impl CaptureThread {
         let mut clock = FrameClock::default();
         while let Some(Arrival { frame, received, dropped }) = self.receive(&arrivals)? {
             self.links.stats.frames_dropped.add(dropped);
-            let received_s = (received - self.links.epoch).as_secs_f64();
+            let received_s = self.links.clock.time_at(received).as_secs_f64();
             self.see(&frame.at(clock.time_s(Duration::try_from_secs_f64(frame.time_s).ok(), received_s)), received);
         }
         Ok(())

@@ -61,8 +61,10 @@ impl CaptureThread {
                 Err(error) => return Ok(Err(error)),
             };
             only_frame = (start.is_none() && self.picture.mode == PictureMode::Scan).then(|| Still::holding(&frame));
-            let due = *start.get_or_insert_with(Instant::now) + Duration::from_secs_f64(frame.time_s);
-            self.wait_until(due)?;
+            let time = *start.get_or_insert_with(|| self.links.clock.now()) + Duration::from_secs_f64(frame.time_s);
+            self.wait_until(self.links.clock.instant_of(time))?;
+            // It is later now if the machine has slept.
+            let due = self.links.clock.instant_of(time);
             end = due + interval;
             // A follower that is slower than the frames gets only the newest, as it would from a camera.
             let stale = if following_took > interval { interval.min(STALE) } else { STALE };
@@ -71,7 +73,7 @@ impl CaptureThread {
                 continue;
             }
             let began = Instant::now();
-            self.see(&Frame { time_s: (due - self.links.epoch).as_secs_f64(), ..frame }, due);
+            self.see(&Frame { time_s: time.as_secs_f64(), ..frame }, due);
             last_seen = Instant::now();
             following_took = last_seen - began;
         }

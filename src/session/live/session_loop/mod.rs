@@ -25,6 +25,7 @@ use super::status::{SharedStatus, Status, Subject};
 use super::stitcher::SourceStitcher;
 use crate::base::console::say;
 use crate::base::interrupt;
+use crate::base::session_clock::SessionClock;
 use crate::base::units::approach;
 use crate::io::send::MoverSink;
 use crate::io::speakers::{RendererHandle, Report, Speakers};
@@ -66,7 +67,7 @@ struct SourceState {
 pub struct SessionLoop {
     plan: Plan,
     threads: ThreadHandles,
-    epoch: Instant,
+    clock: SessionClock,
     status: Status,
     shared: Arc<SharedStatus>,
     pipeline: Pipeline,
@@ -100,7 +101,7 @@ impl SessionLoop {
         prepared: Option<(Recording<File>, PathBuf)>,
         threads: ThreadHandles,
         shared: Arc<SharedStatus>,
-        epoch: Instant,
+        clock: SessionClock,
     ) -> Self {
         let mut pipeline = Pipeline::new(&plan.patch);
         if plan.fit {
@@ -112,7 +113,7 @@ impl SessionLoop {
         Self {
             status: Status::clone(&shared.status.load()),
             shared,
-            epoch,
+            clock,
             pipeline,
             stitcher: SourceStitcher::new(plan.sources.len()),
             sources: vec![SourceState { overdue_s: FIRST_FRAME_S, ..SourceState::default() }; plan.sources.len()],
@@ -171,7 +172,7 @@ impl SessionLoop {
     }
 
     fn now_s(&self) -> f64 {
-        self.epoch.elapsed().as_secs_f64()
+        self.clock.now().as_secs_f64()
     }
 
     fn handle(&mut self, event: Event) {
