@@ -78,8 +78,8 @@ fn talking_faces_and_empty_rooms_are_silent_and_a_head_can_play() {
 #[ignore = "needs the corpus"]
 fn resting_hands_are_silent_before_a_camera_that_shakes() {
     let folder = Folder::new();
-    for clip in ["video/webcam_signing.mkv", "people/standing_arm_swings.mp4"] {
-        let frozen = format!("fps=30,loop=90:1:0,trim=end_frame=90,{SHAKEN}");
+    for clip in ["people/talk_gesture_dim.mp4", "people/standing_arm_swings.mp4"] {
+        let frozen = format!("trim=end_frame=1,loop=89:1:0,settb=1/30,setpts=N,fps=30,{SHAKEN}");
         let rows = track(&folder, refilm(&folder, clip, 1, &frozen), "");
         assert!(rows.len() > 150 && sounding(&rows).is_empty(), "{clip}: {} of {}", sounding(&rows).len(), rows.len());
     }

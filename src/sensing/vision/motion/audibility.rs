@@ -18,6 +18,8 @@ const SOLID_REACH_CELLS: f32 = 0.25;
 /// A fainter or looser thing must have travelled, which noise does not.
 const FAINT_WEIGHT: f32 = 15.0;
 const FAINT_COHERENCE: f32 = 0.35;
+/// In wholly unsteady light it needs this much more, since a camera that wakes makes every edge crawl.
+const UNSTEADY_COHERENCE: f32 = 0.4;
 const FAINT_REACH_CELLS: f32 = 1.2;
 /// Half of that shows a steady course.
 const STEADY_REACH_CELLS: f32 = 0.6;
@@ -52,7 +54,7 @@ pub fn is_believable(track: &Track, strictness: f32, unsteady: f32) -> bool {
     let weight = track.mass * (track.salience.min(MOST_SALIENCE) - 1.0) / strictness;
     let solid = weight > SOLID_WEIGHT && track.coherence > SOLID_COHERENCE && reach > SOLID_REACH_CELLS;
     let travelled = weight > FAINT_WEIGHT
-        && (track.coherence > FAINT_COHERENCE || track.looks.is_strange())
+        && (track.coherence > FAINT_COHERENCE + UNSTEADY_COHERENCE * unsteady || track.looks.is_strange())
         && reach > strictness * if track.is_steady() { STEADY_REACH_CELLS } else { FAINT_REACH_CELLS };
     let bold = weight * (1.0 - unsteady) > BOLD_WEIGHT;
     let has_lasted = track.moves >= DOUBTFUL_MOVES || (track.looks.is_strange() && track.alone_s > DOUBTFUL_S);

@@ -172,8 +172,11 @@ pub fn attach_fragments(
                 || loose.mass() > APART_SHARE * main.mass() && is_whole(loose, frames) && is_whole(main, frames);
             ((within && near) || (touching && loose.mass() < CRUMB_SHARE * main.mass())) && !are_two()
         };
-        let owner =
-            tracks.iter().zip(choices).find_map(|(track, choice)| choice.filter(|&main| owns(track, &blobs[main])));
+        let owners = tracks.iter().zip(choices).filter_map(|(track, choice)| {
+            let main = choice.filter(|&main| owns(track, &blobs[main]))?;
+            Some((main, track.expected(elapsed_s).overlap(loose.bounds)))
+        });
+        let owner = owners.max_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(main, _)| main);
         match owner.and_then(|owner| blobs.get_disjoint_mut([owner, at]).ok()) {
             Some([owner, loose]) => owner.absorb(loose),
             None => free.push(at),

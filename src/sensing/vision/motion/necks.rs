@@ -25,6 +25,9 @@ const TALLEST_RATIO: f32 = 4.0;
 const FILLED_SHARE: f32 = 0.55;
 /// A thing has no contrast where it covers its own ghost, and that is no gap.
 const MOST_GHOST: f32 = 0.25;
+/// Nor is a sleeve before its own jumper. So a blob as large as an arm, and as far from rigid, stays in one piece.
+const LIMB_AREA_CELLS: f32 = 700.0;
+const LIMB_COHERENCE: f32 = 0.55;
 /// A piece with less than this share of the blob's cells is no reason to part it.
 const LEAST_SHARE: f32 = 0.08;
 
@@ -41,7 +44,9 @@ pub fn is_whole(blob: &Blob, frames: &FramePair) -> bool {
 
 /// `None` if it is one thing.
 pub fn part(blob: &Blob, frames: &FramePair) -> Option<Vec<Blob>> {
-    if blob.mass() < 2.0 * LEAST_CELLS {
+    let is_limb =
+        || blob.bounds.area() > LIMB_AREA_CELLS && frames.flow(&blob.cells, &[Vec2::ZERO]).coherence < LIMB_COHERENCE;
+    if blob.mass() < 2.0 * LEAST_CELLS || is_limb() {
         return None;
     }
     let step = (blob.bounds.area() / MOST_SQUARES).sqrt().ceil();

@@ -24,6 +24,8 @@ const LONGEST_REPEAT_S: f32 = 0.11;
 /// A camera that slows to 5 frames a second in dim light may send the very same one for longer.
 const SAME_SHARE: f32 = 0.08;
 const LONGEST_SAME_S: f32 = 0.19;
+/// Any camera has more.
+const LEAST_NOISE_LEVELS: f32 = 0.02;
 /// A frame that comes sooner than this is passed over, since speeds divide by the time.
 const SHORTEST_FRAME_S: f32 = 0.001;
 
@@ -44,6 +46,8 @@ pub struct MotionTracker {
     /// The last frame's moving cells, and how much they had changed in it.
     moving_cells: Vec<MovingCell>,
     last_change: f32,
+    /// As a drawn picture is.
+    is_noiseless: bool,
 }
 
 impl MotionTracker {
@@ -66,6 +70,7 @@ impl MotionTracker {
             tracks: Tracks::default(),
             moving_cells: Vec::new(),
             last_change: 0.0,
+            is_noiseless: false,
         }
     }
 
@@ -95,9 +100,7 @@ impl MotionTracker {
     ) {
         let grid = self.grid;
         let elapsed_s = (time_s - self.time_s) as f32;
-        let share = if elapsed_s < LONGEST_REPEAT_S { REPEAT_SHARE } else { SAME_SHARE };
-        let repeat = elapsed_s < LONGEST_SAME_S && self.change_at_moving_cells() < share * self.last_change;
-        if repeat || elapsed_s < SHORTEST_FRAME_S {
+        if elapsed_s < SHORTEST_FRAME_S || self.is_repeat(elapsed_s) {
             return;
         }
         let Self { now, before, conditions, changes, .. } = self;
@@ -128,9 +131,17 @@ impl MotionTracker {
         grid.mark(&mut changes.occupied, self.tracks.places());
         changes.restless.update(grid, self.tracks.travellers(), elapsed_s);
 
+        self.is_noiseless = conditions.noise_levels[0] < LEAST_NOISE_LEVELS;
         self.last_change = self.change_at_moving_cells();
         std::mem::swap(&mut self.now, &mut self.before);
         self.time_s = time_s;
+    }
+
+    fn is_repeat(&self, elapsed_s: f32) -> bool {
+        let share = if elapsed_s < LONGEST_REPEAT_S { REPEAT_SHARE } else { SAME_SHARE };
+        // Before anything moves, only a sensor's noise can tell a new frame from the last.
+        let is_the_same = || !self.is_noiseless && self.now.planes[0] == self.before.planes[0];
+        elapsed_s < LONGEST_SAME_S && (self.change_at_moving_cells() < share * self.last_change || is_the_same())
     }
 
     fn change_at_moving_cells(&self) -> f32 {

@@ -9,11 +9,11 @@ use crate::sensing::vision::grid::Grid;
 const SAMPLE_STEP: usize = 7;
 const LEAST_POWER: f32 = 1e-4;
 /// This share of the edges is taken to be the room's, and this many times their change to be doubtful.
-const ROOM_SHARE: f32 = 0.75;
+const ROOM_SHARE: f32 = 0.85;
 const MARGIN: f32 = 3.0;
 /// The doubt is between these shares of an edge, and falls from its peaks over about this long.
 const LEAST_SHARE: f32 = 0.08;
-const MOST_SHARE: f32 = 0.3;
+const MOST_SHARE: f32 = 0.4;
 const FALLS_S: f32 = 1.0;
 /// No detail is as large.
 const UNSEEN: f32 = 1e3;

@@ -98,7 +98,7 @@ fn steadying_by_nothing_changes_no_cell_and_by_whole_cells_shifts_them() {
 fn a_shaken_room_with_blinds_is_silent_even_when_turned_and_a_mover_in_it_is_followed() {
     let grid = Grid::for_picture(SIZE.0, SIZE.1);
     let room =
-        |place: Vec2| if place.y < 30.0 { 0.5 + 0.2 * (4.4 * place.y).sin() } else { 0.5 + 0.2 * patches(place) };
+        |place: Vec2| if place.y < 30.0 { 0.5 + 0.2 * (2.6 * place.y).sin() } else { 0.5 + 0.2 * patches(place) };
     let mut random = fastrand::Rng::with_seed(5);
     let mut tracker = Tracker::new(&Settings::default().tracking, false);
     for at in 0..100u8 {
