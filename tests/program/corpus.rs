@@ -61,9 +61,12 @@ fn real_clips_meet_their_targets() {
 fn empty_rooms_are_silent_even_when_shaken() {
     let folder = Folder::new();
     for clip in ["video/still_office.mp4", "people/empty_room_light_on.mp4"] {
-        for filter in ["null", SHAKEN] {
-            folder.run(&format!("$K track {} -o still.csv", refilm(&folder, clip, 15, filter)));
-            assert!(folder.movers("still.csv").is_empty(), "{clip} {filter}");
+        let clip = corpus(clip);
+        // Coding it again would add noise of its own.
+        folder.run(&format!("ffmpeg -v error -y -i '{clip}' -vf '{SHAKEN}' -pix_fmt yuv420p shaken.y4m"));
+        for video in [&clip, "shaken.y4m"] {
+            folder.run(&format!("$K track '{video}' -o still.csv"));
+            assert!(folder.movers("still.csv").is_empty(), "{video} of {clip}");
         }
     }
 }

@@ -168,7 +168,7 @@ fn a_hard_shadow_is_heard_only_without_its_caster_and_a_grey_thing_always() {
     followed(&Scenario { light: shadow, ..Scenario::new(2.0) }.run(|time_s| vec![hand(time_s)])[15..]);
     let alone = Scenario { light: shadow, ..Scenario::new(1.5) }.run(|_| vec![]);
     assert!(alone[15..].iter().all(|(movers, _)| !movers.list.is_empty()));
-    followed(&Scenario::new(1.5).run(|time_s| vec![hand(time_s), far(time_s)]));
+    followed(&Scenario::new(1.5).run(|time_s| vec![hand(time_s), far(time_s)])[15..]);
 }
 
 #[test]

@@ -25,9 +25,14 @@ impl Surface {
             .texture_format(wgpu::TextureFormat::Rgba8Unorm);
         let pixels =
             builder.surface_texture_format(wgpu::TextureFormat::Bgra8Unorm).build().map_err(|error| match error {
-                pixels::Error::AdapterNotFound | pixels::Error::CreateSurface(_) => anyhow!(
-                    "there is no graphics driver to draw the window with (on Linux, install mesa-vulkan-drivers)"
-                ),
+                pixels::Error::AdapterNotFound | pixels::Error::CreateSurface(_) => {
+                    let advice = if cfg!(target_os = "linux") {
+                        "install mesa-vulkan-drivers"
+                    } else {
+                        "update the graphics driver"
+                    };
+                    anyhow!("there is no graphics driver to draw the window with ({advice})")
+                }
                 other => anyhow!("the window cannot be drawn: {other}"),
             })?;
         let mut painter = Renderer::new(

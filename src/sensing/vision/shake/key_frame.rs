@@ -21,6 +21,8 @@ const FIRST_SCALE: f32 = 0.3;
 const NARROWING: f32 = 0.5;
 const MOST_STEPS: usize = 6;
 const SHORTEST_STEP_CELLS: f32 = 0.01;
+/// A camera at rest that seems to have moved less than this needs no closer look.
+const AT_REST_CELLS: f32 = 0.04;
 /// In tiles: what holds the shift back where nothing tells it, and what holds the roll and the stretch at zero.
 const SHIFT_DAMPING: f32 = 0.01;
 const SLANT_DAMPING: f32 = 0.05;
@@ -58,6 +60,9 @@ impl KeyFrame {
         for _ in 0..MOST_STEPS {
             let step = self.step(detail, sway, scale);
             sway = sway + step;
+            if !is_shaking && sway.reach().max_element() < AT_REST_CELLS {
+                return Sway::default();
+            }
             scale *= NARROWING;
             if step.reach().max_element() < SHORTEST_STEP_CELLS {
                 break;
@@ -76,7 +81,14 @@ impl KeyFrame {
     }
 
     fn misfits(&self, detail: &[f32], sway: Sway) -> impl Iterator<Item = f32> {
-        self.tiles.iter().map(move |tile| tile.fit(detail, self.grid, sway.at(self.grid, tile.centre)).misfit)
+        let is_unmoved = sway == Sway::default();
+        self.tiles.iter().map(move |tile| {
+            if is_unmoved {
+                tile.misfit_at(detail, self.grid, IVec2::ZERO)
+            } else {
+                tile.fit(detail, self.grid, sway.at(self.grid, tile.centre)).misfit
+            }
+        })
     }
 
     fn best_whole_shift(&self, detail: &[f32]) -> Sway {

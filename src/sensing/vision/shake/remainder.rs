@@ -26,6 +26,7 @@ pub struct Remainder {
 
 impl Remainder {
     /// Gives each cell the square of the change in detail that the shake may make there. `rim` is `None` at rest.
+    /// `doubt` is as it was last left, or all 0.
     pub fn mark(
         &mut self,
         now: &[f32],
@@ -37,8 +38,10 @@ impl Remainder {
     ) {
         self.share *= 1.0 - approach(elapsed_s, FALLS_S);
         let Some(rim) = rim else {
-            self.share = 0.0;
-            return doubt.fill(0.0);
+            if std::mem::take(&mut self.share) > 0.0 {
+                doubt.fill(0.0);
+            }
+            return;
         };
         mark_edges(room, grid, rim.as_usizevec2().to_array(), doubt);
         let edges = (0..doubt.len()).step_by(SAMPLE_STEP).filter(|&at| (LEAST_POWER..UNSEEN).contains(&doubt[at]));
