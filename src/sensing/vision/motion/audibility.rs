@@ -21,7 +21,7 @@ const FAINT_COHERENCE: f32 = 0.35;
 /// In wholly unsteady light it needs this much more, since a camera that wakes makes every edge crawl.
 const UNSTEADY_COHERENCE: f32 = 0.4;
 const FAINT_REACH_CELLS: f32 = 1.2;
-/// Half of that shows a steady course.
+/// On a steady course, half of that will do.
 const STEADY_REACH_CELLS: f32 = 0.6;
 /// Frames in which a thing that is not solid must have moved.
 const DOUBTFUL_MOVES: u32 = 3;
@@ -36,7 +36,7 @@ const DROWNING_SIZES: f32 = 2.5;
 /// Added to that diagonal, so that a small mover reaches its reflection too.
 const DROWNING_MARGIN_CELLS: f32 = 10.0;
 /// A scrap with fewer cells can always be drowned.
-const OWN_WAY_CELLS: f32 = 12.0;
+const SCRAP_CELLS: f32 = 12.0;
 /// Two steady things are traffic once the fainter has this many cells and has gone this far, with room between them.
 const TRAFFIC_CELLS: f32 = 8.0;
 const TRAFFIC_REACH_CELLS: f32 = 0.3;
@@ -72,7 +72,7 @@ pub fn drowns(strong: &Track, faint: &Track, margin: f32) -> bool {
         && faint.mass > TRAFFIC_CELLS
         && faint.course.reach > TRAFFIC_REACH_CELLS
         && distance > 0.0;
-    if are_traffic || (faint.has_own_way && faint.mass > OWN_WAY_CELLS) {
+    if are_traffic || (faint.has_own_way && faint.mass > SCRAP_CELLS) {
         return false;
     }
     let remoteness = distance / (DROWNING_SIZES * (strong.size.length() + DROWNING_MARGIN_CELLS));

@@ -61,7 +61,7 @@ pub fn group(parts: Parts, frames: &FramePair) -> Vec<Blob> {
     let mut waiting: Vec<Blob> = blobs.into_iter().rev().map(|(blob, _)| blob).collect();
     while let Some(blob) = waiting.pop() {
         match necks::part(&blob, frames).or_else(|| part_neighbours(&blob, frames).map(Vec::from)) {
-            Some(halves) => waiting.extend(halves),
+            Some(things) => waiting.extend(things),
             None => whole.push(blob),
         }
     }
