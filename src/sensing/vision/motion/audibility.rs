@@ -37,6 +37,9 @@ const DROWNING_SIZES: f32 = 2.5;
 const DROWNING_MARGIN_CELLS: f32 = 10.0;
 /// A scrap with fewer cells can always be drowned.
 const SCRAP_CELLS: f32 = 12.0;
+/// An arm has less coherence than this, and a head nods less far.
+const BENDING_COHERENCE: f32 = 0.7;
+const NOD_CELLS: f32 = 6.0;
 /// Two steady things are traffic once the fainter has this many cells and has gone this far, with room between them.
 const TRAFFIC_CELLS: f32 = 8.0;
 const TRAFFIC_REACH_CELLS: f32 = 0.3;
@@ -72,7 +75,9 @@ pub fn drowns(strong: &Track, faint: &Track, margin: f32) -> bool {
         && faint.mass > TRAFFIC_CELLS
         && faint.course.reach > TRAFFIC_REACH_CELLS
         && distance > 0.0;
-    if are_traffic || (faint.has_own_way && faint.mass > SCRAP_CELLS) {
+    // Beside something that bends, as an arm does, a nodding head must not pass for a thing of its own.
+    let is_no_limb = strong.coherence > BENDING_COHERENCE || faint.course.furthest > NOD_CELLS;
+    if are_traffic || (faint.has_own_way && faint.mass > SCRAP_CELLS && is_no_limb) {
         return false;
     }
     let remoteness = distance / (DROWNING_SIZES * (strong.size.length() + DROWNING_MARGIN_CELLS));

@@ -21,6 +21,8 @@ pub struct Course {
     pub drift: Vec2,
     /// The length of `drift`, falling slowly from its peaks.
     pub reach: f32,
+    /// The highest of those peaks.
+    pub furthest: f32,
     /// The same sum over a longer time, and the sum of its lengths.
     headway: Vec2,
     path: f32,
@@ -30,6 +32,7 @@ impl Course {
     pub fn go(&mut self, shift: Vec2) {
         self.drift += shift;
         self.reach = self.reach.max(self.drift.length());
+        self.furthest = self.furthest.max(self.reach);
         self.headway += shift;
         self.path += shift.length();
     }

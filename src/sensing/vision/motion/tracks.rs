@@ -205,7 +205,10 @@ impl Tracks {
                     named.set_off_from(earlier);
                     named.alone_s += earlier.alone_s;
                     named.course.reach = track.course.reach.max(earlier.course.reach);
-                    named.has_own_way |= earlier.has_own_way && earlier.looks.likeness(track.looks) > SAME_LIKENESS;
+                    if earlier.looks.likeness(track.looks) > SAME_LIKENESS {
+                        named.has_own_way |= earlier.has_own_way;
+                        named.course.furthest = track.course.furthest.max(earlier.course.furthest);
+                    }
                 }
             }
         }
