@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::path::Path;
 
 /// Waits until the file is on its disk, as far as its file system can promise that.
 #[expect(clippy::disallowed_methods, reason = "the one place that calls it")]
@@ -12,6 +13,12 @@ pub fn settle(file: &File) -> io::Result<()> {
     let settled =
         unless_unsupported(settled, || unless_unsupported(rustix::fs::fsync(file).map_err(Into::into), || Ok(())));
     settled
+}
+
+/// The same for the names in a folder, which are no data.
+#[expect(clippy::disallowed_methods, reason = "the one place that calls it")]
+pub fn settle_folder(folder: &Path) -> io::Result<()> {
+    File::open(folder)?.sync_all()
 }
 
 #[cfg(unix)]

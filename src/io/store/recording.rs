@@ -140,7 +140,7 @@ impl<M: Medium> Recording<M> {
         if let Some((mut toml, path)) = self.unsettled.take() {
             toml.settle()?;
             // Not every system can open a folder.
-            let _ = std::path::absolute(path).and_then(|path| disk::settle(&File::open(path.with_file_name("."))?));
+            let _ = std::path::absolute(path).and_then(|path| disk::settle_folder(&path.with_file_name(".")));
         }
         let sound = self.wav.checkpoint(M::settle);
         let track = self.track.flush().and_then(|track| track.settle());

@@ -11,7 +11,7 @@ use crate::sound::music::turn::{Turn, power_of};
 
 pub const PROGRAM: Program = Program(0);
 /// Several notes ring at once, so each must be softer than one held voice.
-const SEAT_LEVEL: f32 = 0.438;
+const SEAT_LEVEL: f32 = 0.471;
 /// A note has the energy of the default voices for this long.
 const NOTE_WORTH_S: f32 = 0.27;
 /// The first frame of a movement is always slow, and must still be heard.

@@ -26,8 +26,8 @@ const LONGEST_NOTE_S: f32 = 30.0;
 const OVERLAP_S: f32 = 0.04;
 const PASSING_CHANCE: f32 = 0.45;
 /// Gains on the hand's motion, for its own note and for each of those beneath.
-const LEAD_SHARE: f32 = 0.98;
-const SECTION_SHARE: f32 = 0.36;
+const LEAD_SHARE: f32 = 1.01;
+const SECTION_SHARE: f32 = 0.371;
 /// Where the bass lies from, and the voices over it.
 const LOWEST_BASS: u8 = 38;
 const INNER_KEYS: std::ops::RangeInclusive<u8> = 52..=69;
