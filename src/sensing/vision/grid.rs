@@ -6,7 +6,7 @@ use glam::Vec2;
 
 /// About this many cells, whatever the camera's resolution: 160x120 for 640x480.
 const CELLS: f32 = 21_500.0;
-/// What decays does so towards this and not zero, so that neither it nor its square is ever a slow, denormal number.
+/// Stands for zero in a divisor, and as the end of a decay, so that no value or its square is a slow, denormal number.
 pub const TINY: f32 = 1e-9;
 
 /// How a picture is divided into square cells.

@@ -10,6 +10,9 @@ use crate::sensing::source::{Frame, Plane};
 /// The side of the patch that gives a mover's luminance: 20 pixels of 640x480.
 const PATCH_SHARE: f32 = 20.0 / 480.0;
 
+/// The sum of this many samples fits in 16 bits.
+const MOST_PACKED_SAMPLES: usize = 257;
+
 /// A frame on the grid. Luma runs from 0 to 255, and chroma lies about 0.
 pub struct GridFrame {
     pub grid: Grid,
@@ -82,7 +85,7 @@ fn shrink(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), su
     for (y, cells) in cells.chunks_exact_mut(grid.width).enumerate() {
         let first = y * grid.factor / down;
         sum_rows(plane, first..first + rows, sums);
-        if grid.factor.is_multiple_of(across) {
+        if grid.factor.is_multiple_of(across) && columns * rows <= MOST_PACKED_SAMPLES {
             sum_adjoining_columns(sums, columns, plane.step, cells);
         } else {
             for (cell, &start) in cells.iter_mut().zip(&starts) {
@@ -113,7 +116,7 @@ fn sum_rows(plane: &Plane, mut rows: std::ops::Range<usize>, sums: &mut [u16]) {
     }
 }
 
-/// Adds to the bits of `sums` that are `kept`, and gives the number of rows.
+/// Adds `ROWS` rows to `sums`, and gives their number. `kept` masks the old sums, so 0 starts them afresh.
 #[inline(always)]
 fn add_rows<const ROWS: usize>(plane: &Plane, first: usize, kept: u16, sums: &mut [u16]) -> usize {
     let length = plane.row(first).len();
@@ -131,7 +134,7 @@ fn sum_adjoining_columns(sums: &[u16], columns: usize, step: usize, cells: &mut 
     macro_rules! known {
         ($($known:literal)*) => {
             match (columns, step) {
-                $(($known, 1) => sum_runs(sums, $known, 1, cells),
+                $(($known, 1) => sum_packed_runs::<$known>(sums, cells),
                 ($known, 2) => sum_runs(sums, $known, 2, cells),
                 ($known, 3) => sum_runs(sums, $known, 3, cells),
                 ($known, 4) => sum_runs(sums, $known, 4, cells),)*
@@ -140,6 +143,18 @@ fn sum_adjoining_columns(sums: &[u16], columns: usize, step: usize, cells: &mut 
         };
     }
     known!(1 2 3 4 5 6 7 8 9 10);
+}
+
+/// Adds four sums at a time, as the lanes of one `u64`. A multiplication then gathers the lanes in the top one.
+#[inline(always)]
+fn sum_packed_runs<const COLUMNS: usize>(sums: &[u16], cells: &mut [f32]) {
+    const EVERY_LANE: u64 = 0x0001_0001_0001_0001;
+    for (cell, run) in cells.iter_mut().zip(sums.as_chunks::<COLUMNS>().0) {
+        let (fours, rest) = run.as_chunks::<4>();
+        let lanes: u64 = fours.iter().map(|&four| bytemuck::cast::<_, u64>(four)).sum();
+        let sum = (lanes.wrapping_mul(EVERY_LANE) >> 48) as i32 + rest.iter().map(|&sum| i32::from(sum)).sum::<i32>();
+        *cell = sum as f32;
+    }
 }
 
 #[inline(always)]

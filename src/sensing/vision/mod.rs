@@ -14,6 +14,7 @@ mod grid;
 mod grid_frame;
 mod grid_view;
 mod motion;
+mod quantile;
 mod shake;
 mod strongest;
 #[cfg(test)]

@@ -12,7 +12,6 @@ use crate::sensing::vision::shake::{Shake, Sway};
 pub struct Steadier {
     cells: GridFrame,
     detail: BandpassedFrame,
-    scratch: [Vec<f32>; 2],
     shake: Shake,
     /// A cell's width and height, in picture heights.
     cell: Vec2,
@@ -24,17 +23,16 @@ impl Steadier {
         let grid = Grid::for_picture(first.luma.width, first.luma.height);
         let mut cells = GridFrame::new(grid);
         let mut detail = BandpassedFrame::new(grid);
-        let mut scratch = [vec![0.0; grid.cells()], vec![0.0; grid.cells()]];
         cells.read(&Frame { chroma: None, ..*first });
-        detail.read(&cells, &mut scratch);
+        detail.read(&cells);
         let shake = Shake::new(&detail, grid, first.time_s);
         let cell = Vec2::new(first.aspect(), 1.0) / grid.extent;
-        Self { cells, detail, scratch, shake, cell, step: Sway::default() }
+        Self { cells, detail, shake, cell, step: Sway::default() }
     }
 
     pub fn read(&mut self, frame: &Frame) {
         self.cells.read(&Frame { chroma: None, ..*frame });
-        self.detail.read(&self.cells, &mut self.scratch);
+        self.detail.read(&self.cells);
         self.step = self.shake.measure(&self.detail, frame.time_s);
     }
 

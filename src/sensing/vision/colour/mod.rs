@@ -20,11 +20,12 @@ use shade::{LEAST_CHROMA_LEVELS, Shade};
 const SMALLEST_PATCH_CELLS: f32 = 1.5;
 /// What has had the colour for this long is furniture, unless it is already being followed.
 const FURNITURE_S: f32 = 4.0;
-/// It keeps its place while it is hidden for this long: a blurred frame or two, and less than a target is held.
+/// The followed patch keeps its place while it is hidden for this long. That bridges a blurred frame or two, and is
+/// shorter than an exercise's hold, so that a lost glove scores no hit.
 const HIDDEN_FOR_S: f32 = 0.15;
 /// The velocity is smoothed over about this long, since a patch's centre jitters.
 const VELOCITY_S: f32 = 0.05;
-/// It rests when it has stayed within this many cells for this long.
+/// The patch rests when it has stayed within this many cells for this long.
 const REST_CELLS: f32 = 0.3;
 const REST_AFTER_S: f32 = 0.25;
 /// Two frames may have the same time, and the velocity divides by the time between them.
@@ -35,10 +36,10 @@ const STRICTNESS_POWER: f32 = 0.3;
 const LEAST_LIKENESS: f32 = 0.1;
 /// A patch moves if this share of it is new. Less may be the flicker of its rim.
 const MOVING_SHARE: f32 = 0.3;
-/// It is looked for this far beyond its own outline and its last step, so that a small thing can set off.
+/// The patch is looked for this far beyond its own outline and its last step, so that a small thing can set off.
 const REACH_CELLS: f32 = 4.0;
-/// A moving rival takes over with this many times the weight: much from what has moved, and next to nothing from
-/// what may be furniture.
+/// Another patch that moves takes over when it has this many times the followed one's weight: the first if the followed
+/// one has ever moved, and the second if it may be furniture.
 const TAKEOVER_FROM_MOVER: f32 = 4.0;
 const TAKEOVER_FROM_FURNITURE: f32 = 0.05;
 
@@ -141,7 +142,7 @@ impl ColourTracker {
         }
     }
 
-    /// Before mirroring.
+    /// Gives the mover, before mirroring.
     fn update(&mut self, frame: &GridFrame, watched: &[u8], strictness: f32, elapsed_s: f32) -> Option<Mover> {
         let patches = self.patches(frame, watched, strictness.powf(STRICTNESS_POWER), elapsed_s);
         self.follow(&patches, elapsed_s);

@@ -14,7 +14,7 @@ const GREEN_PER_CR: f32 = 0.714;
 const BLUE_PER_CB: f32 = 1.772;
 /// Keeps pure grey from dividing by zero.
 const GREY_CHROMA_LEVELS: f32 = 1e-3;
-/// Each limit below is the error at which nothing is alike. Up to half of it costs nothing. A neutral colour may be
+/// Likeness is 1 up to half of each limit below, and falls to 0 at the limit. A neutral colour may be
 /// this much lighter or darker, as in shade, and have this much of a tint.
 const NEUTRAL_LUMA_LEVELS: f32 = 60.0;
 const NEUTRAL_CHROMA_LEVELS: f32 = 20.0;
@@ -22,7 +22,7 @@ const NEUTRAL_CHROMA_LEVELS: f32 = 20.0;
 const HUE_LIMIT: f32 = 0.6;
 /// The share of its saturation that a colour may lose. It is tight, to keep skin out.
 const PALER_SHARE: f32 = 0.42;
-/// The saturation that it may gain. That is looser, since a deeper colour is seldom something else.
+/// The saturation that a colour may gain. That is looser, since a deeper colour is seldom something else.
 const DEEPER_SATURATION: f32 = 0.55;
 
 /// What does not change when the light is dimmed, and the lightness.
@@ -67,7 +67,7 @@ impl Shade {
     }
 }
 
-/// For each cell of the planes Y', Cb and Cr. One that is not `watched` has none.
+/// The likeness of each cell of the planes Y', Cb and Cr. It is 0 for a cell that is not `watched`.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn measure_likeness(planes: &[Vec<f32>; 3], watched: &[u8], wanted: Shade, strictness: f32, out: &mut [f32]) {
     // Slices of one length need no checks in the loop, which then vectorises.

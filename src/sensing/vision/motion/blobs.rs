@@ -11,8 +11,10 @@ const OUTLINE_REACH_CELLS: f32 = 2.0;
 /// A blob has moved if this many of its cells changed, and this share of them. Fewer may be noise.
 const FRESH_CELLS: f32 = 2.0;
 const FRESH_SHARE: f32 = 0.03;
-/// A cell with this share of the blob's mean contrast is more thing than room.
-const SOLID_SHARE: f32 = 0.5;
+/// A cell with this share of the blob's mean contrast is within its silhouette.
+const SOLID_SHARE: f32 = 0.47;
+/// Fewer cells than this are a speck of noise.
+pub const SMALLEST_PART_CELLS: usize = 3;
 
 /// A cell that shows a moving edge.
 #[derive(Clone, Copy)]
@@ -80,6 +82,11 @@ impl Blob {
         self.cells.iter().map(of).sum::<f32>() / self.mass()
     }
 
+    /// The `contrast` above which a cell is within the blob's silhouette.
+    pub fn solid_contrast(&self, grid: Grid, contrast: &[f32]) -> f32 {
+        SOLID_SHARE * self.mean(|cell| contrast[cell.index(grid)])
+    }
+
     /// Gives each cell to the nearest of the `expected` things, for its size.
     pub fn share_out(&self, expected: &[Bounds]) -> Vec<Self> {
         let mut shares = vec![Self::default(); expected.len()];
@@ -99,7 +106,7 @@ impl Blob {
     /// The centre of the filled outline, which does not depend on texture as a mean of the cells would.
     /// Given the silhouette's `contrast`, the outline is carried on where an edge was too faint to show.
     pub fn centre(&self, grid: Grid, contrast: Option<&[f32]>) -> Vec2 {
-        let solid_above = contrast.map_or(0.0, |contrast| SOLID_SHARE * self.mean(|cell| contrast[cell.index(grid)]));
+        let solid_above = contrast.map_or(0.0, |contrast| self.solid_contrast(grid, contrast));
         let solid = |x: usize, y: usize| contrast.is_some_and(|contrast| contrast[y * grid.width + x] > solid_above);
         let Bounds { min, max } = self.bounds;
         let limits = |min: f32, max: f32, count: usize| {

@@ -19,7 +19,7 @@ const NOISE_SIGMAS: f32 = 4.3;
 const LEAST_LEVELS: f32 = 0.5;
 /// In steady light, a strong edge may waver by this share of itself.
 const TOLERANCE: f32 = 0.06;
-/// In a restless place a change must have this many times the usual power.
+/// In a restless place, such as leaves, a change must have this many times the power that is usual there.
 const RESTLESS_WEIGHT: f32 = 5.0;
 /// Unrest is learnt within seconds and forgotten slowly, so that leaves stay silent between gusts.
 const RESTLESS_LEARNT_S: f32 = 3.0;
@@ -28,38 +28,39 @@ const RESTLESS_FORGOTTEN_S: f32 = 20.0;
 const MOVING_FOR_S: f32 = 0.22;
 /// A cell that has not changed for this long is part of the room...
 const ROOM_AFTER_S: f32 = 0.35;
-/// ...or for this long, if it is within a mover, whose plain middle does not change as it goes.
+/// ...or for this long, if it is within a mover, whose plain middle does not change as it goes. Needed for PETS.
 const ROOM_UNDER_MOVER_AFTER_S: f32 = 2.5;
-/// Once a cell is part of the room, the room takes it in over about this long, so that no ghost lingers.
+/// The time constant with which the background follows such a cell. It is short, so that no ghost lingers.
 const ABSORB_S: f32 = 0.1;
-/// Creep slower than this is forgotten before it adds up.
+/// The time constant with which a cell's reference follows changes below the threshold, so that drift does not add up.
 const CREEP_S: f32 = 1.0;
-/// Cells that never rest join the room too, at their mean.
+/// The time constant with which the background follows all other cells, so that one that never rests has its mean
+/// there.
 const BLEND_S: f32 = 12.0;
 /// A cell's energy fades over about this long, which bridges a few frames without a change.
 const ENERGY_S: f32 = 0.1;
 /// The energy of an edge that moves by about a cell in a frame.
 const BRISK_ENERGY: f32 = 0.4;
-/// Detail well below this, in squared thresholds, never has much energy however it changes.
+/// Added to a cell's detail, in squared thresholds, where its change is divided by that: faint detail has little
+/// energy.
 const FAINT_DETAIL: f32 = 40.0;
-/// How much of its own unrest counts for a cell whose neighbourhood is calm.
+/// The share of its own unrest that raises a cell's threshold when its neighbourhood is calm, as around a trembling
+/// hand.
 const LONE_RESTLESS_SHARE: f32 = 0.03;
-/// Sensitivity acts on the sigmas by only this power, because false changes multiply as they fall.
+/// Strictness scales `NOISE_SIGMAS` by only this power, because false changes multiply as the threshold nears the
+/// noise.
 const NOISE_STRICTNESS_POWER: f32 = 0.2;
-/// In wholly unsteady light an edge may waver by this share more, since gain does not cancel exactly.
+/// In wholly unsteady light an edge may waver by this share more, since gain does not cancel exactly. Needed
+/// for an empty room in which a lamp is switched on.
 const UNSTEADY_TOLERANCE: f32 = 0.5;
-/// In light more unsteady than this, cells above this level are not trusted: where they clip, gain does not cancel.
-const CLIPPING_UNSTEADINESS: f32 = 0.15;
-const CLIPPED_LEVEL: f32 = 235.0;
-/// In wholly unsteady light creep is forgotten this many times faster again, so that the light's drift does not add
-/// up.
-const UNSTEADY_CREEP: f32 = 20.0;
 /// A brisk change has already used up this share of `MOVING_FOR_S`, so that a fast mover leaves a short trail.
+/// Needed for hands at 6 frames a second.
 const BRISK_HEAD_START: f32 = 0.8;
-/// A cell with less than this share of the room's squared detail has only lost an edge.
+/// A cell with less than this share of the background's squared detail is a ghost: it has only lost an edge.
 const GHOST_SHARE: f32 = 0.3;
-/// A change teaches at most this many times the cell's bar, so that one passer-by does not deafen a place.
-const MOST_UNREST_BARS: f32 = 4.0;
+/// One change counts towards unrest as at most this many times the cell's threshold, so that a passer-by does not make
+/// a place deaf. Needed for traffic.
+const MOST_UNREST_THRESHOLDS: f32 = 4.0;
 
 pub mod state {
     pub const QUIET: u8 = 0;
@@ -88,7 +89,7 @@ pub struct Changes {
     pub restless: UnrestMap,
 }
 
-/// The numbers of one pass over the cells.
+/// The thresholds and gains of one pass over the cells.
 #[derive(Clone, Copy)]
 struct Rules {
     elapsed_s: f32,
@@ -96,8 +97,6 @@ struct Rules {
     noise_squared: [f32; 2],
     /// The share of its own detail by which a cell may change unnoticed, squared.
     tolerance_squared: f32,
-    /// Cells brighter than this may be clipped, and are not trusted.
-    clipped_level: f32,
     creep: f32,
     blend: f32,
     absorb: f32,
@@ -125,14 +124,7 @@ impl Changes {
     }
 
     /// `strictness` is 1 at the default sensitivity.
-    pub fn update(
-        &mut self,
-        now: &BandpassedFrame,
-        before: &BandpassedFrame,
-        conditions: &Conditions,
-        strictness: f32,
-        elapsed_s: f32,
-    ) {
+    pub fn update(&mut self, now: &BandpassedFrame, conditions: &Conditions, strictness: f32, elapsed_s: f32) {
         let sigmas = NOISE_SIGMAS * strictness.powf(NOISE_STRICTNESS_POWER);
         let [luma, cb, cr] = conditions.noise_levels;
         let unsteady = conditions.unsteady;
@@ -142,8 +134,7 @@ impl Changes {
             noise_squared: [luma, cb.max(cr)]
                 .map(|noise| (sigmas * noise).powi(2) + (LEAST_LEVELS * strictness).powi(2)),
             tolerance_squared: (TOLERANCE + UNSTEADY_TOLERANCE * unsteady).powi(2),
-            clipped_level: if unsteady > CLIPPING_UNSTEADINESS { CLIPPED_LEVEL } else { f32::MAX },
-            creep: approach(elapsed_s, CREEP_S / (1.0 + UNSTEADY_CREEP * unsteady)),
+            creep: approach(elapsed_s, CREEP_S),
             blend: approach(elapsed_s, BLEND_S),
             absorb: approach(elapsed_s, ABSORB_S),
             energy_kept: 1.0 - approach(elapsed_s, ENERGY_S),
@@ -151,13 +142,13 @@ impl Changes {
             forget: approach(elapsed_s, RESTLESS_FORGOTTEN_S),
             restless_weight: RESTLESS_WEIGHT * strictness,
         };
-        if now.channels == 1 { pass::<1>(self, now, before, &rules) } else { pass::<3>(self, now, before, &rules) }
+        if now.channels == 1 { pass::<1>(self, now, &rules) } else { pass::<3>(self, now, &rules) }
     }
 }
 
 /// The compiler vectorises a loop over this many buffers only if it can see that they are distinct,
 /// which it does for separate arguments.
-fn pass<const CHANNELS: usize>(changes: &mut Changes, now: &BandpassedFrame, before: &BandpassedFrame, rules: &Rules) {
+fn pass<const CHANNELS: usize>(changes: &mut Changes, now: &BandpassedFrame, rules: &Rules) {
     let Changes {
         states,
         energy,
@@ -170,14 +161,7 @@ fn pass<const CHANNELS: usize>(changes: &mut Changes, now: &BandpassedFrame, bef
         absorbed,
         restless,
     } = changes;
-    let inputs = PassInputs {
-        now,
-        luma_before: &before.luma,
-        doubt,
-        occupied,
-        travelled: &restless.travelled,
-        spread: &restless.spread,
-    };
+    let inputs = PassInputs { now, doubt, occupied, travelled: &restless.travelled, spread: &restless.spread };
     judge_cells::<CHANNELS>(
         &inputs,
         *rules,
@@ -199,7 +183,6 @@ fn pass<const CHANNELS: usize>(changes: &mut Changes, now: &BandpassedFrame, bef
 /// What the pass only reads.
 struct PassInputs<'a> {
     now: &'a BandpassedFrame,
-    luma_before: &'a [f32],
     doubt: &'a [f32],
     occupied: &'a [u8],
     travelled: &'a [u8],
@@ -240,8 +223,6 @@ fn judge_cells<const CHANNELS: usize>(
     let room_cb = &mut room_cb[..count];
     let room_cr = &mut room_cr[..count];
     let per_level = &inputs.now.per_level[..count];
-    let luma = &inputs.now.luma[..count];
-    let luma_before = &inputs.luma_before[..count];
     let doubt = &inputs.doubt[..count];
     let occupied = &inputs.occupied[..count];
     let travelled = &inputs.travelled[..count];
@@ -274,15 +255,14 @@ fn judge_cells<const CHANNELS: usize>(
         let change = apart(value, last);
         let novelty = apart(value, empty);
 
-        let bar = 1.0 + rules.restless_weight * restless[at] * (LONE_RESTLESS_SHARE + spread[at]);
-        let clipped = larger(luma[at], luma_before[at]) > rules.clipped_level;
+        let threshold = 1.0 + rules.restless_weight * restless[at] * (LONE_RESTLESS_SHARE + spread[at]);
         let differs = change > 1.0 + rules.tolerance_squared * larger(detail, was);
-        let changed = differs & !clipped & (change > bar);
+        let changed = differs & (change > threshold);
         energy[at] = larger(
             energy[at] * rules.energy_kept,
             pick(changed, (change / (detail + was + FAINT_DETAIL)).sqrt(), 0.0) + TINY,
         );
-        // Only slow movement needs the benefit of the doubt. After a brisk change, stillness means that it has passed.
+        // A slow mover changes a cell only now and then. After a brisk change, stillness means that it has passed.
         let still = pick(
             changed,
             BRISK_HEAD_START * MOVING_FOR_S * smaller(energy[at] / BRISK_ENERGY, 1.0),
@@ -290,17 +270,18 @@ fn judge_cells<const CHANNELS: usize>(
         );
         still_s[at] = still;
         // An edge that only the room has is a ghost: the place where something stood.
-        let foreground =
-            (novelty > bar + rules.tolerance_squared * detail) & (detail > 1.0) & (detail > GHOST_SHARE * in_room);
+        let foreground = (novelty > threshold + rules.tolerance_squared * detail)
+            & (detail > 1.0)
+            & (detail > GHOST_SHARE * in_room);
         states[at] = u8::from(foreground & (still < MOVING_FOR_S)) + u8::from(foreground & changed);
         salience[at] = novelty;
 
-        let unrest = pick(differs & !clipped, smaller(change, MOST_UNREST_BARS * bar), TINY);
+        let unrest = pick(differs, smaller(change, MOST_UNREST_THRESHOLDS * threshold), TINY);
         restless[at] += (unrest - restless[at])
             * pick(unrest > restless[at], pick(travelled[at] != 0, 0.0, rules.learn), rules.forget);
         let settle = pick(differs, 1.0, rules.creep);
         let is_room = still > pick(occupied[at] != 0, ROOM_UNDER_MOVER_AFTER_S, ROOM_AFTER_S);
-        let absorb = pick(clipped, 1.0, pick(is_room, rules.absorb, rules.blend));
+        let absorb = pick(is_room, rules.absorb, rules.blend);
         absorbed[at] = absorb;
         let follow = |from: [f32; 3], channel: usize, share: f32| {
             from[channel] + share * (value[channel] + TINY - from[channel])

@@ -2,6 +2,7 @@
 
 use crate::base::units::{approach, lerp};
 use crate::sensing::vision::detail::BandpassedFrame;
+use crate::sensing::vision::quantile::quantile;
 
 /// Every this-many-th cell is looked at. It is prime, so that the samples do not line up in columns.
 const SAMPLE_STEP: usize = 29;
@@ -13,12 +14,15 @@ const QUIET_SIGMAS: f32 = 0.385;
 const NOISE_MEMORY_S: f32 = 0.5;
 /// Light counts as unsteady for about this long after it changed, while the camera settles.
 const UNSTEADY_MEMORY_S: f32 = 0.2;
+/// Any camera has more noise than this, in levels.
+const LEAST_NOISE_LEVELS: f32 = 0.02;
 /// Cells beyond these levels are taken to be clipped.
 const BLACK_LEVEL: f32 = 2.0;
 const WHITE_LEVEL: f32 = 253.0;
-/// But with more white than this they count, since the rest may be nothing but the mover.
+/// White cells count all the same if they are more than this share, since the rest may be nothing but the mover.
 const MOST_WHITE_SHARE: f32 = 0.8;
-/// The noise is at least this share of what one frame shows: not all, or it would ride on the estimate's own peaks.
+/// The noise estimate jumps at once to this share of what one frame shows. With all of it, the estimate would follow
+/// its own peaks. Needed for `still-dim`.
 const NOISE_JUMP_SHARE: f32 = 0.85;
 /// The light's drift is averaged over a few frames, in which flicker cancels.
 const DRIFT_MEMORY_S: f32 = 0.15;
@@ -26,7 +30,7 @@ const DRIFT_MEMORY_S: f32 = 0.15;
 /// switched.
 const STEADY_STEP_SHARE: f32 = 0.01;
 const UNSTEADINESS_PER_STEP: f32 = 20.0;
-/// The same for a drift, as when exposure hunts: wholly unsteady at 20 % a second more.
+/// Light is steady up to this drift, and wholly unsteady at 20 % a second more, as when exposure hunts.
 const STEADY_DRIFT_PER_S: f32 = 0.02;
 const UNSTEADINESS_PER_DRIFT: f32 = 5.0;
 
@@ -41,10 +45,14 @@ pub struct Conditions {
     light_drift_per_s: f32,
     /// The frame's brightness over the last one's.
     pub gain: f32,
-    samples: Vec<f32>,
 }
 
 impl Conditions {
+    /// As a drawn picture is. Before a second frame nothing is known, and it is taken to be a camera's.
+    pub fn is_noiseless(&self) -> bool {
+        self.gain > 0.0 && self.noise_levels[0] < LEAST_NOISE_LEVELS
+    }
+
     /// `settled` is what each cell's detail was when it last changed.
     pub fn update(&mut self, now: &BandpassedFrame, before: &BandpassedFrame, settled: &[Vec<f32>; 3], elapsed_s: f32) {
         // Clipped cells show neither noise nor a change of light.
@@ -55,28 +63,16 @@ impl Conditions {
         let cells = || samples().filter(|&at| levels.contains(&now.luma[at]));
         for (channel, settled) in settled.iter().enumerate().take(now.channels) {
             let deviations = cells().map(|at| (now.planes[channel][at] - settled[at]).abs() / now.per_level[at]);
-            let measured = self.quantile(deviations, QUIET_SHARE).unwrap_or(0.0) / QUIET_SIGMAS;
+            let measured = quantile(deviations, QUIET_SHARE).unwrap_or(0.0) / QUIET_SIGMAS;
             let noise = &mut self.noise_levels[channel];
             // It rises at once, for a key frame or a jump in the sensor's gain.
             *noise = lerp(*noise, measured, approach(elapsed_s, NOISE_MEMORY_S)).max(NOISE_JUMP_SHARE * measured);
         }
-        self.gain = self.quantile(cells().map(|at| before.per_level[at] / now.per_level[at]), 0.5).unwrap_or(1.0);
+        self.gain = quantile(cells().map(|at| before.per_level[at] / now.per_level[at]), 0.5).unwrap_or(1.0);
         let change = self.gain.ln();
         self.light_drift_per_s = lerp(self.light_drift_per_s, change / elapsed_s, approach(elapsed_s, DRIFT_MEMORY_S));
         let shaken = (change.abs() - STEADY_STEP_SHARE).max(0.0) * UNSTEADINESS_PER_STEP
             + (self.light_drift_per_s.abs() - STEADY_DRIFT_PER_S).max(0.0) * UNSTEADINESS_PER_DRIFT;
         self.unsteady = (self.unsteady * (1.0 - approach(elapsed_s, UNSTEADY_MEMORY_S))).max(shaken.min(1.0));
-    }
-
-    fn quantile(&mut self, values: impl Iterator<Item = f32>, share: f32) -> Option<f32> {
-        self.samples.clear();
-        self.samples.extend(values);
-        let rank = (self.samples.len() as f32 * share) as usize;
-        if rank >= self.samples.len() {
-            return None;
-        }
-        // None is negative, so they sort as their bits do.
-        let (_, value, _) = self.samples.select_nth_unstable_by_key(rank, |value| value.to_bits());
-        Some(*value)
     }
 }

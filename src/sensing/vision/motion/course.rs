@@ -6,9 +6,9 @@ use glam::Vec2;
 
 use crate::base::units::approach;
 
-/// `reach` is how far it has gone in about this long.
+/// The decay time of `drift`, so that `reach` is how far the track has gone in about this long.
 const REACH_S: f32 = 1.5;
-/// Reach falls slowly, so that a traveller may pause.
+/// The decay time of `reach`. It is long, so that a thing that travels may pause.
 const REACH_FALLS_S: f32 = 10.0;
 /// Straightness is judged over longer than a body takes to sway back.
 const STRAIGHTNESS_S: f32 = 5.0;
@@ -18,7 +18,8 @@ const STRAIGHT_SHARE: f32 = 0.85;
 /// All in cells.
 #[derive(Clone, Copy, Default)]
 pub struct Course {
-    pub drift: Vec2,
+    /// The sum of its recent shifts.
+    drift: Vec2,
     /// The length of `drift`, falling slowly from its peaks.
     pub reach: f32,
     /// The highest of those peaks.

@@ -1,10 +1,10 @@
-//! How far a blob has moved: the shift that makes its frame difference least.
+//! Optical flow: the one shift that makes a blob's frame difference least.
 
 use glam::{IVec2, Vec2};
 
 use super::blobs::MovingCell;
 use crate::sensing::vision::detail::BandpassedFrame;
-use crate::sensing::vision::grid::Grid;
+use crate::sensing::vision::grid::{Grid, TINY};
 
 /// A blob is compared at no more cells than this, so that a large one costs no more than a hand.
 const MAX_SAMPLES: usize = 160;
@@ -12,21 +12,18 @@ const MAX_SAMPLES: usize = 160;
 const MAX_STEPS: usize = 8;
 /// Coherence is judged against at least this share of the noise's cost, so that noise alone does not seem coherent.
 const LEAST_MOVED_SHARE: f32 = 0.3;
-/// Keeps a blank picture from dividing by zero.
-const LEAST_COST: f32 = 1e-9;
-/// About an edge's width. Beyond it the frame difference says no more of the distance.
+/// The limit of `Flow::stir`, about an edge's width. Beyond it the frame difference says no more of the distance.
 const MOST_STIR_CELLS: f32 = 1.5;
-/// It would be a quarter, for two frames and two cells, but central differences understate the slope of detail this
-/// fine.
+/// The factor from a central difference, summed over two frames, to a slope. It is more than a quarter, since central
+/// differences understate the slope of detail this fine.
 const SLOPE_PER_DIFFERENCE: f32 = 0.31;
-/// A straight edge says nothing of movement along itself, so this share of the slopes' power holds the answer back.
+/// A straight edge says nothing of movement along itself, so the least squares are damped by this share of the
+/// slopes' power.
 const DAMPING_SHARE: f32 = 0.01;
-/// The same where there is no slope at all.
-const LEAST_DAMPING: f32 = 1e-12;
 /// The best whole shift should be within half a cell, so a much larger remainder is not believed.
 const MOST_FRACTION_CELLS: f32 = 0.7;
 /// The share of `Flow::stir` that counts as speed. It is under 1, so that the shift decides for a solid thing.
-pub const STIR_SPEED_SHARE: f32 = 0.7;
+const STIR_SPEED_SHARE: f32 = 0.7;
 
 /// How some cells have moved from one frame to the next.
 #[derive(Clone, Copy, Default)]
@@ -38,6 +35,13 @@ pub struct Flow {
     /// The cells of movement that would explain all of the frame difference. It also sees turning and
     /// wriggling, but reaches no further than an edge is wide.
     pub stir: f32,
+}
+
+impl Flow {
+    /// In cells a second.
+    pub fn stir_speed(self, elapsed_s: f32) -> f32 {
+        STIR_SPEED_SHARE * self.stir / elapsed_s
+    }
 }
 
 /// What is left to do after the best shift by whole cells.
@@ -63,6 +67,8 @@ pub struct FramePair<'a> {
     /// Y', Cb and Cr of this frame and of the empty room.
     pub colours: &'a [Vec<f32>; 3],
     pub room_colours: &'a [Vec<f32>; 3],
+    /// The empty room's detail of luma.
+    pub room_detail: &'a [f32],
     /// Of the silhouette.
     pub contrast: &'a [f32],
     pub find_tips: bool,
@@ -110,9 +116,8 @@ impl FramePair<'_> {
         let moved = (unmoved - noise).max(0.0);
         Flow {
             shift: best.as_vec2() + refined.fraction,
-            coherence: ((unmoved - refined.cost) / moved.max(LEAST_MOVED_SHARE * noise).max(LEAST_COST))
-                .clamp(0.0, 1.0),
-            stir: (moved / refined.steepness.max(LEAST_COST)).sqrt().min(MOST_STIR_CELLS),
+            coherence: ((unmoved - refined.cost) / moved.max(LEAST_MOVED_SHARE * noise).max(TINY)).clamp(0.0, 1.0),
+            stir: (moved / refined.steepness.max(TINY)).sqrt().min(MOST_STIR_CELLS),
         }
     }
 
@@ -157,7 +162,7 @@ impl FramePair<'_> {
                 pull += slope * difference;
             }
         }
-        let damping = DAMPING_SHARE * (xx + yy) + LEAST_DAMPING;
+        let damping = DAMPING_SHARE * (xx + yy) + TINY;
         let a = xx + damping;
         let d = yy + damping;
         let solved = Vec2::new(d * pull.x - xy * pull.y, a * pull.y - xy * pull.x) * (1.0 / (a * d - xy * xy));

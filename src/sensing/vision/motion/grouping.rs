@@ -1,51 +1,44 @@
-//! From connected parts to one blob for each thing: pieces are joined, and neighbours are parted.
+//! From connected parts to one detection for each thing: pieces are joined, and neighbours are split.
 
 use glam::{Vec2, Vec2Swizzles};
 
 use super::blobs::{Blob, MovingCell};
 use super::flow::FramePair;
-use super::necks;
-use super::parts::Parts;
-use crate::sensing::vision::grid::Bounds;
+use super::gaps;
+use super::looks::Detection;
+use crate::sensing::vision::grid::{Bounds, TINY};
 
 /// Two pieces are in line if they overlap by this share of the lesser one's width or height.
 const IN_LINE_SHARE: f32 = 0.5;
+/// Side by side they may be this share of their height apart. It is little, since that is how two things stand.
+const ABREAST_GAP_SHARE: f32 = 0.1;
 /// One above the other, they may be this share of their width and this many cells apart, as a head and a chest are.
 const STACKED_GAP_SHARE: f32 = 0.25;
 const STACKED_GAP_CELLS: f32 = 2.0;
-/// Side by side they may be only this share of their height apart, since that is how two things stand.
-const ABREAST_GAP_SHARE: f32 = 0.1;
-/// A part is only a front or a back if this share of its change has one sign.
+/// A part is only the front or the back edge of a thing if this share of its change in brightness has one sign.
 const ONE_SIDED_SHARE: f32 = 0.75;
-/// Two edges keep in step if their shifts differ by less than this share of the larger.
-const IN_STEP_SHARE: f32 = 0.5;
 /// A front and a back face each other along this share of the longer one...
 const FACING_SHARE: f32 = 0.6;
 /// ...and are at most this many such lengths apart. Further off they are two things.
 const WIDEST_LENGTHS: f32 = 2.0;
-/// A part narrower than this share of its length is an edge, and no thing of its own.
-const THIN_EDGE_SHARE: f32 = 0.22;
-/// Keeps a silhouette without contrast from dividing by zero.
-const LEAST_HEIGHT: f32 = 1e-6;
 /// A valley nearer to a blob's side than this would cut off only its rim.
 const NARROWEST_CELLS: usize = 3;
-/// The valley's height over that of the lower of the two things. A slighter dip is one thing's own outline.
+/// A valley in a silhouette's height parts two things if it falls to this share of the lower one's height.
 const SHALLOWEST_VALLEY: f32 = 0.72;
 /// Each half must have this share of the cells, or it is only a limb.
 const HALF_MASS_SHARE: f32 = 0.2;
-/// It must be this many times as tall as wide, as somebody who stands is.
+/// Each half must be this many times as tall as wide, as somebody who stands is.
 const UPRIGHT_RATIO: f32 = 1.3;
-/// It must fill this share of its bounds, as half of a hollow outline does not.
+/// Each half must fill this share of its bounds, as half of a hollow outline does not.
 const FILLED_SHARE: f32 = 0.35;
-/// A quiet part that lies within a blob by more than this share is that one's own middle.
-const WITHIN_SHARE: f32 = 0.3;
 
-pub fn group(parts: Parts, frames: &FramePair) -> Vec<Blob> {
+/// `parts` has the largest first.
+pub fn group(parts: Vec<Blob>, frames: &FramePair) -> Vec<Detection> {
     let mut blobs: Vec<(Blob, Brightening)> = Vec::new();
-    for part in parts.lively {
+    for part in parts {
         let brightening = Brightening::of(&part, frames);
         let belongs = |(blob, other): &&mut (Blob, Brightening)| {
-            are_pieces(blob, &part) || are_two_sides((blob, *other), (&part, brightening), frames)
+            are_pieces(blob, &part) || (other.opposes(brightening) && face_each_other(blob, &part))
         };
         let distance = |blob: &Blob| blob.bounds.distance(part.bounds);
         match blobs.iter_mut().filter(belongs).min_by(|a, b| distance(&a.0).total_cmp(&distance(&b.0))) {
@@ -57,36 +50,24 @@ pub fn group(parts: Parts, frames: &FramePair) -> Vec<Blob> {
             None => blobs.push((part, brightening)),
         }
     }
-    let mut whole = Vec::new();
-    let mut waiting: Vec<Blob> = blobs.into_iter().rev().map(|(blob, _)| blob).collect();
-    while let Some(blob) = waiting.pop() {
-        match necks::part(&blob, frames).or_else(|| part_neighbours(&blob, frames).map(Vec::from)) {
-            Some(things) => waiting.extend(things),
-            None => whole.push(blob),
+    let mut detections = Vec::new();
+    let mut waiting: Vec<Detection> = blobs.into_iter().rev().map(|(blob, _)| Detection::new(blob, frames)).collect();
+    while let Some(detection) = waiting.pop() {
+        match gaps::split(&detection, frames).or_else(|| split_neighbours(&detection.blob, frames)) {
+            Some(pieces) => waiting.extend(pieces),
+            None => detections.push(detection),
         }
     }
-    // A far thing may touch a near one, and be much the quieter.
-    for part in parts.quiet {
-        for thing in necks::part(&part, frames).unwrap_or_else(|| vec![part]) {
-            let is_apart =
-                whole.iter().all(|other| other.bounds.overlap(thing.bounds) < WITHIN_SHARE * thing.bounds.area());
-            if is_apart && necks::is_whole(&thing, frames) {
-                whole.push(thing);
-            }
-        }
-    }
-    whole
+    detections
 }
 
-/// Close for their size, and mostly in line with each other.
-fn are_pieces(large: &Blob, small: &Blob) -> bool {
-    let gap = large.bounds.gap(small.bounds);
-    let size = small.bounds.size();
-    let large_size = large.bounds.size();
-    let (width, height) = (size.x.min(large_size.x), size.y.min(large_size.y));
-    let stacked = -gap.x > IN_LINE_SHARE * width && gap.y < STACKED_GAP_SHARE * width + STACKED_GAP_CELLS;
-    let abreast = -gap.y > IN_LINE_SHARE * height && gap.x < ABREAST_GAP_SHARE * height;
-    stacked || abreast
+fn are_pieces(a: &Blob, b: &Blob) -> bool {
+    let gap = a.bounds.gap(b.bounds);
+    let width = a.bounds.size().x.min(b.bounds.size().x);
+    let height = a.bounds.size().y.min(b.bounds.size().y);
+    let are_stacked = -gap.x > IN_LINE_SHARE * width && gap.y < STACKED_GAP_SHARE * width + STACKED_GAP_CELLS;
+    let are_abreast = -gap.y > IN_LINE_SHARE * height && gap.x < ABREAST_GAP_SHARE * height;
+    are_stacked || are_abreast
 }
 
 /// How much a part's cells brightened since the last frame: with the signs, and without.
@@ -109,27 +90,19 @@ impl Brightening {
     }
 }
 
-/// A plain thing shows only as its front and its back.
-fn are_two_sides((a, first): (&Blob, Brightening), (b, second): (&Blob, Brightening), frames: &FramePair) -> bool {
-    let gap = a.bounds.gap(b.bounds);
-    let size_a = a.bounds.size();
-    let size_b = b.bounds.size();
-    [[gap, size_a, size_b], [gap, size_a, size_b].map(Vec2::yx)].into_iter().any(|[gap, size_a, size_b]| {
+/// Whether they are two long edges opposite each other. Needed for `oncoming`: a plain thing shows only as its front
+/// and its back.
+fn face_each_other(a: &Blob, b: &Blob) -> bool {
+    let layout = [a.bounds.gap(b.bounds), a.bounds.size().max(b.bounds.size())];
+    [layout, layout.map(Vec2::yx)].into_iter().any(|[gap, size]| {
         let length = -gap.y;
-        let thinner_than = |share: f32| size_a.x.max(size_b.x) < share * length;
-        // Against a busy room the brightenings are mixed, but two long thin edges that keep in step are one thing too.
-        let in_step = || {
-            let [one, other] = [a, b].map(|blob| frames.flow(&blob.cells, &[Vec2::ZERO]).shift);
-            (one - other).length() < IN_STEP_SHARE * one.length().max(other.length())
-        };
-        length > FACING_SHARE * size_a.y.max(size_b.y)
-            && gap.x < WIDEST_LENGTHS * length
-            && ((first.opposes(second) && thinner_than(1.0)) || (thinner_than(THIN_EDGE_SHARE) && in_step()))
+        length > FACING_SHARE * size.y && size.x < length && gap.x < WIDEST_LENGTHS * length
     })
 }
 
 /// Two upright things side by side, such as people who walk together, show as a narrow valley in the silhouette.
-fn part_neighbours(blob: &Blob, frames: &FramePair) -> Option<[Blob; 2]> {
+/// Needed for PETS.
+fn split_neighbours(blob: &Blob, frames: &FramePair) -> Option<Vec<Detection>> {
     let Bounds { min, max } = blob.bounds;
     let grid = frames.grid;
     let left = min.x as usize;
@@ -142,7 +115,7 @@ fn part_neighbours(blob: &Blob, frames: &FramePair) -> Option<[Blob; 2]> {
         }
     }
     let highest = |heights: &[f32]| heights.iter().copied().fold(0.0, f32::max);
-    let depth = |at: usize| heights[at] / highest(&heights[..at]).min(highest(&heights[at..])).max(LEAST_HEIGHT);
+    let depth = |at: usize| heights[at] / highest(&heights[..at]).min(highest(&heights[at..])).max(TINY);
     let valley = (NARROWEST_CELLS..heights.len().saturating_sub(NARROWEST_CELLS))
         .min_by(|&a, &b| depth(a).total_cmp(&depth(b)))?;
     if depth(valley) > SHALLOWEST_VALLEY {
@@ -160,5 +133,5 @@ fn part_neighbours(blob: &Blob, frames: &FramePair) -> Option<[Blob; 2]> {
     };
     let are_two =
         halves.iter().all(whole) && !Brightening::of(&halves[0], frames).opposes(Brightening::of(&halves[1], frames));
-    if are_two { Some(halves) } else { None }
+    if are_two { Some(halves.map(|half| Detection::new(half, frames)).into()) } else { None }
 }

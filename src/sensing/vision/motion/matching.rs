@@ -1,206 +1,174 @@
-//! Which blob belongs to which track.
+//! Data association: which detection belongs to which track.
+
+use std::cmp::Ordering;
 
 use glam::Vec2;
 
 use super::blobs::Blob;
+use super::estimate::Estimate;
 use super::flow::FramePair;
-use super::looks::Looks;
-use super::necks::is_whole;
+use super::gaps::is_whole;
+use super::looks::Detection;
 use super::track::Track;
 use crate::sensing::vision::grid::Bounds;
 
-/// How fast a thing may be going before its speed is known, in cells a second: three picture widths.
-const FASTEST_CELLS_PER_S: f32 = 480.0;
-/// A track that has been unseen for longer is not looked for inside other tracks' blobs.
-const REJOINS_WITHIN_S: f32 = 0.5;
-/// A track that was alone for less than this was only a piece that came loose.
-const YOUNG_S: f32 = 0.25;
-/// A blob with no more than this share of a track's cells is a scrap of it.
-const SCRAP_SHARE: f32 = 0.3;
-/// A track is in a group when another blob covers this share of it...
-const IN_GROUP_SHARE: f32 = 0.7;
-/// ...but this share will do if it has no blob of its own.
-const RUN_INTO_SHARE: f32 = 0.35;
-/// A track's speed is believed once it has moved in this many frames.
+/// A track's speed is known once it has moved in this many frames.
 const SPEED_KNOWN_MOVES: u32 = 3;
-/// Until then it may leap for this long at most, so that a slow camera does not put the whole picture within reach.
-const LONGEST_LEAP_S: f32 = 0.07;
-/// Afterwards it may miss its expected place by this share of its step, as it does when it turns.
+/// Until then it may have gone at this speed, three picture widths a second...
+const FASTEST_CELLS_PER_S: f32 = 480.0;
+/// ...but no further than this, so that a slow camera does not put the whole picture within reach.
+const LONGEST_LEAP_CELLS: f32 = 34.0;
+/// Afterwards it may miss its predicted place by this share of its step, as it does when it turns...
 const SWERVE_SHARE: f32 = 0.6;
-/// And by what this acceleration makes of the time between two frames, which matters only for a slow camera.
+/// ...and by what this acceleration makes of the time between two frames. Needed for hands at 6 frames a second.
 const AGILITY_CELLS_PER_S2: f32 = 600.0;
 /// A blob's centre wanders as its outline changes: by this share of its diagonal, and this many cells.
 const NEAR_SIZE_SHARE: f32 = 0.35;
 const NEAR_CELLS: f32 = 2.0;
-/// Factors on the fit of a track without an id, and of one that is lost or masked, so that a voice keeps its blob.
-const UNPROVEN_STANDING: f32 = 0.3;
-const UNHEARD_STANDING: f32 = 0.6;
 /// A blob that shares this much of their joint area with a track may be its own, wherever its centre is.
 const LEAST_SHARED: f32 = 0.1;
-/// One that does not even touch it needs this ratio of their masses, lesser over greater.
-const LEAST_ALIKE: f32 = 0.4;
-/// The likeness of their colours and the share of their area must come to this, or a hand would leap to its shadow.
+/// A blob that does not even touch the track needs this ratio of their masses, lesser over greater.
+const LEAST_MASS_RATIO: f32 = 0.4;
+/// The likeness of their colours and their shared area must add up to this. Needed for a signer's hands, which would
+/// leap to her face or their shadows.
 const LEAST_LIKENESS: f32 = 0.3;
-/// The factor on the fit of a blob that no longer changes, so that any fresh one comes first.
-const STALE_FIT: f32 = 0.1;
 /// Nearness counts this much against overlap, so it decides mainly when a mover has leapt clear.
 const NEARNESS_WEIGHT: f32 = 0.3;
-/// A fragment may lie this share of the height to one side, less this many cells. It is little, since neighbours
-/// stand there.
-const FRAGMENT_BESIDE_SHARE: f32 = 0.15;
-const FRAGMENT_BESIDE_CELLS: f32 = 1.0;
-/// Above or below, it may lie this share of the width away, and this many cells more.
-const FRAGMENT_ABOVE_SHARE: f32 = 0.6;
-const FRAGMENT_ABOVE_CELLS: f32 = 2.0;
-/// It must also lie mostly within the track: by this share of its area.
+/// The factors on the fit of a tentative track, and of one that is lost or masked, so that a voice keeps its blob.
+const TENTATIVE_PRIORITY: f32 = 0.3;
+const SILENT_PRIORITY: f32 = 0.6;
+/// A track without a blob of its own has joined a group, if another's blob covers this share of it.
+const IN_GROUP_SHARE: f32 = 0.35;
+/// A loose blob is a fragment of a track if this share of its area lies within the track. Needed for `oncoming`.
 const FRAGMENT_WITHIN_SHARE: f32 = 0.5;
-/// A blob touches a track within this many cells and this share of its diagonal, by which an outline wavers.
-const TOUCHING_CELLS: f32 = 1.0;
-const TOUCHING_SIZE_SHARE: f32 = 0.05;
-/// Touching is enough for a blob with less than this share of the main one's cells.
+/// It is one too if it lies within `NEAR_CELLS` of the track and has less than this share of the main blob's cells.
 const CRUMB_SHARE: f32 = 0.25;
-/// Two whole things stay apart, unless one has less than this share of the other's cells.
-const APART_SHARE: f32 = 0.1;
-/// Two tracks go together if their velocities differ by less than this share of the higher speed.
-const TOGETHER_SHARE: f32 = 0.5;
-/// One is above the other, as parts of one body are, within this share of the greater width.
-const IN_LINE_SHARE: f32 = 0.25;
+/// A track that has been alone for less than this may be only a piece that came loose.
+const YOUNG_S: f32 = 0.25;
 /// A track with less than this share of another's cells cannot be told apart inside their blob.
-const DOUBLE_MASS_SHARE: f32 = 0.2;
+const DUPLICATE_MASS_SHARE: f32 = 0.2;
 /// Time alone shows that a track is a thing of its own, and more than this adds nothing.
-pub const PROVEN_ALONE_S: f32 = 2.0;
-/// It may share a blob for this many times as long, so that a crossing is outlasted and a union is not.
-const SHARING_PER_ALONE: f32 = 3.0;
-/// Two that go together for this long are one thing, if they are in line or the lesser is covered by this share.
-const TOGETHER_FOR_S: f32 = 0.5;
-const COVERED_SHARE: f32 = 0.6;
+const PROVEN_ALONE_S: f32 = 2.0;
+/// A track may be in a group for this many times as long, so that it outlasts a crossing but not two that have joined.
+const GROUPED_PER_ALONE: f32 = 3.0;
 
-/// How well one blob would continue one track.
+/// How well one detection would continue one track.
 struct Candidate {
     fit: f32,
     track: usize,
-    blob: usize,
+    detection: usize,
 }
 
-/// Each track's blob. Several tracks may choose the same one.
-pub fn choose(tracks: &[Track], blobs: &[Blob], frames: &FramePair, elapsed_s: f32) -> Vec<Option<usize>> {
-    let looks: Vec<Looks> = blobs.iter().map(|blob| Looks::of(blob, frames)).collect();
+/// Each track's detection. The tracks of a group have the same one.
+pub fn choose(tracks: &[Track], detections: &[Detection], elapsed_s: f32) -> Vec<Option<usize>> {
     let mut candidates = Vec::new();
-    for (t, track) in tracks.iter().enumerate() {
-        for (b, blob) in blobs.iter().enumerate() {
-            if let Some(fit) = fit(track, blob, track.looks.likeness(looks[b]), elapsed_s) {
-                candidates.push(Candidate { fit, track: t, blob: b });
+    for (track, followed) in tracks.iter().enumerate() {
+        for (detection, detected) in detections.iter().enumerate() {
+            if let Some(fit) = fit(&followed.estimate, detected, elapsed_s) {
+                candidates.push(Candidate { fit: priority(followed) * fit, track, detection });
             }
         }
     }
+    // Greedily, one each.
     candidates.sort_by(|a, b| b.fit.total_cmp(&a.fit));
-    let inside = |t: usize, b: usize| {
-        let expected = tracks[t].expected(elapsed_s);
-        expected.overlap(blobs[b].bounds) / expected.area()
-    };
-    // One blob each, best fit first.
     let mut choices = vec![None; tracks.len()];
-    for Candidate { track: t, blob: b, .. } in candidates {
-        // A scrap does not tempt a track away from the group that it is in.
-        let in_group = || {
-            blobs[b].mass() <= SCRAP_SHARE * tracks[t].mass
-                && (0..blobs.len()).any(|other| other != b && inside(t, other) > IN_GROUP_SHARE)
-        };
-        if choices[t].is_none() && !choices.contains(&Some(b)) && !in_group() {
-            choices[t] = Some(b);
+    for Candidate { track, detection, .. } in candidates {
+        if choices[track].is_none() && !choices.contains(&Some(detection)) {
+            choices[track] = Some(detection);
         }
     }
-    // A track that is left over has run into another one's blob, if it lies within that.
-    for (t, choice) in
-        choices.iter_mut().enumerate().filter(|(t, choice)| choice.is_none() && tracks[*t].unseen_s < REJOINS_WITHIN_S)
-    {
-        let best = (0..blobs.len()).max_by(|&a, &b| inside(t, a).total_cmp(&inside(t, b)));
-        *choice = best.filter(|&b| inside(t, b) > RUN_INTO_SHARE);
+    for (choice, track) in choices.iter_mut().zip(tracks).filter(|(choice, _)| choice.is_none()) {
+        let predicted = track.estimate.predicted(elapsed_s);
+        let covered = |at: usize| predicted.overlap(detections[at].blob.bounds) / predicted.area();
+        let best = (0..detections.len()).max_by(|&a, &b| covered(a).total_cmp(&covered(b)));
+        *choice = best.filter(|&at| covered(at) > IN_GROUP_SHARE);
     }
     choices
 }
 
-/// Higher is better. Proven tracks have the advantage.
-fn fit(track: &Track, blob: &Blob, likeness: f32, elapsed_s: f32) -> Option<f32> {
-    let expected = track.expected(elapsed_s);
-    let leeway = if track.moves < SPEED_KNOWN_MOVES {
-        FASTEST_CELLS_PER_S * elapsed_s.min(LONGEST_LEAP_S)
-    } else {
-        SWERVE_SHARE * track.speed * elapsed_s + 0.5 * AGILITY_CELLS_PER_S2 * elapsed_s * elapsed_s
-    };
-    let overlap = expected.overlap(blob.bounds);
-    let shared = overlap / (expected.area() + blob.bounds.area() - overlap);
-    let nearness = 1.0
-        - (blob.bounds.centre() - expected.centre()).length()
-            / (NEAR_SIZE_SHARE * track.size.length() + NEAR_CELLS + leeway);
-    let alike = (blob.mass() / track.mass).min(track.mass / blob.mass());
-    let standing = match track.id {
-        None => UNPROVEN_STANDING,
-        Some(_) if track.unseen_s > 0.0 || track.masked => UNHEARD_STANDING,
+fn priority(track: &Track) -> f32 {
+    match track.id {
+        None => TENTATIVE_PRIORITY,
+        Some(_) if track.estimate.unseen_s > 0.0 || track.is_masked => SILENT_PRIORITY,
         Some(_) => 1.0,
-    };
-    let plausible = shared > LEAST_SHARED || (nearness > 0.0 && (overlap > 0.0 || alike > LEAST_ALIKE));
-    if !plausible || (track.alone_s > YOUNG_S && likeness + shared < LEAST_LIKENESS) {
-        return None;
     }
-    // What a fast mover has just uncovered lingers for a moment, but it is small and no longer changes.
-    let lively = if blob.is_fresh() { 1.0 } else { STALE_FIT };
-    Some(standing * lively * likeness * (shared * alike.sqrt() + NEARNESS_WEIGHT * nearness.max(0.0) * alike))
 }
 
-/// Gives loose blobs to the track that they lie in. Returns those that are nobody's.
+/// Higher is better, and `None` is outside the gate.
+fn fit(thing: &Estimate, Detection { blob, looks }: &Detection, elapsed_s: f32) -> Option<f32> {
+    let predicted = thing.predicted(elapsed_s);
+    let leeway = if thing.moves < SPEED_KNOWN_MOVES {
+        (FASTEST_CELLS_PER_S * elapsed_s).min(LONGEST_LEAP_CELLS)
+    } else {
+        SWERVE_SHARE * thing.speed * elapsed_s + 0.5 * AGILITY_CELLS_PER_S2 * elapsed_s * elapsed_s
+    };
+    let overlap = predicted.overlap(blob.bounds);
+    let shared = overlap / (predicted.area() + blob.bounds.area() - overlap);
+    let gate = NEAR_SIZE_SHARE * thing.size.length() + NEAR_CELLS + leeway;
+    let nearness = (1.0 - blob.bounds.centre().distance(predicted.centre()) / gate).max(0.0);
+    let mass_ratio = (blob.mass() / thing.mass).min(thing.mass / blob.mass());
+    let likeness = thing.looks.likeness(*looks);
+    let is_near = shared > LEAST_SHARED || (nearness > 0.0 && (overlap > 0.0 || mass_ratio > LEAST_MASS_RATIO));
+    if !is_near || (thing.alone_s > YOUNG_S && likeness + shared < LEAST_LIKENESS) {
+        return None;
+    }
+    Some(likeness * (shared * mass_ratio.sqrt() + NEARNESS_WEIGHT * nearness * mass_ratio))
+}
+
+/// Adds each detection that no track chose to that of the track in which it lies. Gives those that are nobody's.
 pub fn attach_fragments(
     tracks: &[Track],
-    blobs: &mut [Blob],
+    detections: &mut [Detection],
     choices: &[Option<usize>],
     frames: &FramePair,
     elapsed_s: f32,
 ) -> Vec<usize> {
     let mut free = Vec::new();
-    for at in (0..blobs.len()).filter(|&at| !choices.contains(&Some(at))) {
-        let loose = &blobs[at];
-        let owns = |track: &Track, main: &Blob| {
-            let smaller =
-                if main.bounds.area() < loose.bounds.area() { main.bounds.size() } else { loose.bounds.size() };
-            let gap = main.bounds.gap(loose.bounds);
-            let near = gap.x < FRAGMENT_BESIDE_SHARE * smaller.y - FRAGMENT_BESIDE_CELLS
-                && gap.y < FRAGMENT_ABOVE_SHARE * smaller.x + FRAGMENT_ABOVE_CELLS;
-            let within = track.expected(elapsed_s).overlap(loose.bounds) > FRAGMENT_WITHIN_SHARE * loose.bounds.area();
-            let touching = track.expected(elapsed_s).distance(loose.bounds)
-                < TOUCHING_CELLS + TOUCHING_SIZE_SHARE * track.size.length();
-            let are_two =
-                || loose.mass() > APART_SHARE * main.mass() && is_whole(loose, frames) && is_whole(main, frames);
-            ((within && near) || (touching && loose.mass() < CRUMB_SHARE * main.mass())) && !are_two()
-        };
+    for at in (0..detections.len()).filter(|&at| !choices.contains(&Some(at))) {
+        let loose = &detections[at];
         let owners = tracks.iter().zip(choices).filter_map(|(track, choice)| {
-            let main = choice.filter(|&main| owns(track, &blobs[main]))?;
-            Some((main, track.expected(elapsed_s).overlap(loose.bounds)))
+            let predicted = track.estimate.predicted(elapsed_s);
+            let main = choice.filter(|&main| is_fragment(loose, &detections[main], predicted, frames))?;
+            Some((main, predicted.overlap(loose.blob.bounds)))
         });
         let owner = owners.max_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(main, _)| main);
-        match owner.and_then(|owner| blobs.get_disjoint_mut([owner, at]).ok()) {
-            Some([owner, loose]) => owner.absorb(loose),
+        match owner.and_then(|owner| detections.get_disjoint_mut([owner, at]).ok()) {
+            Some([owner, loose]) => owner.blob.absorb(&loose.blob),
             None => free.push(at),
         }
     }
     free
 }
 
-/// Whether `junior`, which shares a blob with `senior`, is just a part of it.
-pub fn is_double(junior: &Track, senior: &Track) -> bool {
-    let covered = junior.bounds().overlap(senior.bounds()) / junior.bounds().area().min(senior.bounds().area());
-    let together = (junior.velocity - senior.velocity).length() < TOGETHER_SHARE * junior.speed.max(senior.speed);
-    let in_line = (junior.position.x - senior.position.x).abs() < IN_LINE_SHARE * junior.size.x.max(senior.size.x);
-    junior.id.is_none()
-        || junior.masked
-        || junior.alone_s < YOUNG_S
-        || junior.mass < DOUBLE_MASS_SHARE * senior.mass
-        || junior.sharing_s > junior.alone_s.min(PROVEN_ALONE_S) * SHARING_PER_ALONE
-        || (junior.sharing_s > TOGETHER_FOR_S && together && (covered > COVERED_SHARE || in_line))
+/// Whether `loose` belongs with `main`, which is the detection of a track that is `predicted` here.
+fn is_fragment(loose: &Detection, main: &Detection, predicted: Bounds, frames: &FramePair) -> bool {
+    let Blob { bounds, .. } = loose.blob;
+    // Things that stand side by side are neighbours.
+    let is_in_line = main.blob.bounds.gap(bounds).x <= 0.0;
+    let is_within = is_in_line && predicted.overlap(bounds) > FRAGMENT_WITHIN_SHARE * bounds.area();
+    let is_crumb = predicted.distance(bounds) < NEAR_CELLS && loose.blob.mass() < CRUMB_SHARE * main.blob.mass();
+    (is_within || is_crumb) && !(is_whole(loose, frames) && is_whole(main, frames))
 }
 
-/// How far one of several tracks should move, if they are to span their blob's `outline` together. Each side of that is
-/// the side of whichever is outermost there.
-pub fn off_its_side(own: Bounds, together: Bounds, outline: Bounds) -> Vec2 {
+/// The order in which tracks claim a shared blob: those with an id, those that are heard, the old and large.
+pub fn by_seniority(a: &Track, b: &Track) -> Ordering {
+    let standing = |track: &Track| (track.id.is_some(), !track.is_masked);
+    let weight = |Track { estimate, .. }: &Track| estimate.alone_s.min(PROVEN_ALONE_S) * estimate.mass.sqrt();
+    standing(b).cmp(&standing(a)).then(weight(b).total_cmp(&weight(a)))
+}
+
+/// Whether `junior`, which shares a blob with `senior`, is only a part of it.
+pub fn is_duplicate(junior: &Track, senior: &Track) -> bool {
+    let Estimate { alone_s, grouped_s, mass, .. } = junior.estimate;
+    !junior.is_heard()
+        || alone_s < YOUNG_S
+        || mass < DUPLICATE_MASS_SHARE * senior.estimate.mass
+        || grouped_s > alone_s.min(PROVEN_ALONE_S) * GROUPED_PER_ALONE
+}
+
+/// How far one track of a group should move, if `together` they are to span their blob's `outline`. Each side of the
+/// outline is the side of whichever track is outermost there.
+pub fn offset_in_group(own: Bounds, together: Bounds, outline: Bounds) -> Vec2 {
     let along = |axis: usize| {
         let low = outline.min[axis] - own.min[axis];
         let high = outline.max[axis] - own.max[axis];

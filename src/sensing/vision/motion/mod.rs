@@ -1,23 +1,27 @@
 //! Follows whatever moves.
 //!
 //! ```text
-//! GridFrame -> detail -> changes -> parts -> grouping -> blobs -> tracks -> Movers
-//!         shake     conditions    silhouette    necks      flow, looks
+//! GridFrame -> detail -> changes -> parts -> grouping -> matching -> estimate -> audibility -> Movers
+//!         shake     conditions    silhouette   gaps, looks         flow
 //! ```
+//!
+//! A rule that only some scenes need names one: a scene of `scripts/rigs/make-scenes`, or a kind of clip in the corpus.
 
 mod audibility;
 mod blobs;
 mod changes;
 mod conditions;
 mod course;
+mod estimate;
 mod flow;
+mod gaps;
 mod grouping;
 mod looks;
 mod matching;
-mod necks;
 mod parts;
 mod restless;
 mod silhouette;
+mod tiles;
 mod tip;
 mod track;
 mod tracker;

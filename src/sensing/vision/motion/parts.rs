@@ -1,24 +1,21 @@
 //! From moving cells to connected parts.
 //!
-//! Cells that touch form a body. A body's livelier parts are set apart from the rest, so that two hands are not
-//! tied together by a swaying chest.
+//! Cells that touch form a region. Only a region's livelier parts are kept, so that two hands are not tied together
+//! by a swaying chest.
 
-use image::{GrayImage, Luma};
-use imageproc::region_labelling::{Connectivity, connected_components};
-
-use super::blobs::{Blob, MovingCell};
+use super::blobs::{Blob, MovingCell, SMALLEST_PART_CELLS};
 use super::changes::{Changes, state};
-use crate::sensing::vision::grid::{Grid, neighbours};
+use super::tiles::Tiles;
+use crate::sensing::vision::grid::Grid;
 
 /// The most parts that are looked at in one frame.
 const MAX_PARTS: usize = 96;
-/// A cell is lively if it has this share of its body's highest energy.
+/// A tile is lively if its neighbourhood has this share of the highest energy in its region.
 const LIVELY_SHARE: f32 = 0.22;
-/// It is kept if it has these shares of the highest salience and contrast near it.
+/// A cell needs these shares of the highest salience and contrast near it. That trims the outer lobe of an edge's
+/// detail, which lies beside the thing and would join it to its neighbours.
 const SALIENCE_SHARE: f32 = 0.15;
 const CONTRAST_SHARE: f32 = 0.3;
-/// Fewer cells than this are a speck of noise.
-const SMALLEST_PART_CELLS: usize = 3;
 
 /// What the moving cells of a tile, or of the tiles around it, amount to.
 #[derive(Clone, Copy, Default)]
@@ -38,22 +35,11 @@ impl Activity {
     }
 }
 
-/// Each kind has its largest first.
-#[derive(Default)]
-pub struct Parts {
-    pub lively: Vec<Blob>,
-    pub quiet: Vec<Blob>,
-}
-
-/// `watched` is 0 for cells that are ignored.
-pub fn find(changes: &Changes, contrast: &[f32], grid: Grid, watched: &[u8]) -> Parts {
+/// The lively parts, largest first. `watched` is 0 for cells that are ignored.
+pub fn find(changes: &Changes, contrast: &[f32], grid: Grid, watched: &[u8]) -> Vec<Blob> {
     let mut cells = moving_cells(changes, grid, watched);
-    let Some((first, last)) = cells.first().zip(cells.last()) else { return Parts::default() };
-    let top = first.y / 2;
-    let tiles = Tiles { top, across: grid.width.div_ceil(2).max(2), down: usize::from(last.y / 2 - top + 1).max(2) };
-    let (bodies, body_count) = tiles.label(&cells);
-
-    let mut own = vec![Activity::default(); bodies.len()];
+    let tiles = Tiles::new(&cells, grid);
+    let mut own = vec![Activity::default(); tiles.count()];
     for cell in &cells {
         let at = cell.index(grid);
         let tile = &mut own[tiles.of(cell)];
@@ -63,34 +49,29 @@ pub fn find(changes: &Changes, contrast: &[f32], grid: Grid, watched: &[u8]) -> 
             highest_contrast: contrast[at],
         });
     }
-    let mut nearby = vec![Activity::default(); bodies.len()];
-    let mut liveliest = vec![0.0f32; body_count + 1];
-    for (tile, &body) in bodies.iter().enumerate().filter(|(_, body)| **body != 0) {
-        nearby[tile] =
-            neighbours(tile, tiles.across, tiles.down).map(|at| own[at]).fold(Activity::default(), Activity::with);
-        liveliest[body as usize] = liveliest[body as usize].max(nearby[tile].total_energy);
+    let around = |tile: usize| tiles.around(tile).map(|other| own[other]).fold(Activity::default(), Activity::with);
+    let nearby: Vec<Activity> = (0..tiles.count()).map(around).collect();
+    let (regions, region_count) = tiles.components();
+    let mut highest_energy = vec![0.0f32; region_count];
+    for (&region, activity) in regions.iter().zip(&nearby) {
+        highest_energy[region] = highest_energy[region].max(activity.total_energy);
     }
-    // This trims an edge's outer lobe, which lies beside the thing.
-    cells.retain(|cell| {
-        let around = nearby[tiles.of(cell)];
-        cell.salience >= SALIENCE_SHARE * around.highest_salience
-            && contrast[cell.index(grid)] >= CONTRAST_SHARE * around.highest_contrast
-    });
-    let (lively, quiet) = cells.into_iter().partition(|cell| {
-        let tile = tiles.of(cell);
-        nearby[tile].total_energy >= LIVELY_SHARE * liveliest[bodies[tile] as usize]
-    });
-    Parts { lively: connected(lively, &tiles), quiet: connected(quiet, &tiles) }
-}
 
-fn connected(cells: Vec<MovingCell>, tiles: &Tiles) -> Vec<Blob> {
-    if cells.len() < SMALLEST_PART_CELLS {
-        return Vec::new();
-    }
-    let (labels, count) = tiles.label(&cells);
+    let is_lively: Vec<bool> = (regions.iter().zip(&nearby))
+        .map(|(&region, activity)| activity.total_energy >= LIVELY_SHARE * highest_energy[region])
+        .collect();
+    cells.retain(|cell| {
+        let tile = tiles.of(cell);
+        is_lively[tile]
+            && cell.salience >= SALIENCE_SHARE * nearby[tile].highest_salience
+            && contrast[cell.index(grid)] >= CONTRAST_SHARE * nearby[tile].highest_contrast
+    });
+
+    let tiles = Tiles::new(&cells, grid);
+    let (labels, count) = tiles.components();
     let mut parts = vec![Blob::default(); count];
     for cell in cells {
-        parts[labels[tiles.of(&cell)] as usize - 1].push(cell);
+        parts[labels[tiles.of(&cell)]].push(cell);
     }
     parts.retain(|part| part.cells.len() >= SMALLEST_PART_CELLS);
     parts.sort_by_key(|part| std::cmp::Reverse(part.cells.len()));
@@ -113,29 +94,4 @@ fn moving_cells(changes: &Changes, grid: Grid, watched: &[u8]) -> Vec<MovingCell
         }
     }
     cells
-}
-
-/// Squares of two by two cells. Labelling them is quick, and bridges small gaps in an edge.
-struct Tiles {
-    /// The first row that holds a cell. Those above it and below the last are left out.
-    top: u16,
-    across: usize,
-    down: usize,
-}
-
-impl Tiles {
-    fn of(&self, cell: &MovingCell) -> usize {
-        usize::from(cell.y / 2 - self.top) * self.across + usize::from(cell.x / 2)
-    }
-
-    /// Each tile's component, from 1, and how many there are.
-    fn label(&self, cells: &[MovingCell]) -> (Vec<u32>, usize) {
-        let mut occupied = GrayImage::new(self.across as u32, self.down as u32);
-        for cell in cells {
-            (*occupied)[self.of(cell)] = 1;
-        }
-        let labels = connected_components(&occupied, Connectivity::Eight, Luma([0])).into_raw();
-        let count = labels.iter().copied().max().unwrap_or(0);
-        (labels, count as usize)
-    }
 }

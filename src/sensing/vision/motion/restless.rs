@@ -9,7 +9,7 @@ use crate::sensing::vision::grid::{Bounds, Grid, neighbours};
 
 /// The side of a tile. A neighbourhood is three tiles across, which is more than a hand fills.
 const TILE_CELLS: usize = 8;
-/// A cell counts as restless above this level.
+/// A cell counts as restless above this `UnrestMap::level`.
 const NOTICEABLE: f32 = 0.25;
 /// The shares of restless cells between which a neighbourhood goes from calm to restless.
 const CALM_COVER: f32 = 0.3;
@@ -23,7 +23,7 @@ pub struct UnrestMap {
     pub level: Vec<f32>,
     /// 0 to 1: how restless the cell's neighbourhood is.
     pub spread: Vec<f32>,
-    /// 1 around a traveller, whose changes are not learnt.
+    /// 1 around a thing that travels, whose changes are not learnt as unrest.
     pub travelled: Vec<u8>,
     since_survey_s: f32,
 }

@@ -1,13 +1,15 @@
 //! How much each cell's colour differs from the room's.
 //!
-//! Light can fool this, so it never finds a mover. It only outlines and describes one that detail has found.
+//! A change of light looks the same, so this never finds a mover. It only outlines and describes one that has been
+//! found.
 
 use multiversion::multiversion;
 
 use crate::sensing::vision::grid::{Bounds, TINY};
 use crate::sensing::vision::grid_frame::GridFrame;
 
-/// Even under a thing the room follows each frame this far, lest errors of gain add up for weeks behind a fan.
+/// The share by which the room's colours follow each frame even under a thing. Without it, errors of gain would add up
+/// for weeks behind a fan.
 const COVERED_SHARE: f32 = 0.0005;
 
 /// The empty room's colours, and how far this frame is from them.
@@ -15,7 +17,7 @@ pub struct Silhouette {
     pub room: [Vec<f32>; 3],
     /// In levels, summed over the planes.
     pub contrast: Vec<f32>,
-    /// 1 where something has just arrived.
+    /// 1 under the things that hide the room.
     covered: Vec<u8>,
 }
 

@@ -3,9 +3,10 @@
 use glam::Vec2;
 
 use super::blobs::{Blob, MovingCell};
-use super::flow::{FramePair, STIR_SPEED_SHARE};
+use super::estimate::Estimate;
+use super::flow::FramePair;
 use crate::base::units::approach;
-use crate::sensing::vision::grid::Towards;
+use crate::sensing::vision::grid::{TINY, Towards};
 
 /// The tip is smoothed over about this long, since a blob's end is more ragged than its centre.
 const SMOOTHING_S: f32 = 0.06;
@@ -14,17 +15,17 @@ const SMOOTHING_S: f32 = 0.06;
 const MEMORY_S: f32 = 1.5;
 /// A limb is at least this many times as long as it is wide. Anything rounder has no tip.
 const LEAST_ELONGATION: f32 = 1.4;
-/// From here on it is wholly a limb. In between the tip slides out from the centre, so that it never jumps.
+/// At this elongation the tip is at the very end. Below it the tip slides towards the centre, so that it never jumps.
 const FULL_ELONGATION: f32 = 2.2;
-/// An end this near the border is where the arm comes in, and loses this many times the limb's speed.
+/// An end this near the picture's border is where the arm comes in. In the vote for the hand, it loses this many times
+/// the limb's speed.
 const BORDER_CELLS: f32 = 2.0;
 const BORDER_PENALTY_SPEEDS: f32 = 2.0;
-/// Leading counts this much against moving faster. It is little, since the elbow leads when the arm draws back.
+/// In that vote, going first counts this much beside moving faster. It is little, since the elbow leads when the arm
+/// draws back.
 const LEADING_WEIGHT: f32 = 0.2;
 /// However thin the limb, the hand is this long, so that its centre rests on several cells.
 const SHORTEST_HAND_CELLS: f32 = 3.0;
-/// Keeps a tip that is already in place from dividing by zero.
-const LEAST_SWING_CELLS: f32 = 1e-6;
 /// Added to the variance both ways, so that a line one cell wide is not endlessly elongated.
 const BLUR_CELLS_SQUARED: f32 = 1.0;
 
@@ -38,16 +39,8 @@ pub struct Tip {
 }
 
 impl Tip {
-    /// `speed` is the limb's, in cells a second, turning included.
-    pub fn update(
-        &mut self,
-        blob: &Blob,
-        position: Vec2,
-        velocity: Vec2,
-        speed: f32,
-        frames: &FramePair,
-        elapsed_s: f32,
-    ) {
+    pub fn update(&mut self, blob: &Blob, limb: &Estimate, frames: &FramePair, elapsed_s: f32) {
+        let Estimate { position, velocity, speed, .. } = *limb;
         let (axis, elongation) = long_axis(blob);
         let along = |cell: &MovingCell| (cell.centre() - position).dot(axis);
         let (back, front): (Blob, Blob) = blob.cells.iter().copied().partition(|cell| along(cell) < 0.0);
@@ -55,16 +48,16 @@ impl Tip {
         let mut wanted = Vec2::ZERO;
         if limb > 0.0 && !back.cells.is_empty() && !front.cells.is_empty() {
             // The hand is the end that moves faster, that leads, and that does not leave the picture.
-            let promise = |end: &Blob| {
+            let score = |end: &Blob| {
                 let flow = frames.flow(&end.cells, &[velocity * elapsed_s, Vec2::ZERO]);
                 let min = end.bounds.min;
                 let max = frames.grid.extent - end.bounds.max;
-                let own_speed = flow.shift.length().max(STIR_SPEED_SHARE * flow.stir) / elapsed_s;
+                let own_speed = (flow.shift.length() / elapsed_s).max(flow.stir_speed(elapsed_s));
                 let at_border = min.x.min(min.y).min(max.x).min(max.y) < BORDER_CELLS;
                 let penalty = if at_border { BORDER_PENALTY_SPEEDS * velocity.length() } else { 0.0 };
                 own_speed - penalty
             };
-            let vote = promise(&front) - promise(&back) + LEADING_WEIGHT * velocity.dot(axis);
+            let vote = score(&front) - score(&back) + LEADING_WEIGHT * velocity.dot(axis);
             let kept = self.evidence.dot(axis) * (1.0 - approach(elapsed_s, MEMORY_S));
             self.evidence = axis * (kept + limb * vote * elapsed_s);
             let (side, end) = if self.evidence.dot(axis) >= 0.0 { (1.0, front) } else { (-1.0, back) };
@@ -76,7 +69,7 @@ impl Tip {
             wanted = (hand.centre(frames.grid, None) - position) * limb;
         }
         // The tip cannot swing faster than its limb moves, whatever shape the blob takes.
-        let most = speed * elapsed_s / (wanted - self.offset).length().max(LEAST_SWING_CELLS);
+        let most = speed * elapsed_s / (wanted - self.offset).length().max(TINY);
         self.offset = self.offset.towards(wanted, approach(elapsed_s, SMOOTHING_S).min(most));
     }
 }

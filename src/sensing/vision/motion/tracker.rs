@@ -1,7 +1,10 @@
-//! Finding movers by their motion: all that is remembered of the room, and the order in which a frame passes through it.
+//! Finding movers by their motion: all that is remembered of the room, and the order in which a frame passes through
+//! it.
 
+use glam::Vec2;
 use image::GrayImage;
 
+use super::audibility::Surroundings;
 use super::blobs::MovingCell;
 use super::changes::Changes;
 use super::conditions::Conditions;
@@ -21,11 +24,10 @@ use crate::sensing::vision::shake::{Remainder, Shake, Sway, read_steadied};
 const REPEAT_SHARE: f32 = 0.25;
 /// ...unless that has gone on for so long that they must have stopped.
 const LONGEST_REPEAT_S: f32 = 0.11;
-/// A camera that slows to 5 frames a second in dim light may send the very same one for longer.
+/// A camera that slows to 5 frames a second in dim light may repeat a frame for this long. Such a repeat changes
+/// by less than this share.
 const SAME_SHARE: f32 = 0.08;
 const LONGEST_SAME_S: f32 = 0.19;
-/// Any camera has more.
-const LEAST_NOISE_LEVELS: f32 = 0.02;
 /// A frame that comes sooner than this is passed over, since speeds divide by the time.
 const SHORTEST_FRAME_S: f32 = 0.001;
 
@@ -36,7 +38,6 @@ pub struct MotionTracker {
     grid: Grid,
     now: BandpassedFrame,
     before: BandpassedFrame,
-    scratch: [Vec<f32>; 2],
     shake: Shake,
     remainder: Remainder,
     conditions: Conditions,
@@ -46,16 +47,13 @@ pub struct MotionTracker {
     /// The last frame's moving cells, and how much they had changed in it.
     moving_cells: Vec<MovingCell>,
     last_change: f32,
-    /// As a drawn picture is.
-    is_noiseless: bool,
 }
 
 impl MotionTracker {
     pub fn new(first: &GridFrame, time_s: f64) -> Self {
         let grid = first.grid;
         let mut before = BandpassedFrame::new(grid);
-        let mut scratch = [vec![0.0; grid.cells()], vec![0.0; grid.cells()]];
-        before.read(first, &mut scratch);
+        before.read(first);
         Self {
             time_s,
             grid,
@@ -65,22 +63,20 @@ impl MotionTracker {
             shake: Shake::new(&before, grid, time_s),
             remainder: Remainder::default(),
             before,
-            scratch,
             conditions: Conditions::default(),
             tracks: Tracks::default(),
             moving_cells: Vec::new(),
             last_change: 0.0,
-            is_noiseless: false,
         }
     }
 
     /// Takes in the next frame, which `cells` holds, and steadies those if the camera is not at rest.
     pub fn look(&mut self, frame: &Frame, cells: &mut GridFrame) {
-        self.now.read(cells, &mut self.scratch);
+        self.now.read(cells);
         self.shake.measure(&self.now, frame.time_s);
         if self.shake.sway() != Sway::default() {
             read_steadied(frame, self.shake.sway(), cells);
-            self.now.read(cells, &mut self.scratch);
+            self.now.read(cells);
         }
     }
 
@@ -107,7 +103,7 @@ impl MotionTracker {
         conditions.update(now, before, &changes.settled, elapsed_s);
         let room = &changes.room[..now.channels];
         self.remainder.mark(&now.planes[0], room, grid, self.shake.rim(), elapsed_s, &mut changes.doubt);
-        changes.update(now, before, conditions, strictness, elapsed_s);
+        changes.update(now, conditions, strictness, elapsed_s);
         self.silhouette.compare(frame, conditions.gain);
         let contrast = &self.silhouette.contrast;
         let frames = FramePair {
@@ -119,19 +115,24 @@ impl MotionTracker {
             unsteady: conditions.unsteady,
             colours: &frame.planes,
             room_colours: &self.silhouette.room,
+            room_detail: &changes.room[0],
             contrast,
             find_tips,
         };
-        let blobs = grouping::group(parts::find(changes, contrast, grid, watched), &frames);
+        let detections = grouping::group(parts::find(changes, contrast, grid, watched), &frames);
         self.moving_cells.clear();
-        self.moving_cells.extend(blobs.iter().flat_map(|blob| &blob.cells));
-        self.tracks.follow(blobs, &frames, elapsed_s);
-        self.tracks.judge(|point| changes.restless.spread_at(grid, point), conditions.unsteady, strictness, new_id);
+        self.moving_cells.extend(detections.iter().flat_map(|detection| &detection.blob.cells));
+        self.tracks.follow(detections, &frames, elapsed_s);
+        let surroundings = |point: Vec2| Surroundings {
+            unrest: changes.restless.spread_at(grid, point),
+            unsteady_light: conditions.unsteady,
+            strictness,
+        };
+        self.tracks.judge(surroundings, new_id);
         self.silhouette.absorb(frame, &changes.absorbed, self.tracks.covers());
         grid.mark(&mut changes.occupied, self.tracks.places());
         changes.restless.update(grid, self.tracks.travellers(), elapsed_s);
 
-        self.is_noiseless = conditions.noise_levels[0] < LEAST_NOISE_LEVELS;
         self.last_change = self.change_at_moving_cells();
         std::mem::swap(&mut self.now, &mut self.before);
         self.time_s = time_s;
@@ -140,7 +141,7 @@ impl MotionTracker {
     fn is_repeat(&self, elapsed_s: f32) -> bool {
         let share = if elapsed_s < LONGEST_REPEAT_S { REPEAT_SHARE } else { SAME_SHARE };
         // Before anything moves, only a sensor's noise can tell a new frame from the last.
-        let is_the_same = || !self.is_noiseless && self.now.planes[0] == self.before.planes[0];
+        let is_the_same = || !self.conditions.is_noiseless() && self.now.planes[0] == self.before.planes[0];
         elapsed_s < LONGEST_SAME_S && (self.change_at_moving_cells() < share * self.last_change || is_the_same())
     }
 
@@ -149,11 +150,12 @@ impl MotionTracker {
         indices.map(|at| (self.now.planes[0][at] - self.before.planes[0][at]).abs()).sum()
     }
 
-    /// Before mirroring.
+    /// The movers that are heard, before mirroring.
     pub fn movers(&self, frame: &GridFrame) -> Vec<Mover> {
         let mover = |(id, track): (u32, &Track)| {
-            let point = track.position + track.tip.offset;
-            let steadied = frame.mover(id, point, track.size, motion_of_speed(track.speed / self.grid.extent.x));
+            let Track { estimate, tip, .. } = track;
+            let point = estimate.position + tip.offset;
+            let steadied = frame.mover(id, point, estimate.size, motion_of_speed(estimate.speed / self.grid.extent.x));
             let shown = (point + self.shake.mean().at(self.grid, point)) / self.grid.extent;
             Mover { x: shown.x, y: shown.y, ..steadied }
         };

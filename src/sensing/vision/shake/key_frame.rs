@@ -8,7 +8,7 @@ use super::sway::{Sway, terms};
 use super::tile::{SIDE_CELLS, Tile};
 use crate::sensing::vision::grid::Grid;
 
-/// From one side of a shake of 1.5 % of the width to the other.
+/// The furthest shift that is searched, as a share of the width: from one side of a shake of 1.5 % to the other.
 const FURTHEST_SHIFT_SHARE: f32 = 0.03;
 /// Tiles keep this far from the border, where detail is not whole.
 const RIM_CELLS: usize = 3;
@@ -16,17 +16,19 @@ const RIM_CELLS: usize = 3;
 const FOUND_MISFIT: f32 = 0.12;
 /// Unless this share of the tiles is found where the last frame had them, all shifts are tried.
 const FOUND_SHARE: f32 = 0.7;
-/// A tile's say is down to a quarter at this misfit. It narrows with each step, to leave out what moves by itself.
+/// The scale of the robust weights: a tile's weight is down to a quarter at this misfit. The scale is multiplied by
+/// `NARROWING` with each step, to leave out what moves by itself.
 const FIRST_SCALE: f32 = 0.3;
 const NARROWING: f32 = 0.5;
 const MOST_STEPS: usize = 6;
 const SHORTEST_STEP_CELLS: f32 = 0.01;
 /// A camera at rest that seems to have moved less than this needs no closer look.
 const AT_REST_CELLS: f32 = 0.04;
-/// In tiles: what holds the shift back where nothing tells it, and what holds the roll and the stretch at zero.
+/// The damping of the least squares, as a weight in tiles: of the shift's step, and of the roll and the stretch towards
+/// 0.
 const SHIFT_DAMPING: f32 = 0.01;
 const SLANT_DAMPING: f32 = 0.05;
-/// A tile takes a side if that has no more than this share of the other's misfit, and this much less.
+/// A tile votes for "moved" or "stayed" if that misfit is under this share of the other, less this margin.
 const DECISIVE_SHARE: f32 = 0.6;
 const DECISIVE_MISFIT: f32 = 0.001;
 /// A camera begins to shake when this many times more tiles have moved than stayed, and no fewer than this many and
@@ -38,7 +40,7 @@ const LEAST_SHARE: f32 = 0.25;
 const REACHED_SHARE: f32 = 0.25;
 /// ...and span this share of its shorter side.
 const SPANNED_SHARE: f32 = 0.25;
-/// This share of each will do for it to go on.
+/// Hysteresis: a camera that already shakes needs only this share of each of those limits.
 const SHAKING_EASE: f32 = 0.6;
 
 /// The frame that later ones are measured against.
@@ -72,7 +74,7 @@ impl KeyFrame {
     }
 
     /// Too little of it is left in this frame to go by, as after a lamp has been switched.
-    pub fn is_spent(&self, detail: &[f32], sway: Sway) -> bool {
+    pub fn is_stale(&self, detail: &[f32], sway: Sway) -> bool {
         (self.found(detail, sway) as f32) < self.quorum()
     }
 
@@ -117,13 +119,13 @@ impl KeyFrame {
         let mut pull = Sway { right: -slant * sway.right, down: -slant * sway.down };
         for tile in &self.tiles {
             let fit = tile.fit(detail, self.grid, sway.at(self.grid, tile.centre));
-            let say = (scale / (scale + fit.misfit)).powi(2);
+            let weight = (scale / (scale + fit.misfit)).powi(2);
             let terms = terms(self.grid, tile.centre);
-            let products = Mat3::from_cols(terms, terms * terms.y, terms * terms.z) * say;
-            xx += products * tile.grip.x_axis.x;
-            xy += products * tile.grip.x_axis.y;
-            yy += products * tile.grip.y_axis.y;
-            pull = pull + Sway { right: terms * fit.pull.x, down: terms * fit.pull.y } * say;
+            let products = Mat3::from_cols(terms, terms * terms.y, terms * terms.z) * weight;
+            xx += products * tile.structure.x_axis.x;
+            xy += products * tile.structure.x_axis.y;
+            yy += products * tile.structure.y_axis.y;
+            pull = pull + Sway { right: terms * fit.pull.x, down: terms * fit.pull.y } * weight;
         }
         let through_right = xy * xx.inverse();
         let down = (yy - through_right * xy).inverse() * (pull.down - through_right * pull.right);

@@ -18,21 +18,24 @@ pub use remainder::Remainder;
 pub use resample::read_steadied;
 pub use sway::Sway;
 
-/// Against one frame for this long, a slow sway adds up until it is told from noise. Then the room may have changed.
+/// A key frame is kept for this long: long enough for a slow sway to rise above the noise, and too short for the room
+/// to change much.
 const KEY_FRAME_S: f32 = 0.7;
 /// A camera counts as shaking for this long after it last moved by this much from one frame to the next.
 const SHAKING_FOR_S: f32 = 1.0;
 const LEAST_STEP_CELLS: f32 = 0.02;
 /// A camera that has been moved for good is taken to rest there after about this long.
 const MEAN_S: f32 = 1.0;
-/// A lasting offset is let go this slowly, which is too slow to be seen as movement.
+/// The correction for a camera that has been moved for good shrinks at this speed, which is too slow to be seen as
+/// movement.
 const SETTLING_CELLS_PER_S: f32 = 0.01;
 /// Further than this share of the width from its rest, the camera has been pointed elsewhere.
 const FURTHEST_SHARE: f32 = 0.05;
-/// A step is known to within this many cells, and this share of the longest lately.
+/// The error of a measured step: this many cells, and this share of the longest recent step.
 const LEAST_ERROR_CELLS: f32 = 0.03;
 const ERROR_SHARE: f32 = 0.04;
-/// The blurs of detail reach this far in from the part of the border that comes and goes.
+/// The shake moves a strip along each border in and out of the picture. The detail's blurs spread that this much
+/// further.
 const BLURRED_CELLS: f32 = 2.0;
 
 /// Follows one camera's shake.
@@ -48,7 +51,7 @@ pub struct Shake {
     time_s: f64,
     rested_s: f32,
     /// The longest step and the furthest sway, in cells, falling from their peaks.
-    stride: f32,
+    longest_step: f32,
     reach: Vec2,
 }
 
@@ -63,7 +66,7 @@ impl Shake {
             mean: Sway::default(),
             time_s,
             rested_s: SHAKING_FOR_S,
-            stride: 0.0,
+            longest_step: 0.0,
             reach: Vec2::ZERO,
         }
     }
@@ -79,11 +82,11 @@ impl Shake {
         let step_cells = step.reach().length();
         self.rested_s = if step_cells > LEAST_STEP_CELLS { 0.0 } else { self.rested_s + elapsed_s };
         let kept = 1.0 - approach(elapsed_s, SHAKING_FOR_S);
-        self.stride = step_cells.max(self.stride * kept);
+        self.longest_step = step_cells.max(self.longest_step * kept);
         self.reach = self.sway().reach().max(self.reach * kept);
         self.mean = self.mean.towards(self.sway(), approach(elapsed_s, MEAN_S));
         self.key_frame_s += elapsed_s;
-        if self.key_frame_s > KEY_FRAME_S || self.key_frame.is_spent(&frame.planes[0], from_key) {
+        if self.key_frame_s > KEY_FRAME_S || self.key_frame.is_stale(&frame.planes[0], from_key) {
             let settled = SETTLING_CELLS_PER_S * self.key_frame_s;
             self.key_sway = self.sway() * (1.0 - settled / self.sway().reach().length().max(settled).max(TINY));
             self.key_frame = KeyFrame::new(&frame.planes[0], self.grid);
@@ -109,7 +112,7 @@ impl Shake {
 
     /// The standard deviation of a step, which is 0 for a camera at rest.
     pub fn step_error_cells(&self) -> f32 {
-        if self.is_shaking() { LEAST_ERROR_CELLS + ERROR_SHARE * self.stride } else { 0.0 }
+        if self.is_shaking() { LEAST_ERROR_CELLS + ERROR_SHARE * self.longest_step } else { 0.0 }
     }
 
     pub fn has_turned_away(&self) -> bool {

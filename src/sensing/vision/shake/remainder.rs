@@ -4,18 +4,19 @@ use glam::UVec2;
 
 use crate::base::units::approach;
 use crate::sensing::vision::grid::Grid;
+use crate::sensing::vision::quantile::quantile;
 
 /// Every this-many-th cell is looked at, if its edge has this power. The step is prime, as in `Conditions`.
 const SAMPLE_STEP: usize = 7;
 const LEAST_POWER: f32 = 1e-4;
-/// This share of the edges is taken to be the room's, and this many times their change to be doubtful.
+/// The shake's own effect is this quantile of the edges' relative changes, times this margin.
 const ROOM_SHARE: f32 = 0.85;
 const MARGIN: f32 = 3.0;
-/// The doubt is between these shares of an edge, and falls from its peaks over about this long.
+/// That effect is kept between these shares of an edge, and has this decay time.
 const LEAST_SHARE: f32 = 0.08;
 const MOST_SHARE: f32 = 0.4;
 const FALLS_S: f32 = 1.0;
-/// No detail is as large.
+/// The doubt of a cell in the rim, which is larger than any detail.
 const UNSEEN: f32 = 1e3;
 
 /// By how much of themselves the room's edges still change.
@@ -45,10 +46,7 @@ impl Remainder {
         };
         mark_edges(room, grid, rim.as_usizevec2().to_array(), doubt);
         let edges = (0..doubt.len()).step_by(SAMPLE_STEP).filter(|&at| (LEAST_POWER..UNSEEN).contains(&doubt[at]));
-        let mut changes: Vec<f32> = edges.map(|at| (now[at] - room[0][at]).powi(2) / doubt[at]).collect();
-        let rank = (ROOM_SHARE * changes.len() as f32) as usize;
-        if rank < changes.len() {
-            let (_, usual, _) = changes.select_nth_unstable_by(rank, f32::total_cmp);
+        if let Some(usual) = quantile(edges.map(|at| (now[at] - room[0][at]).powi(2) / doubt[at]), ROOM_SHARE) {
             self.share = self.share.max(MARGIN * usual.sqrt());
         }
         self.share = self.share.clamp(LEAST_SHARE, MOST_SHARE);

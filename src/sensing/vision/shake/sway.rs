@@ -32,7 +32,7 @@ impl Sway {
         Vec2::new(self.right.dot(terms), self.down.dot(terms))
     }
 
-    /// It arrives once it is too near to matter, so that a camera at rest has no sway at all.
+    /// Interpolates, and snaps to `other` once that is too near to matter, so that a camera at rest has no sway at all.
     pub fn towards(self, other: Self, share: f32) -> Self {
         const NEAR_CELLS: f32 = 1e-4;
         let way = other - self;

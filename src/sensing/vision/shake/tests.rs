@@ -32,7 +32,7 @@ fn measured(first: &[u8], second: &[u8]) -> Sway {
         let mut cells = GridFrame::new(grid);
         let mut detail = BandpassedFrame::new(grid);
         cells.read(&frame(bytes, 0.0));
-        detail.read(&cells, &mut [vec![0.0; grid.cells()], vec![0.0; grid.cells()]]);
+        detail.read(&cells);
         detail
     };
     Shake::new(&detail(first), grid, 0.0).measure(&detail(second), 0.03)

@@ -10,7 +10,7 @@ const BLOCK_CELLS: usize = 4;
 pub const SIDE_CELLS: usize = BLOCKS * BLOCK_CELLS;
 /// A tile whose points have less slope than this, in detail a cell, is a blank wall.
 const LEAST_SLOPE: f32 = 0.002;
-/// Central differences understate the slope of detail this fine, so it is more than a half.
+/// The factor from a central difference to a slope. It is more than a half, since those understate detail this fine.
 const SLOPE_PER_DIFFERENCE: f32 = 0.6;
 
 struct Point {
@@ -19,11 +19,11 @@ struct Point {
     slope: Vec2,
 }
 
-/// Its sums are divided by the power of its slopes, so that a faint tile and a bold one have the same say.
+/// Its sums are divided by the power of its slopes, so that a faint tile and a bold one have the same weight.
 pub struct Tile {
     pub centre: Vec2,
-    /// How well it tells a shift in each direction. Along a straight edge it tells none.
-    pub grip: Mat2,
+    /// The structure tensor: how well it shows a shift in each direction. Along a straight edge it shows none.
+    pub structure: Mat2,
     points: [Point; BLOCKS * BLOCKS],
     per_power: f32,
 }
@@ -32,12 +32,12 @@ pub struct Tile {
 pub struct Fit {
     /// The difference that is left, as the square of the cells of movement that would make as much.
     pub misfit: f32,
-    /// `grip` times the further shift that would make it least (Lucas and Kanade, 1981).
+    /// `structure` times the further shift that would make it least (Lucas and Kanade, 1981).
     pub pull: Vec2,
 }
 
 impl Tile {
-    /// Those that show something, in rows that keep `rim_cells` from the border.
+    /// The tiles that have any texture, in rows that keep `rim_cells` from the border.
     pub fn cut(detail: &[f32], grid: Grid, rim_cells: usize) -> Vec<Self> {
         let starts = |cells: usize| {
             let room = cells.saturating_sub(2 * rim_cells);
@@ -59,14 +59,14 @@ impl Tile {
             let at = cells.max_by_key(|&at| slope(at).length_squared().to_bits()).unwrap_or(first);
             Point { cell: IVec2::new((at % width) as i32, (at / width) as i32), detail: detail[at], slope: slope(at) }
         });
-        let grip: Mat2 =
+        let structure: Mat2 =
             points.iter().map(|&Point { slope, .. }| Mat2::from_cols(slope * slope.x, slope * slope.y)).sum();
-        let power = grip.x_axis.x + grip.y_axis.y;
+        let power = structure.x_axis.x + structure.y_axis.y;
         if power < points.len() as f32 * LEAST_SLOPE * LEAST_SLOPE {
             return None;
         }
         let centre = Vec2::new(left as f32, top as f32) + 0.5 * SIDE_CELLS as f32;
-        Some(Self { centre, grip: grip / power, points, per_power: power.recip() })
+        Some(Self { centre, structure: structure / power, points, per_power: power.recip() })
     }
 
     /// The `misfit` at a shift of whole cells, which needs no interpolation.

@@ -5,6 +5,7 @@ use crate::base::glance::{RowMotion, SCAN_ROWS};
 use crate::sensing::source::Frame;
 use crate::sensing::vision::follower::Context;
 use crate::sensing::vision::grid::neighbours;
+use crate::sensing::vision::quantile::quantile;
 
 /// The most cells across and down. The frames are compared at this size, where the sensor's noise is a quarter.
 const SIZE: [usize; 2] = [160, 2 * SCAN_ROWS];
@@ -16,14 +17,14 @@ const FLICKER_SHARE: f32 = 0.04;
 /// The quietest of the cells give the noise. That share of a normal distribution lies within so many deviations.
 const QUIET_SHARE: f32 = 0.4;
 const QUIET_SIGMAS: f32 = 0.524;
-/// Every this-many-th cell is asked for the noise and the light. It is prime, so that they do not line up.
+/// Every this-many-th cell is sampled for the noise and the light. It is prime, so that they do not line up.
 const SAMPLE_STEP: usize = 13;
-/// Cells beyond these levels are clipped, and show neither.
+/// Cells beyond these levels are clipped, and show neither noise nor a change of light.
 const UNCLIPPED: std::ops::Range<f32> = 4.0..251.0;
-/// With fewer such cells than this share, they may all be the mover's, on a black or a white ground.
+/// If fewer than this share of the cells are unclipped, they may all be the mover's, on a black or a white ground.
 const LEAST_UNCLIPPED_SHARE: f32 = 0.3;
 /// A cell that has changed counts if so many of the nine around it have. Noise comes singly.
-const LEAST_COMPANY: usize = 3;
+const LEAST_CHANGED_AROUND: usize = 3;
 /// A video's coding makes a few cells twitch together. All of a frame's changes must come to more levels than that.
 const LEAST_TOTAL_LEVELS: f32 = 150.0;
 
@@ -35,7 +36,7 @@ pub struct Difference {
 
 impl Difference {
     pub fn rows(&mut self, frame: &Frame, context: &Context) -> Vec<RowMotion> {
-        // A small picture's pixels would each be in several cells, and its noise would have company.
+        // A small picture's pixels would each be in several cells, and its noise would not come singly.
         let size = [SIZE[0].min(frame.luma.width.div_ceil(2)), SIZE[1].min(frame.luma.height.div_ceil(2))];
         let now = shrink::planes_with_coarse_colour(frame, size);
         let changes = match &self.last {
@@ -60,8 +61,8 @@ fn row_motion(changes: &[f32], [width, height]: [usize; 2], y: usize, context: &
     let mut moment = 0.0;
     for at in (y * width..(y + 1) * width).filter(|&at| changes[at] > 0.0) {
         let x = ((at % width) as f32 + 0.5) / width as f32;
-        let company = neighbours(at, width, height).filter(|&other| changes[other] > 0.0).count();
-        if company >= LEAST_COMPANY && context.watches(x, (y as f32 + 0.5) / height as f32) {
+        let changed_around = neighbours(at, width, height).filter(|&other| changes[other] > 0.0).count();
+        if changed_around >= LEAST_CHANGED_AROUND && context.watches(x, (y as f32 + 0.5) / height as f32) {
             sum += changes[at];
             moment += changes[at] * if context.mirror { 1.0 - x } else { x };
         }
@@ -79,11 +80,7 @@ fn changes(now: &[Vec<f32>; 3], last: &[Vec<f32>; 3], strictness: f32) -> Vec<f3
     if ((samples.len() * SAMPLE_STEP) as f32) < LEAST_UNCLIPPED_SHARE * cells as f32 {
         samples.clear();
     }
-    let quantile = |of: &dyn Fn(usize) -> f32, share: f32| {
-        let mut values: Vec<f32> = samples.iter().map(|&at| of(at)).collect();
-        let rank = (values.len() as f32 * share) as usize;
-        (rank < values.len()).then(|| *values.select_nth_unstable_by(rank, f32::total_cmp).1)
-    };
+    let quantile = |of: &dyn Fn(usize) -> f32, share: f32| quantile(samples.iter().map(|&at| of(at)), share);
     let gain = quantile(&|at| now[0][at] / last[0][at], 0.5).unwrap_or(1.0);
     // Whatever was white may have been brighter still, and whatever is brightened stops at white.
     let luma_change = move |at: usize| {
