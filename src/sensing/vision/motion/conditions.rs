@@ -26,11 +26,8 @@ const MOST_WHITE_SHARE: f32 = 0.8;
 const NOISE_JUMP_SHARE: f32 = 0.85;
 /// The light's drift is averaged over a few frames, in which flicker cancels.
 const DRIFT_MEMORY_S: f32 = 0.15;
-/// Light is steady up to this share of change in one frame, and wholly unsteady at 5 % more, as when a lamp is
-/// switched.
-const STEADY_STEP_SHARE: f32 = 0.01;
-const UNSTEADINESS_PER_STEP: f32 = 20.0;
-/// Light is steady up to this drift, and wholly unsteady at 20 % a second more, as when exposure hunts.
+/// Light is steady up to this drift, and wholly unsteady at 20 % a second more, as when exposure hunts or a lamp
+/// is switched.
 const STEADY_DRIFT_PER_S: f32 = 0.02;
 const UNSTEADINESS_PER_DRIFT: f32 = 5.0;
 
@@ -71,8 +68,7 @@ impl Conditions {
         self.gain = quantile(cells().map(|at| before.per_level[at] / now.per_level[at]), 0.5).unwrap_or(1.0);
         let change = self.gain.ln();
         self.light_drift_per_s = lerp(self.light_drift_per_s, change / elapsed_s, approach(elapsed_s, DRIFT_MEMORY_S));
-        let shaken = (change.abs() - STEADY_STEP_SHARE).max(0.0) * UNSTEADINESS_PER_STEP
-            + (self.light_drift_per_s.abs() - STEADY_DRIFT_PER_S).max(0.0) * UNSTEADINESS_PER_DRIFT;
-        self.unsteady = (self.unsteady * (1.0 - approach(elapsed_s, UNSTEADY_MEMORY_S))).max(shaken.min(1.0));
+        let drifting = (self.light_drift_per_s.abs() - STEADY_DRIFT_PER_S) * UNSTEADINESS_PER_DRIFT;
+        self.unsteady = (self.unsteady * (1.0 - approach(elapsed_s, UNSTEADY_MEMORY_S))).max(drifting.min(1.0));
     }
 }

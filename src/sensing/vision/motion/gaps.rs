@@ -8,6 +8,7 @@ use imageproc::distance_transform::{Norm, distance_transform};
 use imageproc::region_labelling::{Connectivity, connected_components};
 
 use super::blobs::Blob;
+use super::estimate::TRUSTED_COHERENCE;
 use super::flow::FramePair;
 use super::looks::Detection;
 use crate::sensing::vision::grid::Bounds;
@@ -24,9 +25,6 @@ const MOST_GHOST: f32 = 0.25;
 /// Nor is a sleeve before its own jumper a gap. So a blob with the area of an arm stays in one piece, unless it is
 /// coherent. Needed for a signer's arms.
 const LIMB_AREA_CELLS: f32 = 700.0;
-const LIMB_COHERENCE: f32 = 0.55;
-/// A piece with less than this share of the blob's cells is no reason to split it.
-const LEAST_SHARE: f32 = 0.08;
 
 /// Filled and unlike the room, as no limb, edge or scrap of a thing is.
 pub fn is_whole(Detection { blob, looks }: &Detection, frames: &FramePair) -> bool {
@@ -39,8 +37,9 @@ pub fn is_whole(Detection { blob, looks }: &Detection, frames: &FramePair) -> bo
 
 /// `None` if it is one thing.
 pub fn split(Detection { blob, looks }: &Detection, frames: &FramePair) -> Option<Vec<Detection>> {
-    let is_limb =
-        || blob.bounds.area() > LIMB_AREA_CELLS && frames.flow(&blob.cells, &[Vec2::ZERO]).coherence < LIMB_COHERENCE;
+    let is_limb = || {
+        blob.bounds.area() > LIMB_AREA_CELLS && frames.flow(&blob.cells, &[Vec2::ZERO]).coherence < TRUSTED_COHERENCE
+    };
     if blob.mass() < 2.0 * LEAST_CELLS || looks.ghost >= MOST_GHOST || is_limb() {
         return None;
     }
@@ -55,8 +54,7 @@ pub fn split(Detection { blob, looks }: &Detection, frames: &FramePair) -> Optio
         return None;
     }
     let pieces: Vec<Detection> = pieces.into_iter().map(|piece| Detection::new(piece, frames)).collect();
-    let is_a_thing = |piece: &Detection| piece.blob.mass() > LEAST_SHARE * blob.mass() && is_whole(piece, frames);
-    if pieces.iter().any(is_a_thing) { Some(pieces) } else { None }
+    if pieces.iter().any(|piece| is_whole(piece, frames)) { Some(pieces) } else { None }
 }
 
 /// The blob's bounds in squares of `step` cells, with one more all round. Those within the silhouette are 0.

@@ -34,9 +34,8 @@ const LEAST_MASS_RATIO: f32 = 0.4;
 const LEAST_LIKENESS: f32 = 0.3;
 /// Nearness counts this much against overlap, so it decides mainly when a mover has leapt clear.
 const NEARNESS_WEIGHT: f32 = 0.3;
-/// The factors on the fit of a tentative track, and of one that is lost or masked, so that a voice keeps its blob.
-const TENTATIVE_PRIORITY: f32 = 0.3;
-const SILENT_PRIORITY: f32 = 0.6;
+/// The factor on the fit of a track that is tentative, lost or masked, so that a voice keeps its blob.
+const SILENT_PRIORITY: f32 = 0.5;
 /// A track without a blob of its own has joined a group, if another's blob covers this share of it.
 const IN_GROUP_SHARE: f32 = 0.35;
 /// A loose blob is a fragment of a track if this share of its area lies within the track. Needed for `oncoming`.
@@ -87,11 +86,7 @@ pub fn choose(tracks: &[Track], detections: &[Detection], elapsed_s: f32) -> Vec
 }
 
 fn priority(track: &Track) -> f32 {
-    match track.id {
-        None => TENTATIVE_PRIORITY,
-        Some(_) if track.estimate.unseen_s > 0.0 || track.is_masked => SILENT_PRIORITY,
-        Some(_) => 1.0,
-    }
+    if track.is_heard() && track.estimate.unseen_s == 0.0 { 1.0 } else { SILENT_PRIORITY }
 }
 
 /// Higher is better, and `None` is outside the gate.

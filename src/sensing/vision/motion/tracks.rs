@@ -28,9 +28,7 @@ const STILL_AFTER_S: f32 = 0.25;
 /// The room's colours are not learnt under a thing that is faster than this. Needed for `floor-shadow`, whose plain
 /// middle would become part of the floor.
 const COVERING_CELLS_PER_S: f32 = 16.0;
-/// Unrest is not learnt within this many times a traveller's size and this many cells more, where its limbs and its
-/// trail are.
-const TRAVELLER_SIZES: f32 = 1.3;
+/// Unrest is not learnt in a traveller's bounds, made this much wider and taller for its limbs and its trail.
 const TRAVELLER_MARGIN_CELLS: f32 = 8.0;
 
 /// Every track: those that are followed or looked for, and those that rest and may set off again.
@@ -69,7 +67,7 @@ impl Tracks {
         present
             .map(|track| &track.estimate)
             .filter(|estimate| audibility::travels(estimate))
-            .map(|estimate| Bounds::around(estimate.position, estimate.size * TRAVELLER_SIZES + TRAVELLER_MARGIN_CELLS))
+            .map(|estimate| Bounds::around(estimate.position, estimate.size + TRAVELLER_MARGIN_CELLS))
     }
 
     /// Carries every track into this frame, and begins one for each detection that is nobody's.
