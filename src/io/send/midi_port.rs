@@ -188,7 +188,7 @@ mod tests {
         let (mut port, received, _) = synthesiser();
         let note = |delay_s, source, key, length_s| MusicEvent {
             delay_s,
-            seat: 2,
+            channel: 2,
             action: Action::Strike(Strike::new(source, key, 1.0, length_s)),
         };
         let events = [note(0.05, Source::Kit, 36, 0.05), note(0.0, Source::Program(Program(40)), 60, 600.0)];

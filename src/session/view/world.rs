@@ -2,15 +2,15 @@
 
 use std::time::Instant;
 
-use crate::sound::music::{Action, Chord, Performance, Progress, SEATS};
+use crate::sound::music::{Action, CHANNELS, Chord, Performance, Progress};
 
 #[derive(Clone, Default)]
 #[cfg_attr(not(feature = "window"), allow(dead_code))]
 pub struct WorldView {
     pub chord: Option<Chord>,
     pub progress: Option<Progress>,
-    /// When each seat was last struck. In `drums` a seat is a pad.
-    pub struck: [Option<Instant>; SEATS],
+    /// When each channel was last struck. In `drums` a channel is a pad.
+    pub struck: [Option<Instant>; CHANNELS],
 }
 
 impl WorldView {
@@ -19,7 +19,7 @@ impl WorldView {
         self.chord = music.chord;
         self.progress = music.progress;
         for event in music.events.iter().filter(|event| matches!(event.action, Action::Strike(_))) {
-            self.struck[usize::from(event.seat)] = Some(Instant::now());
+            self.struck[usize::from(event.channel)] = Some(Instant::now());
         }
     }
 }

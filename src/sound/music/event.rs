@@ -4,13 +4,13 @@ use super::harmony::Chord;
 use crate::settings::Program;
 use crate::sound::mapping::Place;
 
-/// A seat is one source of sound with a place and a level of its own, and one MIDI channel.
-pub const SEATS: usize = 16;
+/// The number of MIDI channels. Each is one source of sound, with a place and a level of its own.
+pub const CHANNELS: usize = 16;
 /// The default voices have this RMS at a `motion` of 1. Every level here is a share of it.
 pub const FULL_RMS: f32 = 0.137;
 
-/// Who sits where. The world `drums` gives each pad a seat instead.
-pub mod seat {
+/// What each channel is for, counted from 0. The world `drums` gives each pad a channel instead.
+pub mod channel {
     pub const MOVERS: [u8; 11] = [0, 1, 2, 3, 4, 5, 6, 7, 13, 14, 15];
     pub const CALLS: u8 = 8;
     /// General MIDI's channel 10.
@@ -28,7 +28,7 @@ pub enum Source {
     Kit,
     /// A drop of water, at the key's pitch.
     Bubble,
-    /// The sound file of the pad that has this seat.
+    /// The sound file of the pad that has this channel.
     PadFile,
 }
 
@@ -56,10 +56,10 @@ impl Strike {
 pub enum Action {
     Strike(Strike),
     Release(u8),
-    /// Releases every note of the seat, and lets its water and its song come to rest.
+    /// Releases every note of the channel, and lets its water and its song come to rest.
     Damp,
     Place(Place),
-    /// A gain from 0 to 1 on all of the seat's sound.
+    /// A gain from 0 to 1 on all of the channel's sound.
     Level(f32),
     /// The water is stirred so until it is told otherwise. Both are from 0 to 1.
     Stir {
@@ -74,11 +74,11 @@ pub enum Action {
     Chord(Chord),
 }
 
-/// One thing that happens at one seat.
+/// One thing that happens on one channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MusicEvent {
     /// From the time of the frame that it comes with.
     pub delay_s: f32,
-    pub seat: u8,
+    pub channel: u8,
     pub action: Action,
 }

@@ -19,7 +19,7 @@ mod turn;
 mod worlds;
 
 pub use ensemble::Ensemble;
-pub use event::{Action, FULL_RMS, MusicEvent, SEATS, Source, Strike, seat};
+pub use event::{Action, CHANNELS, FULL_RMS, MusicEvent, Source, Strike, channel};
 pub use frame_clock::FrameClock;
 pub use harmony::Chord;
 pub use performer::{Performance, Performer};

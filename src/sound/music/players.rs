@@ -1,6 +1,6 @@
-//! The movers as a world sees them: each with a seat, and with a place that does not tremble.
+//! The movers as a world sees them: each with a channel, and with a place that does not tremble.
 
-use super::event::{SEATS, seat};
+use super::event::{CHANNELS, channel};
 use crate::base::body::PART_SHOULDERS;
 use crate::base::mover::{Mover, Movers};
 use crate::settings::Area;
@@ -20,7 +20,7 @@ const SHOULDERS_A_SPAN: f32 = 3.0;
 #[derive(Clone, Copy)]
 pub struct Player {
     pub id: u32,
-    pub seat: u8,
+    pub channel: u8,
     /// Its `motion` against the range. It is 0 at rest, and out of sight.
     pub motion: f32,
     pub place: Place,
@@ -34,7 +34,7 @@ pub struct Player {
     pub step: [f32; 2],
     /// The note of the scale that the voices would play.
     pub ladder_key: u8,
-    /// This is its first frame in this seat.
+    /// This is its first frame on this channel.
     pub is_new: bool,
     /// This is the first frame of a movement.
     pub begins: bool,
@@ -54,10 +54,10 @@ impl Player {
         self.step[0].hypot(self.step[1])
     }
 
-    fn new(cue: &Cue, seat: u8, range: Area) -> Self {
+    fn new(cue: &Cue, channel: u8, range: Area) -> Self {
         Self {
             id: cue.id,
-            seat,
+            channel,
             motion: 0.0,
             place: cue.place,
             seen_at: None,
@@ -94,12 +94,12 @@ impl Player {
     }
 }
 
-/// Who has which seat. A mover for whom none can be freed is not heard.
+/// Who has which channel. A mover for whom none can be freed is not heard.
 #[derive(Default)]
 pub struct Players {
     pub list: Vec<Player>,
-    /// When each seat was last taken, counted in frames, so that a note can ring out before its seat moves.
-    last_taken: [u64; SEATS],
+    /// When each channel was last taken, counted in frames, so that a note can ring out before its channel moves.
+    last_taken: [u64; CHANNELS],
     frames: u64,
 }
 
@@ -118,11 +118,11 @@ impl Players {
                 unseen_s: player.unseen_s + elapsed_s,
                 ..*player
             };
-            self.last_taken[usize::from(player.seat)] = self.frames;
+            self.last_taken[usize::from(player.channel)] = self.frames;
         }
         for (mover, cue) in movers.list.iter().zip(cues) {
             let known = self.list.iter().position(|player| player.id == mover.id);
-            if let Some(at) = known.or_else(|| self.seat(cue, range)) {
+            if let Some(at) = known.or_else(|| self.assign_channel(cue, range)) {
                 self.list[at].see(mover, cue, range);
                 if self.list[at].motion > 0.0 {
                     self.list[at].still_s = 0.0;
@@ -134,17 +134,18 @@ impl Players {
         }
     }
 
-    /// In the seat that has been free for longest. One who moves may also take that of one who has rested.
-    fn seat(&mut self, cue: &Cue, range: Area) -> Option<usize> {
-        let is_free = |seat: &u8| self.list.iter().all(|player| player.seat != *seat);
-        let free = seat::MOVERS.into_iter().filter(is_free).min_by_key(|&seat| self.last_taken[usize::from(seat)]);
-        if let Some(seat) = free {
-            self.list.push(Player::new(cue, seat, range));
+    /// In the channel that has been free for longest. One who moves may also take that of one who has rested.
+    fn assign_channel(&mut self, cue: &Cue, range: Area) -> Option<usize> {
+        let is_free = |channel: &u8| self.list.iter().all(|player| player.channel != *channel);
+        let free =
+            channel::MOVERS.into_iter().filter(is_free).min_by_key(|&channel| self.last_taken[usize::from(channel)]);
+        if let Some(channel) = free {
+            self.list.push(Player::new(cue, channel, range));
             return Some(self.list.len() - 1);
         }
         let stillest = (0..self.list.len()).max_by(|&a, &b| self.list[a].still_s.total_cmp(&self.list[b].still_s));
         let at = stillest.filter(|&at| cue.amplitude > 0.0 && self.list[at].still_s >= KEPT_S)?;
-        self.list[at] = Player::new(cue, self.list[at].seat, range);
+        self.list[at] = Player::new(cue, self.list[at].channel, range);
         Some(at)
     }
 }

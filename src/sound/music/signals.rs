@@ -1,6 +1,6 @@
 //! The sounds of an exercise and of the posture, on instruments that no world's hand has.
 
-use super::event::{Action, Source, Strike, seat};
+use super::event::{Action, Source, Strike, channel};
 use super::turn::Score;
 use crate::settings::Program;
 use crate::sound::mapping::{Cue, Note};
@@ -27,26 +27,26 @@ impl Signals {
     pub fn play(&mut self, cues: &[Cue], notes: &[Note], score: &mut Score) {
         let key_of = |cue: &Cue| cue.note.round().clamp(0.0, 127.0) as u8;
         for Note { delay_s, length_s, cue } in notes {
-            score.set_level(seat::CALLS, CALL_LEVEL);
-            score.set_place(seat::CALLS, cue.place);
+            score.set_level(channel::CALLS, CALL_LEVEL);
+            score.set_place(channel::CALLS, cue.place);
             let strike =
                 Strike::new(Source::Program(PROGRAMS[0]), key_of(cue), cue.amplitude, length_s.max(SHORTEST_CALL_S));
-            score.strike(*delay_s, seat::CALLS, strike);
+            score.strike(*delay_s, channel::CALLS, strike);
         }
         let cues: Vec<&Cue> = cues.iter().filter(|cue| cue.amplitude >= FAINTEST).collect();
         let is_for = |cue: &Cue, (key, level): (u8, f32)| {
             key_of(cue) == key && (level / LEVEL_CHANGE..level * LEVEL_CHANGE).contains(&cue.amplitude)
         };
         for (key, _) in self.held.extract_if(.., |held| !cues.iter().any(|cue| is_for(cue, *held))) {
-            score.add(0.0, seat::WARNINGS, Action::Release(key));
+            score.add(0.0, channel::WARNINGS, Action::Release(key));
         }
         for cue in cues {
             let key = key_of(cue);
             if self.held.iter().all(|held| held.0 != key) {
-                score.set_level(seat::WARNINGS, 1.0);
-                score.set_place(seat::WARNINGS, cue.place);
+                score.set_level(channel::WARNINGS, 1.0);
+                score.set_place(channel::WARNINGS, cue.place);
                 let strike = Strike::new(Source::Program(PROGRAMS[1]), key, cue.amplitude, LONGEST_WARNING_S);
-                score.strike(0.0, seat::WARNINGS, strike);
+                score.strike(0.0, channel::WARNINGS, strike);
                 self.held.push((key, cue.amplitude));
             }
         }

@@ -49,10 +49,10 @@ impl Take {
         Self { events, sound: ears(&sound, 48_000) }
     }
 
-    /// On one seat, or on all.
-    fn strikes(&self, seat: Option<u8>) -> Vec<(f64, Strike)> {
-        let on_seat = self.events.iter().filter(|(_, event)| seat.is_none_or(|seat| seat == event.seat));
-        on_seat
+    /// On one channel, or on all.
+    fn strikes(&self, channel: Option<u8>) -> Vec<(f64, Strike)> {
+        let on_channel = self.events.iter().filter(|(_, event)| channel.is_none_or(|channel| channel == event.channel));
+        on_channel
             .filter_map(
                 |&(time_s, event)| {
                     if let Action::Strike(strike) = event.action { Some((time_s, strike)) } else { None }
@@ -107,8 +107,8 @@ fn every_note_is_of_its_chord_or_passes_by_step_and_higher_is_higher() {
         let path = |time_s: f64| waving(1e9)(0.5 * time_s);
         let take = Take::of(&settings_of(world, &["pitch.root=62", "pitch.scale=minor", "music.room=0"]), 60.0, path);
         let mut passing = 0;
-        for seat in 0..SEATS as u8 {
-            let strikes = take.strikes(Some(seat));
+        for channel in 0..CHANNELS as u8 {
+            let strikes = take.strikes(Some(channel));
             for (at, (time_s, strike)) in strikes.iter().enumerate() {
                 assert!([2, 4, 5, 7, 9, 10, 0].contains(&(strike.key % 12)), "{world}: {strike:?} is not in D minor");
                 if !take.chord_at(*time_s).has(strike.key) && *time_s < 59.0 {
@@ -220,11 +220,11 @@ fn the_band_starts_with_the_movement_keeps_its_beat_grows_and_leaves() {
         let steps = (time_s - first_s) / 0.125;
         assert!((steps - steps.round()).abs() < 0.001, "{strike:?} is off the beat at {time_s}");
     }
-    let entry_s = |seat| take.strikes(Some(seat))[0].0;
-    assert!(entry_s(0) == first_s && entry_s(seat::BASS) == first_s && entry_s(seat::DRUMS) > first_s + 0.4);
+    let entry_s = |channel| take.strikes(Some(channel))[0].0;
+    assert!(entry_s(0) == first_s && entry_s(channel::BASS) == first_s && entry_s(channel::DRUMS) > first_s + 0.4);
     assert!(strikes.last().unwrap().0 > 11.5 && take.sound[0].between(15.0, 16.0).peak() < 0.001);
     let gentle = Take::of(&settings_of("band", &[]), 8.0, |time_s| [0.5, 0.8 - 0.05 * time_s]);
-    assert!(gentle.strikes(Some(seat::DRUMS)).is_empty() && gentle.strikes(Some(0)).len() > 4);
+    assert!(gentle.strikes(Some(channel::DRUMS)).is_empty() && gentle.strikes(Some(0)).len() > 4);
 }
 
 #[test]

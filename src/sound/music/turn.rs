@@ -4,45 +4,46 @@ use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
-use super::event::{Action, MusicEvent, SEATS, Source, Strike};
+use super::event::{Action, CHANNELS, MusicEvent, Source, Strike};
 use super::harmony::Chord;
 use super::players::Player;
 use crate::base::units::lerp;
 use crate::settings::Program;
 use crate::sound::mapping::{Mapping, Place};
 
-/// The events of a frame, and what the seats have been told before it.
+/// The events of a frame, and what the channels have been told before it.
 pub struct Score {
     pub events: Vec<MusicEvent>,
     pub chord: Option<Chord>,
-    levels: [Option<f32>; SEATS],
-    places: [Option<Place>; SEATS],
+    levels: [Option<f32>; CHANNELS],
+    places: [Option<Place>; CHANNELS],
 }
 
 impl Score {
     /// It begins by ending whatever was played before.
     pub fn new() -> Self {
-        let events = (0..SEATS as u8).map(|seat| MusicEvent { delay_s: 0.0, seat, action: Action::Damp }).collect();
-        Self { events, chord: None, levels: [None; SEATS], places: [None; SEATS] }
+        let events =
+            (0..CHANNELS as u8).map(|channel| MusicEvent { delay_s: 0.0, channel, action: Action::Damp }).collect();
+        Self { events, chord: None, levels: [None; CHANNELS], places: [None; CHANNELS] }
     }
 
-    pub fn add(&mut self, delay_s: f32, seat: u8, action: Action) {
-        self.events.push(MusicEvent { delay_s, seat, action });
+    pub fn add(&mut self, delay_s: f32, channel: u8, action: Action) {
+        self.events.push(MusicEvent { delay_s, channel, action });
     }
 
-    pub fn strike(&mut self, delay_s: f32, seat: u8, strike: Strike) {
-        self.add(delay_s, seat, Action::Strike(strike));
+    pub fn strike(&mut self, delay_s: f32, channel: u8, strike: Strike) {
+        self.add(delay_s, channel, Action::Strike(strike));
     }
 
-    pub fn set_level(&mut self, seat: u8, level: f32) {
-        if self.levels[usize::from(seat)].replace(level) != Some(level) {
-            self.add(0.0, seat, Action::Level(level.min(1.0)));
+    pub fn set_level(&mut self, channel: u8, level: f32) {
+        if self.levels[usize::from(channel)].replace(level) != Some(level) {
+            self.add(0.0, channel, Action::Level(level.min(1.0)));
         }
     }
 
-    pub fn set_place(&mut self, seat: u8, place: Place) {
-        if self.places[usize::from(seat)].replace(place) != Some(place) {
-            self.add(0.0, seat, Action::Place(place));
+    pub fn set_place(&mut self, channel: u8, place: Place) {
+        if self.places[usize::from(channel)].replace(place) != Some(place) {
+            self.add(0.0, channel, Action::Place(place));
         }
     }
 

@@ -39,7 +39,7 @@ const SKY_BLUE: usize = 4;
 const BLUE: usize = 5;
 /// A tunnel is silent.
 const BLACK: f32 = 0.07;
-const SEAT_LEVEL: f32 = 0.35;
+const CHANNEL_LEVEL: f32 = 0.35;
 /// A new note's level from black to white, and the share of it that a note has when it is only repeated.
 const LEVELS: (f32, f32) = (0.25, 0.55);
 const REPEAT_SHARE: f32 = 0.5;
@@ -68,8 +68,8 @@ impl Journey {
             for (part, pixels) in column.chunks(column.len().div_ceil(OCTAVES.len())).enumerate() {
                 let Some((key, level)) = self.note(part, mean_of(pixels)) else { continue };
                 let strike = Action::Strike(Strike::new(source, key, level, beat_s as f32));
-                for action in [Action::Level(SEAT_LEVEL), Action::Place(Place::default()), strike] {
-                    performance.events.push(MusicEvent { delay_s, seat: 0, action });
+                for action in [Action::Level(CHANNEL_LEVEL), Action::Place(Place::default()), strike] {
+                    performance.events.push(MusicEvent { delay_s, channel: 0, action });
                 }
             }
             self.next_beat_s += beat_s;

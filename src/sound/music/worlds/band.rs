@@ -5,7 +5,7 @@ use super::groove::{Groove, STEPS_A_BAR, Step};
 use crate::base::units::approach;
 use crate::settings::Program;
 use crate::sound::music::dynamics::Dynamics;
-use crate::sound::music::event::{SEATS, Strike};
+use crate::sound::music::event::{CHANNELS, Strike};
 use crate::sound::music::harmony::Harmony;
 use crate::sound::music::line::{Line, Reason, key_beside};
 use crate::sound::music::players::Player;
@@ -13,7 +13,7 @@ use crate::sound::music::turn::{Turn, power_of};
 
 /// Vibraphone.
 pub const LEAD: Program = Program(11);
-const LEAD_SEAT_LEVEL: f32 = 0.514;
+const LEAD_CHANNEL_LEVEL: f32 = 0.514;
 /// A note of the lead stands for this much movement. The backing has the rest of its energy.
 const NOTE_WORTH_S: f32 = 0.3;
 const LEAD_STEPS: f32 = 3.0;
@@ -39,7 +39,7 @@ pub struct Band {
     clock: Option<Clock>,
     harmony: Harmony,
     groove: Groove,
-    lines: [Line; SEATS],
+    lines: [Line; CHANNELS],
     dynamics: Dynamics,
     /// The movement's power, smoothed for the backing's level and for its layers.
     power: f32,
@@ -58,9 +58,9 @@ impl WorldRules for Band {
         self.activity += (power - self.activity) * approach(turn.elapsed_s, ACTIVITY_BARS * bar_s);
         self.still_s = if power > 0.0 { 0.0 } else { self.still_s + turn.elapsed_s };
         for player in players.iter() {
-            self.lines[usize::from(player.seat)].follow(player);
+            self.lines[usize::from(player.channel)].follow(player);
             if player.motion > 0.0 {
-                turn.score.set_place(player.seat, player.place);
+                turn.score.set_place(player.channel, player.place);
             }
         }
         if self.still_s >= LAST_STILL_BARS * bar_s {
@@ -102,7 +102,7 @@ impl Band {
             .play(&Step { number: clock.step, delay_s, step_s, chord, level, activity: self.activity.sqrt() }, turn);
 
         for player in players {
-            let line = &mut self.lines[usize::from(player.seat)];
+            let line = &mut self.lines[usize::from(player.channel)];
             let Some((own, reason)) = line.due(player, chord, turn) else { continue };
             let is_quick = reason == Reason::Start || (reason == Reason::Height && player.motion >= SIXTEENTHS_MOTION);
             if (in_bar % 2 == 1 && !is_quick) || player.still_s > step_s {
@@ -112,8 +112,8 @@ impl Band {
             let accent = if in_bar.is_multiple_of(4) { 1.1 } else { 0.92 };
             let level = self.dynamics.level(turn.touch(accent * player.motion.max(SOFTEST)), NOTE_WORTH_S);
             let strike = Strike::new(turn.instrument(LEAD), key, level, (LEAD_STEPS * step_s).min(until_chord_s));
-            turn.score.set_level(player.seat, LEAD_SEAT_LEVEL);
-            turn.score.strike(delay_s, player.seat, strike);
+            turn.score.set_level(player.channel, LEAD_CHANNEL_LEVEL);
+            turn.score.strike(delay_s, player.channel, strike);
             line.played(own, 0.0);
             player.key = Some(key);
         }

@@ -4,12 +4,12 @@ use super::WorldRules;
 use crate::base::mover::{Movers, motion_of_speed};
 use crate::settings::{Area, Pad, PadSound};
 use crate::sound::music::dynamics::Dynamics;
-use crate::sound::music::event::{SEATS, Source, Strike};
+use crate::sound::music::event::{CHANNELS, Source, Strike};
 use crate::sound::music::players::Player;
 use crate::sound::music::stroke::StrokeFinder;
 use crate::sound::music::turn::{Turn, power_of};
 
-const SEAT_LEVEL: f32 = 0.75;
+const CHANNEL_LEVEL: f32 = 0.75;
 /// A cymbal rings for as long as its key is held.
 const RING_S: f32 = 2.0;
 /// One hand cannot strike twice in less, and a stroke that has just entered a pad is one hit.
@@ -32,7 +32,7 @@ struct Stick {
 
 #[derive(Default)]
 pub struct Drums {
-    sticks: [Stick; SEATS],
+    sticks: [Stick; CHANNELS],
     dynamics: Dynamics,
 }
 
@@ -43,7 +43,7 @@ impl WorldRules for Drums {
         let range = settings.mapping.range;
         self.dynamics.advance(power_of(players), turn.elapsed_s);
         for player in players {
-            let stick = &mut self.sticks[usize::from(player.seat)];
+            let stick = &mut self.sticks[usize::from(player.channel)];
             if player.is_new {
                 *stick = Stick::default();
             }
@@ -90,16 +90,16 @@ impl Stick {
     }
 }
 
-/// The trim is on the seat, so that how hard a drum is struck depends on the stroke alone.
+/// The trim is on the channel, so that how hard a drum is struck depends on the stroke alone.
 fn hit(pad: usize, player: &Player, delay_s: f32, level: f32, dynamics: &mut Dynamics, turn: &mut Turn) {
-    let seat = pad as u8;
+    let channel = pad as u8;
     let (source, key) = match turn.mapping.settings.music.pads[pad].sound {
         PadSound::Drum(key) => (Source::Kit, key),
-        PadSound::File(_) => (Source::PadFile, FIRST_FILE_KEY + seat),
+        PadSound::File(_) => (Source::PadFile, FIRST_FILE_KEY + channel),
     };
-    turn.score.set_level(seat, SEAT_LEVEL * dynamics.trim(level, worth_s(source, key)));
-    turn.score.set_place(seat, player.place);
-    turn.score.strike(delay_s, seat, Strike::new(source, key, level, RING_S));
+    turn.score.set_level(channel, CHANNEL_LEVEL * dynamics.trim(level, worth_s(source, key)));
+    turn.score.set_place(channel, player.place);
+    turn.score.strike(delay_s, channel, Strike::new(source, key, level, RING_S));
 }
 
 /// A hit has the energy of the default voices for this long.

@@ -3,7 +3,7 @@
 use crate::base::units::lerp;
 use crate::settings::Program;
 use crate::sound::mapping::Place;
-use crate::sound::music::event::{Source, Strike, seat};
+use crate::sound::music::event::{Source, Strike, channel};
 use crate::sound::music::harmony::Chord;
 use crate::sound::music::turn::Turn;
 
@@ -40,8 +40,9 @@ const KEYS_FLOORS: [u8; 3] = [52, 55, 57];
 const KEYS_ACTIVITY: f32 = 0.07;
 const HAT_ACTIVITY: f32 = 0.14;
 const BEAT_ACTIVITY: f32 = 0.22;
-/// Each seat's level and azimuth in degrees.
-const STAGE: [(u8, f32, f32); 3] = [(seat::BASS, 0.38, 0.0), (seat::CHORDS, 0.29, -20.0), (seat::DRUMS, 0.25, 12.0)];
+/// Each channel's level and azimuth in degrees.
+const STAGE: [(u8, f32, f32); 3] =
+    [(channel::BASS, 0.38, 0.0), (channel::CHORDS, 0.29, -20.0), (channel::DRUMS, 0.25, 12.0)];
 
 /// One sixteenth of the clock.
 pub struct Step {
@@ -79,13 +80,17 @@ impl Groove {
         if at.is_multiple_of(4) {
             self.activity = step.activity;
         }
-        for (seat, level, azimuth_deg) in STAGE {
-            turn.score.set_level(seat, level);
-            turn.score.set_place(seat, Place { azimuth_deg, ..Place::default() });
+        for (channel, level, azimuth_deg) in STAGE {
+            turn.score.set_level(channel, level);
+            turn.score.set_place(channel, Place { azimuth_deg, ..Place::default() });
         }
-        let strike = |turn: &mut Turn, seat, source, key, weight: f32, steps: usize| {
+        let strike = |turn: &mut Turn, channel, source, key, weight: f32, steps: usize| {
             let level = turn.touch(weight * step.level);
-            turn.score.strike(step.delay_s, seat, Strike::new(source, key, level, (steps as f32 - 0.2) * step.step_s));
+            turn.score.strike(
+                step.delay_s,
+                channel,
+                Strike::new(source, key, level, (steps as f32 - 0.2) * step.step_s),
+            );
         };
 
         let bass = if self.activity < HAT_ACTIVITY { SPARSE_BASS } else { BASS_PATTERNS[self.bass] };
@@ -97,17 +102,17 @@ impl Groove {
                 b'8' => 12,
                 _ => 0,
             };
-            strike(turn, seat::BASS, BASS, step.chord.key_from(LOWEST_BASS, 0) + above, bass_weight, steps);
+            strike(turn, channel::BASS, BASS, step.chord.key_from(LOWEST_BASS, 0) + above, bass_weight, steps);
         }
         if let Some((sign, steps)) = note_at(KEYS_PATTERNS[self.keys], at).filter(|_| self.activity >= KEYS_ACTIVITY) {
             let floor = KEYS_FLOORS[self.floor];
             for key in step.chord.keys(floor..=floor + 11) {
-                strike(turn, seat::CHORDS, KEYS, key, weight_of(sign), steps);
+                strike(turn, channel::CHORDS, KEYS, key, weight_of(sign), steps);
             }
         }
         let until_phrase = (BARS_A_PHRASE * STEPS_A_BAR - in_phrase) as usize;
         if let Some(fill) = self.fill.filter(|_| until_phrase <= 4 && self.activity >= BEAT_ACTIVITY) {
-            return strike(turn, seat::DRUMS, Source::Kit, FILLS[fill][4 - until_phrase], 0.8, 2);
+            return strike(turn, channel::DRUMS, Source::Kit, FILLS[fill][4 - until_phrase], 0.8, 2);
         }
         for (key, pattern, least) in [
             (HAT, HAT_PATTERNS[self.hat], HAT_ACTIVITY),
@@ -115,7 +120,7 @@ impl Groove {
             (SNARE, SNARE_PATTERNS[self.snare], BEAT_ACTIVITY),
         ] {
             if let Some((sign, _)) = note_at(pattern, at).filter(|_| self.activity >= least) {
-                strike(turn, seat::DRUMS, Source::Kit, key, weight_of(sign), 2);
+                strike(turn, channel::DRUMS, Source::Kit, key, weight_of(sign), 2);
             }
         }
     }

@@ -4,14 +4,14 @@ use super::WorldRules;
 use crate::base::units::lerp;
 use crate::settings::Program;
 use crate::sound::music::dynamics::Dynamics;
-use crate::sound::music::event::{Action, SEATS, Strike, seat};
+use crate::sound::music::event::{Action, CHANNELS, Strike, channel};
 use crate::sound::music::line::{FreeHarmony, Line, Reason, key_at, key_beside};
 use crate::sound::music::players::Player;
 use crate::sound::music::turn::{Turn, power_of};
 
 pub const PROGRAM: Program = Program(0);
 /// Several notes ring at once, so each must be softer than one held voice.
-const SEAT_LEVEL: f32 = 0.471;
+const CHANNEL_LEVEL: f32 = 0.471;
 /// A note has the energy of the default voices for this long.
 const NOTE_WORTH_S: f32 = 0.27;
 /// The first frame of a movement is always slow, and must still be heard.
@@ -36,9 +36,9 @@ const INVERSION_CHANCE: f32 = 0.15;
 #[derive(Default)]
 pub struct Piano {
     harmony: FreeHarmony,
-    lines: [Line; SEATS],
-    /// When each seat's last note sounds, which for one after a passing note is still to come.
-    struck_s: [f64; SEATS],
+    lines: [Line; CHANNELS],
+    /// When each channel's last note sounds, which for one after a passing note is still to come.
+    struck_s: [f64; CHANNELS],
     dynamics: Dynamics,
 }
 
@@ -47,12 +47,12 @@ impl WorldRules for Piano {
         self.harmony.advance(players, turn);
         self.dynamics.advance(power_of(players), turn.elapsed_s);
         for player in players {
-            let at = usize::from(player.seat);
+            let at = usize::from(player.channel);
             self.lines[at].follow(player);
             if player.motion == 0.0 {
                 continue;
             }
-            turn.score.set_place(player.seat, player.place);
+            turn.score.set_place(player.channel, player.place);
             let Some((_, reason)) = self.lines[at].due(player, self.harmony.harmony.chord(), turn) else { continue };
             let sideways_s = self.struck_s[at] + f64::from(lerp(SIDEWAYS_GAP_S.0, SIDEWAYS_GAP_S.1, player.motion));
             let free_s = match reason {
@@ -75,16 +75,16 @@ impl Piano {
         let moves_on = !is_passing && self.harmony.move_on(CHORD_LASTS_S, turn);
         let chord = self.harmony.harmony.chord();
         if turn.score.set_chord(0.0, chord) {
-            for seat in seat::MOVERS.into_iter().chain([seat::BASS]) {
-                turn.score.add(0.0, seat, Action::Damp);
+            for channel in channel::MOVERS.into_iter().chain([channel::BASS]) {
+                turn.score.add(0.0, channel, Action::Damp);
             }
         }
         if moves_on {
             let bass = chord.key_from(LOWEST_BASS, if turn.chance(INVERSION_CHANCE) { chord.fifth } else { 0 });
             let level = self.dynamics.level(SIDE_NOTE_SHARE * wanted, NOTE_WORTH_S);
-            turn.score.set_level(seat::BASS, SEAT_LEVEL);
-            turn.score.set_place(seat::BASS, player.place);
-            turn.score.strike(0.0, seat::BASS, Strike::new(source, bass, level, PEDAL_S));
+            turn.score.set_level(channel::BASS, CHANNEL_LEVEL);
+            turn.score.set_place(channel::BASS, player.place);
+            turn.score.strike(0.0, channel::BASS, Strike::new(source, bass, level, PEDAL_S));
         }
 
         let own = key_at(player, chord, turn);
@@ -94,23 +94,23 @@ impl Piano {
         let ornaments = !turn.in_exercise && reason != Reason::Start;
         let from = player.key.filter(|&from| ornaments && player.motion < CALM && chord.has(from) && !moves_on);
         let mut delay_s = 0.0;
-        turn.score.set_level(player.seat, SEAT_LEVEL);
+        turn.score.set_level(player.channel, CHANNEL_LEVEL);
         if let Some(passing) = from.and_then(|from| self.harmony.harmony.passing_key(from, key))
             && turn.chance(PASSING_CHANCE)
         {
             delay_s = turn.between(PASSING_S.0, PASSING_S.1);
-            turn.score.strike(0.0, player.seat, Strike::new(source, passing, SIDE_NOTE_SHARE * level, delay_s));
+            turn.score.strike(0.0, player.channel, Strike::new(source, passing, SIDE_NOTE_SHARE * level, delay_s));
         } else if ornaments
             && player.motion >= CALM
             && turn.chance(DOUBLING_CHANCE)
             && let Some(below) = chord.keys(key.saturating_sub(9)..=key.saturating_sub(5)).next()
         {
             let level = self.dynamics.level(SIDE_NOTE_SHARE * wanted, NOTE_WORTH_S);
-            turn.score.strike(0.0, player.seat, Strike::new(source, below, level, length_s));
+            turn.score.strike(0.0, player.channel, Strike::new(source, below, level, length_s));
         }
-        turn.score.strike(delay_s, player.seat, Strike::new(source, key, level, length_s));
+        turn.score.strike(delay_s, player.channel, Strike::new(source, key, level, length_s));
 
-        let at = usize::from(player.seat);
+        let at = usize::from(player.channel);
         let gap_s = lerp(RUN_GAP_S.0, RUN_GAP_S.1, player.motion) * turn.between(0.7, 1.3);
         self.struck_s[at] = turn.time_s + f64::from(delay_s);
         self.lines[at].played(own, self.struck_s[at] + f64::from(gap_s));

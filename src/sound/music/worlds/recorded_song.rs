@@ -6,7 +6,7 @@ use crate::sound::music::event::Action;
 use crate::sound::music::players::Player;
 use crate::sound::music::turn::{Turn, centre_of, power_of};
 
-const SEAT: u8 = 0;
+const CHANNEL: u8 = 0;
 /// A song that followed every turn of a hand would stutter.
 const RISE_S: f32 = 0.25;
 const FALL_S: f32 = 0.4;
@@ -42,13 +42,13 @@ impl WorldRules for RecordedSong {
         }
         if let Some(centre) = centre_of(players) {
             self.still_s = Some(0.0);
-            turn.score.set_place(SEAT, centre);
+            turn.score.set_place(CHANNEL, centre);
         }
         if self.still_s.take_if(|still_s| *still_s >= WAIT_AFTER_S).is_some() {
-            turn.score.add(0.0, SEAT, Action::Damp);
+            turn.score.add(0.0, CHANNEL, Action::Damp);
         } else if self.still_s.is_some() {
-            turn.score.set_level(SEAT, (TRIM * self.power.sqrt()).max(SOFTEST));
-            turn.score.add(0.0, SEAT, Action::Song { at_s: self.played_s as f32 });
+            turn.score.set_level(CHANNEL, (TRIM * self.power.sqrt()).max(SOFTEST));
+            turn.score.add(0.0, CHANNEL, Action::Song { at_s: self.played_s as f32 });
         }
     }
 

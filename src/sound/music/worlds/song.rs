@@ -9,14 +9,14 @@ use super::{Progress, WorldRules};
 use crate::base::units::{approach, lerp};
 use crate::sound::mapping::Place;
 use crate::sound::music::dynamics::Dynamics;
-use crate::sound::music::event::{Action, SEATS, Source, Strike, seat};
+use crate::sound::music::event::{Action, CHANNELS, Source, Strike, channel};
 use crate::sound::music::players::Player;
 use crate::sound::music::tune::{SongNote, Tune};
 use crate::sound::music::turn::{Turn, power_of};
 
-const MELODY_SEAT: u8 = 0;
+const MELODY_CHANNEL: u8 = 0;
 /// For the song's other channels, in the order in which they first play.
-const ACCOMPANYING_SEATS: [u8; 12] = [1, 2, 3, 4, 5, 6, 7, 10, 11, 13, 14, 15];
+const ACCOMPANYING_CHANNELS: [u8; 12] = [1, 2, 3, 4, 5, 6, 7, 10, 11, 13, 14, 15];
 /// They are fanned out to these sides, in degrees.
 const ACCOMPANYING_AZIMUTHS: [f32; 5] = [-10.0, 15.0, -30.0, 35.0, 0.0];
 /// A note with its accompaniment is given the energy of the default voices for this long.
@@ -45,7 +45,7 @@ pub struct SteppedSong {
     pace: f32,
     /// The accompaniment that is still to come, each with its time.
     waiting: VecDeque<(f64, u8, Strike)>,
-    ways: [Vec2; SEATS],
+    ways: [Vec2; CHANNELS],
     was_moving: bool,
     recent_power: f32,
     dynamics: Dynamics,
@@ -59,7 +59,7 @@ impl SteppedSong {
             last_s: None,
             pace: 1.0,
             waiting: VecDeque::new(),
-            ways: [Vec2::ZERO; SEATS],
+            ways: [Vec2::ZERO; CHANNELS],
             was_moving: false,
             recent_power: 0.0,
             dynamics: Dynamics::default(),
@@ -68,7 +68,7 @@ impl SteppedSong {
 
     /// Whether the player has set off or turned round with this frame.
     fn starts_a_movement(&mut self, player: &Player) -> bool {
-        let way = &mut self.ways[usize::from(player.seat)];
+        let way = &mut self.ways[usize::from(player.channel)];
         if player.begins {
             *way = Vec2::ZERO;
         }
@@ -92,38 +92,41 @@ impl SteppedSong {
 
         let wanted = lerp(self.recent_power, power, 0.5).sqrt().max(SOFTEST);
         let level = self.dynamics.level(turn.touch(wanted), STEP_WORTH_S);
-        let seat_level = tune.step_worth_s.sqrt().recip();
+        let channel_level = tune.step_worth_s.sqrt().recip();
         let length_s = (step.melody.length_s * self.pace).clamp(MELODY_S.0, MELODY_S.1);
         let melody = Strike::new(turn.instrument(tune.program), step.melody.key, level * step.melody.level, length_s);
-        turn.score.add(0.0, MELODY_SEAT, Action::Damp);
-        turn.score.set_level(MELODY_SEAT, seat_level);
-        turn.score.set_place(MELODY_SEAT, player.place);
-        turn.score.strike(0.0, MELODY_SEAT, melody);
+        turn.score.add(0.0, MELODY_CHANNEL, Action::Damp);
+        turn.score.set_level(MELODY_CHANNEL, channel_level);
+        turn.score.set_place(MELODY_CHANNEL, player.place);
+        turn.score.strike(0.0, MELODY_CHANNEL, melody);
         player.key = Some(melody.key);
 
         self.waiting.clear();
         for note in &step.accompaniment {
             let offset_s = note.start_s * self.pace;
             if offset_s < LONGEST_ACCOMPANIMENT_S {
-                let seat = seat_of(note, seat_level, turn);
+                let channel = channel_of(note, channel_level, turn);
                 let length_s =
                     (note.length_s * self.pace).min(MELODY_S.1).min(LONGEST_ACCOMPANIMENT_S + 0.3 - offset_s);
                 let strike = Strike::new(note.source, note.key, level * note.level, length_s);
-                self.waiting.push_back((turn.time_s + f64::from(offset_s), seat, strike));
+                self.waiting.push_back((turn.time_s + f64::from(offset_s), channel, strike));
             }
         }
     }
 }
 
 /// Makes it ready, too.
-fn seat_of(note: &SongNote, level: f32, turn: &mut Turn) -> u8 {
+fn channel_of(note: &SongNote, level: f32, turn: &mut Turn) -> u8 {
     let part = usize::from(note.part);
-    let seat =
-        if note.source == Source::Kit { seat::DRUMS } else { ACCOMPANYING_SEATS[part % ACCOMPANYING_SEATS.len()] };
-    let azimuth_deg = ACCOMPANYING_AZIMUTHS[usize::from(seat) % ACCOMPANYING_AZIMUTHS.len()];
-    turn.score.set_level(seat, level);
-    turn.score.set_place(seat, Place { azimuth_deg, ..Place::default() });
-    seat
+    let channel = if note.source == Source::Kit {
+        channel::DRUMS
+    } else {
+        ACCOMPANYING_CHANNELS[part % ACCOMPANYING_CHANNELS.len()]
+    };
+    let azimuth_deg = ACCOMPANYING_AZIMUTHS[usize::from(channel) % ACCOMPANYING_AZIMUTHS.len()];
+    turn.score.set_level(channel, level);
+    turn.score.set_place(channel, Place { azimuth_deg, ..Place::default() });
+    channel
 }
 
 impl WorldRules for SteppedSong {
@@ -143,8 +146,9 @@ impl WorldRules for SteppedSong {
                 self.play_step(player, power, turn);
             }
         }
-        while let Some((time_s, seat, strike)) = self.waiting.pop_front_if(|(time_s, ..)| *time_s < turn.horizon_s()) {
-            turn.score.strike(turn.delay_until(time_s), seat, strike);
+        while let Some((time_s, channel, strike)) = self.waiting.pop_front_if(|(time_s, ..)| *time_s < turn.horizon_s())
+        {
+            turn.score.strike(turn.delay_until(time_s), channel, strike);
         }
     }
 

@@ -3,7 +3,7 @@
 use super::WorldRules;
 use crate::base::units::approach;
 use crate::settings::Program;
-use crate::sound::music::event::{Action, SEATS, Source, Strike, seat};
+use crate::sound::music::event::{Action, CHANNELS, Source, Strike, channel};
 use crate::sound::music::harmony::Chord;
 use crate::sound::music::line::{FreeHarmony, Line, Reason, key_at};
 use crate::sound::music::players::Player;
@@ -45,8 +45,8 @@ struct Bow {
 #[derive(Default)]
 pub struct Strings {
     harmony: FreeHarmony,
-    lines: [Line; SEATS],
-    bows: [Option<Bow>; SEATS],
+    lines: [Line; CHANNELS],
+    bows: [Option<Bow>; CHANNELS],
     /// The keys that sound beneath the hands, bass first, and since when.
     section: Option<([u8; 3], f64)>,
     section_power: f32,
@@ -62,10 +62,10 @@ impl WorldRules for Strings {
             self.harmony.move_on(CHORD_LASTS_S, turn);
             turn.score.set_chord(0.0, self.harmony.harmony.chord());
         }
-        for seat in seat::MOVERS {
-            match players.iter_mut().find(|player| player.seat == seat) {
+        for channel in channel::MOVERS {
+            match players.iter_mut().find(|player| player.channel == channel) {
                 Some(player) => self.bow(player, turn),
-                None => self.lift(seat, turn),
+                None => self.lift(channel, turn),
             }
         }
         self.still_s = if is_moving { 0.0 } else { self.still_s + turn.elapsed_s };
@@ -79,10 +79,10 @@ impl WorldRules for Strings {
 
 impl Strings {
     fn bow(&mut self, player: &mut Player, turn: &mut Turn) {
-        let at = usize::from(player.seat);
+        let at = usize::from(player.channel);
         self.lines[at].follow(player);
         if player.is_new || player.still_s >= LIFT_S {
-            self.lift(player.seat, turn);
+            self.lift(player.channel, turn);
         }
         let power = player.motion * player.motion;
         if let Some(bow) = &mut self.bows[at] {
@@ -91,12 +91,12 @@ impl Strings {
             return;
         }
         let share = if turn.in_exercise { 1.0 / STRIKE_LEVEL } else { LEAD_SHARE };
-        turn.score.set_place(player.seat, player.place);
-        turn.score.set_level(player.seat, share * self.bows[at].map_or(power, |bow| bow.power).sqrt());
+        turn.score.set_place(player.channel, player.place);
+        turn.score.set_level(player.channel, share * self.bows[at].map_or(power, |bow| bow.power).sqrt());
         if let Some((key, resolution)) = self.next_key(player, turn) {
             let gap_s = turn.between(SHORTEST_NOTE_S.0, SHORTEST_NOTE_S.1);
             let resolution = resolution.map(|key| (key, turn.time_s + f64::from(gap_s)));
-            self.change_key(player.seat, key, power, turn);
+            self.change_key(player.channel, key, power, turn);
             self.bows[at] = self.bows[at].map(|bow| Bow { resolution, ..bow });
             self.lines[at].played(resolution.map_or(key, |(key, _)| key), turn.time_s + f64::from(gap_s));
             player.key = Some(key);
@@ -105,7 +105,7 @@ impl Strings {
 
     /// With the note that must follow it, if it only passes.
     fn next_key(&self, player: &Player, turn: &mut Turn) -> Option<(u8, Option<u8>)> {
-        let at = usize::from(player.seat);
+        let at = usize::from(player.channel);
         let harmony = &self.harmony.harmony;
         let chord = harmony.chord();
         let own = key_at(player, chord, turn);
@@ -126,23 +126,27 @@ impl Strings {
         }
     }
 
-    fn change_key(&mut self, seat: u8, key: u8, power: f32, turn: &mut Turn) {
-        let last = self.bows[usize::from(seat)];
+    fn change_key(&mut self, channel: u8, key: u8, power: f32, turn: &mut Turn) {
+        let last = self.bows[usize::from(channel)];
         if let Some(last) = last.filter(|last| last.key != key) {
-            turn.score.add(OVERLAP_S, seat, Action::Release(last.key));
+            turn.score.add(OVERLAP_S, channel, Action::Release(last.key));
         }
         let source = turn.instrument(PROGRAM);
-        turn.score.strike(0.0, seat, Strike::new(source, key, STRIKE_LEVEL, LONGEST_NOTE_S));
+        turn.score.strike(0.0, channel, Strike::new(source, key, STRIKE_LEVEL, LONGEST_NOTE_S));
         let power = last.map_or(power, |last| last.power);
-        self.bows[usize::from(seat)] = Some(Bow { key, since_s: turn.time_s, power, resolution: None });
+        self.bows[usize::from(channel)] = Some(Bow { key, since_s: turn.time_s, power, resolution: None });
     }
 
     /// A passing note is still brought to its end.
-    fn lift(&mut self, seat: u8, turn: &mut Turn) {
-        let Some(bow) = self.bows[usize::from(seat)].take() else { return };
-        turn.score.add(0.0, seat, Action::Damp);
+    fn lift(&mut self, channel: u8, turn: &mut Turn) {
+        let Some(bow) = self.bows[usize::from(channel)].take() else { return };
+        turn.score.add(0.0, channel, Action::Damp);
         if let Some((key, _)) = bow.resolution {
-            turn.score.strike(0.0, seat, Strike::new(turn.instrument(PROGRAM), key, STRIKE_LEVEL, SHORTEST_NOTE_S.0));
+            turn.score.strike(
+                0.0,
+                channel,
+                Strike::new(turn.instrument(PROGRAM), key, STRIKE_LEVEL, SHORTEST_NOTE_S.0),
+            );
         }
     }
 
@@ -150,26 +154,26 @@ impl Strings {
         self.section_power += (power_of(players) - self.section_power) * approach(turn.elapsed_s, SWELL_S);
         if self.still_s >= SECTION_LIFT_S || turn.in_exercise {
             if self.section.take().is_some() {
-                turn.score.add(0.0, seat::CHORDS, Action::Damp);
+                turn.score.add(0.0, channel::CHORDS, Action::Damp);
             }
             self.section_power = 0.0;
             return;
         }
         if self.section.is_some() || self.still_s == 0.0 {
-            turn.score.set_level(seat::CHORDS, SECTION_SHARE * self.section_power.sqrt());
+            turn.score.set_level(channel::CHORDS, SECTION_SHARE * self.section_power.sqrt());
         }
         let Some(centre) = centre_of(players) else { return };
-        turn.score.set_place(seat::CHORDS, centre);
+        turn.score.set_place(channel::CHORDS, centre);
         let (last, since_s) = self.section.map_or((None, turn.time_s), |(keys, since_s)| (Some(keys), since_s));
         let keys = voiced(self.harmony.harmony.chord(), last, turn);
         let is_stale = turn.time_s - since_s > f64::from(0.9 * LONGEST_NOTE_S);
         for key in last.into_iter().flatten().filter(|key| !keys.contains(key)) {
-            turn.score.add(0.0, seat::CHORDS, Action::Release(key));
+            turn.score.add(0.0, channel::CHORDS, Action::Release(key));
         }
         for key in keys.into_iter().filter(|key| is_stale || last.is_none_or(|last| !last.contains(key))) {
             turn.score.strike(
                 0.0,
-                seat::CHORDS,
+                channel::CHORDS,
                 Strike::new(Source::Program(PROGRAM), key, STRIKE_LEVEL, LONGEST_NOTE_S),
             );
         }

@@ -2,7 +2,7 @@
 
 use super::WorldRules;
 use crate::base::units::lerp;
-use crate::sound::music::event::{Action, SEATS, Source, Strike, seat};
+use crate::sound::music::event::{Action, CHANNELS, Source, Strike, channel};
 use crate::sound::music::players::Player;
 use crate::sound::music::turn::Turn;
 
@@ -16,17 +16,17 @@ const DROP_S: f32 = 0.1;
 
 #[derive(Default)]
 pub struct Water {
-    is_stirred: [bool; SEATS],
+    is_stirred: [bool; CHANNELS],
 }
 
 impl WorldRules for Water {
     fn play(&mut self, players: &mut [Player], turn: &mut Turn) {
-        for seat in seat::MOVERS {
-            let player = players.iter().find(|player| player.seat == seat && player.motion > 0.0);
-            let was_stirred = std::mem::replace(&mut self.is_stirred[usize::from(seat)], player.is_some());
+        for channel in channel::MOVERS {
+            let player = players.iter().find(|player| player.channel == channel && player.motion > 0.0);
+            let was_stirred = std::mem::replace(&mut self.is_stirred[usize::from(channel)], player.is_some());
             match player {
                 Some(player) => stir(player, turn),
-                None if was_stirred => turn.score.add(0.0, seat, Action::Damp),
+                None if was_stirred => turn.score.add(0.0, channel, Action::Damp),
                 None => {}
             }
         }
@@ -38,9 +38,9 @@ impl WorldRules for Water {
 }
 
 fn stir(player: &Player, turn: &mut Turn) {
-    turn.score.set_level(player.seat, 1.0);
-    turn.score.set_place(player.seat, player.place);
-    turn.score.add(0.0, player.seat, Action::Stir { strength: player.motion, height: player.height() });
+    turn.score.set_level(player.channel, 1.0);
+    turn.score.set_place(player.channel, player.place);
+    turn.score.add(0.0, player.channel, Action::Stir { strength: player.motion, height: player.height() });
     let drops_per_s = lerp(DROPS_PER_S.0, DROPS_PER_S.1, player.motion);
     // Drops fall at random, so the waits between them are exponential.
     let wait_s = |turn: &mut Turn| -(1.0 - turn.random.f32()).ln() / drops_per_s;
@@ -48,7 +48,7 @@ fn stir(player: &Player, turn: &mut Turn) {
     while delay_s <= turn.elapsed_s.min(0.25) {
         let key = lerp(KEYS.0, KEYS.1, player.height()) + turn.between(-SCATTER, SCATTER);
         let level = player.motion.max(SOFTEST) * turn.between(0.5, 1.2);
-        turn.score.strike(delay_s, player.seat, Strike::new(Source::Bubble, key.round() as u8, level, DROP_S));
+        turn.score.strike(delay_s, player.channel, Strike::new(Source::Bubble, key.round() as u8, level, DROP_S));
         delay_s += wait_s(turn).max(0.005);
     }
 }

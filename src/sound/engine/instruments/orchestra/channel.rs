@@ -15,7 +15,7 @@ const SILENT: f32 = 1e-6;
 const SILENT_S: f32 = 0.05;
 
 /// A sampler, water, a pad's sound and a song, of which a world uses one or two.
-pub struct Seat {
+pub struct Channel {
     number: usize,
     rate_hz: f32,
     /// `None` only at a rate that it cannot play at.
@@ -35,7 +35,7 @@ pub struct Seat {
     tail_frames: usize,
 }
 
-impl Seat {
+impl Channel {
     pub fn new(number: usize, ensemble: &Ensemble, rate_hz: u32, seed: u64) -> Self {
         Self {
             number,
