@@ -11,9 +11,9 @@ pub struct Cue {
     pub steadied: [f32; 2],
     /// 0 at the lowest note, 1 at the highest, before it is rounded to a rung.
     pub height: f32,
-    /// Which note of the ladder, from 0. Fractional only on a continuous one.
+    /// The index of its note in the [`super::Ladder`]. It is fractional only in a continuous scale.
     pub rung: f32,
-    /// MIDI, possibly fractional.
+    /// The MIDI note number, possibly fractional.
     pub note: f32,
     /// 0 to 1. At 0 the voice ends.
     pub amplitude: f32,
@@ -25,9 +25,9 @@ pub struct Cue {
 /// A sound with a start and an end of its own. Unlike a cue, it is never replaced by a newer one before it is heard.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Note {
-    /// From the frame that it comes with.
+    /// The onset, counted from the time of the frame that the note comes with.
     pub delay_s: f32,
-    /// Until it begins to fade.
+    /// The time from the onset to the release.
     pub length_s: f32,
     pub cue: Cue,
 }
@@ -39,9 +39,9 @@ pub struct Spectrum {
     pub string_fundamental: f32,
     pub string_overtones: f32,
     pub sample: f32,
-    /// A pluck has little above this.
+    /// The cutoff of the low-pass filter on a pluck's noise burst.
     pub pluck_softness_hz: f32,
-    /// How much more the tone's RMS is than that of the middle note at mid-grey, in decibels.
+    /// The tone's RMS level relative to that of middle C at mid-grey.
     pub lift_db: f32,
 }
 
@@ -72,7 +72,7 @@ impl Place {
     /// At this distance a sound has its own level.
     pub const USUAL_DISTANCE_M: f32 = 1.6;
 
-    /// From a user's numbers.
+    /// A place from numbers that a user gave, or an error if one is out of range.
     pub fn checked(azimuth_deg: f32, elevation_deg: f32, distance_m: f32) -> anyhow::Result<Self> {
         anyhow::ensure!(azimuth_deg.abs() <= 3600.0, "the azimuth must be from -3600 to 3600 degrees");
         anyhow::ensure!(elevation_deg.abs() <= 90.0, "the elevation must be from -90 to 90 degrees");

@@ -1,5 +1,6 @@
-//! Keeps the cues apart. The loudness model gives the gain at which every note and luminance is as
-//! loud as any other, and the shade at which equal steps of luminance are equal ratios of sharpness.
+//! Keeps pitch and brightness from changing loudness. The loudness model gives the gain at which every note and
+//! luminance is as loud as any other, and the shade (a palette's brightness, from 0 to 1) at which equal steps of
+//! luminance are equal ratios of sharpness.
 
 use std::sync::{Arc, OnceLock};
 
@@ -8,39 +9,42 @@ use super::scale::NOTE_LIMITS;
 use crate::base::units::{lerp, midi_to_hz};
 use crate::hearing::acoustics::{Bands, Loudness, SoundField, intensity_of};
 
-/// The sound is even when a mid-grey mover on this note is heard at this level.
+/// The reference MIDI note, middle C. Every note is matched in loudness to a mid-grey mover on it.
 const MIDDLE_NOTE: f32 = 60.0;
+/// The level in dB SPL at which the reference note is assumed to be heard. The match is exact only at this level.
 pub const MIDDLE_DB: f64 = 65.0;
-/// The shades at which the model is run. Between them it is interpolated.
+/// The number of shades at which the loudness model is run. Its results are interpolated between them.
 const SHADES: usize = 17;
-/// White is no sharper than this, unless that would leave less than the least span above black.
+/// The greatest sharpness of a white mover, unless `LEAST_SPAN` needs more.
 const SHARPEST_ACUM: f32 = 2.0;
+/// White may always be this many times as sharp as black, so that luminance is heard on high notes too.
 const LEAST_SPAN: f32 = 2.0;
-/// No note has more than this many times the middle's amplitude, however hard it is to hear.
+/// No note has more than this many times the reference note's amplitude, however hard it is to hear.
 const MOST_BOOST: f32 = 6.0;
 
 #[derive(Clone, Copy)]
 struct Sample {
     /// The logarithm of the sharpness, which never falls from one shade to the next.
     sharpness: f32,
-    /// Also a logarithm.
+    /// The logarithm of the gain that gives the reference loudness.
     gain: f32,
 }
 
 #[derive(Clone)]
 pub struct Even<P> {
     pub palette: P,
-    /// What a mean square of 1 is as an intensity, and the loudness that all notes get.
+    /// The sound intensity that a mean square of 1 stands for.
     scale: f64,
+    /// The loudness to which all notes are matched.
     sone: f64,
-    /// One for each semitone, worked out when it is first played. That takes a fraction of a millisecond.
+    /// The model's results for each semitone, computed when it is first played, in a fraction of a millisecond.
     notes: Arc<[OnceLock<[Sample; SHADES]>]>,
 }
 
 impl<P: Palette> Even<P> {
     pub fn new(palette: P) -> Self {
         let notes = || (0..=NOTE_LIMITS.1 as usize + 1).map(|_| OnceLock::new()).collect();
-        // Which shade is mid-grey depends a little on the loudness, so it is found at a usual one.
+        // Which shade is mid-grey depends a little on the loudness, so a first pass finds it at a typical 8 sone.
         let first = Self { palette, scale: intensity_of(MIDDLE_DB), sone: 8.0, notes: notes() };
         let powers = first.palette.powers(midi_to_hz(MIDDLE_NOTE), first.shade_and_gain(MIDDLE_NOTE, 0.5).0);
         let factor = first.scale / f64::from(powers.iter().sum::<f32>());
@@ -48,7 +52,7 @@ impl<P: Palette> Even<P> {
         Self { sone: Loudness::of(&bands, SoundField::Free).sone, notes: notes(), ..first }
     }
 
-    /// With this gain the middle note at mid-grey has an RMS of 1.
+    /// The shade and the gain for a note and a luminance. The reference note at mid-grey then has an RMS of 1.
     pub fn shade_and_gain(&self, note: f32, luma: f32) -> (f32, f32) {
         let note = note.clamp(NOTE_LIMITS.0, NOTE_LIMITS.1);
         let [below, above] = [note.floor(), note.ceil()].map(|semitone| {

@@ -1,4 +1,4 @@
-//! The part of the mapping that needs a memory.
+//! The stateful part of the mapping: the tremor filter, pitch hysteresis and avoiding clashes.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use crate::base::mover::{Mover, Movers};
 pub struct Mapper {
     mapping: Arc<Mapping>,
     cues: Vec<Cue>,
-    /// One for each cue.
+    /// The tremor filter of each cue's mover.
     filters: Vec<Steady>,
     time_s: f64,
 }

@@ -25,7 +25,7 @@ use crate::base::mover::{Mover, motion_of_speed, speed_of_motion};
 use crate::base::units::lerp;
 use crate::settings::{Area, DistanceModel, ElevationModel, Settings, World};
 
-/// However large or small a mover looks.
+/// The least and greatest distance at which a mover is heard, however large or small it looks.
 const MOVER_DISTANCES_M: (f32, f32) = (0.15, 10.0);
 /// Notes this many semitones apart beat against each other. Nearer ones are a unison.
 const CLASHING: std::ops::Range<f32> = 0.2..2.5;
@@ -35,7 +35,7 @@ const CLASHING: std::ops::Range<f32> = 0.2..2.5;
 pub struct Mapping {
     pub settings: Settings,
     pub ladder: Ladder,
-    /// What a world builds its harmony from: see [`scale::degrees`].
+    /// The scale's pitch classes, from which a world builds its chords: see [`scale::degrees`].
     pub degrees: Vec<u8>,
     voicing: Voicing,
 }
@@ -48,7 +48,7 @@ impl Mapping {
         Ok(Arc::new(Self { settings: settings.clone(), voicing: Voicing::new(settings), ladder, degrees }))
     }
 
-    /// `place` is the mover's in the picture, steadied. `held_rung` is the rung that it was last on.
+    /// `place` is the mover's position after the tremor filter. `held_rung` is its last rung, for hysteresis.
     fn cue(&self, mover: &Mover, aspect: f32, place: [f32; 2], held_rung: Option<f32>) -> Cue {
         let Settings { mapping, pitch, voices, space, .. } = &self.settings;
         let [x, y] = mapping.range.shares(place);
@@ -81,7 +81,7 @@ impl Mapping {
     }
 
     /// The cue's own note, or that of a rung beside it which does not clash with the `others`.
-    /// Of those, the `last` one that it played comes first, so that it does not flap.
+    /// The neighbour that it played `last` is preferred, so that it does not alternate between the two.
     fn clear_note(&self, cue: &Cue, others: &[f32], last: Option<f32>) -> f32 {
         let is_clear = |note: &f32| others.iter().all(|other| !CLASHING.contains(&(note - other).abs()));
         let beside = |step: isize| self.ladder.notes().get((cue.rung as usize).checked_add_signed(step)?).copied();
@@ -90,7 +90,8 @@ impl Mapping {
         [cue.note].into_iter().chain(neighbours).find(is_clear).unwrap_or(cue.note)
     }
 
-    /// A voice that is no mover's, at these shares of the range, on their note or on another.
+    /// A cue that belongs to no mover, such as an exercise's beacon, at this position in the range (0 to 1).
+    /// Its pitch is `note`, or else that of the position.
     pub fn signal(&self, id: u32, shares: [f32; 2], note: Option<f32>, luma: f32, amplitude: f32) -> Cue {
         let mover = Mover { id, x: 0.0, y: 0.0, w: 0.0, h: 0.0, motion: amplitude, luma, body: None };
         let cue = self.cue(&mover, 1.0, self.settings.mapping.range.place(shares), None);
@@ -107,11 +108,14 @@ impl Mapping {
         self.signal(0, [0.5, 0.5 - elevation_deg / self.settings.space.elevation_span], None, 0.0, 0.0).note
     }
 }
-/// Crossing a small range is as loud as crossing the whole picture in the same time.
+
+/// The mover's `motion`, scaled so that crossing a small range is as loud as crossing the whole picture
+/// in the same time.
 fn motion_within(mover: &Mover, range: Area, aspect: f32) -> f32 {
     let mut size = range.width().max(range.height());
     if size < 1.0 && mover.body.is_some() {
-        // A body's speed is already against its own size, and so must the range be, or distance would count twice.
+        // A body part's speed is already relative to the body's size. The range is converted to the same unit,
+        // or the distance from the camera would count twice.
         size *= PICTURE_WIDTHS_A_SHOULDER / (mover.h / PART_SHOULDERS / aspect).max(f32::EPSILON);
     }
     if size < 1.0 { motion_of_speed(speed_of_motion(mover.motion) / size) } else { mover.motion }

@@ -1,4 +1,4 @@
-//! The colours that each voice can take on a note, from dark (a shade of 0) to bright (1).
+//! The timbres that each voice can take on a note, from dark (a shade of 0) to bright (1).
 
 use std::f32::consts::PI;
 
@@ -14,14 +14,14 @@ pub trait Palette {
     fn powers(&self, hz: f32, shade: f32) -> Vec<f32>;
 }
 
-/// The additive voice: its timbre, tilted.
+/// The additive voice: its harmonics' gains, to which the shade applies a spectral tilt.
 #[derive(Clone)]
 pub struct Tone(pub [f32; MAX_HARMONICS]);
 
 impl Tone {
-    /// Harmonics go as frequency to this power, at the darkest and the brightest.
+    /// The tilt at the darkest and the brightest shade, as the exponent of frequency in a harmonic's gain.
     const TILTS: (f32, f32) = (-3.5, 1.2);
-    /// Tilting lifts no harmonic above this share of the fundamental, so that the note stays plain.
+    /// Tilting lifts no harmonic above this share of the fundamental, so that the pitch stays clear.
     const CEILING: f32 = 0.9;
 
     pub fn harmonics(&self, hz: f32, shade: f32) -> [f32; MAX_HARMONICS] {
@@ -40,19 +40,21 @@ impl Palette for Tone {
     }
 }
 
-/// The string: a softer pluck, and less of its overtones.
+/// The string voice. A darker shade has a softer pluck and weaker overtones.
 #[derive(Clone, Copy)]
 pub struct Plucks {
     pub period_s: f32,
 }
 
 impl Plucks {
+    /// The cutoff of a pluck's noise burst at the darkest and the brightest shade.
     const SOFTNESS_HZ: (f32, f32) = (450.0, 7000.0);
     const BRIGHTEST_OVERTONES: f32 = 0.9;
-    /// A lower string's overtones are so close that they beat within one critical band, so it keeps less of them.
+    /// Below this pitch a string's overtones beat within one critical band, so they are turned down.
     const ROUGH_BELOW_HZ: f32 = 160.0;
-    /// The string loses its highs a little faster at a lower rate, which this model leaves out.
+    /// The sample rate that `powers` assumes. At a lower one the real string loses its highs a little faster.
     const USUAL_RATE_HZ: f32 = 48_000.0;
+    /// Harmonics above this add too little loudness to be counted.
     const HIGHEST_HZ: f32 = 14_000.0;
 
     /// A factor on the string's RMS. Slow plucks leave silence between them, which must not make each one louder.
@@ -60,7 +62,7 @@ impl Plucks {
         (0.2 / self.period_s).sqrt().min(1.0)
     }
 
-    /// The gain of the overtones, and the frequency above which the pluck is soft.
+    /// The gain of the overtones, and the cutoff of the pluck's noise burst.
     pub fn colour(hz: f32, shade: f32) -> (f32, f32) {
         let between = |dark: f32, bright: f32| dark * (bright / dark).powf(shade);
         let darkest = Self::BRIGHTEST_OVERTONES * (KEPT_BELOW_HZ / (2.0 * hz)).min(1.0).powi(2);
@@ -70,7 +72,7 @@ impl Plucks {
 }
 
 impl Palette for Plucks {
-    /// Over many plucks. Each restores the fundamental, and adds noise to the overtones.
+    /// The powers are averaged over many plucks. Each pluck restores the fundamental, and adds noise to the overtones.
     fn powers(&self, hz: f32, shade: f32) -> Vec<f32> {
         let (overtones, softness_hz) = Self::colour(hz, shade);
         let power = |k: f32| {

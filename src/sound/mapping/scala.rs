@@ -42,7 +42,8 @@ impl Scala {
     }
 }
 
-/// The description may be blank, run over several lines, or be a number itself.
+/// The index of the line that gives the number of pitches, and that number.
+/// The description before it may be blank, run over several lines, or be a number itself.
 fn find_count(lines: &[(usize, &str)]) -> Option<(usize, usize)> {
     let counts = || {
         lines.iter().enumerate().filter_map(|(at, (_, line))| {
@@ -55,7 +56,7 @@ fn find_count(lines: &[(usize, &str)]) -> Option<(usize, usize)> {
     found.map(|(at, count, _)| (at, count))
 }
 
-/// Cents if it has a decimal mark, or else a ratio. Whatever follows is ignored.
+/// A line's pitch in cents. A number with a decimal mark is cents, and any other is a ratio. Text after it is ignored.
 fn cents(line: &str) -> Option<f64> {
     let (first, rest) = split_number(line);
     if first.contains(['.', ',']) {

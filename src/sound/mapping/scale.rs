@@ -1,4 +1,4 @@
-//! The ladder of notes that height climbs, from a built-in scale or a user's file.
+//! The notes from the bottom of the range to its top (the ladder), from a built-in scale or a user's file.
 
 use std::path::Path;
 
@@ -29,11 +29,11 @@ pub fn names() -> Vec<&'static str> {
     BUILT_IN.iter().map(|(name, _)| *name).chain([CONTINUOUS]).collect()
 }
 
-/// MIDI notes in rising order, evenly spread over the height of the picture.
+/// MIDI notes in rising order, evenly spread over the height of the range. A rung is an index into them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ladder {
     notes: Vec<f32>,
-    /// Every pitch between the two notes sounds.
+    /// Whether pitch glides freely between the two `notes`, with no steps.
     continuous: bool,
 }
 

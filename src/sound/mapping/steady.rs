@@ -4,9 +4,9 @@ use std::f32::consts::TAU;
 
 use crate::base::units::{approach, lerp};
 
-/// Speed is judged so slowly that a tremor's to and fro cancels in it.
+/// The cutoff of the velocity estimate. It lies below a tremor's frequency, so that tremor does not open the filter.
 const SPEED_CUTOFF_HZ: f32 = 1.0;
-/// Added to the cutoff for each picture a second.
+/// The filter's beta: how far the cutoff rises for a speed of one picture's width or height a second.
 const HZ_PER_SPEED: f32 = 9.0;
 
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ impl Steady {
         Self { place, raw: place, velocity: [0.0; 2] }
     }
 
-    /// `cutoff_hz` is the filter's at rest.
+    /// The filter after one more position. `cutoff_hz` is its minimum cutoff, which it has at rest.
     pub fn next(self, raw: [f32; 2], elapsed_s: f32, cutoff_hz: f32) -> Self {
         let share = |hz: f32| approach(elapsed_s, 1.0 / (TAU * hz));
         let velocity = [0, 1].map(|axis| {

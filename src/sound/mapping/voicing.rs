@@ -6,7 +6,8 @@ use super::palette::{Plucks, Tone};
 use crate::base::units::{db_to_gain, midi_to_hz};
 use crate::settings::{Balance, MAX_HARMONICS, Settings};
 
-/// Either pair puts one mid-grey mover with a motion of 0.5 at about -24 dBFS RMS in each ear.
+/// The levels of the tone and the string. Each balance's pair puts one mid-grey mover with a motion of 0.5
+/// at about -24 dBFS RMS in each ear.
 const CLASSIC_TONE_GAIN: f32 = 0.19;
 const CLASSIC_STRING_GAIN: f32 = 0.16;
 const EVEN_TONE_RMS: f32 = 0.125;

@@ -1,4 +1,4 @@
-//! What a performer asks for.
+//! The MIDI-like events that a performer sends to the orchestra and to MIDI outputs.
 
 use super::harmony::Chord;
 use crate::settings::Program;
@@ -6,17 +6,19 @@ use crate::sound::mapping::Place;
 
 /// The number of MIDI channels. Each is one source of sound, with a place and a level of its own.
 pub const CHANNELS: usize = 16;
-/// The default voices have this RMS at a `motion` of 1. Every level here is a share of it.
+/// The default voices have this RMS at a `motion` of 1. A world's levels are fractions of it.
 pub const FULL_RMS: f32 = 0.137;
 
 /// What each channel is for, counted from 0. The world `drums` gives each pad a channel instead.
 pub mod channel {
     pub const MOVERS: [u8; 11] = [0, 1, 2, 3, 4, 5, 6, 7, 13, 14, 15];
+    /// An exercise's short notes: its beacon, beat and reward.
     pub const CALLS: u8 = 8;
     /// General MIDI's channel 10.
     pub const DRUMS: u8 = 9;
     pub const BASS: u8 = 10;
     pub const CHORDS: u8 = 11;
+    /// The held notes of an exercise and of the posture warning.
     pub const WARNINGS: u8 = 12;
 }
 
@@ -24,7 +26,7 @@ pub mod channel {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
     Program(Program),
-    /// The key says which drum.
+    /// The General MIDI drum kit. The key says which drum.
     Kit,
     /// A drop of water, at the key's pitch.
     Bubble,
@@ -32,7 +34,7 @@ pub enum Source {
     PadFile,
 }
 
-/// A note that ends by itself, unless it is released sooner.
+/// A note-on with a length. The note ends by itself, unless it is released sooner.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Strike {
     pub source: Source,
@@ -55,29 +57,30 @@ impl Strike {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     Strike(Strike),
+    /// A note-off for this key.
     Release(u8),
-    /// Releases every note of the channel, and lets its water and its song come to rest.
+    /// All notes off on the channel. Its water also settles, and its song's sound file pauses.
     Damp,
     Place(Place),
     /// A gain from 0 to 1 on all of the channel's sound.
     Level(f32),
-    /// The water is stirred so until it is told otherwise. Both are from 0 to 1.
+    /// Sets the water's continuous sound, until the next `Stir` or `Damp`. Both values are from 0 to 1.
     Stir {
         strength: f32,
         height: f32,
     },
-    /// The song's sound file plays on, and should be about here.
+    /// Keeps the song's sound file playing. `at_s` is about where in the file it should be.
     Song {
         at_s: f32,
     },
-    /// Makes no sound. It says what the notes from here on belong to.
+    /// A silent marker of the chord to which the following notes belong.
     Chord(Chord),
 }
 
 /// One thing that happens on one channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MusicEvent {
-    /// From the time of the frame that it comes with.
+    /// When it happens, counted from the time of the frame that it comes with.
     pub delay_s: f32,
     pub channel: u8,
     pub action: Action,

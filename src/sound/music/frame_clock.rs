@@ -1,8 +1,8 @@
-//! Frames are worked on for longer or shorter, and a beat must not wobble with them.
+//! Maps the frames' times onto an output's clock, so that jitter in the time a frame takes does not reach the beat.
 
-/// The share of the way that the lag goes to each new reading: it settles in about a second of frames.
-const SETTLING: f64 = 0.03;
-/// A reading this far off is no jitter: a device or a source has stalled.
+/// The smoothing coefficient of the lag, for each frame. The lag settles in about a second.
+const SMOOTHING: f64 = 0.03;
+/// A lag this far from the smoothed one means that a device or a source has stalled, and replaces it at once.
 const JUMP_S: f64 = 0.15;
 
 /// The steady lag of another clock behind the frames' times.
@@ -18,12 +18,12 @@ impl FrameClock {
     pub fn tick(&mut self, frame_s: f64, now_s: f64) {
         let read_s = now_s - frame_s;
         let steady = self.lag_s.filter(|lag_s| (read_s - lag_s).abs() < JUMP_S);
-        self.lag_s = Some(steady.map_or(read_s, |lag_s| lag_s + SETTLING * (read_s - lag_s)));
+        self.lag_s = Some(steady.map_or(read_s, |lag_s| lag_s + SMOOTHING * (read_s - lag_s)));
         self.frame_s = frame_s;
         self.now_s = now_s;
     }
 
-    /// On the other clock. What has no delay answers a movement, and is never held back.
+    /// An event's time on the other clock. An event with no delay answers a movement, so it is played at once.
     pub fn time_of(&self, delay_s: f32) -> f64 {
         match self.lag_s {
             Some(lag_s) if delay_s > 0.0 => (self.frame_s + lag_s + f64::from(delay_s)).max(self.now_s),

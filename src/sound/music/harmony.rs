@@ -1,4 +1,4 @@
-//! The chords of a key, and the way from one to the next.
+//! The chords of a key, and a weighted random progression through them.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -8,7 +8,7 @@ use fastrand::Rng;
 use crate::sound::mapping::Mapping;
 
 const MAJOR: [u8; 7] = [0, 2, 4, 5, 7, 9, 11];
-/// A scale with fewer notes has no chords, and one with more has no mode. Both take major's.
+/// The sizes of scale that chords are built from. A smaller or larger scale gets the chords of the major scale.
 const DEGREES_OF_A_MODE: RangeInclusive<usize> = 3..=8;
 /// A chord's middle note is muddy below E3.
 const LOWEST_THIRD: u8 = 52;
@@ -16,8 +16,9 @@ const LOWEST_THIRD: u8 = 52;
 const ROOT_MOTIONS: [f32; 12] = [0.0, 2.0, 2.5, 0.7, 0.5, 4.0, 0.1, 2.0, 3.0, 3.0, 1.5, 0.7];
 /// How likely a chord is on each semitone above the key's root.
 const ROOT_WEIGHTS: [f32; 12] = [1.0, 0.7, 0.8, 1.2, 0.5, 1.5, 0.3, 1.5, 1.4, 1.2, 1.2, 0.3];
-/// Home gains this much weight with each chord that has been away from it.
-const HOMEWARD: f32 = 0.7;
+/// The tonic's weight grows by this fraction with each chord since it was last played.
+const TONIC_PULL: f32 = 0.7;
+/// A factor on the weight of the previous chord, so that two chords seldom alternate.
 const WEIGHT_OF_GOING_BACK: f32 = 0.3;
 
 /// Three pitch classes, with C as 0.
@@ -27,7 +28,7 @@ pub struct Chord {
     /// Semitones above the root.
     pub third: u8,
     pub fifth: u8,
-    /// Its key is written with flats.
+    /// Whether its name is spelt with flats, as in a flat key.
     flats: bool,
 }
 
@@ -40,12 +41,12 @@ impl Chord {
         (key + 12 - self.root) % 12
     }
 
-    /// Its notes among these, from the lowest up.
+    /// The chord's MIDI notes within this range, from the lowest up.
     pub fn keys(self, within: RangeInclusive<u8>) -> impl DoubleEndedIterator<Item = u8> {
         within.filter(move |&key| self.has(key) && (key >= LOWEST_THIRD || self.above_root(key) != self.third))
     }
 
-    /// A range that has none of its notes gives one from beside it.
+    /// The chord's note nearest to `pitch`: within the range, or outside it if the range has none.
     pub fn nearest(self, pitch: f32, within: RangeInclusive<u8>) -> u8 {
         let distance = |key: &u8| (f32::from(*key) - pitch).abs();
         let among = |keys| self.keys(keys).min_by(|a, b| distance(a).total_cmp(&distance(b)));
@@ -80,15 +81,15 @@ impl fmt::Display for Chord {
 pub struct Harmony {
     root: u8,
     degrees: Vec<u8>,
-    /// Home is the first.
+    /// The tonic is the first.
     chords: Vec<Chord>,
     now: usize,
     before: usize,
-    chords_away: f32,
+    chords_since_tonic: f32,
 }
 
 impl Harmony {
-    /// Takes up the mapping's key. A new one begins at home.
+    /// Adopts the mapping's root and scale. A change of either returns to the tonic.
     pub fn follow(&mut self, mapping: &Mapping) {
         let root = (mapping.settings.pitch.root % 12) as u8;
         let degrees = if DEGREES_OF_A_MODE.contains(&mapping.degrees.len()) { &mapping.degrees[..] } else { &MAJOR };
@@ -101,7 +102,7 @@ impl Harmony {
         self.chords[self.now]
     }
 
-    pub fn go_home(&mut self) {
+    pub fn go_to_tonic(&mut self) {
         self.go_to(0);
     }
 
@@ -110,7 +111,7 @@ impl Harmony {
             let root = self.chords[at].root;
             ROOT_MOTIONS[usize::from(self.chord().above_root(root))]
                 * ROOT_WEIGHTS[usize::from((root + 12 - self.root) % 12)]
-                * if at == 0 { 1.0 + HOMEWARD * self.chords_away } else { 1.0 }
+                * if at == 0 { 1.0 + TONIC_PULL * self.chords_since_tonic } else { 1.0 }
                 * if at == self.before { WEIGHT_OF_GOING_BACK } else { 1.0 }
         };
         let mut left = random.f32() * (0..self.chords.len()).map(weight).sum::<f32>();
@@ -124,10 +125,10 @@ impl Harmony {
     fn go_to(&mut self, chord: usize) {
         self.before = self.now;
         self.now = chord;
-        self.chords_away = if chord == 0 { 0.0 } else { self.chords_away + 1.0 };
+        self.chords_since_tonic = if chord == 0 { 0.0 } else { self.chords_since_tonic + 1.0 };
     }
 
-    /// The note of the scale that is a step from both of these, if they have one between them.
+    /// The passing note between two MIDI notes: one of the scale that is a step from both, if there is one.
     pub fn passing_key(&self, from: u8, to: u8) -> Option<u8> {
         let is_in_scale = |key: &u8| self.degrees.contains(&((key + 12 - self.root) % 12));
         (from.min(to) + 1..from.max(to))
@@ -136,8 +137,8 @@ impl Harmony {
     }
 }
 
-/// One for each degree that has a fifth in the scale, with a fourth or a second where it has no third. A scale whose first
-/// degree has no such chord has every other note stacked on each.
+/// A triad on each degree that has a perfect fifth in the scale, suspended where the scale has no third for it. If the
+/// tonic has no such chord, every degree gets one that is stacked from alternate notes of the scale.
 fn chords_of(root: u8, degrees: &[u8]) -> Vec<Chord> {
     const FLAT_MAJOR_KEYS: [u8; 5] = [5, 10, 3, 8, 1];
     let is_minor = degrees.contains(&3) && !degrees.contains(&4);

@@ -1,15 +1,15 @@
-//! The melody that one mover's path makes of a harmony, and the pace at which that harmony moves.
+//! When a mover's path plays a note and which chord tone it is, and when the chord changes in a world with no beat.
 
 use super::harmony::{Chord, Harmony};
 use super::players::Player;
 use super::turn::Turn;
 use crate::base::units::lerp;
 
-/// A hand that goes this share of the range without passing a note is given another beside its own.
+/// A hand that travels this fraction of the range without reaching another note's height plays a neighbouring one.
 const SIDEWAYS_TRAVEL: f32 = 0.04;
-/// After a pause of this length the harmony is at home again.
+/// After a pause of this length the harmony returns to the tonic.
 const PAUSE_S: f32 = 2.0;
-/// Hands count as playing for this long after they have last gone somewhere. Trembling goes nowhere.
+/// A chord's time runs on for this long after a hand last travelled. Tremor within the hysteresis is not travel.
 const PLAYING_S: f32 = 0.4;
 
 /// Why a mover is due a note.
@@ -29,9 +29,9 @@ pub struct Line {
     has_begun: bool,
     travel: f32,
     rise: f32,
-    /// The note at its height then.
+    /// The note that was at the mover's height when it last played.
     key: Option<u8>,
-    /// It plays nothing before this time, unless it begins anew.
+    /// The earliest time for its next note, unless a new movement begins.
     pub free_s: f64,
 }
 
@@ -62,7 +62,7 @@ impl Line {
         }
     }
 
-    /// `key` was the one at its height.
+    /// Records that a note was played. `key` is the note at the mover's height, even if a neighbour was played.
     pub fn played(&mut self, key: u8, free_s: f64) {
         *self = Self { key: Some(key), free_s, ..Self::default() };
     }
@@ -93,7 +93,7 @@ pub fn key_beside(key: u8, last: Option<u8>, chord: Chord, turn: &mut Turn) -> u
 #[derive(Default)]
 pub struct FreeHarmony {
     pub harmony: Harmony,
-    /// Seconds of playing for which this chord is still to last. `None` at home, before anybody has played.
+    /// Seconds of playing for which this chord is still to last. `None` on the tonic, before anybody has played.
     left_s: Option<f32>,
     idle_s: f32,
     still_s: f32,
@@ -106,14 +106,14 @@ impl FreeHarmony {
         self.idle_s = since(players.iter().any(|player| player.travel() > 0.0), self.idle_s);
         self.still_s = since(players.iter().any(|player| player.motion > 0.0), self.still_s);
         if self.still_s >= PAUSE_S || turn.in_exercise {
-            self.harmony.go_home();
+            self.harmony.go_to_tonic();
             self.left_s = None;
         } else if let Some(left_s) = self.left_s.as_mut().filter(|_| self.idle_s < PLAYING_S) {
             *left_s -= turn.elapsed_s;
         }
     }
 
-    /// Goes to the next chord if this one has had its time, which is between these lengths. Returns whether it did.
+    /// Changes chord if this one's time is up, and returns whether it did. Each lasts a random time within the limits.
     pub fn move_on(&mut self, (least_s, most_s): (f32, f32), turn: &mut Turn) -> bool {
         let is_due = self.left_s.is_some_and(|left_s| left_s <= 0.0);
         if is_due {

@@ -24,11 +24,11 @@ pub struct Performance {
     pub events: Vec<MusicEvent>,
     pub chord: Option<Chord>,
     pub progress: Option<Progress>,
-    /// It has more to play even if nothing moves.
+    /// Whether the world has more to play even if nothing moves.
     pub goes_on: bool,
 }
 
-/// A world with all that it remembers.
+/// A world's rules and all of its state.
 pub struct Performer {
     ensemble: Arc<Ensemble>,
     seed: u32,
@@ -58,7 +58,7 @@ impl Performer {
         Arc::ptr_eq(&self.ensemble, ensemble) && self.seed == seed
     }
 
-    /// As if it had played nothing yet.
+    /// Resets all state, the random generator included.
     pub fn restart(&mut self) {
         *self = Self::new(&self.ensemble, self.seed);
     }

@@ -1,4 +1,4 @@
-//! The movers as a world sees them: each with a channel, and with a place that does not tremble.
+//! The movers as a world sees them: each with a MIDI channel, and a position with hysteresis against tremor.
 
 use super::event::{CHANNELS, channel};
 use crate::base::body::PART_SHOULDERS;
@@ -6,13 +6,14 @@ use crate::base::mover::{Mover, Movers};
 use crate::settings::Area;
 use crate::sound::mapping::{Cue, Place};
 
-/// After a rest of this length, a movement is a new one.
+/// Motion after a rest of at least this length is the onset of a new movement.
 const REST_S: f32 = 0.22;
 /// A mover that has gone is kept for this long, since it may have been missed for a frame or two.
 const KEPT_S: f32 = 0.4;
-/// A hand may tremble by this share of the range each way and go nowhere, and always by this share of the picture.
-const SLACK: f32 = 0.025;
-const LEAST_PICTURE_SLACK: f32 = 0.008;
+/// The hysteresis of a player's position, each way, as a fraction of the range. A tremor within it plays no notes.
+const HYSTERESIS: f32 = 0.025;
+/// The least hysteresis as a fraction of the picture, since a small range magnifies the tracker's noise.
+const LEAST_PICTURE_HYSTERESIS: f32 = 0.008;
 /// A person's hands play over about this many widths of their shoulders.
 const SHOULDERS_A_SPAN: f32 = 3.0;
 
@@ -21,18 +22,18 @@ const SHOULDERS_A_SPAN: f32 = 3.0;
 pub struct Player {
     pub id: u32,
     pub channel: u8,
-    /// Its `motion` against the range. It is 0 at rest, and out of sight.
+    /// The mover's `motion`, relative to the range. It is 0 at rest and while the mover is out of sight.
     pub motion: f32,
     pub place: Place,
     /// Its place in the picture with nothing smoothed. `None` while it is out of sight.
     pub seen_at: Option<[f32; 2]>,
-    /// The height that it has to play in, in picture heights.
+    /// The height that it plays in, in picture heights: the range's, or the person's reach if that is less.
     pub span: f32,
-    /// Shares of the range, from its top left. The mover drags them along as on a slack string.
+    /// Its position as fractions of the range, from the top left, after the hysteresis of `HYSTERESIS`.
     pub shares: [f32; 2],
-    /// How far those have gone with this frame.
+    /// The change of `shares` in this frame.
     pub step: [f32; 2],
-    /// The note of the scale that the voices would play.
+    /// The MIDI note of the scale at its height, which it would play if there were no world.
     pub ladder_key: u8,
     /// This is its first frame on this channel.
     pub is_new: bool,
@@ -40,7 +41,7 @@ pub struct Player {
     pub begins: bool,
     pub still_s: f32,
     unseen_s: f32,
-    /// What it has played last.
+    /// The MIDI note that it played last.
     pub key: Option<u8>,
 }
 
@@ -86,19 +87,19 @@ impl Player {
         self.begins = self.motion > 0.0 && self.still_s >= REST_S;
         let sides = [range.width(), range.height()];
         for (axis, share) in range.shares(cue.steadied).into_iter().enumerate() {
-            let slack = SLACK.max(LEAST_PICTURE_SLACK / sides[axis]).min(4.0 * SLACK);
-            let dragged = self.shares[axis].clamp(share - slack, share + slack);
-            self.step[axis] = if self.motion > 0.0 { dragged - self.shares[axis] } else { 0.0 };
-            self.shares[axis] = dragged;
+            let hysteresis = HYSTERESIS.max(LEAST_PICTURE_HYSTERESIS / sides[axis]).min(4.0 * HYSTERESIS);
+            let held = self.shares[axis].clamp(share - hysteresis, share + hysteresis);
+            self.step[axis] = if self.motion > 0.0 { held - self.shares[axis] } else { 0.0 };
+            self.shares[axis] = held;
         }
     }
 }
 
-/// Who has which channel. A mover for whom none can be freed is not heard.
+/// Allocates channels to movers. A mover for which no channel can be freed is not heard.
 #[derive(Default)]
 pub struct Players {
     pub list: Vec<Player>,
-    /// When each channel was last taken, counted in frames, so that a note can ring out before its channel moves.
+    /// The frame in which each channel was last in use. The oldest is reused first, so that notes ring out in place.
     last_taken: [u64; CHANNELS],
     frames: u64,
 }
@@ -134,7 +135,8 @@ impl Players {
         }
     }
 
-    /// In the channel that has been free for longest. One who moves may also take that of one who has rested.
+    /// Adds a player on the channel that has been free for longest, and returns its index.
+    /// If none is free, a mover in motion steals the channel of the player that has rested longest.
     fn assign_channel(&mut self, cue: &Cue, range: Area) -> Option<usize> {
         let is_free = |channel: &u8| self.list.iter().all(|player| player.channel != *channel);
         let free =

@@ -1,19 +1,20 @@
-//! The sounds of an exercise and of the posture, on instruments that no world's hand has.
+//! An exercise's sounds and the posture warning within a world, on instruments that no world uses for a hand.
 
 use super::event::{Action, Source, Strike, channel};
 use super::turn::Score;
 use crate::settings::Program;
 use crate::sound::mapping::{Cue, Note};
 
-/// Celesta and clarinet.
+/// Celesta for an exercise's short notes (calls), and clarinet for held ones (warnings).
 pub const PROGRAMS: [Program; 2] = [Program(8), Program(71)];
-/// A struck call needs longer than a voice's to be heard as a pitch.
+/// A call's least length. The celesta needs longer than the default voices to be heard as a pitch.
 const SHORTEST_CALL_S: f32 = 0.3;
 const CALL_LEVEL: f32 = 0.6;
-/// It is released by its cue long before.
+/// The nominal length of a held note. It is released when its cue ends, long before this.
 const LONGEST_WARNING_S: f32 = 600.0;
 /// A held note is struck again when it should be this many times as loud or as soft.
 const LEVEL_CHANGE: f32 = 2.0;
+/// A cue with less amplitude than this holds no note.
 const FAINTEST: f32 = 0.02;
 
 /// The keys that are held for cues, each with its level.

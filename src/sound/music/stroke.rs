@@ -1,4 +1,4 @@
-//! Finds a downward stroke in the air, and says when it will turn before it does.
+//! Finds a downward stroke in the air, and predicts the moment at which the hand will turn.
 //!
 //! Dahl (2014) found that the beat which a player means lies in the braking, and that the turn comes late. So the turn is
 //! foreseen from the rise and fall of the speed, and the hit is placed a fixed time before it, between frames.
@@ -7,23 +7,26 @@ use std::f32::consts::FRAC_PI_2;
 
 use crate::base::units::lerp;
 
-/// Speeds are in spans a second, downwards. A stroke reaches the first, and a descent begins with the second.
+/// The downward speed that a stroke must reach, in spans a second. A span is the height that the hand plays in.
 const LEAST_PEAK_SPEED: f32 = 0.45;
+/// The downward speed, in spans a second, above which a descent is under way.
 const DESCENDING_SPEED: f32 = 0.08;
-/// In spans. Less is a tremor.
+/// A stroke's least depth, in spans. A shallower descent is tremor.
 const LEAST_DEPTH: f32 = 0.035;
 /// The hit comes this long before the turn. Any longer, and the frames of a quick stroke would come too late for it.
 const LEAD_S: f32 = 0.02;
-/// From the peak to the turn, over the time from half the speed to the peak: 1.5 for a sine, 1.85 for least jerk.
+/// The time from peak speed to the turn, divided by the time from half speed to the peak. It is 1.5 for a sine, and
+/// 1.85 for a minimum-jerk movement.
 const BRAKING_OVER_RISE: f32 = 1.67;
-/// A slow stroke's speed wavers near its peak, so it must have fallen to this share. A quick one cannot wait for that.
+/// A slow stroke's speed wavers near its peak, so it counts as braking only below this fraction of the peak.
 const BRAKED_SHARE: f32 = 0.85;
+/// A stroke that rises from half speed to its peak within this time is too quick to wait for `BRAKED_SHARE`.
 const QUICK_RISE_S: f32 = 0.075;
-/// A descent that lasts longer than this before it brakes is judged by its end alone.
+/// How long samples of speed are kept. A longer descent is judged by its end alone.
 const LONGEST_DESCENT_S: f32 = 1.0;
 
 pub struct Hit {
-    /// From the frame in which it is found.
+    /// The onset, counted from the frame in which the hit is found.
     pub delay_s: f32,
     pub peak_speed: f32,
     /// How much further the hand will go, in spans.
@@ -45,7 +48,7 @@ pub struct StrokeFinder {
     /// The descent so far, after the sample before it.
     samples: Vec<Sample>,
     depth: f32,
-    /// This descent has had its hit.
+    /// Whether this descent has already given a hit.
     is_spent: bool,
 }
 
@@ -76,7 +79,7 @@ impl StrokeFinder {
         hit
     }
 
-    /// `None` while the next frame will still be soon enough.
+    /// The hit of the current descent. `None` if there is none, or if it can wait for the next frame.
     fn hit(&self, frame_s: f32) -> Option<Hit> {
         let samples = &self.samples;
         let top = (0..samples.len()).max_by(|&a, &b| samples[a].speed.total_cmp(&samples[b].speed))?;
@@ -93,7 +96,7 @@ impl StrokeFinder {
         if share > BRAKED_SHARE && rise_s > QUICK_RISE_S {
             return None;
         }
-        // Early on the braking is taken to mirror the rise. The more of it is seen, the more it speaks for itself.
+        // The turn is predicted from the rise time at first, and more from the measured braking as the speed falls.
         let mirrored_s = peak.time_s + BRAKING_OVER_RISE * rise_s;
         let continued_s = peak.time_s + (last.time_s - peak.time_s) * FRAC_PI_2 / share.acos();
         let turn_s = lerp(mirrored_s, continued_s, (2.0 * (1.0 - share)).min(1.0));

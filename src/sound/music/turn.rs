@@ -1,4 +1,4 @@
-//! One frame, as a world is given it.
+//! What a world is given for one frame, and the score to which it writes that frame's events.
 
 use std::ops::RangeInclusive;
 
@@ -11,7 +11,7 @@ use crate::base::units::lerp;
 use crate::settings::Program;
 use crate::sound::mapping::{Mapping, Place};
 
-/// The events of a frame, and what the channels have been told before it.
+/// The events of a frame. It remembers each channel's level and place, so that only changes are sent.
 pub struct Score {
     pub events: Vec<MusicEvent>,
     pub chord: Option<Chord>,
@@ -20,7 +20,7 @@ pub struct Score {
 }
 
 impl Score {
-    /// It begins by ending whatever was played before.
+    /// A new score begins with all notes off on every channel.
     pub fn new() -> Self {
         let events =
             (0..CHANNELS as u8).map(|channel| MusicEvent { delay_s: 0.0, channel, action: Action::Damp }).collect();
@@ -47,7 +47,7 @@ impl Score {
         }
     }
 
-    /// Returns whether it is another than the last.
+    /// Returns whether the chord has changed.
     pub fn set_chord(&mut self, delay_s: f32, chord: Chord) -> bool {
         let is_new = self.chord.replace(chord) != Some(chord);
         if is_new {
@@ -74,7 +74,7 @@ impl Turn<'_> {
         Source::Program(self.mapping.settings.music.instrument.unwrap_or(own))
     }
 
-    /// From the bottom of the range to its top.
+    /// The MIDI notes at the bottom of the range and at its top.
     pub fn keys(&self) -> RangeInclusive<u8> {
         let notes = self.mapping.ladder.notes();
         notes[0].round() as u8..=notes[notes.len() - 1].round() as u8
@@ -88,12 +88,12 @@ impl Turn<'_> {
         self.random.f32() < share
     }
 
-    /// No two notes are struck quite alike.
+    /// Humanises a note's level, by up to 13 % either way.
     pub fn touch(&mut self, level: f32) -> f32 {
         level * self.between(0.87, 1.13)
     }
 
-    /// What is due before this time must be sent now, since the next frame may come too late for it.
+    /// The end of the look-ahead. An event due before it is sent now, since the next frame may come too late.
     pub fn horizon_s(&self) -> f64 {
         self.time_s + f64::from((2.0 * self.elapsed_s).clamp(0.07, 0.5))
     }
@@ -103,12 +103,12 @@ impl Turn<'_> {
     }
 }
 
-/// The sum of the squares of their motions, as which the default voices' power goes.
+/// The sum of the squares of the players' motions. The default voices' power is proportional to it.
 pub fn power_of(players: &[Player]) -> f32 {
     players.iter().map(|player| player.motion * player.motion).sum()
 }
 
-/// Where the movement is on the whole, if there is any.
+/// The players' mean place, weighted by power. `None` if nobody moves.
 pub fn centre_of(players: &[Player]) -> Option<Place> {
     let power = power_of(players);
     let mean = |of: fn(&Place) -> f32| players.iter().map(|p| of(&p.place) * p.motion * p.motion).sum::<f32>() / power;

@@ -5,12 +5,13 @@ use crate::settings::{Program, Settings};
 use crate::sound::mapping::Place;
 use crate::sound::music::{Action, MusicEvent, Performance, Source, Strike};
 
-/// Seven frames, at thirty a second.
+/// The time between beats at a `picture.speed` of 1: seven frames, at thirty a second.
 const BEAT_S: f64 = 7.0 / 30.0;
-/// A beat that has been missed by more, because frames have, is left out.
+/// If a beat is later than this, because frames were dropped, the beat starts again from the current frame.
 const LATE_S: f64 = 0.05;
+/// Beats are scheduled one frame interval ahead, but no further than this.
 const LONGEST_STEP_S: f64 = 1.0;
-/// The C of each part's octave, from the top down.
+/// The column is cut into four parts. This is the MIDI note of C in each part's octave, from the top down.
 const OCTAVES: [u8; 4] = [84, 72, 60, 48];
 /// Scriabin's circle of fifths from C, as hue, saturation and value: red, orange, yellow, green, sky blue, blue, bright
 /// blue, violet, lilac, flesh, rose and deep red.
@@ -28,16 +29,16 @@ const CIRCLE: [(f32, f32, f32); 12] = [
     (335.0, 0.5, 0.95),
     (352.0, 0.9, 0.45),
 ];
-/// So many degrees of hue are as far as all of the saturation or of the value.
+/// In the distance between colours, this much hue counts as much as the whole range of saturation or of value.
 const HUE_SCALE_DEG: f32 = 50.0;
-/// A part keeps its note until another colour is nearer by this much.
-const HOLD: f32 = 0.06;
-/// A paler colour has no hue to go by. It is sky blue if it is light, and otherwise blue.
+/// Hysteresis: a part keeps its note until another colour is nearer by this distance.
+const HYSTERESIS: f32 = 0.06;
+/// A colour with less saturation than this is grey. It plays as sky blue from a value of `LIGHT_GREY`, or else as blue.
 const GREY_SATURATION: f32 = 0.07;
 const LIGHT_GREY: f32 = 0.55;
 const SKY_BLUE: usize = 4;
 const BLUE: usize = 5;
-/// A tunnel is silent.
+/// A colour with a lower value than this is a rest, so that a tunnel is silent.
 const BLACK: f32 = 0.07;
 const CHANNEL_LEVEL: f32 = 0.35;
 /// A new note's level from black to white, and the share of it that a note has when it is only repeated.
@@ -96,7 +97,7 @@ fn mean_of(pixels: &[[u8; 3]]) -> Hsv {
     Hsv::of([0, 1, 2].map(|at| pixels.iter().map(|pixel| f32::from(pixel[at])).sum::<f32>() / pixels.len() as f32))
 }
 
-/// Its place on the circle.
+/// The index in `CIRCLE` of the nearest colour.
 fn nearest(colour: Hsv, last: Option<usize>) -> usize {
     if colour.saturation < GREY_SATURATION {
         return if colour.value >= LIGHT_GREY { SKY_BLUE } else { BLUE };
@@ -104,7 +105,7 @@ fn nearest(colour: Hsv, last: Option<usize>) -> usize {
     let distance = |&at: &usize| {
         let (hue_deg, saturation, value) = CIRCLE[at];
         let apart = (colour.degrees_from(hue_deg) / HUE_SCALE_DEG).hypot(colour.saturation - saturation);
-        apart.hypot(colour.value - value) - if last == Some(at) { HOLD } else { 0.0 }
+        apart.hypot(colour.value - value) - if last == Some(at) { HYSTERESIS } else { 0.0 }
     };
     (0..CIRCLE.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
 }

@@ -14,12 +14,12 @@ use crate::settings::{PictureMode, WholePicture};
 /// What the sines are to play, until the next frame.
 pub enum Sight {
     Scan(Snapshot),
-    /// From the bottom up.
+    /// A motiongram's rows, from the bottom up.
     Rows(Box<[RowSound; SCAN_ROWS]>),
 }
 
 impl Sight {
-    /// `None` too for a glance that was taken for another mode, as the first after a change may be.
+    /// `None` in a mode with no sines, and for a glance taken for another mode, as the first after a change may be.
     pub fn of(glance: &Glance, settings: &WholePicture) -> Option<Self> {
         match (glance, settings.mode) {
             (Glance::Whole(picture), PictureMode::Scan) => Some(Self::Scan(Snapshot::of(picture, settings))),

@@ -5,10 +5,11 @@ use std::f32::consts::SQRT_2;
 use crate::base::glance::{RowMotion, SCAN_ROWS};
 use crate::sound::music::FULL_RMS;
 
-/// Loudness goes by the logarithm of the rows' RMS difference, in levels, from about the first of these to the second.
+/// The RMS frame difference, in grey levels, above which the amplitude grows with its logarithm.
 const KNEE_LEVELS: f32 = 0.15;
+/// The RMS frame difference, in grey levels, that gives the full amplitude.
 const FULL_LEVELS: f32 = 40.0;
-/// Sines around 3 kHz are louder than the voices at the same RMS.
+/// The sines' greatest RMS, as a fraction of the voices'. Sines around 3 kHz are louder at the same RMS.
 const SHARE_OF_FULL: f32 = 0.6;
 const AZIMUTH_SPAN_DEG: f32 = 180.0;
 
@@ -18,7 +19,7 @@ pub struct RowSound {
     pub azimuth_deg: f32,
 }
 
-/// From the bottom up. Among themselves the amplitudes are as the differences are.
+/// Each sine's sound, from the bottom up. The amplitudes are proportional to the rows' frame differences.
 pub fn sounds_of(rows: &[RowMotion]) -> [RowSound; SCAN_ROWS] {
     let mut sounds = [RowSound::default(); SCAN_ROWS];
     let per_sine = (rows.len() / SCAN_ROWS).max(1);

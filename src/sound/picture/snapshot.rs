@@ -8,10 +8,13 @@ use crate::settings::WholePicture;
 
 const COLOUR_COLUMNS: usize = 40;
 pub const COLOUR_ROWS: usize = 24;
+/// The brightest of the sixteen greys.
 const WHITE: u8 = 15;
+/// The step in level from one grey to the next.
 const DB_A_GREY: f32 = 2.0;
-/// In colour, whatever is darker than this grey is black, and whatever is paler than this is white.
+/// In a colour scan, a pixel that is darker than this grey is black.
 const DARKEST_INK: u8 = 3;
+/// In a colour scan, a pixel with less saturation than this is white.
 const LEAST_SATURATION: f32 = 0.3;
 /// A coloured cell is black only if this share of it is, so that a thin line is heard.
 const BLACK_SHARE: f32 = 0.85;
@@ -109,7 +112,7 @@ fn grey_of(level: f32) -> u8 {
     (level + 0.5) as u8 / 16
 }
 
-/// With its negative taken and its contrast raised, as the settings say.
+/// The picture's pixels, inverted and with their contrast raised, as the settings say.
 fn adjusted(picture: &RgbImage, settings: &WholePicture) -> Vec<[f32; 3]> {
     let mut colours: Vec<[f32; 3]> = picture.pixels().map(|pixel| pixel.0.map(f32::from)).collect();
     if settings.negative {
@@ -129,7 +132,7 @@ fn adjusted(picture: &RgbImage, settings: &WholePicture) -> Vec<[f32; 3]> {
     colours
 }
 
-/// The ink that has most of the light in these colours, as bright as it is on average where it lies.
+/// The cell for these pixels: the ink with the greatest total brightness, at the mean brightness of its own pixels.
 fn commonest<'a>(colours: impl Iterator<Item = &'a [f32; 3]>) -> Cell {
     let mut tallies = [(0u32, 0u32); Ink::ALL.len()];
     let mut pixels = 0.0;

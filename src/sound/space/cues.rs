@@ -16,13 +16,13 @@ const PINNA: [(f32, f32, f32, f32); 5] = [
     (0.25, 5.0, 13.0, 0.5),
 ];
 
-/// In radians. A sound behind is folded to the front, which is all that these formulas know.
+/// The azimuth in radians. A sound behind is mirrored to the front, since these formulas hold only there.
 fn frontal(place: Place) -> f32 {
     let wrapped = (place.azimuth_deg + 180.0).rem_euclid(360.0) - 180.0;
     if wrapped.abs() > 90.0 { 180f32.copysign(wrapped) - wrapped } else { wrapped }.to_radians()
 }
 
-/// In degrees, between the source and an ear that lies level at this azimuth.
+/// The angle between the source and an ear that lies in the horizontal plane at this azimuth.
 pub fn incidence_deg(place: Place, ear_azimuth_deg: f32) -> f32 {
     let cosine = f64::from(place.elevation_deg).to_radians().cos()
         * f64::from(place.azimuth_deg - ear_azimuth_deg).to_radians().cos();
@@ -56,16 +56,16 @@ pub fn gains(space: &Space, place: Place) -> [f32; 2] {
     }
 }
 
-/// Brown and Duda (1998), by the bilinear transform.
+/// Brown and Duda's (1998) head-shadow filter, by the bilinear transform.
 pub fn head_shadow(space: &Space, incidence_deg: f32, rate_hz: f32) -> Filter {
     let alpha = 1.05 + 0.95 * (incidence_deg * 180.0 / 150.0).to_radians().cos();
-    // Exact at this frequency, which shares the transform's error out over the band that matters.
+    // The transform is prewarped to this frequency, which spreads its error over the band that matters.
     let matched = PI * 5000f32.min(0.2 * rate_hz);
     let k = 2.0 * matched / (matched / rate_hz).tan() / (2.0 * space.speed_of_sound / space.radius_m());
     Filter { now: (1.0 + alpha * k) / (1.0 + k), last: (1.0 - alpha * k) / (1.0 + k), feedback: (k - 1.0) / (k + 1.0) }
 }
 
-/// The sound once more, later and scaled.
+/// A delayed and scaled copy of the sound.
 #[derive(Clone, Copy)]
 pub struct Echo {
     pub delay_s: f32,

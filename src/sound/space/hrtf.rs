@@ -9,15 +9,16 @@ use crate::base::cores::{cores, share_out};
 use crate::base::dsp::Resampling;
 use crate::sound::mapping::Place;
 
-/// Of a response, with its delay. What comes later must be too faint to matter.
+/// The length to which a response is cut, its delay included.
 pub const LONGEST_S: f32 = 0.024;
+/// The fraction of a response's energy that may be cut off. A file that would lose more is refused.
 const NEGLIGIBLE_ENERGY: f32 = 0.01;
 /// Silence before a response that is to be resampled, so that the ringing ahead of its first sample is kept.
 const RUN_UP_FRAMES: usize = 16;
 
 /// What the two ears received from one place.
 pub struct Measurement {
-    /// Ahead, left, up.
+    /// A unit vector towards the source: ahead, left, up.
     direction: [f32; 3],
     distance_m: f32,
     pub ears: [EarResponse; 2],
@@ -52,7 +53,7 @@ impl Hrtf {
                     1000.0 * LONGEST_S
                 );
                 let padded = [&vec![0.0; if ratio == 1.0 { 0 } else { RUN_UP_FRAMES }], kept].concat();
-                // More taps must each be smaller, for the same gain.
+                // Resampling changes the number of taps, so they are scaled to keep the filter's gain.
                 let taps = resampling.apply(&padded)?.into_iter().map(|tap| tap / ratio as f32).collect();
                 Ok(EarResponse { taps, delay_s })
             };
@@ -71,7 +72,7 @@ impl Hrtf {
         self.0.iter().any(|measurement| (measurement.distance_m / self.0[0].distance_m - 1.0).abs() > 0.2)
     }
 
-    /// By direction, and then by distance.
+    /// The measurement nearest in direction, and among those the nearest in distance.
     pub fn nearest(&self, place: Place) -> &Measurement {
         let (sin, cos) = place.azimuth_deg.to_radians().sin_cos();
         let (up, level) = place.elevation_deg.to_radians().sin_cos();

@@ -9,8 +9,9 @@ use super::{Hrtf, cues, hrtf, sphere};
 use crate::settings::{DistanceModel, ElevationModel, LevelLaw, Space};
 use crate::sound::mapping::Place;
 
-/// Room for a measured response, the sphere, the floor's echo, and the rest.
+/// A response's capacity: a measured response, the sphere's, 5 ms for the floor's echo, and 4 ms for delays and tails.
 pub const LONGEST_RESPONSE_S: f32 = hrtf::LONGEST_S + sphere::LENGTH_S + 0.005 + 0.004;
+/// The gain of the floor's echo, relative to the direct sound.
 const FLOOR_GAIN: f32 = 0.3;
 
 /// The models of direction and distance that the settings choose, ready to make responses.
@@ -29,7 +30,7 @@ impl Models {
         Self { space: space.clone(), rate_hz: rate_hz as f32, hrtf, near_field: NearField::new(), sphere: None }
     }
 
-    /// For a source that stays at this place.
+    /// The models for a source that stays at this place, with the sphere's exact response if that is chosen.
     pub fn fixed_at(&self, place: Place) -> Self {
         let mu_per_hz = std::f32::consts::TAU * self.space.radius_m() / self.space.speed_of_sound;
         let exact = |side: f32| {
@@ -47,7 +48,7 @@ impl Models {
         (place.distance_m / self.space.radius_m()).max(LEAST_RHO)
     }
 
-    /// It allocates nothing.
+    /// Builds both ears' responses for this place. It allocates nothing, so the audio thread may call it.
     pub(super) fn respond(&self, place: Place, responses: &mut [Response; 2], scratch: &mut Response) {
         let space = &self.space;
         let rate_hz = self.rate_hz;

@@ -8,10 +8,11 @@ use crate::base::units::{db_to_gain, lerp};
 
 /// The ears lie this far round from straight ahead.
 pub const EAR_AZIMUTH_DEG: f32 = 100.0;
-/// In head radii. Nearer than this the fits have poles.
+/// The least distance of a source, in head radii. Nearer than this the fitted curves have poles.
 pub const LEAST_RHO: f32 = 1.25;
+/// The radius of the head for which the coefficients were fitted.
 const FITTED_RADIUS_M: f32 = 0.0875;
-/// Far away, two of the fits for the corner go negative. By then the shelf is flat.
+/// The shelf's least corner frequency. Two of its fits go negative for a distant source, where the shelf is flat.
 const LOWEST_CORNER_HZ: f32 = 200.0;
 
 /// The coefficients for every 10 degrees: `p11 p21 q11 q21`, `p12 p22 q12 q22`, `p13 p23 p33 q13 q23`.

@@ -50,7 +50,7 @@ impl Response {
         self.used = 0..0;
     }
 
-    /// Adds the sound once more, this late and this strong.
+    /// Adds an impulse with this fractional delay and gain.
     pub fn add_echo(&mut self, delay_frames: f32, gain: f32) {
         let start = (delay_frames as usize).min(self.taps.len() - KERNEL_FRAMES);
         let position = delay_frames.fract() + LEAD_FRAMES as f32;

@@ -6,7 +6,7 @@ use super::{Models, Stereo};
 use crate::sound::mapping::Place;
 use crate::sound::synth::{BLOCK_FRAMES, Block, Ramp, across_block};
 
-/// A cross-fade is long enough to hide a change of model, and short enough to follow a fast hand.
+/// The cross-fade between responses: long enough to hide a change of model, and short enough to follow a fast hand.
 const FADE_S: f32 = 0.005;
 
 /// Turns one voice's channel into what each ear hears, wherever the voice goes.
@@ -21,7 +21,7 @@ pub struct Spatialiser {
     scratch: Response,
     fade_blocks: usize,
     fade_blocks_left: usize,
-    /// The responses are of another place, or of other settings.
+    /// Whether the place or the settings have changed since the responses were built.
     stale: bool,
 }
 

@@ -1,11 +1,12 @@
-//! The exact response of a rigid sphere to a near source, over that to a far one (Duda and Martens, 1998).
+//! The exact response of a rigid sphere to a near source, divided by that to a far one (Duda and Martens, 1998).
 
 use realfft::num_complex::Complex64;
 
 use crate::base::dsp::{Complex32, Fft};
 
-/// Of the filter that carries it.
+/// The length of the FIR filter that approximates the response.
 pub const LENGTH_S: f32 = 0.022;
+/// The series is cut off after this many terms if it has not converged.
 const MOST_TERMS: u32 = 2000;
 
 /// `rho` is the distance in radii, and `mu` the sphere's circumference in wavelengths.
@@ -43,7 +44,7 @@ pub fn near_over_far(rho: f64, mu: f64, incidence_deg: f64) -> f64 {
     near.norm() / far.norm()
 }
 
-/// The minimum-phase filter with that gain, by way of the cepstrum.
+/// The minimum-phase filter with the gain of [`near_over_far`], by way of the cepstrum.
 pub fn impulse_response(rho: f32, incidence_deg: f32, mu_per_hz: f32, rate_hz: f32) -> Vec<f32> {
     let length = (LENGTH_S * rate_hz) as usize;
     let size = (4 * length).next_power_of_two();

@@ -14,18 +14,21 @@ use crate::sound::music::turn::{Turn, power_of};
 /// Vibraphone.
 pub const LEAD: Program = Program(11);
 const LEAD_CHANNEL_LEVEL: f32 = 0.514;
-/// A note of the lead stands for this much movement. The backing has the rest of its energy.
+/// A lead note has the energy of the default voices for this long. The backing supplies the rest of the energy.
 const NOTE_WORTH_S: f32 = 0.3;
+/// A lead note's length, in sixteenths.
 const LEAD_STEPS: f32 = 3.0;
+/// A lead note's least level, so that the slowest movement is heard.
 const SOFTEST: f32 = 0.1;
-/// A slower hand plays on the eighths alone.
+/// The `motion` from which a hand plays sixteenths. A slower hand plays only on the eighths.
 const SIXTEENTHS_MOTION: f32 = 0.45;
-/// The backing's level follows the movement in the first time, and its layers in the second.
+/// The time constant, in bars, with which the backing's level follows the movement.
 const LEVEL_BARS: f32 = 0.3;
+/// The time constant, in bars, of the activity that brings the backing's layers in and out.
 const ACTIVITY_BARS: f32 = 1.0;
-/// With the last notes' ring, it is silent within two bars.
+/// The band stops after this many bars of stillness, so that its last notes have died away within two.
 const LAST_STILL_BARS: f32 = 1.0;
-/// A step that has been missed by more, because frames have, is left out.
+/// A sixteenth that is later than this, because frames were dropped, is skipped.
 const LATE_S: f64 = 0.03;
 
 /// The next sixteenth that has not been played.
@@ -67,7 +70,7 @@ impl WorldRules for Band {
             self.clock = None;
         } else if self.clock.is_none() && power > 0.0 {
             self.clock = Some(Clock { step: 0, time_s: turn.time_s });
-            self.harmony.go_home();
+            self.harmony.go_to_tonic();
         }
         while let Some(clock) = self.clock.take_if(|clock| clock.time_s < turn.horizon_s()) {
             if clock.time_s > turn.time_s - LATE_S {
@@ -87,7 +90,7 @@ impl Band {
         let in_bar = clock.step % STEPS_A_BAR;
         if in_bar == 0 && clock.step > 0 {
             if self.still_s > 2.0 * step_s {
-                self.harmony.go_home();
+                self.harmony.go_to_tonic();
             } else {
                 self.harmony.move_on(turn.random);
             }

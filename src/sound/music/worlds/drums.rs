@@ -10,15 +10,17 @@ use crate::sound::music::stroke::StrokeFinder;
 use crate::sound::music::turn::{Turn, power_of};
 
 const CHANNEL_LEVEL: f32 = 0.75;
-/// A cymbal rings for as long as its key is held.
+/// The length of every hit's note. A cymbal rings only for as long as its key is held.
 const RING_S: f32 = 2.0;
-/// One hand cannot strike twice in less, and a stroke that has just entered a pad is one hit.
+/// The least time between one hand's hits. No hand strikes faster.
 const SHORTEST_GAP_S: f64 = 0.1;
+/// After a pad has sounded on being entered, strokes are ignored for this long, so that one movement is one hit.
 const ENTRY_GAP_S: f64 = 0.35;
-/// A pad is left only by this share of the range, so that a hand on its edge does not rattle.
-const EDGE: f32 = 0.025;
+/// The hysteresis of a pad's edge, as a fraction of the range, so that a hand on the edge does not retrigger it.
+const EDGE_HYSTERESIS: f32 = 0.025;
+/// The least level of a pad that sounds on being entered, so that a slow hand is heard.
 const SOFTEST_ENTRY: f32 = 0.3;
-/// In MIDI, a pad with a file is this key, a bongo, or one of those above it.
+/// In MIDI, a pad with a sound file is sent as this drum key (a bongo) plus the pad's index.
 const FIRST_FILE_KEY: u8 = 60;
 
 /// What is remembered of one mover.
@@ -26,7 +28,7 @@ const FIRST_FILE_KEY: u8 = 60;
 struct Stick {
     strokes: StrokeFinder,
     inside: Option<usize>,
-    /// It strikes nothing before this time.
+    /// The earliest time for its next stroke.
     free_s: f64,
 }
 
@@ -72,14 +74,20 @@ impl WorldRules for Drums {
 }
 
 impl Stick {
-    /// The pad that it has just come into.
+    /// The pad that the mover has entered in this frame, if any.
     fn enter(&mut self, pads: &[Pad], [x, y]: [f32; 2]) -> Option<usize> {
         let found = Pad::at(pads, [x, y]);
         let is_held = self.inside.and_then(|at| pads.get(at)).is_some_and(|pad| {
             let Area { left, top, right, bottom } = pad.area;
-            Area { left: left - EDGE, top: top - EDGE, right: right + EDGE, bottom: bottom + EDGE }.contains(x, y)
+            Area {
+                left: left - EDGE_HYSTERESIS,
+                top: top - EDGE_HYSTERESIS,
+                right: right + EDGE_HYSTERESIS,
+                bottom: bottom + EDGE_HYSTERESIS,
+            }
+            .contains(x, y)
         });
-        // A pad that lies over the one it is in has no edge of that one to cross.
+        // A pad drawn on top of the current one is entered at once, without leaving the current one.
         let lies_over =
             found > self.inside && self.inside.and_then(|at| pads.get(at)).is_some_and(|pad| pad.area.contains(x, y));
         if is_held && !lies_over {
@@ -90,7 +98,7 @@ impl Stick {
     }
 }
 
-/// The trim is on the channel, so that how hard a drum is struck depends on the stroke alone.
+/// The loudness correction goes on the channel's level, so that the velocity depends on the stroke alone.
 fn hit(pad: usize, player: &Player, delay_s: f32, level: f32, dynamics: &mut Dynamics, turn: &mut Turn) {
     let channel = pad as u8;
     let (source, key) = match turn.mapping.settings.music.pads[pad].sound {

@@ -1,4 +1,4 @@
-//! The band's backing: patterns for bass, keys and drums, of which each phrase draws new ones.
+//! The band's backing: patterns for bass, keys and drums, which are chosen at random for each phrase.
 
 use crate::base::units::lerp;
 use crate::settings::Program;
@@ -18,14 +18,14 @@ pub const KEYS: Source = Source::Program(Program(4));
 const BASS_PATTERNS: [&[u8; 16]; 5] =
     [b"1-----1-5---1---", b"1-----5-1-----5-", b"1--1--5-8---5---", b"1---..1-1-5-8-5-", b"1-----..1-1-5---"];
 const SPARSE_BASS: &[u8; 16] = b"1-------5-----..";
-/// Elsewhere `X` is an accent, `x` a plain note and `o` a soft one.
+/// In the patterns for keys and drums, `X` is an accent, `x` a plain note and `o` a soft one.
 const KEYS_PATTERNS: [&[u8; 16]; 5] =
     [b"X-----x-----....", b"..x-..X---..x-..", b"X--o--x---..o-..", b"....X---..x-..o-", b"X-------..o-x---"];
 const HAT_PATTERNS: [&[u8; 16]; 3] = [b"X.o.x.o.X.o.x.o.", b"x.X.x.X.x.X.x.Xo", b"X.oox.o.X.oox.o."];
 const KICK_PATTERNS: [&[u8; 16]; 4] =
     [b"X.......X.x.....", b"X.....x.X.......", b"X..x....X.....o.", b"X.....x...X....."];
 const SNARE_PATTERNS: [&[u8; 16]; 3] = [b"....X.......X...", b"....X..o....X...", b"....X.......X..o"];
-/// The last beat of a phrase may be one of these, as keys of the kit.
+/// Drum fills for the last beat of a phrase, as four General MIDI drum keys each.
 const FILLS: [[u8; 4]; 3] = [[38, 38, 47, 43], [50, 47, 47, 43], [38, 50, 38, 45]];
 const FILL_CHANCE: f32 = 0.6;
 
@@ -33,7 +33,7 @@ const KICK: u8 = 36;
 const SNARE: u8 = 38;
 const HAT: u8 = 42;
 const LOWEST_BASS: u8 = 31;
-/// The keys' lowest note lies from one of these up, so that each phrase has another inversion.
+/// The lowest MIDI note allowed to the electric piano. Each phrase picks one, which varies the chords' inversions.
 const KEYS_FLOORS: [u8; 3] = [52, 55, 57];
 
 /// The motion, over the last bar or so, with which each layer comes in.
@@ -64,7 +64,7 @@ pub struct Groove {
     kick: usize,
     snare: usize,
     fill: Option<usize>,
-    /// As it was on the last beat, since layers come and go on beats.
+    /// The activity at the last beat, since layers enter and leave only on beats.
     activity: f32,
 }
 
@@ -94,7 +94,7 @@ impl Groove {
         };
 
         let bass = if self.activity < HAT_ACTIVITY { SPARSE_BASS } else { BASS_PATTERNS[self.bass] };
-        // With little over it, a full bass would boom.
+        // The bass is softer while few layers play over it, or it would boom.
         let bass_weight = lerp(0.5, 1.0, (self.activity / (2.0 * BEAT_ACTIVITY)).min(1.0));
         if let Some((sign, steps)) = note_at(bass, at) {
             let above = match sign {

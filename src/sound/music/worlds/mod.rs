@@ -36,7 +36,7 @@ pub trait WorldRules: Send {
     /// Writes this frame's events to the turn's score.
     fn play(&mut self, players: &mut [Player], turn: &mut Turn);
 
-    /// It has more to play or to end, even if nothing moves.
+    /// Whether the world has more notes to play or to release, even if nothing moves.
     fn goes_on(&self) -> bool {
         false
     }

@@ -14,21 +14,24 @@ pub const PROGRAM: Program = Program(0);
 const CHANNEL_LEVEL: f32 = 0.471;
 /// A note has the energy of the default voices for this long.
 const NOTE_WORTH_S: f32 = 0.27;
-/// The first frame of a movement is always slow, and must still be heard.
+/// A note's least level. The first frame of a movement is always slow, and must still be heard.
 const SOFTEST: f32 = 0.08;
+/// How long a note is held, as if by the sustain pedal.
 const PEDAL_S: f32 = 1.7;
-/// Steps of a scale would blur under the pedal.
+/// A note's length in an exercise, whose steps of a scale would blur under the pedal.
 const EXERCISE_NOTE_S: f32 = 0.6;
+/// The least and most time of playing for which a chord lasts.
 const CHORD_LASTS_S: (f32, f32) = (1.6, 3.2);
 /// The least time between a hand's notes, from the least motion to the most.
 const RUN_GAP_S: (f32, f32) = (0.2, 0.07);
+/// The least time between the notes of a hand that stays at one height, from the least motion to the most.
 const SIDEWAYS_GAP_S: (f32, f32) = (0.4, 0.12);
-/// A slower hand than this may pass through the note between two of the chord's, and a faster may strike two at once.
-const CALM: f32 = 0.5;
+/// A hand with less `motion` than this may play a passing note, and one with more may strike two notes at once.
+const CALM_MOTION: f32 = 0.5;
 const PASSING_CHANCE: f32 = 0.35;
 const PASSING_S: (f32, f32) = (0.11, 0.17);
 const DOUBLING_CHANCE: f32 = 0.25;
-/// Against the hand's own note.
+/// The level of a passing, doubling or bass note, as a fraction of the hand's own note's.
 const SIDE_NOTE_SHARE: f32 = 0.7;
 const LOWEST_BASS: u8 = 36;
 const INVERSION_CHANCE: f32 = 0.15;
@@ -92,7 +95,7 @@ impl Piano {
         let level = self.dynamics.level(wanted, NOTE_WORTH_S);
         let length_s = if turn.in_exercise { EXERCISE_NOTE_S } else { PEDAL_S };
         let ornaments = !turn.in_exercise && reason != Reason::Start;
-        let from = player.key.filter(|&from| ornaments && player.motion < CALM && chord.has(from) && !moves_on);
+        let from = player.key.filter(|&from| ornaments && player.motion < CALM_MOTION && chord.has(from) && !moves_on);
         let mut delay_s = 0.0;
         turn.score.set_level(player.channel, CHANNEL_LEVEL);
         if let Some(passing) = from.and_then(|from| self.harmony.harmony.passing_key(from, key))
@@ -101,7 +104,7 @@ impl Piano {
             delay_s = turn.between(PASSING_S.0, PASSING_S.1);
             turn.score.strike(0.0, player.channel, Strike::new(source, passing, SIDE_NOTE_SHARE * level, delay_s));
         } else if ornaments
-            && player.motion >= CALM
+            && player.motion >= CALM_MOTION
             && turn.chance(DOUBLING_CHANCE)
             && let Some(below) = chord.keys(key.saturating_sub(9)..=key.saturating_sub(5)).next()
         {

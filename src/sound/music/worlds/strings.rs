@@ -10,26 +10,31 @@ use crate::sound::music::players::Player;
 use crate::sound::music::turn::{Turn, centre_of, power_of};
 
 pub const PROGRAM: Program = Program(48);
-/// Every note is struck so, for a prompt start. The bow's level does the rest.
+/// Every note has this high level as its velocity, for a quick attack. The channel's level gives the dynamics.
 const STRIKE_LEVEL: f32 = 0.85;
+/// The least and most time of playing for which a chord lasts.
 const CHORD_LASTS_S: (f32, f32) = (2.8, 5.0);
-/// A bow's power follows the hand's in this time, and the voices beneath it in the second.
+/// The time constant with which the level of a hand's note follows its motion.
 const BOW_S: f32 = 0.07;
+/// The time constant of the level of the section, the three accompanying voices.
 const SWELL_S: f32 = 0.45;
-/// A hand that only turns round keeps its bow on the string, and the voices beneath wait longer.
+/// A hand's note is released after this much stillness, so that it lasts through a change of direction.
 const LIFT_S: f32 = 0.25;
+/// The section's notes are released after this much stillness.
 const SECTION_LIFT_S: f32 = 0.7;
-/// A sampled note takes this long to speak, so a quicker hand leaps.
+/// The limits of a note's least length. A sampled attack takes this long, so a quicker hand skips notes.
 const SHORTEST_NOTE_S: (f32, f32) = (0.2, 0.32);
-/// A note is bowed anew before it would end by itself.
+/// The nominal length of a held note. One that is still held near its end is struck again.
 const LONGEST_NOTE_S: f32 = 30.0;
+/// A note is released this long after the next has begun, for legato.
 const OVERLAP_S: f32 = 0.04;
 const PASSING_CHANCE: f32 = 0.45;
-/// Gains on the hand's motion, for its own note and for each of those beneath.
+/// Gains on the hand's motion, for its own note and for each of the section's.
 const LEAD_SHARE: f32 = 1.01;
 const SECTION_SHARE: f32 = 0.371;
-/// Where the bass lies from, and the voices over it.
+/// The lowest MIDI note of the section's bass.
 const LOWEST_BASS: u8 = 38;
+/// The MIDI notes within which the section's two upper voices lie.
 const INNER_KEYS: std::ops::RangeInclusive<u8> = 52..=69;
 
 /// A note that is being bowed.
@@ -38,7 +43,7 @@ struct Bow {
     key: u8,
     since_s: f64,
     power: f32,
-    /// The note that it passes on to, and when.
+    /// For a passing note: the note that it resolves to, and when.
     resolution: Option<(u8, f64)>,
 }
 
@@ -103,7 +108,7 @@ impl Strings {
         }
     }
 
-    /// With the note that must follow it, if it only passes.
+    /// The note to change to now, if any, and the note that it must resolve to if it is a passing note.
     fn next_key(&self, player: &Player, turn: &mut Turn) -> Option<(u8, Option<u8>)> {
         let at = usize::from(player.channel);
         let harmony = &self.harmony.harmony;
@@ -137,7 +142,7 @@ impl Strings {
         self.bows[usize::from(channel)] = Some(Bow { key, since_s: turn.time_s, power, resolution: None });
     }
 
-    /// A passing note is still brought to its end.
+    /// Releases the channel's note. A passing note is still resolved, by a short last note.
     fn lift(&mut self, channel: u8, turn: &mut Turn) {
         let Some(bow) = self.bows[usize::from(channel)].take() else { return };
         turn.score.add(0.0, channel, Action::Damp);

@@ -8,10 +8,13 @@ use crate::sound::music::turn::Turn;
 
 /// Drops a second, from the least motion to the most.
 const DROPS_PER_S: (f32, f32) = (4.0, 9.0);
-/// Bubbles of 9 mm down to 2 mm in radius, from the bottom of the range to its top, and how far a drop strays from that.
+/// A drop's MIDI note at the bottom of the range and at its top: bubbles of 9 mm and 2 mm in radius.
 const KEYS: (f32, f32) = (65.0, 90.0);
+/// A drop's pitch varies at random by up to this many semitones either way.
 const SCATTER: f32 = 4.0;
+/// The least `motion` that a drop's level is taken from, so that the slowest movement is heard.
 const SOFTEST: f32 = 0.05;
+/// The length of a drop's note in MIDI.
 const DROP_S: f32 = 0.1;
 
 #[derive(Default)]

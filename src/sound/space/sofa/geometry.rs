@@ -1,44 +1,46 @@
-//! Where each sound of a SOFA file came from, as its listener had it.
+//! Where each sound of a SOFA file came from, relative to its listener.
 
 use anyhow::{Result, ensure};
 use glam::{Mat3, Vec3};
 
 use super::arrays::{Array, Arrays};
 
-/// The vectors of one array, for each of its `things` and for every measurement or one for all. x is ahead, y left and z up.
+/// The vectors of one SOFA array: one for each of its `objects` (emitters or ears), either for each measurement or once
+/// for all. x is ahead, y left and z up.
 struct Vectors {
     list: Vec<Vec3>,
-    things: usize,
+    objects: usize,
 }
 
 impl Vectors {
     fn fixed(vector: Vec3) -> Self {
-        Self { list: vec![vector], things: 1 }
+        Self { list: vec![vector], objects: 1 }
     }
 
     /// A source's or a listener's array has a row for each measurement. An emitter's or an ear's has its measurements last.
-    fn of(array: &Array, usual_kind: &str, measurements: usize, has_things: bool) -> Result<Self> {
+    fn of(array: &Array, usual_kind: &str, measurements: usize, has_objects: bool) -> Result<Self> {
         let Array { name, shape, values, kind, units } = array;
         let kind = if kind.is_empty() { usual_kind } else { kind };
         ensure!(
             !kind.contains("harmonic"),
             "its {name} is in spherical harmonics, and Kinetone needs single directions"
         );
-        let (things, count) = match shape[..] {
+        let (objects, count) = match shape[..] {
             [3] => (1, 1),
-            [things, 3] if has_things => (things, 1),
+            [objects, 3] if has_objects => (objects, 1),
             [count, 3] => (1, count),
-            [things, 3, count] => (things, count),
+            [objects, 3, count] => (objects, count),
             _ => (0, 0),
         };
         ensure!(
-            things > 0 && [1, measurements].contains(&count),
+            objects > 0 && [1, measurements].contains(&count),
             "it has {measurements} measurements, and its {name} fits no such number"
         );
         let vector = |at: usize| {
-            let (measurement, thing) = (at / things, at % things);
-            let [a, b, c] = [0, 1, 2]
-                .map(|axis| values[if has_things { (3 * thing + axis) * count + measurement } else { 3 * at + axis }]);
+            let (measurement, object) = (at / objects, at % objects);
+            let [a, b, c] = [0, 1, 2].map(|axis| {
+                values[if has_objects { (3 * object + axis) * count + measurement } else { 3 * at + axis }]
+            });
             if kind == "cartesian" {
                 return Vec3::new(a, b, c);
             }
@@ -46,11 +48,11 @@ impl Vectors {
                 [a, b].map(|angle| if units.starts_with("rad") { angle } else { angle.to_radians() }.sin_cos());
             Vec3::new(ahead * level, left * level, up) * c.max(0.01)
         };
-        Ok(Self { list: (0..things * count).map(vector).collect(), things })
+        Ok(Self { list: (0..objects * count).map(vector).collect(), objects })
     }
 
-    fn at(&self, measurement: usize, thing: usize) -> Vec3 {
-        self.list[(measurement * self.things + thing.min(self.things - 1)) % self.list.len()]
+    fn at(&self, measurement: usize, object: usize) -> Vec3 {
+        self.list[(measurement * self.objects + object.min(self.objects - 1)) % self.list.len()]
     }
 }
 
@@ -83,7 +85,8 @@ impl Stance {
         })
     }
 
-    /// From its own axes to the room's. Writers often leave an up of 0, 0, 1 under a spherical view, where that is ahead.
+    /// The rotation from its own axes to the room's. Files often keep the Cartesian up vector, 0, 0, 1, beside a
+    /// spherical view. Read as spherical that points ahead, so it is taken to mean up.
     fn turn(&self, measurement: usize) -> Mat3 {
         let ahead = self.view.at(measurement, 0).normalize_or(Vec3::X);
         let is_the_usual_up = self.up.list == [Vec3::X];
@@ -93,7 +96,7 @@ impl Stance {
     }
 }
 
-/// For each measurement and each of its emitters, in metres: ahead, left, up.
+/// The source's position relative to the listener, for each measurement and emitter, in metres: ahead, left, up.
 pub fn positions(arrays: &Arrays, measurements: usize, emitters: usize) -> Result<Vec<[f32; 3]>> {
     arrays.needed("SourcePosition")?;
     let listener = Stance::read(arrays, ["ListenerPosition", "ListenerView", "ListenerUp"], "cartesian", measurements)?;
@@ -101,7 +104,7 @@ pub fn positions(arrays: &Arrays, measurements: usize, emitters: usize) -> Resul
     // One spherical harmonic alone is the same in all directions, as a plain source is.
     let offsets = arrays.find("EmitterPosition")?.filter(|array| emitters > 1 || !array.kind.contains("harmonic"));
     let offsets = offsets.map(|array| Vectors::of(&array, "cartesian", measurements, true)).transpose()?;
-    let offsets = offsets.filter(|offsets| offsets.things == emitters);
+    let offsets = offsets.filter(|offsets| offsets.objects == emitters);
     ensure!(offsets.is_some() || emitters == 1, "it has {emitters} emitters, and its EmitterPosition has not");
     let position = |at: usize| {
         let (measurement, emitter) = (at / emitters, at % emitters);
@@ -112,7 +115,7 @@ pub fn positions(arrays: &Arrays, measurements: usize, emitters: usize) -> Resul
     Ok((0..measurements * emitters).map(position).collect())
 }
 
-/// By `ReceiverPosition`, which many a published file has the wrong way round.
+/// Whether `ReceiverPosition` puts the right ear first. Many published files have that array the wrong way round.
 pub fn is_said_to_begin_with_the_right_ear(arrays: &Arrays, measurements: usize) -> bool {
     let ears = arrays.find("ReceiverPosition").ok().flatten();
     let ears = ears.and_then(|array| Vectors::of(&array, "cartesian", measurements, true).ok());

@@ -17,11 +17,11 @@ const MAX_FILE_BYTES: u64 = 1 << 30;
 /// The impulse responses of a SOFA file. It has at least one measurement.
 pub struct Sofa {
     pub rate_hz: f32,
-    /// Of each source from the listener, in metres: ahead, left, up.
+    /// Each source's position relative to the listener, in metres: ahead, left, up.
     pub positions: Vec<[f32; 3]>,
-    /// By measurement, then ear, then time.
+    /// The responses' samples, ordered by measurement, then ear, then time.
     pub taps: Vec<f32>,
-    /// In samples: a pair for all measurements, or one for each.
+    /// The delay before each ear's response, in samples: a pair for all measurements, or one for each.
     pub delays: Vec<f32>,
 }
 
@@ -29,7 +29,7 @@ impl Sofa {
     pub fn read(path: &Path) -> Result<Self> {
         ensure!(path.metadata()?.len() <= MAX_FILE_BYTES, "it is larger than the limit of 1 GiB");
         let bytes = std::fs::read(path)?;
-        // HDF5 may begin after a block of its writer's own.
+        // HDF5's signature may come after a user block.
         let begins_at = |at: usize| bytes.get(at..).is_some_and(|rest| rest.starts_with(b"\x89HDF"));
         ensure!([0, 512, 1024, 2048].into_iter().any(begins_at), "it is not a SOFA file");
         guarded("it is damaged", || Self::of(&Arrays::of(bytes)?))
@@ -38,7 +38,7 @@ impl Sofa {
     fn of(arrays: &Arrays) -> Result<Self> {
         let Responses { rate_hz, measurements, emitters, taps } = Responses::read(arrays)?;
         let positions = geometry::positions(arrays, measurements, emitters)?;
-        // They are by measurement, then ear, then emitter, and may be given once for all of the first or the last.
+        // Delays are ordered by measurement, ear and emitter, and may be given once for all measurements or emitters.
         let given = arrays.find("Data.Delay")?.filter(|delays| delays.shape.get(1) == Some(&2));
         let delay = |at: usize| {
             let Some(delays) = &given else { return 0.0 };

@@ -8,7 +8,8 @@ use super::arrays::{Array, Arrays};
 
 /// A recursive filter's response is taken for this long.
 const SECTIONS_RING_S: f32 = 0.012;
-/// A spectrum's phase is often taken at the head's centre, and the nearer ear is up to this much earlier.
+/// The delay added to a response made from a spectrum. Phase is often relative to the head's centre, which the
+/// nearer ear leads by up to this much.
 const LEAD_S: f32 = 0.001;
 const MOST_TAPS: usize = 1 << 28;
 
@@ -16,7 +17,7 @@ pub struct Responses {
     pub rate_hz: f32,
     pub measurements: usize,
     pub emitters: usize,
-    /// By measurement, then emitter, then ear, then time.
+    /// The responses' samples, ordered by measurement, then emitter, then ear, then time.
     pub taps: Vec<f32>,
 }
 
@@ -83,7 +84,7 @@ fn room_for(rows: &Rows, length: usize) -> Result<Vec<f32>> {
     Ok(vec![0.0; count])
 }
 
-/// Each section is b0, b1, b2, a0, a1 and a2.
+/// Impulse responses from cascades of second-order sections. Each section is b0, b1, b2, a0, a1 and a2.
 fn of_sections(rows: Rows, length: usize) -> Result<Rows> {
     ensure!(rows.length.is_multiple_of(6), "its Data.SOS does not hold six numbers for each section");
     let mut values = room_for(&rows, length)?;
@@ -104,7 +105,8 @@ fn of_sections(rows: Rows, length: usize) -> Result<Rows> {
     Ok(Rows { length, values, ..rows })
 }
 
-/// Gives the rate too: twice the highest frequency. Frequencies below the lowest are given its level.
+/// Impulse responses from transfer functions, and their sample rate, which is twice the highest frequency.
+/// Bins below the lowest frequency get its magnitude.
 fn of_spectra(real: Rows, imaginary: &[f32], frequencies_hz: &[f32]) -> Result<(f32, Rows)> {
     ensure!(frequencies_hz.len() == real.length && imaginary.len() == real.values.len(), "its N does not fit its data");
     let &[lowest_hz, .., highest_hz] = frequencies_hz else { bail!("it has only one frequency") };
