@@ -12,6 +12,7 @@ use crate::io::store::{Medium, Recording};
 use crate::sensing::source::scenes::{Disc, Room};
 use crate::sensing::vision::Tracker;
 use crate::session::live::ActiveRecording;
+use crate::session::pipeline::TrackClock;
 use crate::settings::{Settings, presets};
 use crate::sound::engine::{FrameSound, Patch};
 use crate::sound::mapping::Mapper;
@@ -80,7 +81,8 @@ pub fn soak(hours: u32, mut each_hour: impl FnMut(SoakHour)) -> Result<()> {
     let mut room = Room::new(80, 60, 1);
     let mut tracker = Tracker::new(&settings.tracking, true);
     let mut mapper = Mapper::new(patch.mapping.clone());
-    let mut active = ActiveRecording::new(Recording::new(Void, Void, RATE_HZ, &settings)?, 0..u64::MAX, 0.0, 0.0);
+    let mut active = ActiveRecording::new(Recording::new(Void, Void, RATE_HZ, &settings)?, 0..u64::MAX);
+    let mut clock = TrackClock::new(0.0, 0.0);
     handle.start_tap();
     for hour in 0..hours {
         let blocks = Histogram::default();
@@ -101,13 +103,15 @@ pub fn soak(hours: u32, mut each_hour: impl FnMut(SoakHour)) -> Result<()> {
             }
             room.draw(&visitors(frame), |_, _| 1.0);
             let start = Instant::now();
-            let movers = tracker.track(&room.frame(now_s)?)?;
+            let mut movers = tracker.track(&room.frame(now_s)?)?;
             vision.add(start.elapsed());
             movers_seen += movers.list.len();
             let cues = mapper.map(&movers);
             handle.play(&patch, FrameSound { cues, ..FrameSound::default() }, None);
             active.drain(&mut tap)?;
-            let row_s = active.add(movers, cues, handle.lead_s())?;
+            let row_s = clock.tick(movers.time_s, handle.lead_s());
+            movers.time_s = row_s;
+            active.recording.add_movers(&movers, cues)?;
             worst_step_s = worst_step_s.max((row_s - active.recording.frames() as f64 / f64::from(RATE_HZ)).abs());
             active.recording.checkpoint()?;
         }

@@ -32,6 +32,17 @@ pub enum Change {
     },
     /// It ended, or was stopped.
     Stop,
+    /// A fit started.
+    Fit,
+    /// An exercise was asked for. It waits for any fit, and then counts down for so many seconds.
+    Countdown {
+        toml: String,
+        seconds: f64,
+    },
+    /// A fit or a countdown was broken off.
+    Cancel,
+    /// The world began again, which the settings alone may not show.
+    Restart,
 }
 
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]

@@ -34,14 +34,13 @@ pub enum Job {
 
 /// What a recording keeps of a frame.
 pub struct RecordedFrame {
+    /// With their time in the track.
     pub movers: Movers,
     pub cues: Vec<Cue>,
     pub events: Vec<rehab::Event>,
     pub mapping: Arc<Mapping>,
-    /// The start of an exercise, or its end.
+    /// What happened with it, besides any change of settings.
     pub changes: Vec<Change>,
-    /// The sound's lead over the session's clock.
-    pub lead_s: f64,
 }
 
 pub fn run(jobs: &Receiver<Job>, mut tap: Consumer<Chunk>, rate_hz: u32, events: &Sender<Event>) {
@@ -65,7 +64,8 @@ fn write(
     loop {
         match jobs.recv_timeout(DRAIN_EVERY) {
             Ok(Job::Frame(frame)) => {
-                let time_s = active.add(frame.movers, &frame.cues, frame.lead_s)?;
+                let time_s = frame.movers.time_s;
+                active.recording.add_movers(&frame.movers, &frame.cues)?;
                 if let Some(log) = &mut active.recording.changes {
                     log.set(time_s, &frame.mapping.settings)?;
                     for change in frame.changes {

@@ -9,8 +9,9 @@ use crossbeam_channel::Sender;
 
 use super::active_recording::ActiveRecording;
 use super::recorder::{Job, RecordedFrame};
+use crate::base::mover::Movers;
 use crate::io::speakers::RendererHandle;
-use crate::io::store::{Change, Recording};
+use crate::io::store::Recording;
 use crate::session::pipeline::{FrameOutput, FrameSink};
 
 /// The session's end of the recorder. None of its methods waits for the disk.
@@ -20,13 +21,11 @@ pub struct RecorderHandle {
     current: Option<(PathBuf, u64)>,
     /// Recordings that the recorder has not closed yet.
     open: usize,
-    /// The sound's lead over the session's clock, for the frames that come next.
-    pub lead_s: f64,
 }
 
 impl RecorderHandle {
     pub fn new(jobs: Sender<Job>) -> Self {
-        Self { jobs, current: None, open: 0, lead_s: 0.0 }
+        Self { jobs, current: None, open: 0 }
     }
 
     pub fn is_recording(&self) -> bool {
@@ -43,17 +42,11 @@ impl RecorderHandle {
         Some((path, renderer.position().saturating_sub(start) as f64 / f64::from(renderer.rate_hz)))
     }
 
-    /// It will hold no more than this `span` of the sound, which begins at `time_s` of the session.
-    pub fn start(
-        &mut self,
-        (recording, path): (Recording<File>, PathBuf),
-        span: Range<u64>,
-        time_s: f64,
-        renderer: &RendererHandle,
-    ) {
+    /// It will hold no more than this `span` of the sound.
+    pub fn start(&mut self, (recording, path): (Recording<File>, PathBuf), span: Range<u64>) {
         self.current = Some((path.clone(), span.start));
         self.open += 1;
-        let active = ActiveRecording::new(recording, span, time_s, renderer.lead_s());
+        let active = ActiveRecording::new(recording, span);
         let _ = self.jobs.send(Job::Begin(Box::new(active), path));
     }
 
@@ -74,20 +67,12 @@ impl RecorderHandle {
 impl FrameSink for RecorderHandle {
     fn take(&mut self, frame: &FrameOutput) -> Result<()> {
         if self.is_recording() {
-            let mut changes = Vec::new();
-            if let Some(exercise) = &frame.exercise.started {
-                changes.push(Change::Exercise { toml: exercise.source.clone() });
-            }
-            if frame.exercise.score.is_some() {
-                changes.push(Change::Stop);
-            }
             let _ = self.jobs.send(Job::Frame(RecordedFrame {
-                movers: frame.movers.clone(),
+                movers: Movers { time_s: frame.track_time_s, ..frame.movers.clone() },
                 cues: frame.cues.clone(),
                 events: frame.exercise.events.clone(),
                 mapping: frame.mapping.clone(),
-                changes,
-                lead_s: self.lead_s,
+                changes: frame.changes.clone(),
             }));
         }
         Ok(())

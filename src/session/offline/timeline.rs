@@ -42,8 +42,8 @@ impl Timeline {
                         settings.set(key, to)?;
                         settings.set(key, from)?;
                     }
-                    Change::Exercise { toml } => drop(Exercise::parse(toml)?),
-                    Change::Stop => {}
+                    Change::Exercise { toml } | Change::Countdown { toml, .. } => drop(Exercise::parse(toml)?),
+                    Change::Stop | Change::Fit | Change::Cancel | Change::Restart => {}
                 }
                 Ok(true)
             };
@@ -57,6 +57,8 @@ impl Timeline {
     /// It starts when the recording's own did, or else at once.
     pub fn set_exercise(&mut self, exercise: Exercise) {
         if !self.has_exercise() {
+            self.changes
+                .retain(|timed| !matches!(timed.change, Change::Fit | Change::Countdown { .. } | Change::Cancel));
             self.changes.push_front(TimedChange { time: 0.0, change: Change::Exercise { toml: String::new() } });
         }
         self.exercise = Some(exercise);
@@ -84,13 +86,14 @@ impl Timeline {
                 patch.changed_to(&settings).with_context(|| format!("the settings at {time_s:.1} s cannot be used"))?;
             pipeline.set_patch(patch);
         }
+        let exercise = |toml: &str| self.exercise.clone().map_or_else(|| Exercise::parse(toml), Ok);
         for timed in due {
             match timed.change {
-                Change::Exercise { toml } => {
-                    let exercise = self.exercise.clone().map_or_else(|| Exercise::parse(&toml), Ok)?;
-                    pipeline.start_exercise(exercise, 0.0);
-                }
-                Change::Stop => pipeline.stop_exercise(),
+                Change::Exercise { toml } => pipeline.start_exercise(exercise(&toml)?, 0.0),
+                Change::Countdown { toml, seconds } => pipeline.start_exercise(exercise(&toml)?, seconds),
+                Change::Fit => pipeline.start_fit(),
+                Change::Stop | Change::Cancel => pipeline.stop_exercise(),
+                Change::Restart => pipeline.restart_world(),
                 Change::Setting { .. } => {}
             }
         }

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use crate::io::store::{EVENTS_HEADER, Output, TrackWriter, event_line, events_path};
+use crate::rehab::EventKind;
 use crate::session::pipeline::{FrameOutput, FrameSink};
 
 /// A track file in the making, with its events if there is an exercise.
@@ -37,7 +38,9 @@ impl TrackFiles {
 
 impl FrameSink for TrackFiles {
     fn take(&mut self, frame: &FrameOutput) -> Result<()> {
-        for event in &frame.exercise.events {
+        // A recording's fit is replayed only for its sound, and fits nothing.
+        let events = frame.exercise.events.iter();
+        for event in events.filter(|event| !matches!(event.kind, EventKind::Fit | EventKind::Fitted)) {
             self.event_lines += &event_line(frame.movers.time_s, &frame.mapping.settings.session.name, event);
         }
         self.writer.write(&frame.movers, &frame.cues).with_context(|| self.output.fault())

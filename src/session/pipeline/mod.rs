@@ -1,5 +1,6 @@
 //! The one step from a frame's movers to all that follows, for live sessions and for files.
 
+mod take;
 #[cfg(test)]
 mod tests;
 
@@ -10,12 +11,15 @@ use anyhow::Result;
 use crate::base::body::Part;
 use crate::base::mover::Movers;
 use crate::io::send::MoverSink;
+use crate::io::store::Change;
 use crate::rehab::{Compensation, Exercise, ExerciseOutput, ExerciseRunner, PartChoice, PostureWatch};
 use crate::settings::{PictureMode, Tracking};
 use crate::sound::engine::{FrameSound, Patch};
 use crate::sound::mapping::{Cue, Mapper, Mapping};
 use crate::sound::music::{Performance, Performer};
 use crate::sound::picture::{Journey, Sight};
+pub use take::TrackClock;
+use take::{Orders, Take};
 
 /// What one frame comes to.
 pub struct FrameOutput {
@@ -35,6 +39,10 @@ pub struct FrameOutput {
     pub sight: Option<Arc<Sight>>,
     /// The rules by which all this was made.
     pub mapping: Arc<Mapping>,
+    /// Its time in a recording's track, by which all this was made. `movers` have the session's.
+    pub track_time_s: f64,
+    /// What a recording must log with it, besides its settings.
+    pub changes: Vec<Change>,
 }
 
 impl FrameOutput {
@@ -68,6 +76,10 @@ pub struct Pipeline {
     exercise: Option<ExerciseRunner>,
     performer: Option<Performer>,
     journey: Option<Journey>,
+    take: Option<Take>,
+    orders: Orders,
+    /// Live, the sound's lead over the session's clock, for the frames that come next.
+    pub lead_s: f64,
 }
 
 impl Pipeline {
@@ -79,6 +91,9 @@ impl Pipeline {
             exercise: None,
             performer: None,
             journey: None,
+            take: None,
+            orders: Orders::default(),
+            lead_s: 0.0,
         };
         pipeline.set_patch(patch);
         pipeline
@@ -89,8 +104,12 @@ impl Pipeline {
         let seed = mapping.settings.music.seed;
         let is_journey = mapping.settings.picture.mode == PictureMode::Journey;
         self.journey = is_journey.then(|| self.journey.take().unwrap_or_default());
+        let is_same = |performer: &Performer| patch.ensemble.as_ref().is_some_and(|new| performer.is_for(new, seed));
+        if self.performer.as_ref().map_or(patch.ensemble.is_some(), |performer| !is_same(performer)) {
+            self.orders.new_world();
+        }
         self.performer = patch.ensemble.as_ref().filter(|_| !is_journey).map(|ensemble| {
-            let same = self.performer.take().filter(|performer| performer.is_for(ensemble, seed));
+            let same = self.performer.take().filter(is_same);
             same.unwrap_or_else(|| Performer::new(ensemble, seed))
         });
         let [old, new] = [&self.mapper.mapping().settings, &mapping.settings];
@@ -113,11 +132,13 @@ impl Pipeline {
 
     /// The hand that is fitted is the one that moves in it.
     pub fn start_fit(&mut self) {
+        self.orders.fit();
         self.part_choice = PartChoice::default();
         self.exercise.get_or_insert_default().start_fit();
     }
 
     pub fn start_exercise(&mut self, exercise: Exercise, countdown_s: f64) {
+        self.orders.exercise(&exercise, countdown_s);
         let mapping = self.mapper.mapping();
         let exercise = exercise.adjusted(&mapping.settings.exercise);
         self.exercise.get_or_insert_default().start_exercise(exercise, countdown_s, mapping);
@@ -138,6 +159,7 @@ impl Pipeline {
 
     /// Ends a fit or an exercise with the next frame.
     pub fn stop_exercise(&mut self) {
+        self.orders.stop();
         if let Some(runner) = &mut self.exercise {
             runner.stop();
         }
@@ -156,12 +178,18 @@ impl Pipeline {
         } else if mapping.settings.tracking.one_part {
             self.part_choice.apply(&mut movers, self.exercise.is_some());
         }
+        let session_time_s = movers.time_s;
+        self.conform_to_track(&mut movers);
+        let track_time_s = movers.time_s;
+        let exercise_time_s = track_time_s + self.exercise_offset_s();
         let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers, &mapping));
         let mut cues = self.mapper.map(&movers).to_vec();
         let mut sounds = cues.clone();
         let mut exercise = ExerciseOutput::default();
         if let Some(runner) = &mut self.exercise {
+            movers.time_s = exercise_time_s;
             exercise = runner.advance(&movers, hand_at, &mapping, &mut sounds);
+            movers.time_s = track_time_s;
             if runner.is_done() {
                 self.exercise = None;
             }
@@ -174,12 +202,15 @@ impl Pipeline {
                 cue.note = performer.key_of(cue.id).map_or(cue.note, f32::from);
             }
         }
+        movers.time_s = session_time_s;
+        let changes = self.orders.end_frame(&exercise, self.exercise.is_some());
         let glance = movers.glance.as_deref();
         if let Some(journey) = &mut self.journey {
             music = Some(journey.play(movers.time_s, glance, &mapping.settings));
         }
         let sight = glance.and_then(|glance| Sight::of(glance, &mapping.settings.picture)).map(Arc::new);
-        let frame = FrameOutput { movers, cues, sounds, exercise, compensation, music, sight, mapping };
+        let frame =
+            FrameOutput { movers, cues, sounds, exercise, compensation, music, sight, mapping, track_time_s, changes };
         for sink in sinks {
             sink.take(&frame)?;
         }
@@ -202,6 +233,8 @@ impl Pipeline {
             music,
             sight: None,
             mapping,
+            track_time_s: time_s,
+            changes: Vec::new(),
         }
     }
 }

@@ -9,6 +9,8 @@ use crate::base::mover::{Mover, Movers};
 /// Applies a mapping to one frame after another, remembering where each mover was and which note it is on.
 pub struct Mapper {
     mapping: Arc<Mapping>,
+    /// The mapping that made `cues`. One that was replaced before any frame leaves no trace, as in a render.
+    last_mapping: Arc<Mapping>,
     cues: Vec<Cue>,
     /// The tremor filter of each cue's mover.
     filters: Vec<Steady>,
@@ -17,7 +19,7 @@ pub struct Mapper {
 
 impl Mapper {
     pub fn new(mapping: Arc<Mapping>) -> Self {
-        Self { mapping, cues: Vec::new(), filters: Vec::new(), time_s: 0.0 }
+        Self { last_mapping: mapping.clone(), mapping, cues: Vec::new(), filters: Vec::new(), time_s: 0.0 }
     }
 
     pub fn mapping(&self) -> &Arc<Mapping> {
@@ -25,14 +27,15 @@ impl Mapper {
     }
 
     pub fn set_mapping(&mut self, mapping: Arc<Mapping>) {
-        if mapping.ladder != self.mapping.ladder {
-            self.cues.clear();
-        }
         self.mapping = mapping;
     }
 
     /// One cue for each mover, in the movers' order.
     pub fn map(&mut self, movers: &Movers) -> &[Cue] {
+        let last_mapping = std::mem::replace(&mut self.last_mapping, self.mapping.clone());
+        if !Arc::ptr_eq(&last_mapping, &self.mapping) && last_mapping.ladder != self.mapping.ladder {
+            self.cues.clear();
+        }
         let elapsed_s = (movers.time_s - self.time_s) as f32;
         self.time_s = movers.time_s;
         let steady_hz = self.mapping.settings.mapping.steady_hz;

@@ -86,13 +86,11 @@ impl SessionLoop {
         if !self.began {
             self.begin(movers.time_s);
         }
-        if let Some(title) =
-            self.pipeline.exercise().and_then(|runner| runner.starting(movers.time_s)).map(str::to_owned)
-        {
+        self.pipeline.lead_s = self.threads.renderer.lead_s();
+        if let Some(title) = self.pipeline.starting(movers.time_s).map(str::to_owned) {
             self.record_exercise(&title, movers.time_s);
         }
         let threads = &mut self.threads;
-        threads.recorder.lead_s = threads.renderer.lead_s();
         let mut sound = LiveSound { renderer: &mut threads.renderer, patch: &self.status.patch, received };
         match self
             .pipeline

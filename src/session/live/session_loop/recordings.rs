@@ -78,9 +78,9 @@ impl SessionLoop {
 
     fn start_recording(&mut self, prepared: (Recording<File>, PathBuf), position: u64, time_s: f64) {
         self.status.faults.remove(&Subject::Recording);
-        self.pipeline.restart_world();
+        self.pipeline.begin_take(time_s, self.threads.renderer.lead_s());
         self.tell(format!("recording to {}", prepared.1.display()));
-        self.threads.recorder.start(prepared, position..self.end.unwrap_or(u64::MAX), time_s, &self.threads.renderer);
+        self.threads.recorder.start(prepared, position..self.end.unwrap_or(u64::MAX));
         self.lock_while_recording();
     }
 
