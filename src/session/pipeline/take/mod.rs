@@ -15,8 +15,7 @@ pub use track_clock::TrackClock;
 use super::Pipeline;
 use crate::base::mover::Movers;
 use crate::base::units::rounded;
-use crate::io::store::Change;
-use crate::rehab::PostureWatch;
+use crate::rehab::{PartChoice, PostureWatch};
 use crate::sensing::vision::Strongest;
 use crate::sound::mapping::Mapper;
 
@@ -47,16 +46,28 @@ impl Pipeline {
         self.mapper = Mapper::new(mapping);
         self.posture = PostureWatch::default();
         self.restart_world();
-        let Orders { is_fitting, is_exercising, waiting, changes, .. } = std::mem::take(&mut self.orders);
-        self.orders.is_exercising = is_exercising;
-        if is_fitting {
-            self.start_fit();
+        if self.orders.is_fitting {
+            self.part_choice = PartChoice::default();
         }
-        if let Some((exercise, countdown_s)) = waiting {
-            self.start_exercise(exercise, if is_starting { 0.0 } else { countdown_s });
+        if let Some((_, countdown_s)) = self.orders.waiting.as_mut().filter(|_| is_starting) {
+            *countdown_s = 0.0;
         }
-        if changes.contains(&Change::Cancel) {
-            self.stop_exercise();
+        self.orders.repeat();
+        self.restart_runner();
+    }
+
+    /// Starts a fit and a countdown that are under way from their beginning.
+    fn restart_runner(&mut self) {
+        let mapping = self.mapper.mapping();
+        if self.orders.is_fitting {
+            self.exercise.get_or_insert_default().start_fit();
+        }
+        if let Some((exercise, countdown_s)) = &self.orders.waiting {
+            let exercise = exercise.clone().adjusted(&mapping.settings.exercise);
+            self.exercise.get_or_insert_default().start_exercise(exercise, *countdown_s, mapping);
+        }
+        if let Some(runner) = self.exercise.as_mut().filter(|_| self.orders.is_cancelled()) {
+            runner.stop();
         }
     }
 
@@ -87,16 +98,17 @@ impl Pipeline {
         if self.exercise.is_none() {
             take.exercise_offset_s = 0.0;
         }
-        let mapping = self.mapper.mapping();
-        let Some((runner, (exercise, _))) = self.exercise.as_mut().zip(self.orders.waiting.as_ref()) else { return };
-        if runner.starting(movers.time_s + take.exercise_offset_s).is_some() {
-            // A render picks the hand afresh. A hand that rests unseen is remembered, and so gets into the track.
-            if is_first && !movers.list.is_empty() {
-                *runner = Default::default();
-            }
-            // A render builds the exercise from the settings at its start, not those of before the countdown.
-            runner.start_exercise(exercise.clone().adjusted(&mapping.settings.exercise), 0.0, mapping);
-            take.exercise_offset_s = 0.0;
+        // A render picks the hand afresh. A hand that rests unseen is remembered, and so gets into the track.
+        if is_first && !movers.list.is_empty() && !self.orders.is_exercising {
+            self.exercise = None;
+            self.restart_runner();
+        }
+        // A render builds the exercise from the settings at its start, not from those before the countdown.
+        let time_s = movers.time_s + self.exercise_offset_s();
+        if self.exercise.as_ref().is_some_and(|runner| runner.starting(time_s).is_some())
+            && let Some((exercise, _)) = self.orders.waiting.clone()
+        {
+            self.start_exercise(exercise, 0.0);
         }
     }
 }

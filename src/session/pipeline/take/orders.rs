@@ -7,7 +7,7 @@ use crate::rehab::{EventKind, Exercise, ExerciseOutput};
 #[derive(Default)]
 pub struct Orders {
     /// The changes since the last frame.
-    pub changes: Vec<Change>,
+    changes: Vec<Change>,
     pub is_fitting: bool,
     /// Whether an exercise has started, and not ended yet.
     pub is_exercising: bool,
@@ -34,6 +34,25 @@ impl Orders {
     pub fn stop(&mut self) {
         if self.is_fitting || self.waiting.is_some() {
             self.changes.push(Change::Cancel);
+        }
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.changes.contains(&Change::Cancel)
+    }
+
+    /// For a new recording, logs the fit and the countdown that are under way, in place of all that came before.
+    pub fn repeat(&mut self) {
+        let is_cancelled = self.is_cancelled();
+        self.changes.clear();
+        if self.is_fitting {
+            self.fit();
+        }
+        if let Some((exercise, countdown_s)) = self.waiting.take() {
+            self.exercise(&exercise, countdown_s);
+        }
+        if is_cancelled {
+            self.stop();
         }
     }
 
