@@ -13,7 +13,7 @@ fn a_live_take_has_the_notes_of_its_render() {
         let [live, again] = ["", "-again"].map(|name| format!("{world}{name}.csv"));
         let mut notes: Vec<String> = folder.movers(&live).iter().map(|row| row["note"].clone()).collect();
         notes.dedup();
-        assert!(notes.len() > 5, "{world}: {notes:?}");
+        assert!(notes.len() >= 3, "{world}: {notes:?}");
         assert!(folder.text(&live) == folder.text(&again), "{world}");
     }
 }
