@@ -1,18 +1,19 @@
-//! The movers as a world sees them: each with a seat, and with a place that does not tremble.
+//! The movers as a world sees them: each with a MIDI channel, and a position with hysteresis against tremor.
 
-use super::event::{SEATS, seat};
+use super::event::{CHANNELS, channel};
 use crate::base::body::PART_SHOULDERS;
 use crate::base::mover::{Mover, Movers};
 use crate::settings::Area;
 use crate::sound::mapping::{Cue, Place};
 
-/// After a rest of this length, a movement is a new one.
+/// Motion after a rest of at least this length is the onset of a new movement.
 const REST_S: f32 = 0.22;
 /// A mover that has gone is kept for this long, since it may have been missed for a frame or two.
 const KEPT_S: f32 = 0.4;
-/// A hand may tremble by this share of the range each way and go nowhere, and always by this share of the picture.
-const SLACK: f32 = 0.025;
-const LEAST_PICTURE_SLACK: f32 = 0.008;
+/// The hysteresis of a player's position, each way, as a fraction of the range. A tremor within it plays no notes.
+const HYSTERESIS: f32 = 0.025;
+/// The least hysteresis as a fraction of the picture, since a small range magnifies the tracker's noise.
+const LEAST_PICTURE_HYSTERESIS: f32 = 0.008;
 /// A person's hands play over about this many widths of their shoulders.
 const SHOULDERS_A_SPAN: f32 = 3.0;
 
@@ -20,27 +21,27 @@ const SHOULDERS_A_SPAN: f32 = 3.0;
 #[derive(Clone, Copy)]
 pub struct Player {
     pub id: u32,
-    pub seat: u8,
-    /// Its `motion` against the range. It is 0 at rest, and out of sight.
+    pub channel: u8,
+    /// The mover's `motion`, relative to the range. It is 0 at rest and while the mover is out of sight.
     pub motion: f32,
     pub place: Place,
     /// Its place in the picture with nothing smoothed. `None` while it is out of sight.
     pub seen_at: Option<[f32; 2]>,
-    /// The height that it has to play in, in picture heights.
+    /// The height that it plays in, in picture heights: the range's, or the person's reach if that is less.
     pub span: f32,
-    /// Shares of the range, from its top left. The mover drags them along as on a slack string.
+    /// Its position as fractions of the range, from the top left, after the hysteresis of `HYSTERESIS`.
     pub shares: [f32; 2],
-    /// How far those have gone with this frame.
+    /// The change of `shares` in this frame.
     pub step: [f32; 2],
-    /// The note of the scale that the voices would play.
+    /// The MIDI note of the scale at its height, which it would play if there were no world.
     pub ladder_key: u8,
-    /// This is its first frame in this seat.
+    /// This is its first frame on this channel.
     pub is_new: bool,
     /// This is the first frame of a movement.
     pub begins: bool,
     pub still_s: f32,
     unseen_s: f32,
-    /// What it has played last.
+    /// The MIDI note that it played last.
     pub key: Option<u8>,
 }
 
@@ -54,10 +55,10 @@ impl Player {
         self.step[0].hypot(self.step[1])
     }
 
-    fn new(cue: &Cue, seat: u8, range: Area) -> Self {
+    fn new(cue: &Cue, channel: u8, range: Area) -> Self {
         Self {
             id: cue.id,
-            seat,
+            channel,
             motion: 0.0,
             place: cue.place,
             seen_at: None,
@@ -86,20 +87,20 @@ impl Player {
         self.begins = self.motion > 0.0 && self.still_s >= REST_S;
         let sides = [range.width(), range.height()];
         for (axis, share) in range.shares(cue.steadied).into_iter().enumerate() {
-            let slack = SLACK.max(LEAST_PICTURE_SLACK / sides[axis]).min(4.0 * SLACK);
-            let dragged = self.shares[axis].clamp(share - slack, share + slack);
-            self.step[axis] = if self.motion > 0.0 { dragged - self.shares[axis] } else { 0.0 };
-            self.shares[axis] = dragged;
+            let hysteresis = HYSTERESIS.max(LEAST_PICTURE_HYSTERESIS / sides[axis]).min(4.0 * HYSTERESIS);
+            let held = self.shares[axis].clamp(share - hysteresis, share + hysteresis);
+            self.step[axis] = if self.motion > 0.0 { held - self.shares[axis] } else { 0.0 };
+            self.shares[axis] = held;
         }
     }
 }
 
-/// Who has which seat. A mover for whom none can be freed is not heard.
+/// Allocates channels to movers. A mover for which no channel can be freed is not heard.
 #[derive(Default)]
 pub struct Players {
     pub list: Vec<Player>,
-    /// When each seat was last taken, counted in frames, so that a note can ring out before its seat moves.
-    last_taken: [u64; SEATS],
+    /// The frame in which each channel was last in use. The oldest is reused first, so that notes ring out in place.
+    last_taken: [u64; CHANNELS],
     frames: u64,
 }
 
@@ -118,11 +119,11 @@ impl Players {
                 unseen_s: player.unseen_s + elapsed_s,
                 ..*player
             };
-            self.last_taken[usize::from(player.seat)] = self.frames;
+            self.last_taken[usize::from(player.channel)] = self.frames;
         }
         for (mover, cue) in movers.list.iter().zip(cues) {
             let known = self.list.iter().position(|player| player.id == mover.id);
-            if let Some(at) = known.or_else(|| self.seat(cue, range)) {
+            if let Some(at) = known.or_else(|| self.assign_channel(cue, range)) {
                 self.list[at].see(mover, cue, range);
                 if self.list[at].motion > 0.0 {
                     self.list[at].still_s = 0.0;
@@ -134,17 +135,19 @@ impl Players {
         }
     }
 
-    /// In the seat that has been free for longest. One who moves may also take that of one who has rested.
-    fn seat(&mut self, cue: &Cue, range: Area) -> Option<usize> {
-        let is_free = |seat: &u8| self.list.iter().all(|player| player.seat != *seat);
-        let free = seat::MOVERS.into_iter().filter(is_free).min_by_key(|&seat| self.last_taken[usize::from(seat)]);
-        if let Some(seat) = free {
-            self.list.push(Player::new(cue, seat, range));
+    /// Adds a player on the channel that has been free for longest, and returns its index.
+    /// If none is free, a mover in motion steals the channel of the player that has rested longest.
+    fn assign_channel(&mut self, cue: &Cue, range: Area) -> Option<usize> {
+        let is_free = |channel: &u8| self.list.iter().all(|player| player.channel != *channel);
+        let free =
+            channel::MOVERS.into_iter().filter(is_free).min_by_key(|&channel| self.last_taken[usize::from(channel)]);
+        if let Some(channel) = free {
+            self.list.push(Player::new(cue, channel, range));
             return Some(self.list.len() - 1);
         }
         let stillest = (0..self.list.len()).max_by(|&a, &b| self.list[a].still_s.total_cmp(&self.list[b].still_s));
         let at = stillest.filter(|&at| cue.amplitude > 0.0 && self.list[at].still_s >= KEPT_S)?;
-        self.list[at] = Player::new(cue, self.list[at].seat, range);
+        self.list[at] = Player::new(cue, self.list[at].channel, range);
         Some(at)
     }
 }

@@ -5,7 +5,7 @@ use super::groove::{Groove, STEPS_A_BAR, Step};
 use crate::base::units::approach;
 use crate::settings::Program;
 use crate::sound::music::dynamics::Dynamics;
-use crate::sound::music::event::{SEATS, Strike};
+use crate::sound::music::event::{CHANNELS, Strike};
 use crate::sound::music::harmony::Harmony;
 use crate::sound::music::line::{Line, Reason, key_beside};
 use crate::sound::music::players::Player;
@@ -13,19 +13,22 @@ use crate::sound::music::turn::{Turn, power_of};
 
 /// Vibraphone.
 pub const LEAD: Program = Program(11);
-const LEAD_SEAT_LEVEL: f32 = 0.514;
-/// A note of the lead stands for this much movement. The backing has the rest of its energy.
+const LEAD_CHANNEL_LEVEL: f32 = 0.514;
+/// A lead note has the energy of the default voices for this long. The backing supplies the rest of the energy.
 const NOTE_WORTH_S: f32 = 0.3;
+/// A lead note's length, in sixteenths.
 const LEAD_STEPS: f32 = 3.0;
+/// A lead note's least level, so that the slowest movement is heard.
 const SOFTEST: f32 = 0.1;
-/// A slower hand plays on the eighths alone.
+/// The `motion` from which a hand plays sixteenths. A slower hand plays only on the eighths.
 const SIXTEENTHS_MOTION: f32 = 0.45;
-/// The backing's level follows the movement in the first time, and its layers in the second.
+/// The time constant, in bars, with which the backing's level follows the movement.
 const LEVEL_BARS: f32 = 0.3;
+/// The time constant, in bars, of the activity that brings the backing's layers in and out.
 const ACTIVITY_BARS: f32 = 1.0;
-/// With the last notes' ring, it is silent within two bars.
+/// The band stops after this many bars of stillness, so that its last notes have died away within two.
 const LAST_STILL_BARS: f32 = 1.0;
-/// A step that has been missed by more, because frames have, is left out.
+/// A sixteenth that is later than this, because frames were dropped, is skipped.
 const LATE_S: f64 = 0.03;
 
 /// The next sixteenth that has not been played.
@@ -39,7 +42,7 @@ pub struct Band {
     clock: Option<Clock>,
     harmony: Harmony,
     groove: Groove,
-    lines: [Line; SEATS],
+    lines: [Line; CHANNELS],
     dynamics: Dynamics,
     /// The movement's power, smoothed for the backing's level and for its layers.
     power: f32,
@@ -58,16 +61,16 @@ impl WorldRules for Band {
         self.activity += (power - self.activity) * approach(turn.elapsed_s, ACTIVITY_BARS * bar_s);
         self.still_s = if power > 0.0 { 0.0 } else { self.still_s + turn.elapsed_s };
         for player in players.iter() {
-            self.lines[usize::from(player.seat)].follow(player);
+            self.lines[usize::from(player.channel)].follow(player);
             if player.motion > 0.0 {
-                turn.score.set_place(player.seat, player.place);
+                turn.score.set_place(player.channel, player.place);
             }
         }
         if self.still_s >= LAST_STILL_BARS * bar_s {
             self.clock = None;
         } else if self.clock.is_none() && power > 0.0 {
             self.clock = Some(Clock { step: 0, time_s: turn.time_s });
-            self.harmony.go_home();
+            self.harmony.go_to_tonic();
         }
         while let Some(clock) = self.clock.take_if(|clock| clock.time_s < turn.horizon_s()) {
             if clock.time_s > turn.time_s - LATE_S {
@@ -87,7 +90,7 @@ impl Band {
         let in_bar = clock.step % STEPS_A_BAR;
         if in_bar == 0 && clock.step > 0 {
             if self.still_s > 2.0 * step_s {
-                self.harmony.go_home();
+                self.harmony.go_to_tonic();
             } else {
                 self.harmony.move_on(turn.random);
             }
@@ -102,7 +105,7 @@ impl Band {
             .play(&Step { number: clock.step, delay_s, step_s, chord, level, activity: self.activity.sqrt() }, turn);
 
         for player in players {
-            let line = &mut self.lines[usize::from(player.seat)];
+            let line = &mut self.lines[usize::from(player.channel)];
             let Some((own, reason)) = line.due(player, chord, turn) else { continue };
             let is_quick = reason == Reason::Start || (reason == Reason::Height && player.motion >= SIXTEENTHS_MOTION);
             if (in_bar % 2 == 1 && !is_quick) || player.still_s > step_s {
@@ -112,8 +115,8 @@ impl Band {
             let accent = if in_bar.is_multiple_of(4) { 1.1 } else { 0.92 };
             let level = self.dynamics.level(turn.touch(accent * player.motion.max(SOFTEST)), NOTE_WORTH_S);
             let strike = Strike::new(turn.instrument(LEAD), key, level, (LEAD_STEPS * step_s).min(until_chord_s));
-            turn.score.set_level(player.seat, LEAD_SEAT_LEVEL);
-            turn.score.strike(delay_s, player.seat, strike);
+            turn.score.set_level(player.channel, LEAD_CHANNEL_LEVEL);
+            turn.score.strike(delay_s, player.channel, strike);
             line.played(own, 0.0);
             player.key = Some(key);
         }

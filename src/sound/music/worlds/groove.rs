@@ -1,9 +1,9 @@
-//! The band's backing: patterns for bass, keys and drums, of which each phrase draws new ones.
+//! The band's backing: patterns for bass, keys and drums, which are chosen at random for each phrase.
 
 use crate::base::units::lerp;
 use crate::settings::Program;
 use crate::sound::mapping::Place;
-use crate::sound::music::event::{Source, Strike, seat};
+use crate::sound::music::event::{Source, Strike, channel};
 use crate::sound::music::harmony::Chord;
 use crate::sound::music::turn::Turn;
 
@@ -18,14 +18,14 @@ pub const KEYS: Source = Source::Program(Program(4));
 const BASS_PATTERNS: [&[u8; 16]; 5] =
     [b"1-----1-5---1---", b"1-----5-1-----5-", b"1--1--5-8---5---", b"1---..1-1-5-8-5-", b"1-----..1-1-5---"];
 const SPARSE_BASS: &[u8; 16] = b"1-------5-----..";
-/// Elsewhere `X` is an accent, `x` a plain note and `o` a soft one.
+/// In the patterns for keys and drums, `X` is an accent, `x` a plain note and `o` a soft one.
 const KEYS_PATTERNS: [&[u8; 16]; 5] =
     [b"X-----x-----....", b"..x-..X---..x-..", b"X--o--x---..o-..", b"....X---..x-..o-", b"X-------..o-x---"];
 const HAT_PATTERNS: [&[u8; 16]; 3] = [b"X.o.x.o.X.o.x.o.", b"x.X.x.X.x.X.x.Xo", b"X.oox.o.X.oox.o."];
 const KICK_PATTERNS: [&[u8; 16]; 4] =
     [b"X.......X.x.....", b"X.....x.X.......", b"X..x....X.....o.", b"X.....x...X....."];
 const SNARE_PATTERNS: [&[u8; 16]; 3] = [b"....X.......X...", b"....X..o....X...", b"....X.......X..o"];
-/// The last beat of a phrase may be one of these, as keys of the kit.
+/// Drum fills for the last beat of a phrase, as four General MIDI drum keys each.
 const FILLS: [[u8; 4]; 3] = [[38, 38, 47, 43], [50, 47, 47, 43], [38, 50, 38, 45]];
 const FILL_CHANCE: f32 = 0.6;
 
@@ -33,15 +33,16 @@ const KICK: u8 = 36;
 const SNARE: u8 = 38;
 const HAT: u8 = 42;
 const LOWEST_BASS: u8 = 31;
-/// The keys' lowest note lies from one of these up, so that each phrase has another inversion.
+/// The lowest MIDI note allowed to the electric piano. Each phrase picks one, which varies the chords' inversions.
 const KEYS_FLOORS: [u8; 3] = [52, 55, 57];
 
 /// The motion, over the last bar or so, with which each layer comes in.
 const KEYS_ACTIVITY: f32 = 0.07;
 const HAT_ACTIVITY: f32 = 0.14;
 const BEAT_ACTIVITY: f32 = 0.22;
-/// Each seat's level and azimuth in degrees.
-const STAGE: [(u8, f32, f32); 3] = [(seat::BASS, 0.38, 0.0), (seat::CHORDS, 0.29, -20.0), (seat::DRUMS, 0.25, 12.0)];
+/// Each channel's level and azimuth in degrees.
+const STAGE: [(u8, f32, f32); 3] =
+    [(channel::BASS, 0.38, 0.0), (channel::CHORDS, 0.29, -20.0), (channel::DRUMS, 0.25, 12.0)];
 
 /// One sixteenth of the clock.
 pub struct Step {
@@ -63,7 +64,7 @@ pub struct Groove {
     kick: usize,
     snare: usize,
     fill: Option<usize>,
-    /// As it was on the last beat, since layers come and go on beats.
+    /// The activity at the last beat, since layers enter and leave only on beats.
     activity: f32,
 }
 
@@ -79,17 +80,21 @@ impl Groove {
         if at.is_multiple_of(4) {
             self.activity = step.activity;
         }
-        for (seat, level, azimuth_deg) in STAGE {
-            turn.score.set_level(seat, level);
-            turn.score.set_place(seat, Place { azimuth_deg, ..Place::default() });
+        for (channel, level, azimuth_deg) in STAGE {
+            turn.score.set_level(channel, level);
+            turn.score.set_place(channel, Place { azimuth_deg, ..Place::default() });
         }
-        let strike = |turn: &mut Turn, seat, source, key, weight: f32, steps: usize| {
+        let strike = |turn: &mut Turn, channel, source, key, weight: f32, steps: usize| {
             let level = turn.touch(weight * step.level);
-            turn.score.strike(step.delay_s, seat, Strike::new(source, key, level, (steps as f32 - 0.2) * step.step_s));
+            turn.score.strike(
+                step.delay_s,
+                channel,
+                Strike::new(source, key, level, (steps as f32 - 0.2) * step.step_s),
+            );
         };
 
         let bass = if self.activity < HAT_ACTIVITY { SPARSE_BASS } else { BASS_PATTERNS[self.bass] };
-        // With little over it, a full bass would boom.
+        // The bass is softer while few layers play over it, or it would boom.
         let bass_weight = lerp(0.5, 1.0, (self.activity / (2.0 * BEAT_ACTIVITY)).min(1.0));
         if let Some((sign, steps)) = note_at(bass, at) {
             let above = match sign {
@@ -97,17 +102,17 @@ impl Groove {
                 b'8' => 12,
                 _ => 0,
             };
-            strike(turn, seat::BASS, BASS, step.chord.key_from(LOWEST_BASS, 0) + above, bass_weight, steps);
+            strike(turn, channel::BASS, BASS, step.chord.key_from(LOWEST_BASS, 0) + above, bass_weight, steps);
         }
         if let Some((sign, steps)) = note_at(KEYS_PATTERNS[self.keys], at).filter(|_| self.activity >= KEYS_ACTIVITY) {
             let floor = KEYS_FLOORS[self.floor];
             for key in step.chord.keys(floor..=floor + 11) {
-                strike(turn, seat::CHORDS, KEYS, key, weight_of(sign), steps);
+                strike(turn, channel::CHORDS, KEYS, key, weight_of(sign), steps);
             }
         }
         let until_phrase = (BARS_A_PHRASE * STEPS_A_BAR - in_phrase) as usize;
         if let Some(fill) = self.fill.filter(|_| until_phrase <= 4 && self.activity >= BEAT_ACTIVITY) {
-            return strike(turn, seat::DRUMS, Source::Kit, FILLS[fill][4 - until_phrase], 0.8, 2);
+            return strike(turn, channel::DRUMS, Source::Kit, FILLS[fill][4 - until_phrase], 0.8, 2);
         }
         for (key, pattern, least) in [
             (HAT, HAT_PATTERNS[self.hat], HAT_ACTIVITY),
@@ -115,7 +120,7 @@ impl Groove {
             (SNARE, SNARE_PATTERNS[self.snare], BEAT_ACTIVITY),
         ] {
             if let Some((sign, _)) = note_at(pattern, at).filter(|_| self.activity >= least) {
-                strike(turn, seat::DRUMS, Source::Kit, key, weight_of(sign), 2);
+                strike(turn, channel::DRUMS, Source::Kit, key, weight_of(sign), 2);
             }
         }
     }
