@@ -1,11 +1,35 @@
 //! Files that a release has stored must open in every later one. Never change those in `tests/samples`; add to them.
 
-use crate::harness::{Folder, number, project};
+use crate::harness::{Folder, number};
 
 fn folder_of_samples() -> Folder {
     let folder = Folder::new();
-    folder.run("cp \"$PROJECT\"/tests/samples/* .");
+    folder.run("cp -r \"$PROJECT\"/tests/samples/* .");
     folder
+}
+
+/// A user's config and music folders as the second version of the formats has them.
+fn folder_of_version_2() -> Folder {
+    let folder = Folder::new();
+    folder.run("cp -r \"$PROJECT\"/tests/samples/version-2/* .");
+    folder
+}
+
+const EXERCISE_SESSION: &str = "music/Kinetone/People/Ann B%2E/Two cups-2026-12-24-223132";
+const FREE_SESSION: &str = "music/Kinetone/People/Ann B%2E/kinetone-2026-12-24-223139";
+const PIANO_TAKE: &str = "music/Kinetone/kinetone-2026-12-24-223103";
+
+/// `settings` with these `options` gives each value that `file` stores.
+fn assert_values_are_kept(folder: &Folder, file: &str, options: &str) {
+    let stored = serde_json::to_value(toml::from_str::<toml::Table>(&folder.text(file)).unwrap()).unwrap();
+    let stored = stored.as_object().unwrap();
+    assert!(stored.contains_key("pitch"), "{file}");
+    let read = folder.json(&format!("$K settings --json {options}"));
+    for (section, values) in stored {
+        for (key, value) in values.as_object().unwrap() {
+            assert_eq!(&read[section][key], value, "{file}: {section}.{key}");
+        }
+    }
 }
 
 #[test]
@@ -21,17 +45,9 @@ fn a_recording_and_its_settings_still_play_and_are_still_protected() {
 
 #[test]
 fn every_stored_setting_keeps_its_value() {
-    for name in ["recording.toml", "profile.toml"] {
-        let path = project(&format!("tests/samples/{name}"));
-        let stored =
-            serde_json::to_value(toml::from_str::<toml::Table>(&std::fs::read_to_string(&path).unwrap()).unwrap())
-                .unwrap();
-        let read = Folder::new().json(&format!("$K settings --json --preset '{path}'"));
-        for (section, values) in stored.as_object().unwrap() {
-            for (key, value) in values.as_object().unwrap() {
-                assert_eq!(&read[section][key], value, "{section}.{key}");
-            }
-        }
+    let folder = folder_of_samples();
+    for name in ["recording.toml", "profile.toml", "changed.toml"] {
+        assert_values_are_kept(&folder, name, &format!("--preset {name}"));
     }
 }
 
@@ -101,4 +117,61 @@ fn a_bodys_track_still_plays_and_is_still_reported() {
     assert_eq!(folder.movers("again.csv"), folder.movers("body.csv"));
     let session = &folder.json("$K report body.csv --json")["sessions"][0];
     assert!(session["repetitions"] == 1 && (session["arm_elevation"]["max"].as_f64().unwrap() - 90.0).abs() < 2.0);
+}
+
+#[test]
+fn version_2s_profile_preset_set_up_and_recorded_settings_keep_their_values() {
+    let folder = folder_of_version_2();
+    assert_values_are_kept(&folder, "config/kinetone/profiles/Ann B%2E.toml", "--profile 'ann b.'");
+    assert_values_are_kept(&folder, "config/kinetone/presets/Evening.toml", "--preset evening");
+    for stem in ["config/kinetone/last", EXERCISE_SESSION, FREE_SESSION, PIANO_TAKE] {
+        assert_values_are_kept(&folder, &format!("{stem}.toml"), &format!("--preset '{stem}.toml'"));
+    }
+}
+
+#[test]
+fn version_2s_sessions_are_still_reported_and_its_exercise_still_scores_the_same() {
+    let folder = folder_of_version_2();
+    let sessions = &folder.json(&format!("$K report '{EXERCISE_SESSION}.csv' '{FREE_SESSION}.csv' --json"))["sessions"];
+    let (exercise, free) = (&sessions[0], &sessions[1]);
+    assert!(exercise["person"] == "Ann B." && exercise["date"] == "2026-12-24T22:31:32", "{exercise}");
+    assert!(exercise["exercises"][0] == "Two cups" && exercise["targets_hit"] == 1, "{exercise}");
+    assert!(exercise["targets"][1]["hit"] == false && exercise["comfort"]["recorded"] == true, "{exercise}");
+    assert!(free["person"] == "Ann B." && free["date"] == "2026-12-24T22:31:39", "{free}");
+
+    let stem = EXERCISE_SESSION;
+    folder.run(&format!("$K render '{stem}.csv' --preset '{stem}.toml' -o again.wav --track again.csv"));
+    let hits = |name: &str| folder.csv(name).into_iter().filter(|row| row["event"] == "hit").collect::<Vec<_>>();
+    assert_eq!(hits("again.events.csv"), hits(&format!("{stem}.events.csv")));
+    folder.refuses(&format!("render again.csv -o '{stem}.wav'"), 1, "part of a recording");
+}
+
+#[test]
+fn version_2s_take_in_a_world_still_plays_with_its_changes() {
+    let folder = folder_of_version_2();
+    let render = format!("$K render {PIANO_TAKE}.csv --preset {PIANO_TAKE}.toml");
+    folder.run(&format!("{render} -o again.wav --track again.csv"));
+    let path = |name: &str| {
+        let place = |row: &crate::harness::Row| ["time", "id", "x", "y", "motion"].map(|column| number(row, column));
+        folder.movers(name).iter().map(place).collect::<Vec<_>>()
+    };
+    assert!(path("again.csv").len() > 50 && path("again.csv") == path(&format!("{PIANO_TAKE}.csv")));
+    // The volume was lowered by 3 dB after 0.88 s. Without its changes, the take is that soft from the start.
+    folder.run(&format!("rm {PIANO_TAKE}.changes.jsonl; {render} -o unchanged.wav"));
+    let [again, unchanged] = ["again.wav", "unchanged.wav"].map(|name| folder.wav(name)[0].between(0.0, 0.8).peak());
+    assert!((20.0 * (again / unchanged).log10() - 3.0).abs() < 0.5, "{again} against {unchanged}");
+}
+
+#[test]
+fn version_2s_body_is_still_read_and_a_pose_file_still_has_its_columns() {
+    let folder = folder_of_version_2();
+    folder.run("$K render figure.csv --preset hands -o again.wav --track again.csv");
+    let (stored, again) = (folder.movers("figure.csv"), folder.movers("again.csv"));
+    assert!(stored.len() == 6 && again.len() == 6);
+    for (stored, again) in stored.iter().zip(&again) {
+        assert!(stored.iter().all(|(column, cell)| again.get(column) == Some(cell)), "{stored:?} became {again:?}");
+    }
+    folder.film("ball.y4m", 0.1, |_| [0.5, 0.5]);
+    folder.run("$K track ball.y4m -o ball.csv --pose today.csv");
+    assert!(folder.text("today.csv").starts_with(folder.text("pose.csv").lines().next().unwrap()));
 }
