@@ -51,6 +51,12 @@ pub fn end_the_input_first() {
     SPARED.store(1, Ordering::Relaxed);
 }
 
+/// For work that is done after a request to stop, and that only a further one ends.
+pub fn from_now_on() -> impl Fn() -> bool {
+    let before = SIGNALS.load(Ordering::Relaxed);
+    move || SIGNALS.load(Ordering::Relaxed) > before
+}
+
 pub fn first_requested() -> bool {
     SIGNALS.load(Ordering::Relaxed) > 0
 }

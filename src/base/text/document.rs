@@ -1,5 +1,7 @@
 //! TOML as people type it: any letter case, a title on top, decimal commas, missing or curly quotes.
 
+use std::collections::HashMap;
+
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use toml::Value;
 use toml::de::{DeTable, DeValue};
@@ -7,6 +9,10 @@ use toml::de::{DeTable, DeValue};
 use super::{fold, number, quoted};
 
 const MAX_REPAIRS: usize = 500;
+/// Each repair has the document parsed again, so a long one gets fewer: about a second's parsing in all.
+const MAX_REPARSED_BYTES: usize = 16 << 20;
+/// With its section's name, which every key below that repeats.
+const MAX_KEY_BYTES: usize = 200;
 
 /// One `key = value`, its key in lower case and dotted with its section's.
 #[derive(Debug)]
@@ -20,11 +26,12 @@ pub struct Entry {
 pub fn entries(text: &str) -> Result<Vec<Entry>> {
     let text = repaired(text)?;
     let mut entries = Vec::new();
-    flatten(&text, "", DeTable::parse(&text)?.get_ref(), &toml::from_str(&text)?, &mut entries);
+    flatten(&LineEnds::of(&text), "", DeTable::parse(&text)?.get_ref(), &toml::from_str(&text)?, &mut entries)?;
     entries.sort_by_key(|entry| entry.line);
-    for (index, entry) in entries.iter().enumerate() {
-        if let Some(earlier) = entries[..index].iter().find(|earlier| earlier.key == entry.key) {
-            bail!("line {}: {} is already set on line {}", entry.line, entry.key, earlier.line);
+    let mut first_lines = HashMap::new();
+    for entry in &entries {
+        if let Some(earlier) = first_lines.insert(&entry.key, entry.line) {
+            bail!("line {}: {} is already set on line {earlier}", entry.line, entry.key);
         }
     }
     Ok(entries)
@@ -55,34 +62,58 @@ pub fn load<T>(name: &str, what: &str, built_in: &[(&str, &str)], parse: impl Fn
     }
 }
 
-fn flatten(text: &str, prefix: &str, places: &DeTable, values: &toml::Table, entries: &mut Vec<Entry>) {
+fn flatten(
+    ends: &LineEnds,
+    prefix: &str,
+    places: &DeTable,
+    values: &toml::Table,
+    entries: &mut Vec<Entry>,
+) -> Result<()> {
     for (name, place) in places {
         let key = format!("{prefix}{}", fold(name.get_ref()));
+        let line = ends.line_at(name.span().start);
+        ensure!(
+            key.len() <= MAX_KEY_BYTES,
+            "line {line}: the key {} is longer than the limit of {MAX_KEY_BYTES} bytes",
+            quoted(&key)
+        );
         match (place.get_ref(), &values[name.get_ref().as_ref()]) {
             (DeValue::Table(places), Value::Table(values)) => {
-                flatten(text, &format!("{key}."), places, values, entries);
+                flatten(ends, &format!("{key}."), places, values, entries)?;
             }
-            (_, value) => entries.push(Entry { key, value: value.clone(), line: line_at(text, name.span().start) }),
+            (_, value) => entries.push(Entry { key, value: value.clone(), line }),
         }
     }
+    Ok(())
 }
 
-fn line_at(text: &str, offset: usize) -> usize {
-    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+/// The offsets of a text's line breaks.
+struct LineEnds(Vec<usize>);
+
+impl LineEnds {
+    fn of(text: &str) -> Self {
+        Self(text.match_indices('\n').map(|(offset, _)| offset).collect())
+    }
+
+    /// From 1.
+    fn line_at(&self, offset: usize) -> usize {
+        1 + self.0.partition_point(|&end| end < offset)
+    }
 }
 
 /// Mends the lines that TOML refuses but whose meaning is plain, each at most once.
 fn repaired(text: &str) -> Result<String> {
     let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
+    let most_repairs = MAX_REPAIRS.min(MAX_REPARSED_BYTES / text.len().max(1));
     let mut tried = Vec::new();
     loop {
         let text = lines.join("\n");
         let Err(error) = toml::from_str::<toml::Table>(&text) else { return Ok(text) };
-        let line = line_at(&text, error.span().map_or(0, |span| span.start));
+        let line = LineEnds::of(&text).line_at(error.span().map_or(0, |span| span.start));
         let at_top = lines[..line - 1].iter().all(|above| above.trim().is_empty() || above.trim().starts_with('#'));
         let more_below = lines.iter().skip(line).any(|below| below.contains('='));
         match lines.get(line - 1).and_then(|broken| repair(broken, at_top && more_below)) {
-            Some(mended) if !tried.contains(&line) && tried.len() < MAX_REPAIRS => lines[line - 1] = mended,
+            Some(mended) if !tried.contains(&line) && tried.len() < most_repairs => lines[line - 1] = mended,
             _ => bail!("line {line}: {}", error.message().trim()),
         }
         tried.push(line);

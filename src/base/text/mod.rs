@@ -42,7 +42,9 @@ pub fn fold(name: &str) -> String {
 
 /// The known name that is most like `name`.
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> &'a str {
-    let name = fold(name);
+    /// No known name is as long, and the comparison takes time and memory for each character.
+    const COMPARED_CHARS: usize = 100;
+    let name: String = fold(name).chars().take(COMPARED_CHARS).collect();
     let last_part = |key: &str| key.rsplit('.').next().unwrap_or_default().to_owned();
     let likeness = |candidate: &str| {
         let candidate = fold(candidate);

@@ -75,7 +75,7 @@ impl ConfigFolder {
         write(self.last_set_up(), settings)
     }
 
-    fn folder_of(&self, kind: ConfigKind) -> PathBuf {
+    pub(super) fn folder_of(&self, kind: ConfigKind) -> PathBuf {
         self.0.join(match kind {
             ConfigKind::Presets => "presets",
             ConfigKind::Profiles => "profiles",
@@ -99,7 +99,8 @@ impl ConfigFolder {
 
     /// Where it is, or would be.
     pub fn path_of(&self, kind: ConfigKind, name: &str) -> PathBuf {
-        self.find(kind, name).unwrap_or_else(|| self.folder_of(kind).join(format!("{}.toml", file_stem(name))))
+        self.find(kind, name)
+            .unwrap_or_else(|| self.folder_of(kind).join(format!("{}.toml", file_stem(&names::composed(name)))))
     }
 
     pub fn save(&self, kind: ConfigKind, name: &str, settings: &Settings) -> Result<()> {

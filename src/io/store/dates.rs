@@ -27,7 +27,7 @@ pub fn session_date(track: &Path) -> Option<DateTime> {
     })
 }
 
-fn in_settings(track: &Path) -> Option<DateTime> {
+pub(super) fn in_settings(track: &Path) -> Option<DateTime> {
     let line = BufReader::new(File::open(track.with_extension("toml")).ok()?.take(100)).lines().next()?.ok()?;
     DateTime::strptime(LINE_FORMAT, line.strip_prefix(LINE_START)?.trim()).ok()
 }

@@ -4,12 +4,14 @@ mod body_columns;
 mod changes;
 mod config;
 mod dates;
+mod encoding;
 mod events;
 mod names;
 mod output;
 mod people;
 mod pose_writer;
 mod recording;
+mod recording_file;
 mod track_reader;
 mod track_writer;
 mod wav;
@@ -17,16 +19,18 @@ mod wav;
 pub use changes::{Change, TimedChange, changes_path, read_changes};
 pub use config::{ConfigFolder, ConfigKind, apply_saved};
 pub use dates::session_date;
+pub use encoding::{Encoding, SoundOutput};
 pub use events::{EVENTS_HEADER, event_line, events_path, read_events};
-pub use names::file_stem;
 #[cfg(feature = "window")]
-pub use names::{MAX_NAME_CHARS, checked as checked_name, is_same as is_same_name};
+pub use names::{MAX_NAME_CHARS, is_same as is_same_name};
+pub use names::{checked as checked_name, file_stem};
 pub use output::{Output, check_distinct};
-#[cfg(feature = "window")]
-pub use people::StoredSession;
 pub use people::{People, RecordingLock};
+#[cfg(feature = "window")]
+pub use people::{PersonFiles, StoredSession};
 pub use pose_writer::{PoseWriter, no_poses_message};
 pub use recording::{Medium, Recording};
+pub use recording_file::RecordingFile;
 pub use track_reader::{Hints, Purpose, Ruler, TrackReader, looks_like_track};
 pub use track_writer::TrackWriter;
 pub use wav::WavWriter;

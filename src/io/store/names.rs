@@ -4,20 +4,36 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use unicode_normalization::UnicodeNormalization;
 
 pub const MAX_NAME_CHARS: usize = 60;
 
 /// Without the spaces round it.
 pub fn checked(name: &str) -> Result<&str> {
     let name = name.trim();
-    ensure!((1..=MAX_NAME_CHARS).contains(&name.chars().count()), "a name needs 1 to {MAX_NAME_CHARS} characters");
+    ensure!(
+        (1..=MAX_NAME_CHARS).contains(&composed(name).chars().count()),
+        "a name needs 1 to {MAX_NAME_CHARS} characters"
+    );
     ensure!(!name.contains(char::is_control), "a name cannot hold a tab or a line break");
     Ok(name)
 }
 
-/// In any letter case, since some file systems would not tell them apart.
+/// The name as it is stored: trimmed, and with each accent joined to its letter (NFC) unless that makes it longer.
+pub fn composed(name: &str) -> String {
+    let name = name.trim();
+    let composed: String = name.nfc().collect();
+    if composed.len() <= name.len() { composed } else { name.into() }
+}
+
+/// What all spellings of a name have in common, whatever their letter case and however their accents are encoded.
+pub fn identity(name: &str) -> String {
+    name.trim().nfd().collect::<String>().to_lowercase().nfc().collect()
+}
+
+/// Some file systems would not tell such spellings apart, and no reader can tell two encodings of an accent apart.
 pub fn is_same(a: &str, b: &str) -> bool {
-    a.trim().to_lowercase() == b.trim().to_lowercase()
+    identity(a) == identity(b)
 }
 
 /// The name and the path of each entry of `folder` that has this `ending`, in alphabetical order.
@@ -29,19 +45,26 @@ pub fn list(folder: &Path, ending: &str) -> Vec<(String, PathBuf)> {
         Some((name_of(stem), entry.path()))
     };
     let mut found: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().filter_map(named).collect();
-    found.sort_by_key(|(name, path)| (name.to_lowercase(), path.clone()));
+    found.sort_by_key(|(name, path)| (identity(name), path.clone()));
+    found
+}
+
+/// The entries that have this name. An earlier release may have stored several spellings; this very one comes first.
+pub fn find_all(folder: &Path, ending: &str, name: &str) -> Vec<(String, PathBuf)> {
+    // A file system may take still other spellings for the same.
+    let direct = folder.join(format!("{}{ending}", file_stem(name.trim())));
+    let is_direct = |path: &Path| direct.exists() && same_file::is_same_file(path, &direct).unwrap_or(false);
+    let (mut found, others): (Vec<_>, Vec<_>) =
+        list(folder, ending).into_iter().partition(|(known, _)| is_same(known, name));
+    if found.is_empty() {
+        found.extend(others.into_iter().find(|(_, path)| is_direct(path)));
+    }
+    found.sort_by_key(|(known, _)| (known != name.trim(), known.to_lowercase() != name.trim().to_lowercase()));
     found
 }
 
 pub fn find(folder: &Path, ending: &str, name: &str) -> Option<(String, PathBuf)> {
-    let mut entries = list(folder, ending);
-    // A file system may take two ways of writing an accent for the same.
-    let direct = folder.join(format!("{}{ending}", file_stem(name.trim())));
-    let at = entries.iter().position(|(known, _)| is_same(known, name)).or_else(|| {
-        let is_direct = |path| direct.exists() && same_file::is_same_file(path, &direct).unwrap_or(false);
-        entries.iter().position(|(_, path)| is_direct(path))
-    })?;
-    Some(entries.swap_remove(at))
+    find_all(folder, ending, name).into_iter().next()
 }
 
 /// Any name as one safe part of a path. What some file system forbids is written as `%XX`.
@@ -64,7 +87,8 @@ fn is_a_device_on_windows(name: &str) -> bool {
         || port.is_some_and(|number| number.chars().count() == 1 && number.chars().all(char::is_numeric))
 }
 
-fn name_of(stem: &str) -> String {
+/// The inverse of [`file_stem`].
+pub fn name_of(stem: &str) -> String {
     let mut parts = stem.split('%');
     let start = parts.next().unwrap_or_default().to_owned();
     parts.fold(start, |name, part| match part.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()) {

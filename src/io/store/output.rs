@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
+use super::recording_file::RecordingFile;
 use super::wav;
 use crate::base::disk;
 
@@ -100,11 +101,13 @@ fn is_special(path: &Path) -> bool {
 }
 
 pub(super) fn is_part_of_recording(path: &Path) -> bool {
-    let beside = path.extension().is_some_and(|extension| extension == "csv" || extension == "toml");
-    let bare = path.with_extension("");
-    let sound = if bare.extension().is_some_and(|extension| extension == "events") { &bare } else { path }
-        .with_extension("wav");
-    path.is_file() && wav::is_recording(if beside { &sound } else { path })
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let has_recorded_sound = |kind: RecordingFile| {
+        // `NAME.events.csv` has two extensions to lose.
+        let bare = kind.extension().split('.').skip(1).fold(path.to_owned(), |path, _| path.with_extension(""));
+        name.ends_with(&format!(".{}", kind.extension())) && wav::is_recording(&RecordingFile::Sound.beside(&bare))
+    };
+    path.is_file() && (wav::is_recording(path) || RecordingFile::recorded().any(has_recorded_sound))
 }
 
 /// The path without links or `..`, even if the file itself does not exist yet.

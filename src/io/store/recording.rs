@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use super::changes::{ChangeLog, changes_path};
+use super::changes::ChangeLog;
+use super::encoding::Encoding;
+use super::recording_file::RecordingFile;
 use super::{TrackWriter, WavWriter};
 use crate::base::disk;
 use crate::base::mover::Movers;
@@ -48,6 +50,7 @@ pub struct Recording<M: Medium = File> {
 
 impl Recording {
     /// If `wanted` or one of its companions exists, the next free `NAME-2.wav`, `NAME-3.wav` ... is used and returned.
+    /// A name such as `NAME.flac` is kept free for [`Recording::encoded_path`], and the recording is `NAME.wav` all the same.
     /// It does not wait for the disk, which the first checkpoint does.
     pub fn create(wanted: &Path, rate_hz: u32, settings: &Settings) -> Result<(Self, PathBuf)> {
         let create = || -> Result<(Self, PathBuf)> {
@@ -65,25 +68,45 @@ impl Recording {
         };
         create().with_context(|| format!("cannot record to {}", wanted.display()))
     }
+
+    /// All the files that a recording under this name may write, if none of them exists.
+    pub fn files_for(wanted: &Path) -> Vec<PathBuf> {
+        numbered(wanted, 1).map(|wav| all_files(wanted, &wav)).unwrap_or_default()
+    }
+
+    /// Where the sound of the recording `wav` is to be encoded, if `wanted` names another format.
+    pub fn encoded_path(wanted: &Path, wav: &Path) -> Option<PathBuf> {
+        Encoding::of(wanted).and(wanted.extension()).map(|extension| wav.with_extension(extension))
+    }
 }
 
+/// The files that are made at the start.
 fn companions(wav: &Path) -> [PathBuf; 3] {
-    [wav.into(), wav.with_extension("csv"), wav.with_extension("toml")]
+    [wav.into(), RecordingFile::Track.beside(wav), RecordingFile::Settings.beside(wav)]
+}
+
+fn all_files(wanted: &Path, wav: &Path) -> Vec<PathBuf> {
+    let beside = RecordingFile::recorded().filter(|&kind| kind != RecordingFile::Sound).map(|kind| kind.beside(wav));
+    beside.chain([wav.into()]).chain(Recording::encoded_path(wanted, wav)).collect()
+}
+
+/// `NAME.wav` for 1, and then `NAME-2.wav` and so on. An ending that names no format is part of `NAME`.
+fn numbered(wanted: &Path, number: u32) -> Option<PathBuf> {
+    let wav_extension = wanted.extension().filter(|extension| extension.eq_ignore_ascii_case("wav"));
+    let names_a_format = wav_extension.is_some() || Encoding::of(wanted).is_some();
+    let mut name = if names_a_format { wanted.file_stem() } else { wanted.file_name() }?.to_owned();
+    name.push(if number == 1 { ".".into() } else { format!("-{number}.") });
+    name.push(wav_extension.unwrap_or("wav".as_ref()));
+    Some(wanted.with_file_name(name))
 }
 
 fn create_under_free_name(wanted: &Path) -> Result<(PathBuf, [File; 3])> {
     if wanted.is_dir() {
         bail!("it is a folder");
     }
-    let wav_extension = wanted.extension().filter(|extension| extension.eq_ignore_ascii_case("wav"));
-    let stem =
-        if wav_extension.is_some() { wanted.file_stem() } else { wanted.file_name() }.context("it has no name")?;
     for number in 1..MOST_WITH_ONE_NAME {
-        let mut name = stem.to_owned();
-        name.push(if number == 1 { ".".into() } else { format!("-{number}.") });
-        name.push(wav_extension.unwrap_or("wav".as_ref()));
-        let paths = companions(&wanted.with_file_name(name));
-        if [super::events_path(&paths[0]), changes_path(&paths[0])].iter().any(|path| path.symlink_metadata().is_ok()) {
+        let paths = companions(&numbered(wanted, number).context("it has no name")?);
+        if all_files(wanted, &paths[0]).iter().any(|path| path.symlink_metadata().is_ok()) {
             continue;
         }
         match paths.each_ref().map(File::create_new) {

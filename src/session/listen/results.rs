@@ -14,6 +14,8 @@ use crate::base::text::table::Table;
 use crate::base::text::{self, quoted};
 use crate::settings::SettingValue;
 
+/// A test may be left open for a long time, but not for over a year.
+const MAX_REACTION_S: f64 = 366.0 * 86_400.0;
 const HEADER: &str = "listener,protocol,task,seed,block,trial,condition,position,order,truth,answer,truth_2,answer_2,replays,reaction_time,heard\n";
 
 /// One answered trial: a row of the results file.
@@ -80,6 +82,12 @@ fn parse(text: Decoded) -> Result<Vec<Answer>> {
                 task.name()
             );
         }
+        let reaction_s = number("reaction_time")?;
+        ensure!(
+            reaction_s.abs() <= MAX_REACTION_S,
+            "line {}: reaction_time is {reaction_s:e}, beyond the limit of {MAX_REACTION_S} s",
+            table.line()
+        );
         answers.push(Answer {
             listener: text("listener"),
             protocol: text("protocol"),
@@ -92,7 +100,7 @@ fn parse(text: Decoded) -> Result<Vec<Answer>> {
             order: text("order"),
             pairs,
             replays: number("replays")? as u32,
-            reaction_s: number("reaction_time")?,
+            reaction_s,
             heard: !text("heard").eq_ignore_ascii_case("false"),
         });
     }

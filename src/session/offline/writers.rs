@@ -12,7 +12,7 @@ use super::strip_file::StripFile;
 use super::track_files::TrackFiles;
 use crate::base::interrupt;
 use crate::io::send::MidiFile;
-use crate::io::store::Output;
+use crate::io::store::{Output, SoundOutput};
 use crate::session::pipeline::{FrameOutput, FrameSink};
 use crate::sound::engine::Patch;
 
@@ -31,7 +31,7 @@ pub struct Outputs<'a> {
 /// A writer for each of the [`Outputs`] that was asked for.
 #[derive(Default)]
 pub struct Writers {
-    sound: Option<(Output, SoundWriter)>,
+    sound: Option<(SoundOutput, SoundWriter)>,
     /// Otherwise the sound is made only for the film.
     keeps_sound: bool,
     track: Option<TrackFiles>,
@@ -65,8 +65,8 @@ impl Writers {
         }
         if outputs.sound.is_some() || outputs.video.is_some() {
             let scratch = std::env::temp_dir().join("kinetone-sound-track.wav");
-            let output = Output::create(outputs.sound.unwrap_or(&scratch))?;
-            let writer = SoundWriter::new(&output, patch)?;
+            let output = SoundOutput::create(outputs.sound.unwrap_or(&scratch))?;
+            let writer = SoundWriter::new(&output.wav, patch)?;
             writers.sound = Some((output, writer));
         }
         Ok(writers)
@@ -121,10 +121,10 @@ impl Writers {
         if let Some((output, sound)) = self.sound {
             sound.finish(duration_s)?;
             if let Some(film) = self.film {
-                finished.push(film.finish(duration_s, output.draft_path())?);
+                finished.push(film.finish(duration_s, output.wav.draft_path())?);
             }
             if self.keeps_sound {
-                finished.push(output);
+                finished.push(output.finish()?);
             }
         }
         if let Some(track) = self.track {

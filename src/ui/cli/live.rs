@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use crossbeam_channel::{RecvTimeoutError, bounded};
 use serde_json::json;
 
@@ -16,7 +16,7 @@ use crate::base::console;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::io::send::{MidiPort, MoverSink, Osc, Tuio};
-use crate::io::store::{ConfigFolder, Output, People, events_path};
+use crate::io::store::{ConfigFolder, Encoding, Output, People, Recording, checked_name};
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Outcome, Plan, Session, Source, terminal};
 use crate::settings::{Follow, PictureMode, Settings, WholePicture, presets};
@@ -24,25 +24,30 @@ use crate::sound::engine::Patch;
 
 /// A window that is stuck in presenting is given this long to close after the session has ended.
 const WINDOW_CLOSING: Duration = Duration::from_secs(2);
+/// Time for a window that was waiting for slow work to say how that ended.
+const LAST_WORDS: Duration = Duration::from_millis(500);
 
 /// What shows a session until it ends. It is given the remembered set-up.
 type Front = Box<dyn FnOnce(&mut Controls, Settings) -> Result<()>>;
 
-pub fn run(arguments: &Live) -> Result<()> {
+/// `recovered` tells what has been cleared up at this start, which the window shows too.
+pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
     let sources = sources(arguments)?;
     let settings = with_output(arguments, arguments.shared.settings()?);
     check_picture(arguments, &sources, &settings.picture).map_err(wrong_call)?;
+    if !settings.session.name.is_empty() {
+        checked_name(&settings.session.name).context("the person's name cannot be used").map_err(wrong_call)?;
+    }
+    arguments.record.as_deref().map(Encoding::check).transpose()?;
     let files: Vec<&Path> = sources
         .iter()
         .filter_map(|source| if let Source::File(path, _) = source { Some(path.as_path()) } else { None })
         .chain(arguments.microphones.array.as_deref().map(Path::new))
         .collect();
-    let recorded = ["wav", "csv", "toml"].map(|extension| {
-        arguments.record.as_ref().map(|path| path.with_extension(extension)).filter(|path| !path.exists())
-    });
-    let events = arguments.record.as_deref().map(events_path);
-    let outputs: Vec<Option<&Path>> =
-        recorded.iter().chain([&events, &arguments.pose, &arguments.stats]).map(Option::as_deref).collect();
+    // A recording takes another name where a file of its own exists.
+    let recorded = arguments.record.as_deref().map(Recording::files_for).unwrap_or_default();
+    let recorded = recorded.iter().filter(|path| !path.exists()).map(|path| Some(path.as_path()));
+    let outputs: Vec<Option<&Path>> = recorded.chain([arguments.pose.as_deref(), arguments.stats.as_deref()]).collect();
     arguments.shared.check_outputs(&settings, &outputs, &files)?;
     let mut patch = Patch::new(&settings)?;
     let stats_output = arguments.stats.as_deref().map(Output::create).transpose()?;
@@ -88,11 +93,21 @@ pub fn run(arguments: &Live) -> Result<()> {
     };
     let (mut controls, wait) = Session::start(plan, &stats)?.split();
 
+    if matches!(window, Some(Ok(_))) && !recovered.is_empty() {
+        controls.tell(recovered.join("; "));
+    }
+
     let json = arguments.shared.format.json;
     let (front_closed, front_open) = bounded::<()>(0);
     let ending = thread::spawn(move || {
         let result = conclude(wait(), &stats, stats_output, json);
         if front_open.recv_timeout(WINDOW_CLOSING) == Err(RecvTimeoutError::Timeout) {
+            // The window may be waiting for an export, a rename or a deletion.
+            #[cfg(feature = "window")]
+            let _turn = People::of_user().wait_for_turn();
+            if front_open.recv_timeout(LAST_WORDS) != Err(RecvTimeoutError::Timeout) {
+                return result;
+            }
             console::release();
             std::process::exit(exit_status(result).into());
         }

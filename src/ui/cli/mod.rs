@@ -59,8 +59,13 @@ fn dispatch(Cli { command, live }: Cli) -> Result<()> {
             "options go after the command, as in `kinetone render clip.mp4 --preset classic`"
         )));
     }
-    match command.unwrap_or(Command::Live(live)) {
-        Command::Live(arguments) => live::run(&arguments),
+    let command = command.unwrap_or(Command::Live(live));
+    let recovered = recover(matches!(command, Command::Live(_)));
+    for news in &recovered {
+        crate::base::console::say(news);
+    }
+    match command {
+        Command::Live(arguments) => live::run(&arguments, &recovered),
         Command::Devices(format) => devices::run(&format),
         Command::Models(arguments) => models::run(&arguments),
         Command::Render(arguments) => render::render(&arguments),
@@ -73,6 +78,23 @@ fn dispatch(Cli { command, live }: Cli) -> Result<()> {
         Command::Manual(arguments) => manual::run(&arguments),
         Command::Settings(arguments) => setup::print_settings(&arguments),
     }
+}
+
+/// Clears up after a window that was killed while it changed somebody's files. Only a live session takes the time to
+/// look for hidden folders too. Gives what to tell the user.
+#[cfg(feature = "window")]
+fn recover(is_live: bool) -> Vec<String> {
+    let people = crate::io::store::People::of_user();
+    let mut news = people.recover();
+    if is_live {
+        news.extend(people.uncover());
+    }
+    news
+}
+
+#[cfg(not(feature = "window"))]
+fn recover(_: bool) -> Vec<String> {
+    Vec::new()
 }
 
 /// Reports an error, if there is one.

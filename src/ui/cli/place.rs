@@ -9,7 +9,7 @@ use super::wrong_call;
 use crate::base::console::say;
 use crate::base::units::rounded;
 use crate::io::speakers::Player;
-use crate::io::store::{Output, WavWriter};
+use crate::io::store::{Encoding, SoundOutput, WavWriter};
 use crate::settings::DistanceModel;
 use crate::sound::engine::{self, Patch};
 use crate::sound::mapping::{self, Cue};
@@ -32,7 +32,8 @@ pub fn run(arguments: &Place) -> Result<()> {
         &[arguments.output.as_deref()],
         &stimulus.iter().map(AsRef::as_ref).collect::<Vec<_>>(),
     )?;
-    let output = arguments.output.as_deref().map(Output::create).transpose()?;
+    arguments.output.as_deref().map(Encoding::check).transpose()?;
+    let output = arguments.output.as_deref().map(SoundOutput::create).transpose()?;
     let mut player = if output.is_none() { Some(Player::open(&settings)?) } else { None };
     let patch = Patch::new(&settings)?.at_rate(player.as_ref().map_or(settings.output.rate, Player::rate_hz))?;
     let sound = stimulus
@@ -67,8 +68,8 @@ pub fn run(arguments: &Place) -> Result<()> {
             WavWriter::new(file, patch.rate_hz, settings.output.bits, false)
                 .and_then(|mut wav| wav.write(&clip).and_then(|()| wav.finish()))
         };
-        write(output.file()?).with_context(|| output.fault())?;
-        output.commit()?;
+        write(output.wav.file()?).with_context(|| output.wav.fault())?;
+        output.finish()?.commit()?;
     } else if let Some(player) = &mut player {
         player.play(clip.into());
         player.wait();

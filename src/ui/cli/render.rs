@@ -11,7 +11,7 @@ use super::wrong_call;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::base::units::rounded;
-use crate::io::store::{Output, events_path, looks_like_track};
+use crate::io::store::{Encoding, Output, events_path, looks_like_track};
 use crate::rehab::Exercise;
 use crate::session::offline::{self, Input, Outputs, StripFile, Timeline};
 use crate::settings::{PictureMode, WholePicture};
@@ -43,6 +43,7 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
     let outputs = Outputs { video: extras.video.as_deref(), pose: extras.pose.as_deref(), ..outputs };
     let mut settings = extras.shared.settings()?;
     check_picture(&settings.picture, input, &outputs, extras).map_err(wrong_call)?;
+    outputs.sound.map(Encoding::check).transpose()?;
     let mut timeline = Timeline::default();
     if extras.shared.is_the_preset(&input.with_extension("toml")) && looks_like_track(input) {
         timeline = Timeline::of_recording(input, &mut settings)?;

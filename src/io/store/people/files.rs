@@ -1,210 +1,168 @@
 //! Which files are a person's. What is inside them decides, and a link is never one of them.
 
-use std::collections::BTreeMap;
-use std::fs;
-use std::io::ErrorKind;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use jiff::civil::DateTime;
+use anyhow::{Result, ensure};
 
-use super::People;
-use crate::base::text::cells::plain_text;
-use crate::base::text::table::Table;
-use crate::base::text::{self, Decoded, document};
+use super::provenance::{is_draft, is_kinetones, name_in_settings};
+use super::stored_session::{StoredSession, entries_of};
+use super::{FREE_PLAYING, People, title_in_name};
+use crate::base::text;
 use crate::io::store::config::ConfigKind;
-use crate::io::store::dates::{NAME_FORMAT, session_date};
-use crate::io::store::{names, wav};
-use crate::rehab::EventKind;
+use crate::io::store::names;
+use crate::io::store::recording_file::RecordingFile;
+use crate::rehab::Exercise;
 
-pub(super) const EVENTS: &str = ".events.csv";
-pub(super) const CHANGES: &str = ".changes.jsonl";
-pub(super) const TRACK: &str = ".csv";
-pub(super) const SETTINGS: &str = ".toml";
-pub(super) const REPORT: &str = ".html";
-const SOUND: &str = ".wav";
-/// The first that fits counts.
-const ENDINGS: [&str; 6] = [EVENTS, CHANGES, TRACK, SETTINGS, REPORT, SOUND];
-
-/// The files of one recording, and what they say of it.
-#[derive(Clone, Debug, Default)]
-pub struct StoredSession {
-    folder: PathBuf,
-    pub(super) stem: String,
-    /// Of the files that there are.
-    pub(super) endings: Vec<&'static str>,
-    /// Everybody who is named inside.
-    named: Vec<String>,
-    pub date: Option<DateTime>,
-    /// The title of its first exercise. Empty for free playing.
-    pub exercise: String,
-    pub hits: usize,
-    pub misses: usize,
-}
-
-impl StoredSession {
-    /// For a recording in any place.
-    pub fn at(track: &Path) -> Self {
-        let mut session = Self {
-            folder: track.parent().unwrap_or(Path::new("")).into(),
-            stem: track.file_stem().unwrap_or_default().to_string_lossy().into(),
-            ..Self::default()
-        };
-        session.endings = ENDINGS.into_iter().filter(|ending| session.file(ending).is_file()).collect();
-        session.read();
-        session
-    }
-
-    pub fn track(&self) -> PathBuf {
-        self.file(TRACK)
-    }
-
-    pub fn has_track(&self) -> bool {
-        self.endings.contains(&TRACK)
-    }
-
-    pub(super) fn file(&self, ending: &str) -> PathBuf {
-        self.folder.join(format!("{}{ending}", self.stem))
-    }
-
-    /// By the date that ends its name, perhaps before a number, or by the mark in its sound.
-    fn is_a_recording(&self) -> bool {
-        let is_date = |text: &str| DateTime::strptime(NAME_FORMAT, text).is_ok();
-        let ends_with_date = |stem: &str| stem.match_indices('-').any(|(at, _)| is_date(&stem[at + 1..]));
-        let without_number = self.stem.trim_end_matches(|c: char| c.is_ascii_digit()).strip_suffix('-');
-        ends_with_date(&self.stem)
-            || without_number.is_some_and(ends_with_date)
-            || (self.endings.contains(&SOUND) && wav::is_recording(&self.file(SOUND)))
-    }
-
-    /// A damaged file gives what can be read of it.
-    fn read(&mut self) {
-        self.date = session_date(&self.track());
-        if self.endings.contains(&SETTINGS) {
-            let entries = text::read(&self.file(SETTINGS)).and_then(|toml| document::entries(&toml));
-            let name = entries.into_iter().flatten().find(|entry| entry.key == "session.name");
-            self.add_name(name.and_then(|entry| document::text_of(&entry.value).ok()).unwrap_or_default());
-        }
-        if self.endings.contains(&EVENTS) {
-            let _ = self.read_events();
-        }
-    }
-
-    fn read_events(&mut self) -> Result<()> {
-        let mut table = Table::new(Decoded::open(&self.file(EVENTS))?, &["time", "event", "target"])?;
-        while table.advance()? {
-            let cell = |name| plain_text(table.text(table.column(name)));
-            let event = cell("event");
-            // A row that a crash has cut short may hold half a name.
-            if event.is_empty() {
-                continue;
-            }
-            self.add_name(cell("person"));
-            self.hits += usize::from(event == EventKind::Hit.name());
-            self.misses += usize::from(event == EventKind::Miss.name());
-            if self.exercise.is_empty() {
-                self.exercise = cell("exercise");
-            }
-        }
-        Ok(())
-    }
-
-    fn add_name(&mut self, name: String) {
-        if !name.is_empty() && !self.named.contains(&name) {
-            self.named.push(name);
-        }
-    }
-}
+/// The stem of a profile in a person's folder. A rename puts it there when they had one for each of two spellings.
+pub(super) const SPARE_PROFILE: &str = "spare profile";
+/// Files that a file manager leaves wherever it has been.
+const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
 
 /// All that is kept of one person.
+#[derive(Default)]
 pub struct PersonFiles {
-    pub profile: Option<PathBuf>,
+    /// One for each spelling of the name. Most people have one.
+    pub(super) folders: Vec<PathBuf>,
+    /// The one in force comes first.
+    pub(super) profiles: Vec<PathBuf>,
     /// Oldest first.
     pub sessions: Vec<StoredSession>,
-    pub exercises: Vec<PathBuf>,
+    /// The user wrote these. They are exported and move with a new name, but are not deleted.
+    pub(super) exercises: Vec<PathBuf>,
+    /// Hidden halves of their settings and reports, which a crash has left.
+    pub(super) drafts: Vec<PathBuf>,
+    /// What deleting them would leave: all else in their folder, and the recordings that the user put elsewhere.
+    pub staying: Vec<PathBuf>,
 }
 
 impl PersonFiles {
-    /// The profile comes last.
-    pub fn all(&self) -> Vec<PathBuf> {
-        let sessions = self.sessions.iter().flat_map(|session| session.endings.iter().map(|end| session.file(end)));
-        sessions.chain(self.exercises.clone()).chain(self.profile.clone()).collect()
+    /// How many sessions deleting them would take.
+    pub fn deleted_sessions(&self) -> usize {
+        self.sessions.iter().filter(|session| session.goes_with_person).count()
+    }
+
+    /// What Kinetone wrote for them.
+    pub(super) fn deleted(&self) -> Vec<PathBuf> {
+        let sessions = self.sessions.iter().filter(|session| session.goes_with_person).flat_map(StoredSession::files);
+        sessions.chain(self.drafts.clone()).chain(self.profiles.clone()).collect()
     }
 }
 
 impl People {
-    /// Those with a profile, and those who only have sessions in a folder.
+    /// Those with a profile, and those who only have sessions in a folder. Each is there once, however they are spelt.
     pub fn names(&self) -> Vec<String> {
         let mut known = self.config.names(ConfigKind::Profiles);
         for (name, folder) in names::list(&self.folders, "") {
-            if !known.iter().any(|other| names::is_same(other, &name)) && !names::list(&folder, EVENTS).is_empty() {
+            let is_theirs = |session: StoredSession| session.named.iter().any(|other| names::is_same(other, &name));
+            let has_sessions = || candidates(&folder).filter_map(StoredSession::examined).any(is_theirs);
+            if !known.iter().any(|other| names::is_same(other, &name)) && has_sessions() {
                 known.push(name);
             }
         }
-        known.sort_by_key(|name| name.to_lowercase());
+        known.sort_by_key(|name| names::identity(name));
+        known.dedup_by_key(|name| names::identity(name));
         known
     }
 
     pub fn files_of(&self, name: &str) -> Result<PersonFiles> {
         let name = names::checked(name)?;
-        let folder = self.folder_of(name);
-        ensure!(!folder.is_symlink(), "{} is a link to another folder, and is left alone", folder.display());
-        let mut sessions = Vec::new();
-        for (place, needs_the_name) in [(&folder, false), (&self.loose, true)] {
-            for mut session in grouped(place)?.into_iter().filter(StoredSession::is_a_recording) {
-                session.read();
-                let names_another = session.named.iter().any(|other| !names::is_same(other, name));
-                if !(names_another || needs_the_name && session.named.is_empty()) {
-                    sessions.push(session);
+        let profiles_folder = self.config.folder_of(ConfigKind::Profiles);
+        let profiles = names::find_all(&profiles_folder, ".toml", name).into_iter().map(|(_, path)| path).collect();
+        let mut files = PersonFiles { folders: self.folders_of(name), profiles, ..PersonFiles::default() };
+        let is_named_in = |path: &Path| name_in_settings(path).is_some_and(|other| names::is_same(&other, name));
+        for folder in &files.folders {
+            ensure!(!folder.is_symlink(), "{} is a link to another folder, and is left alone", folder.display());
+            for session in sessions_in(folder, name)? {
+                files.sessions.push(StoredSession { goes_with_person: !session.is_nobodys, ..session });
+            }
+            for path in lone_toml_files(folder) {
+                if is_spare_profile(&path) && is_named_in(&path) {
+                    files.profiles.push(path);
+                } else if text::read(&path).and_then(|toml| Exercise::parse(&toml)).is_ok() {
+                    files.exercises.push(path);
                 }
             }
+            files.drafts.extend(drafts_in(folder)?);
         }
-        sessions.sort_by_key(|session| session.date);
-        let profile = self.config.find(ConfigKind::Profiles, name);
-        Ok(PersonFiles { profile, sessions, exercises: exercises_in(&folder) })
+        for session in sessions_in(&self.loose, name)?.into_iter().filter(|session| !session.named.is_empty()) {
+            let goes_with_person = is_named_by_kinetone(&session);
+            if !goes_with_person {
+                files.staying.extend(session.files());
+            }
+            files.sessions.push(StoredSession { goes_with_person, ..session });
+        }
+        for shared in [&self.loose, &profiles_folder] {
+            files.drafts.extend(drafts_in(shared)?.into_iter().filter(|draft| is_named_in(draft)));
+        }
+        files.sessions.sort_by_key(|session| session.date);
+
+        let deleted: BTreeSet<PathBuf> = files.deleted().into_iter().collect();
+        for folder in &files.folders {
+            let entries = entries_of(folder)?.into_iter().map(|entry| entry.file_name());
+            let paths =
+                entries.filter(|name| !LITTER.iter().any(|litter| name == litter)).map(|name| folder.join(name));
+            files.staying.extend(paths.filter(|path| !deleted.contains(path)));
+        }
+        Ok(files)
     }
 
-    /// The sounds of the recordings that are in nobody's folder, and of this person's if one is named. None is read.
+    /// The sounds of the recordings that are in nobody's folder, and of this person's if one is named.
     pub fn sounds_of(&self, name: &str) -> Vec<PathBuf> {
-        let own = names::checked(name).ok().map(|name| self.folder_of(name));
-        let groups = own.iter().chain([&self.loose]).flat_map(|folder| grouped(folder).unwrap_or_default());
-        groups
-            .filter(|group| group.endings.contains(&SOUND) && group.is_a_recording())
-            .map(|group| group.file(SOUND))
-            .collect()
+        let folders = self.folders_of(name);
+        let groups = folders.iter().chain([&self.loose]).flat_map(|folder| candidates(folder));
+        groups.filter(StoredSession::has_recorded_sound).map(|group| group.file(RecordingFile::Sound)).collect()
     }
 
-    /// The person's own exercise files, and then those that everybody shares.
+    /// The files that may be the person's own exercises, and then those that everybody shares.
     pub fn exercises_for(&self, name: &str) -> Vec<PathBuf> {
-        let own = names::checked(name).map(|name| exercises_in(&self.folder_of(name))).unwrap_or_default();
-        [own, exercises_in(&self.config.path().join("exercises"))].concat()
+        let folders = self.folders_of(name).into_iter().chain([self.config.path().join("exercises")]);
+        folders.flat_map(|folder| lone_toml_files(&folder)).filter(|path| !is_spare_profile(path)).collect()
+    }
+
+    /// Those that exist.
+    fn folders_of(&self, name: &str) -> Vec<PathBuf> {
+        let found = names::checked(name).map(|name| names::find_all(&self.folders, "", name)).unwrap_or_default();
+        found.into_iter().map(|(_, folder)| folder).collect()
     }
 }
 
-/// The TOML files that are not the settings of a session.
-fn exercises_in(folder: &Path) -> Vec<PathBuf> {
-    let is_exercise =
-        |group: &StoredSession| group.endings.contains(&SETTINGS) && !group.has_track() && !group.is_a_recording();
-    grouped(folder).into_iter().flatten().filter(is_exercise).map(|group| group.file(SETTINGS)).collect()
+/// A folder that cannot be read has none.
+fn candidates(folder: &Path) -> impl Iterator<Item = StoredSession> + use<> {
+    StoredSession::candidates_in(folder).unwrap_or_default().into_iter()
 }
 
-/// The plain files of a folder that have a session's endings, by their stems. None is read yet.
-fn grouped(folder: &Path) -> Result<Vec<StoredSession>> {
-    let fault = || format!("cannot read the folder {}", folder.display());
-    let entries = match fs::read_dir(Path::new(".").join(folder)) {
-        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return Ok(Vec::new()),
-        entries => entries.with_context(fault)?,
-    };
-    let mut groups: BTreeMap<String, Vec<&'static str>> = BTreeMap::new();
-    for entry in entries {
-        let entry = entry.with_context(fault)?;
-        if entry.file_type().is_ok_and(|kind| kind.is_file())
-            && let Some(name) = entry.file_name().to_str().filter(|name| !name.starts_with('.'))
-            && let Some((stem, ending)) = ENDINGS.iter().find_map(|end| Some((name.strip_suffix(end)?, end)))
-        {
-            groups.entry(stem.into()).or_default().push(ending);
-        }
-    }
-    let session = |(stem, endings)| StoredSession { folder: folder.into(), stem, endings, ..StoredSession::default() };
-    Ok(groups.into_iter().map(session).collect())
+/// The recordings that name nobody else.
+fn sessions_in(folder: &Path, name: &str) -> Result<Vec<StoredSession>> {
+    let sessions = StoredSession::candidates_in(folder)?.into_iter().filter_map(StoredSession::examined);
+    Ok(sessions.filter(|session| session.named.iter().all(|other| names::is_same(other, name))).collect())
+}
+
+/// Whether a key, a button or an exercise gave the recording its name, where `--record` would have given any other.
+fn is_named_by_kinetone(session: &StoredSession) -> bool {
+    let Some(title) = session.title().map(names::name_of) else { return false };
+    let exercise = &session.exercise;
+    // The first release put the person's name before the exercise's.
+    let with_person = session.named.iter().map(|person| format!("{person} {exercise}"));
+    [FREE_PLAYING.into(), title_in_name(exercise)]
+        .into_iter()
+        .chain(with_person)
+        .any(|own| names::is_same(&own, &title))
+}
+
+/// The TOML files that are not the settings of a recording.
+fn lone_toml_files(folder: &Path) -> Vec<PathBuf> {
+    let is_lone = |group: &StoredSession| !group.has_recorded_sound() && group.clone().examined().is_none();
+    let groups = candidates(folder).filter(|group| group.has(RecordingFile::Settings) && is_lone(group));
+    groups.map(|group| group.file(RecordingFile::Settings)).collect()
+}
+
+fn is_spare_profile(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(SPARE_PROFILE))
+        && is_kinetones(path, RecordingFile::Settings)
+}
+
+fn drafts_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let files = entries_of(folder)?.into_iter().filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
+    Ok(files.map(|entry| folder.join(entry.file_name())).filter(|path| is_draft(path)).collect())
 }

@@ -1,4 +1,4 @@
-//! Keeps a person's files from being renamed or deleted while any running Kinetone records them.
+//! Keeps a person's files from being changed while any running Kinetone records them, and two changes from overlapping.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -6,11 +6,25 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::People;
+use crate::io::store::names;
 
 /// The system lets go of it when it is dropped, or the program ends.
 pub struct RecordingLock {
     /// `None` on a file system that has no locks or cannot be written, which must not stop a recording.
     _file: Option<File>,
+}
+
+impl People {
+    /// The file is empty, and its name is the same for every spelling of the person's.
+    fn lock_path(&self, name: &str) -> PathBuf {
+        let digest = Sha256::digest(names::identity(name));
+        let number = u32::from_be_bytes([digest[0], digest[1], digest[2], digest[3]]);
+        self.config.path().join("locks").join(format!("{number:08x}"))
+    }
+
+    pub fn lock_for_recording(&self, name: &str) -> RecordingLock {
+        RecordingLock { _file: open(&self.lock_path(name)).filter(|file| file.try_lock_shared().is_ok()) }
+    }
 }
 
 /// Keeps recordings from taking their lock. Its file goes with it, so that none outlasts its person.
@@ -27,26 +41,40 @@ impl Drop for ChangeLock {
     }
 }
 
+/// The right to change people's files, which one thread of one running Kinetone has at a time.
+#[cfg(feature = "window")]
+pub struct Turn {
+    /// `None` on a file system that has no locks.
+    _file: Option<File>,
+}
+
+#[cfg(feature = "window")]
 impl People {
-    /// The file is empty, and its name is the same for every letter case of the person's.
-    fn lock_path(&self, name: &str) -> PathBuf {
-        let digest = Sha256::digest(name.trim().to_lowercase());
-        let number = u32::from_be_bytes([digest[0], digest[1], digest[2], digest[3]]);
-        self.config.path().join("locks").join(format!("{number:08x}"))
-    }
-
-    pub fn lock_for_recording(&self, name: &str) -> RecordingLock {
-        RecordingLock { _file: open(&self.lock_path(name)).filter(|file| file.try_lock_shared().is_ok()) }
-    }
-
-    #[cfg(feature = "window")]
     pub(super) fn lock_for_change(&self, name: &str) -> anyhow::Result<ChangeLock> {
         let path = self.lock_path(name);
         let file = open(&path);
-        let is_held = file.as_ref().is_some_and(|file| matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)));
-        anyhow::ensure!(!is_held, "{name} is being recorded; stop that first");
+        anyhow::ensure!(!is_held(file.as_ref()), "{name} is being recorded; stop that first");
         Ok(ChangeLock { _file: file, path })
     }
+
+    fn turn_file(&self) -> Option<File> {
+        open(&self.config.path().join("locks").join("change"))
+    }
+
+    pub fn wait_for_turn(&self) -> Turn {
+        Turn { _file: self.turn_file().filter(|file| file.lock().is_ok()) }
+    }
+
+    pub(super) fn turn_if_free(&self) -> Option<Turn> {
+        let file = self.turn_file();
+        (!is_held(file.as_ref())).then_some(Turn { _file: file })
+    }
+}
+
+/// Takes the lock if it is not.
+#[cfg(feature = "window")]
+fn is_held(file: Option<&File>) -> bool {
+    file.is_some_and(|file| matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)))
 }
 
 fn open(path: &Path) -> Option<File> {

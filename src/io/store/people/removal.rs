@@ -1,76 +1,25 @@
-//! Deleting a person: all their files go, or none.
+//! Deleting a person: all that Kinetone wrote for them goes, or none of it.
 
-use std::collections::BTreeMap;
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::People;
+use super::journal::Plan;
 
 impl People {
-    /// Gives their folder if it remains, because it holds something that is not theirs.
+    /// Gives their folder if it remains, because it holds something else.
     pub fn delete(&self, name: &str) -> Result<Option<PathBuf>> {
-        let _lock = self.lock_for_change(name)?;
-        SetAside::of(&self.files_of(name)?.all()).context("nothing was deleted")?.delete()?;
-        Ok(remove_if_empty(self.folder_of(name)))
-    }
-}
-
-/// Gives the folder if it is still there.
-pub(super) fn remove_if_empty(folder: PathBuf) -> Option<PathBuf> {
-    let _ = fs::remove_dir(&folder);
-    Some(folder).filter(|folder| folder.is_dir())
-}
-
-/// Files that have been moved into hidden folders beside them, which shows that each of them can go.
-#[derive(Default)]
-pub(super) struct SetAside {
-    /// For each folder, the hidden one in it.
-    hidden: BTreeMap<PathBuf, PathBuf>,
-    /// From where, and to where.
-    moved: Vec<(PathBuf, PathBuf)>,
-}
-
-impl SetAside {
-    /// If one cannot be moved, the others are put back.
-    pub fn of(files: &[PathBuf]) -> Result<Self> {
-        let mut aside = Self::default();
-        for file in files {
-            if let Err(error) = aside.add(file) {
-                aside.put_back();
-                return Err(error.context(format!("cannot remove {}", file.display())));
+        let _lock = self.begin_change(&[name])?;
+        let files = self.files_of(name)?;
+        let deleted = files.deleted();
+        let plan = Plan::new(format!("deleting {name}")).changing(&deleted).clearing(&files.folders);
+        plan.carry_out(&self.journals(), |plan| {
+            for file in &deleted {
+                plan.stage_old(file)?;
             }
-        }
-        Ok(aside)
-    }
-
-    fn add(&mut self, file: &Path) -> Result<()> {
-        let folder = std::path::absolute(file)?.with_file_name("");
-        if !self.hidden.contains_key(&folder) {
-            let hidden = tempfile::Builder::new().prefix(".kinetone-removed-").tempdir_in(&folder)?.keep();
-            self.hidden.insert(folder.clone(), hidden);
-        }
-        let place = self.hidden[&folder].join(file.file_name().unwrap_or_default());
-        fs::rename(file, &place)?;
-        self.moved.push((file.into(), place));
-        Ok(())
-    }
-
-    /// What cannot be put back stays in its hidden folder.
-    fn put_back(self) {
-        for (file, place) in self.moved {
-            let _ = fs::rename(place, file);
-        }
-        for hidden in self.hidden.into_values() {
-            remove_if_empty(hidden);
-        }
-    }
-
-    pub fn delete(self) -> Result<()> {
-        let remove = |hidden: PathBuf| {
-            fs::remove_dir_all(&hidden).with_context(|| format!("some files remain in {}", hidden.display()))
-        };
-        self.hidden.into_values().map(remove).fold(Ok(()), Result::and)
+            Ok(())
+        })?;
+        Ok(files.folders.into_iter().find(|folder| folder.is_dir()))
     }
 }

@@ -1,125 +1,120 @@
 //! Renaming a person. Their files are written anew under the new name, and only then do the old ones go.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::files::{CHANGES, EVENTS, PersonFiles, REPORT, SETTINGS, StoredSession};
-use super::removal::{SetAside, remove_if_empty};
+use super::files::{PersonFiles, SPARE_PROFILE};
+use super::journal::Plan;
+use super::steps::{self, TakenStems};
 use super::{People, name_inside};
-use crate::base::disk;
 use crate::base::text;
 use crate::io::store::config::ConfigKind;
 use crate::io::store::names::{self, file_stem};
+use crate::io::store::recording_file::RecordingFile;
+
+/// A file that the new name needs.
+struct NewFile {
+    from: PathBuf,
+    to: PathBuf,
+    /// Its kind, if the person may be named inside.
+    named_in: Option<RecordingFile>,
+}
 
 impl People {
-    /// Loose sessions move into the person's folder. Reports go, and are written again when they are opened.
-    /// Gives the old folder if it remains, because it holds something that is not theirs.
+    /// Their sessions move into one folder, but for those that the user put elsewhere. Reports go, and are written again
+    /// when they are opened. Gives the old folder if it remains, because it holds something that is not theirs.
     pub fn rename(&self, old: &str, new: &str) -> Result<Option<PathBuf>> {
-        let new = names::checked(new)?;
+        let new = &names::composed(names::checked(new)?);
+        let _lock = self.begin_change(&[old, new])?;
         if !names::is_same(old, new) {
-            return self.move_to_free_name(old, new);
+            let other = self.files_of(new)?;
+            ensure!(other.profiles.is_empty() && other.sessions.is_empty(), "there is already somebody called {new}");
         }
-        // Some file systems take the two spellings for one file.
-        let between = format!("Being renamed {}", fastrand::u32(..));
-        let left = self.move_to_free_name(old, &between)?;
-        self.move_to_free_name(&between, new).with_context(|| format!("{old} is now called \"{between}\""))?;
-        Ok(left)
-    }
-
-    fn move_to_free_name(&self, old: &str, new: &str) -> Result<Option<PathBuf>> {
-        let _locks = [self.lock_for_change(old)?, self.lock_for_change(new)?];
-        ensure!(self.files_of(new)?.all().is_empty(), "there is already somebody called {new}");
         let files = self.files_of(old)?;
-        let mut written = Vec::new();
-        match self.write_as(&files, old, new, &mut written).and_then(|()| SetAside::of(&files.all())) {
-            Ok(aside) => aside.delete()?,
-            Err(error) => {
-                for path in written {
-                    let _ = fs::remove_file(path);
+        let sessions = files.sessions.iter().flat_map(|session| session.files());
+        let old_files: BTreeSet<PathBuf> = sessions.chain(files.deleted()).chain(files.exercises.clone()).collect();
+        let folder = self.folder_of(new);
+        let new_files = self.new_files(&files, &old_files, old, new)?;
+        steps::make_folder(&self.folders)?;
+        let plan = Plan::new(format!("renaming {old} to {new}"))
+            .changing(old_files.iter().chain(new_files.iter().map(|file| &file.to)))
+            .clearing(files.folders.iter().chain([&folder]))
+            .renaming(&folder, &self.folders.join(file_stem(new)));
+        plan.carry_out(&self.journals(), |plan| {
+            for NewFile { from, to, named_in } in &new_files {
+                let staged = plan.stage_new(to)?;
+                match named_in.map(|kind| renamed_text(from, kind, new)).transpose()?.flatten() {
+                    Some(text) => steps::write_new(&staged, text.as_bytes())?,
+                    None => steps::link_or_copy(from, &staged)?,
                 }
-                remove_if_empty(self.folder_of(new));
-                return Err(error.context("nothing was renamed"));
             }
-        }
-        remove_if_empty(self.folder_of(new));
-        Ok(remove_if_empty(self.folder_of(old)))
+            for file in &old_files {
+                plan.stage_old(file)?;
+            }
+            for NewFile { to, .. } in &new_files {
+                ensure!(to.symlink_metadata().is_err(), "{} is in the way", to.display());
+            }
+            Ok(())
+        })?;
+        Ok(files.folders.into_iter().find(|left| *left != folder && left.is_dir()))
     }
 
-    /// Each file that is made is added to `written`. None that exists is replaced.
-    fn write_as(&self, files: &PersonFiles, old: &str, new: &str, written: &mut Vec<PathBuf>) -> Result<()> {
+    fn new_files(
+        &self,
+        files: &PersonFiles,
+        leaving: &BTreeSet<PathBuf>,
+        old: &str,
+        new: &str,
+    ) -> Result<Vec<NewFile>> {
         let folder = self.folder_of(new);
-        fs::create_dir_all(&folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
-        let mut stems = BTreeSet::new();
+        let mut stems = TakenStems::of(&folder, |file| leaving.contains(file))?;
+        let mut new_files = Vec::new();
         for session in &files.sessions {
-            let stem = free_stem(without_name(&session.stem, old), &mut stems);
-            for ending in session.endings.iter().filter(|ending| **ending != REPORT || !session.has_track()) {
-                let path = folder.join(format!("{stem}{ending}"));
-                match renamed_text(session, ending, new)? {
-                    Some(text) => write_new(&path, text.as_bytes(), written)?,
-                    None => link_or_copy(&session.file(ending), &path, written)?,
-                }
+            let is_loose = session.folder == self.loose;
+            let (folder, stem) = match (is_loose, session.goes_with_person) {
+                (true, false) => (&session.folder, session.stem.clone()),
+                (true, true) => (&folder, stems.take(without_name(&session.stem, old))),
+                (false, _) => (&folder, stems.take(&session.stem)),
+            };
+            for &kind in session.kinds.iter().filter(|&&kind| kind != RecordingFile::Report || !session.has_track()) {
+                let to = folder.join(format!("{stem}.{}", kind.extension()));
+                new_files.push(NewFile {
+                    from: session.file(kind),
+                    to,
+                    named_in: (!session.is_nobodys).then_some(kind),
+                });
             }
         }
-        for exercise in &files.exercises {
-            link_or_copy(exercise, &folder.join(exercise.file_name().unwrap_or_default()), written)?;
+        let mut toml_path = |stem: &str| folder.join(format!("{}.toml", stems.take(stem)));
+        for from in &files.exercises {
+            let to = toml_path(&from.file_stem().unwrap_or_default().to_string_lossy());
+            new_files.push(NewFile { from: from.clone(), to, named_in: None });
         }
-        if let Some(profile) = &files.profile {
-            let text = name_inside::in_settings(&text::read(profile)?, new);
-            write_new(&self.config.path_of(ConfigKind::Profiles, new), text.as_bytes(), written)?;
+        let mut in_force = Some(self.config.folder_of(ConfigKind::Profiles).join(format!("{}.toml", file_stem(new))));
+        for from in &files.profiles {
+            let to = in_force.take().unwrap_or_else(|| toml_path(SPARE_PROFILE));
+            new_files.push(NewFile { from: from.clone(), to, named_in: Some(RecordingFile::Settings) });
         }
-        Ok(())
+        Ok(new_files)
     }
 }
 
-/// `None` for a file that holds no name.
-fn renamed_text(session: &StoredSession, ending: &str, name: &str) -> Result<Option<String>> {
-    let path = session.file(ending);
-    let read_whole = || fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()));
-    Ok(match ending {
-        SETTINGS => Some(name_inside::in_settings(&text::read(&path)?, name)),
-        EVENTS => Some(name_inside::in_events(&text::read(&path)?, name)?),
-        CHANGES => Some(name_inside::in_changes(&read_whole()?, name)?),
-        _ => None,
+/// `None` for a kind of file that holds no name.
+fn renamed_text(path: &Path, kind: RecordingFile, name: &str) -> Result<Option<String>> {
+    let read_whole = || fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()));
+    Ok(match kind {
+        RecordingFile::Settings => Some(name_inside::in_settings(&text::read(path)?, name)),
+        RecordingFile::Events => Some(name_inside::in_events(&text::read(path)?, name)?),
+        RecordingFile::Changes => Some(name_inside::in_changes(&read_whole()?, name)?),
+        RecordingFile::Track | RecordingFile::Sound | RecordingFile::Report => None,
     })
 }
 
-/// A loose session's name begins with its person's.
+/// In the first release, a session's name began with its person's.
 fn without_name<'a>(stem: &'a str, name: &str) -> &'a str {
-    let followed = file_stem(&format!("{name} "));
-    let is_name = |start: &str| names::is_same(start, &followed) || names::is_same(start, name);
+    let is_name = |start: &str| names::is_same(&names::name_of(start), name);
     stem.match_indices(' ').find(|(at, _)| is_name(&stem[..*at])).map_or(stem, |(at, _)| &stem[at + 1..])
-}
-
-/// `stem`, or else `stem-2` and so on, which is then among the `taken`.
-pub(super) fn free_stem(stem: &str, taken: &mut BTreeSet<String>) -> String {
-    let mut free = stem.to_owned();
-    let mut number = 1;
-    while !taken.insert(free.to_lowercase()) {
-        number += 1;
-        free = format!("{stem}-{number}");
-    }
-    free
-}
-
-fn write_new(path: &Path, mut contents: impl io::Read, written: &mut Vec<PathBuf>) -> Result<()> {
-    let mut write = || -> io::Result<()> {
-        let mut file = File::create_new(path)?;
-        written.push(path.into());
-        io::copy(&mut contents, &mut file)?;
-        disk::settle(&file)
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))
-}
-
-/// A second name for the same file takes no time and no room, where the file system has such names.
-fn link_or_copy(from: &Path, to: &Path, written: &mut Vec<PathBuf>) -> Result<()> {
-    if fs::hard_link(from, to).is_ok() {
-        written.push(to.into());
-        return Ok(());
-    }
-    write_new(to, File::open(from).with_context(|| format!("cannot read {}", from.display()))?, written)
 }

@@ -7,7 +7,8 @@ use egui::{Align, Button, Frame, Key, Label, Layout, Modal, RichText, ScrollArea
 
 use super::records::Records;
 use super::reports;
-use crate::io::store::{MAX_NAME_CHARS, People, StoredSession, checked_name};
+use crate::base::console::say;
+use crate::io::store::{MAX_NAME_CHARS, People, PersonFiles, StoredSession, checked_name};
 use crate::ui::window::job::Job;
 use crate::ui::window::theme;
 use crate::ui::window::widgets::{button, follow_focus, section};
@@ -16,6 +17,8 @@ use crate::ui::window::wording::sentence;
 const WIDTH: f32 = 560.0;
 const LIST_HEIGHT: f32 = 280.0;
 const FIELD_WIDTH: f32 = 220.0;
+/// Of the files that a deletion leaves. The rest are counted.
+const MOST_NAMED: usize = 6;
 
 /// A change for which the person has to be left first, so that nothing is saved for them meanwhile.
 pub enum Change {
@@ -67,9 +70,15 @@ impl History {
         });
     }
 
-    /// A change is not left half done when the window closes.
+    /// A change or an export is not left half done when the window closes.
     pub fn finish(&mut self) {
-        self.change.wait();
+        if self.export.is_running() {
+            say("finishing the export before quitting");
+        }
+        let changed = self.change.wait().map(|result| self.conclude(result));
+        for result in [changed, self.export.wait()].into_iter().flatten() {
+            say(&self.tell(result));
+        }
     }
 
     /// Shows it in the dialog, and gives its text.
@@ -86,16 +95,21 @@ impl History {
     }
 
     pub fn take_change(&mut self) -> Option<Changed> {
-        let result = self.change.take()?.map(|(name, left)| {
-            let old = std::mem::replace(&mut self.person, name);
-            let done = match self.person.as_str() {
-                "" => format!("{old} is deleted, with all their files"),
-                new => format!("{old} is now called {new}"),
-            };
-            left.map_or(done.clone(), |folder| format!("{done}. Other files are left in {}", folder.display()))
-        });
+        let result = self.change.take()?;
+        let result = self.conclude(result);
         self.moves_focus = true;
         Some(Changed { news: self.tell(result), person: self.person.clone() })
+    }
+
+    /// Takes on the new name, and gives what to tell the user.
+    fn conclude(&mut self, change: Result<(String, Option<PathBuf>)>) -> Result<String> {
+        let (name, left) = change?;
+        let old = std::mem::replace(&mut self.person, name);
+        let done = match self.person.as_str() {
+            "" => format!("{old} is deleted"),
+            new => format!("{old} is now called {new}"),
+        };
+        Ok(left.map_or(done.clone(), |folder| format!("{done}. Other files are left in {}", folder.display())))
     }
 
     pub fn draw(&mut self, ui: &Ui, people: &People, records: &mut Records, is_recording: bool) -> Option<Change> {
@@ -106,14 +120,14 @@ impl History {
             if self.change.is_running() {
                 ui.heading("One moment");
             } else if self.is_confirming {
-                change = self.confirmation(ui, records.sessions.len());
+                change = self.confirmation(ui, records);
             } else {
                 if !self.person.is_empty() {
                     ui.heading(&self.person);
                     ui.scope(|ui| sessions(ui, people, records));
                     let is_free =
                         !(is_recording || records.is_writing() || records.is_listing() || self.export.is_running());
-                    change = ui.add_enabled_ui(is_free, |ui| self.actions(ui, people)).inner;
+                    change = ui.add_enabled_ui(is_free, |ui| self.actions(ui, people, records)).inner;
                 }
                 self.ending(ui, is_recording);
             }
@@ -125,13 +139,15 @@ impl History {
         shown.inner
     }
 
-    fn actions(&mut self, ui: &mut Ui, people: &People) -> Option<Change> {
+    fn actions(&mut self, ui: &mut Ui, people: &People, records: &mut Records) -> Option<Change> {
         let mut change = None;
         section(ui, "This person");
         ui.horizontal_wrapped(|ui| {
             let field =
                 TextEdit::singleline(&mut self.typed_name).char_limit(MAX_NAME_CHARS).desired_width(FIELD_WIDTH);
-            let entered = ui.add(field).lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            let field = ui.add(field);
+            ui.ctx().accesskit_node_builder(field.id, |node| node.set_label("New name"));
+            let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             if button(ui, Button::new("Rename")) || entered {
                 match checked_name(&self.typed_name) {
                     Ok(name) if name == self.person => self.message = Some(("type the new name first".into(), true)),
@@ -143,9 +159,11 @@ impl History {
                 let people = people.clone();
                 let person = self.person.clone();
                 self.message = Some(("exporting".into(), false));
-                self.export = Job::start(move || reports::export(&people, &person, &people.usual_export_place()));
+                self.export = Job::start(move || reports::export(&people, &person));
             }
             if button(ui, Button::new("Delete\u{2026}")) {
+                // The confirmation counts what is there now.
+                records.list(people);
                 self.is_confirming = true;
                 self.moves_focus = true;
             }
@@ -168,20 +186,23 @@ impl History {
         }
     }
 
-    fn confirmation(&mut self, ui: &mut Ui, sessions: usize) -> Option<Change> {
+    fn confirmation(&mut self, ui: &mut Ui, records: &Records) -> Option<Change> {
         ui.heading(format!("Delete {}?", self.person));
-        let count = if sessions == 1 { "1 session".into() } else { format!("{sessions} sessions") };
-        ui.label(format!(
-            "This deletes their settings, their own exercises, and {count} with the sound and the reports. \
-             It cannot be undone. Copies that you have exported are not deleted."
-        ));
+        if let Some(fault) = &records.fault {
+            ui.colored_label(theme::WARNING, sentence(fault));
+        } else {
+            for text in consequences(&records.files) {
+                ui.label(text);
+            }
+        }
+        let is_counted = !records.is_listing() && records.fault.is_none();
         ui.add_space(6.0);
         let row = ui.horizontal(|ui| {
             if self.focused_button(ui, "Keep them") {
                 self.is_confirming = false;
                 self.moves_focus = true;
             }
-            button(ui, Button::new("Delete for good").fill(theme::RECORDING))
+            ui.add_enabled_ui(is_counted, |ui| button(ui, Button::new("Delete for good").fill(theme::RECORDING))).inner
         });
         row.inner.then_some(Change::Delete)
     }
@@ -202,13 +223,13 @@ fn sessions(ui: &mut Ui, people: &People, records: &mut Records) {
     section(ui, "Sessions");
     if let Some(fault) = &records.fault {
         ui.colored_label(theme::WARNING, sentence(fault));
-    } else if records.sessions.is_empty() {
+    } else if records.files.sessions.is_empty() {
         ui.colored_label(theme::FAINT, if records.is_listing() { "Looking" } else { "None yet." });
     }
     let mut opened = None;
     let label = if records.is_writing() { "Writing" } else { "Open the report" };
     ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT).show(ui, |ui| {
-        for session in records.sessions.iter().rev() {
+        for session in records.files.sessions.iter().rev() {
             ui.horizontal(|ui| {
                 ui.colored_label(theme::FAINT, date_of(session));
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -227,6 +248,28 @@ fn sessions(ui: &mut Ui, people: &People, records: &mut Records) {
     if let Some(track) = opened {
         records.write_report(people, track);
     }
+}
+
+/// What deleting the person would take, and what it would leave.
+fn consequences(files: &PersonFiles) -> [String; 2] {
+    let sessions = match files.deleted_sessions() {
+        0 => ". They have no sessions to delete".into(),
+        1 => " and 1 session, with its sound and its report".into(),
+        count => format!(" and {count} sessions, with their sound and their reports"),
+    };
+    let names =
+        files.staying.iter().take(MOST_NAMED).map(|path| path.file_name().unwrap_or_default().to_string_lossy());
+    let names = names.collect::<Vec<_>>().join(", ");
+    let staying = match files.staying.len() {
+        0 => String::new(),
+        1 => format!(" So does your own file {names}."),
+        2..=MOST_NAMED => format!(" So do your own files: {names}."),
+        count => format!(" So do your own files: {names} and {} more.", count - MOST_NAMED),
+    };
+    [
+        format!("This deletes their settings{sessions}. It cannot be undone."),
+        format!("Copies that you have exported stay.{staying}"),
+    ]
 }
 
 fn date_of(session: &StoredSession) -> String {

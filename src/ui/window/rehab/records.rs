@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::reports;
-use crate::io::store::{People, StoredSession};
+use crate::io::store::{People, PersonFiles, StoredSession};
 use crate::rehab::Score;
 use crate::session::live::Status;
 use crate::ui::window::job::Job;
@@ -14,11 +14,10 @@ use crate::ui::window::job::Job;
 #[derive(Default)]
 pub struct Records {
     person: String,
-    /// Oldest first.
-    pub sessions: Vec<StoredSession>,
+    pub files: PersonFiles,
     /// Why they cannot be listed.
     pub fault: Option<String>,
-    listing: Job<Vec<StoredSession>>,
+    listing: Job<PersonFiles>,
     /// Of the exercise that they have just done.
     pub score: Option<Score>,
     last_recording: Option<PathBuf>,
@@ -41,7 +40,7 @@ impl Records {
         }
         if let Some(listed) = self.listing.take() {
             self.fault = listed.as_ref().err().map(|error| format!("{error:#}"));
-            self.sessions = listed.unwrap_or_default();
+            self.files = listed.unwrap_or_default();
         }
     }
 
@@ -49,7 +48,7 @@ impl Records {
         if !self.person.is_empty() {
             let people = people.clone();
             let person = self.person.clone();
-            self.listing = Job::start(move || Ok(people.files_of(&person)?.sessions));
+            self.listing = Job::start(move || people.files_of(&person));
         }
     }
 
@@ -58,7 +57,7 @@ impl Records {
     }
 
     pub fn last_exercise(&self) -> Option<&StoredSession> {
-        self.sessions.iter().rfind(|session| session.has_track() && !session.exercise.is_empty())
+        self.files.sessions.iter().rfind(|session| session.has_track() && !session.exercise.is_empty())
     }
 
     /// The track of their last exercise. There is none while that is still being recorded.

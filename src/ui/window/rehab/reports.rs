@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use crate::io::store::{Output, People, StoredSession};
+use crate::base::interrupt;
+use crate::io::store::{Output, People, RecordingFile, StoredSession};
 use crate::session::report::{self, Session};
 use crate::settings::Settings;
 
@@ -18,7 +19,7 @@ fn read(track: &Path) -> Result<Session> {
 fn write_beside(track: &Path, sessions: &[Session]) -> Result<PathBuf> {
     let page = report::to_html(sessions)?;
     ensure!(track.exists(), "{} is no longer there", track.display());
-    let path = track.with_extension("html");
+    let path = RecordingFile::Report.beside(track);
     Output::create(&path)?.commit_text(&page)?;
     Ok(path)
 }
@@ -32,22 +33,33 @@ fn trend_before(latest: &StoredSession, all: &[StoredSession]) -> Vec<PathBuf> {
 
 /// Nobody has no trend. An earlier session that cannot be read is left out.
 pub fn write(people: &People, person: &str, track: &Path) -> Result<PathBuf> {
+    let stored = StoredSession::at(track);
+    let page = RecordingFile::Report.beside(track);
+    ensure!(!stored.has_foreign_page(), "{} is not a report of Kinetone's, and is left as it is", page.display());
     let latest = read(track)?;
     let all = people.files_of(person).map(|files| files.sessions).unwrap_or_default();
-    let earlier = trend_before(&StoredSession::at(track), &all);
+    let earlier = trend_before(&stored, &all);
     let sessions: Vec<Session> = earlier.iter().filter_map(|track| read(track).ok()).chain([latest]).collect();
     write_beside(track, &sessions)
 }
 
 /// Exports the person's files, with a report for each session that can be read. Gives what to tell the user.
-pub fn export(people: &People, person: &str, place: &Path) -> Result<String> {
-    let (folder, mut stored) = people.export(person, place)?;
+pub fn export(people: &People, person: &str) -> Result<String> {
+    let (folder, unreadable) = people.export(person, write_all)?;
+    let lacking = if unreadable == 0 { String::new() } else { format!(", with no report for {unreadable} of them") };
+    Ok(format!("the sessions of {person} are exported to {}{lacking}", folder.display()))
+}
+
+/// Gives how many of the sessions cannot be read.
+fn write_all(mut stored: Vec<StoredSession>) -> Result<usize> {
     stored.sort_by(|a, b| a.exercise.cmp(&b.exercise));
     let mut unreadable = 0;
     for exercise in stored.chunk_by(|a, b| a.exercise == b.exercise) {
         let mut trend = Vec::new();
         for track in exercise.iter().map(StoredSession::track) {
             let Ok(session) = read(&track) else {
+                // Reading gives up when the program is told to stop, and the export must then not pass for whole.
+                interrupt::check()?;
                 unreadable += 1;
                 continue;
             };
@@ -58,8 +70,7 @@ pub fn export(people: &People, person: &str, place: &Path) -> Result<String> {
             write_beside(&track, &trend)?;
         }
     }
-    let lacking = if unreadable == 0 { String::new() } else { format!(", with no report for {unreadable} of them") };
-    Ok(format!("the sessions of {person} are exported to {}{lacking}", folder.display()))
+    Ok(unreadable)
 }
 
 #[cfg(test)]
@@ -92,11 +103,13 @@ mod tests {
         assert_eq!(trend_before(&StoredSession::at(&opened), &people.files_of("Ann").unwrap().sessions), [first]);
         assert!(fs::read_to_string(write(&people, "Ann", &opened).unwrap()).unwrap().contains("Ann"));
 
-        let place = folder.path().join("stick");
-        export(&people, "Ann", &place).unwrap();
-        let exported = fs::read_dir(&place).unwrap().next().unwrap().unwrap().path();
+        let news = export(&people, "Ann").unwrap();
+        let exported = news.split_once("exported to ").unwrap().1;
         let names: Vec<String> =
             fs::read_dir(exported).unwrap().map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
         assert_eq!((names.len(), names.iter().filter(|name| name.ends_with(".html")).count()), (12, 4));
+
+        fs::write(opened.with_extension("html"), "<p>the therapist's own</p>").unwrap();
+        assert!(write(&people, "Ann", &opened).unwrap_err().to_string().contains("is left as it is"));
     }
 }
