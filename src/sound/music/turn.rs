@@ -1,52 +1,53 @@
-//! One frame, as a world is given it.
+//! What a world is given for one frame, and the score to which it writes that frame's events.
 
 use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
-use super::event::{Action, MusicEvent, SEATS, Source, Strike};
+use super::event::{Action, CHANNELS, MusicEvent, Source, Strike};
 use super::harmony::Chord;
 use super::players::Player;
 use crate::base::units::lerp;
 use crate::settings::Program;
 use crate::sound::mapping::{Mapping, Place};
 
-/// The events of a frame, and what the seats have been told before it.
+/// The events of a frame. It remembers each channel's level and place, so that only changes are sent.
 pub struct Score {
     pub events: Vec<MusicEvent>,
     pub chord: Option<Chord>,
-    levels: [Option<f32>; SEATS],
-    places: [Option<Place>; SEATS],
+    levels: [Option<f32>; CHANNELS],
+    places: [Option<Place>; CHANNELS],
 }
 
 impl Score {
-    /// It begins by ending whatever was played before.
+    /// A new score begins with all notes off on every channel.
     pub fn new() -> Self {
-        let events = (0..SEATS as u8).map(|seat| MusicEvent { delay_s: 0.0, seat, action: Action::Damp }).collect();
-        Self { events, chord: None, levels: [None; SEATS], places: [None; SEATS] }
+        let events =
+            (0..CHANNELS as u8).map(|channel| MusicEvent { delay_s: 0.0, channel, action: Action::Damp }).collect();
+        Self { events, chord: None, levels: [None; CHANNELS], places: [None; CHANNELS] }
     }
 
-    pub fn add(&mut self, delay_s: f32, seat: u8, action: Action) {
-        self.events.push(MusicEvent { delay_s, seat, action });
+    pub fn add(&mut self, delay_s: f32, channel: u8, action: Action) {
+        self.events.push(MusicEvent { delay_s, channel, action });
     }
 
-    pub fn strike(&mut self, delay_s: f32, seat: u8, strike: Strike) {
-        self.add(delay_s, seat, Action::Strike(strike));
+    pub fn strike(&mut self, delay_s: f32, channel: u8, strike: Strike) {
+        self.add(delay_s, channel, Action::Strike(strike));
     }
 
-    pub fn set_level(&mut self, seat: u8, level: f32) {
-        if self.levels[usize::from(seat)].replace(level) != Some(level) {
-            self.add(0.0, seat, Action::Level(level.min(1.0)));
+    pub fn set_level(&mut self, channel: u8, level: f32) {
+        if self.levels[usize::from(channel)].replace(level) != Some(level) {
+            self.add(0.0, channel, Action::Level(level.min(1.0)));
         }
     }
 
-    pub fn set_place(&mut self, seat: u8, place: Place) {
-        if self.places[usize::from(seat)].replace(place) != Some(place) {
-            self.add(0.0, seat, Action::Place(place));
+    pub fn set_place(&mut self, channel: u8, place: Place) {
+        if self.places[usize::from(channel)].replace(place) != Some(place) {
+            self.add(0.0, channel, Action::Place(place));
         }
     }
 
-    /// Returns whether it is another than the last.
+    /// Returns whether the chord has changed.
     pub fn set_chord(&mut self, delay_s: f32, chord: Chord) -> bool {
         let is_new = self.chord.replace(chord) != Some(chord);
         if is_new {
@@ -73,7 +74,7 @@ impl Turn<'_> {
         Source::Program(self.mapping.settings.music.instrument.unwrap_or(own))
     }
 
-    /// From the bottom of the range to its top.
+    /// The MIDI notes at the bottom of the range and at its top.
     pub fn keys(&self) -> RangeInclusive<u8> {
         let notes = self.mapping.ladder.notes();
         notes[0].round() as u8..=notes[notes.len() - 1].round() as u8
@@ -87,12 +88,12 @@ impl Turn<'_> {
         self.random.f32() < share
     }
 
-    /// No two notes are struck quite alike.
+    /// Humanises a note's level, by up to 13 % either way.
     pub fn touch(&mut self, level: f32) -> f32 {
         level * self.between(0.87, 1.13)
     }
 
-    /// What is due before this time must be sent now, since the next frame may come too late for it.
+    /// The end of the look-ahead. An event due before it is sent now, since the next frame may come too late.
     pub fn horizon_s(&self) -> f64 {
         self.time_s + f64::from((2.0 * self.elapsed_s).clamp(0.07, 0.5))
     }
@@ -102,12 +103,12 @@ impl Turn<'_> {
     }
 }
 
-/// The sum of the squares of their motions, as which the default voices' power goes.
+/// The sum of the squares of the players' motions. The default voices' power is proportional to it.
 pub fn power_of(players: &[Player]) -> f32 {
     players.iter().map(|player| player.motion * player.motion).sum()
 }
 
-/// Where the movement is on the whole, if there is any.
+/// The players' mean place, weighted by power. `None` if nobody moves.
 pub fn centre_of(players: &[Player]) -> Option<Place> {
     let power = power_of(players);
     let mean = |of: fn(&Place) -> f32| players.iter().map(|p| of(&p.place) * p.motion * p.motion).sum::<f32>() / power;
