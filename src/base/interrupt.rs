@@ -51,9 +51,9 @@ pub fn end_the_input_first() {
     SPARED.store(1, Ordering::Relaxed);
 }
 
-/// For work that is done after a request to stop, and that only a further one ends.
-pub fn from_now_on() -> impl Fn() -> bool {
-    let before = SIGNALS.load(Ordering::Relaxed);
+/// For work that outlasts a request to stop: tells whether that has been repeated since now.
+pub fn repeated_from_now() -> impl Fn() -> bool {
+    let before = SIGNALS.load(Ordering::Relaxed).max(1);
     move || SIGNALS.load(Ordering::Relaxed) > before
 }
 

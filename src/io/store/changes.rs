@@ -11,11 +11,18 @@ use serde::{Deserialize, Serialize};
 use toml::Value;
 
 use super::dates::date_line;
+use super::recording_file::{MAX_TIME_S, RecordingFile};
 use crate::base::disk;
 use crate::settings::{SETTINGS, Settings};
 
 /// A slider that is dragged for a day writes less.
 const MAX_BYTES: u64 = 256 << 20;
+/// For a line that holds an exercise's file, which may have 4 MiB before its quotes and line breaks are escaped.
+const MAX_LINE_BYTES: usize = 8 << 20;
+/// For any other line. A setting's value takes many times its length in memory.
+const MAX_SETTING_BYTES: usize = 64 << 10;
+/// For all the settings' values together, with each item of a list as one. They then take about 500 MB.
+const MAX_VALUES: usize = 16_000_000;
 
 /// One thing that happened to a session, from the frame with its time on.
 #[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
@@ -54,7 +61,7 @@ pub struct TimedChange {
 
 /// From the name of the track, or of the sound.
 pub fn changes_path(session: &Path) -> PathBuf {
-    session.with_extension("changes.jsonl")
+    RecordingFile::Changes.beside(session)
 }
 
 /// Keeps a recording's settings up to date, and writes down each change. With none, there is no such file.
@@ -109,7 +116,7 @@ impl ChangeLog {
         };
         file.write_all(&std::mem::take(&mut self.pending))?;
         disk::settle(file)?;
-        let path = std::path::absolute(self.recording.with_extension("toml"))?;
+        let path = std::path::absolute(RecordingFile::Settings.beside(&self.recording))?;
         let mut draft = tempfile::Builder::new().prefix(".kinetone-").tempfile_in(path.with_file_name("."))?;
         draft.write_all(self.settings_text().as_bytes())?;
         draft.as_file().set_permissions(fs::metadata(&path)?.permissions())?;
@@ -136,20 +143,63 @@ pub fn read_changes(session: &Path) -> Result<Vec<TimedChange>> {
 fn parse(file: impl Read) -> Result<Vec<TimedChange>> {
     let mut reader = BufReader::new(file);
     let mut changes: Vec<TimedChange> = Vec::new();
+    let mut values = 0;
     for number in 1.. {
         let mut line = Vec::new();
-        if reader.read_until(b'\n', &mut line)? == 0 {
+        if reader.by_ref().take(MAX_LINE_BYTES as u64 + 1).read_until(b'\n', &mut line)? == 0 {
             break;
         }
-        match serde_json::from_slice(&line) {
-            Ok(change) => changes.push(change),
+        ensure!(line.len() <= MAX_LINE_BYTES, "line {number} is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20);
+        let timed = match parse_line(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line)) {
+            Ok(timed) => timed,
             // A crash may have cut the last line short.
-            Err(_) if !line.ends_with(b"\n") || line.trim_ascii().is_empty() => {}
-            Err(error) => return Err(error).with_context(|| format!("line {number}")),
-        }
+            Err(error)
+                if error.is::<serde_json::Error>() && (!line.ends_with(b"\n") || line.trim_ascii().is_empty()) =>
+            {
+                continue;
+            }
+            Err(error) => return Err(error.context(format!("line {number}"))),
+        };
+        ensure!(
+            timed.time.abs() <= MAX_TIME_S,
+            "line {number}: time is {:e}, beyond the limit of {MAX_TIME_S}",
+            timed.time
+        );
+        values += match &timed.change {
+            Change::Setting { from, to, .. } => 1 + count_values(from) + count_values(to),
+            _ => 3,
+        };
+        ensure!(values <= MAX_VALUES, "line {number}: there are more than the limit of {MAX_VALUES} values");
+        changes.push(timed);
     }
     changes.sort_by(|a, b| a.time.total_cmp(&b.time));
     Ok(changes)
+}
+
+fn parse_line(line: &[u8]) -> Result<TimedChange> {
+    /// Reading this keeps nothing else of a line.
+    #[derive(Deserialize)]
+    struct ExerciseText {
+        #[serde(default)]
+        toml: String,
+    }
+
+    if line.len() > MAX_SETTING_BYTES {
+        let exercise_bytes = serde_json::to_string(&serde_json::from_slice::<ExerciseText>(line)?.toml)?.len();
+        let limit_kib = MAX_SETTING_BYTES >> 10;
+        ensure!(line.len() <= exercise_bytes + MAX_SETTING_BYTES, "it is longer than the limit of {limit_kib} KiB");
+    }
+    Ok(serde_json::from_slice(line)?)
+}
+
+fn count_values(value: &Value) -> usize {
+    /// No setting's value is a table. Even a small one takes the memory of so many values.
+    const TABLE: usize = 24;
+    match value {
+        Value::Array(items) => 4 + items.iter().map(count_values).sum::<usize>(),
+        Value::Table(table) => table.values().map(|item| TABLE + count_values(item)).sum::<usize>() + 1,
+        _ => 1,
+    }
 }
 
 #[cfg(test)]

@@ -18,6 +18,8 @@ pub enum Event {
     Capture(usize, CaptureEvent),
     Sound(Report),
     Patch(Result<Arc<Patch>>),
+    /// The files of the recording with this number have been made, and this is its sound.
+    RecordingOpened(u32, PathBuf),
     RecordingClosed(ClosedRecording),
     /// A fitted range has been saved, or has not.
     Fitted(Result<()>),
@@ -43,7 +45,9 @@ pub enum CaptureEvent {
 
 /// How a recording ended. Its files open in either case.
 pub struct ClosedRecording {
-    pub path: PathBuf,
+    pub number: u32,
+    /// Its WAV file and any other format of that. There are none if they could not be made.
+    pub sounds: Vec<PathBuf>,
     pub news: Result<String>,
 }
 

@@ -1,31 +1,42 @@
 //! How the session's loop reaches the recorder.
 
-use std::fs::File;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::Result;
 use crossbeam_channel::Sender;
 
-use super::active_recording::ActiveRecording;
-use super::recorder::{Job, RecordedFrame};
+use super::recorder::{Destination, Job, Order, RecordedFrame};
 use crate::base::mover::Movers;
 use crate::io::speakers::RendererHandle;
-use crate::io::store::Recording;
 use crate::session::pipeline::{FrameOutput, FrameSink};
+use crate::sound::mapping::Mapping;
+
+/// The recording that frames go to.
+struct Current {
+    number: u32,
+    /// Empty until the recorder has made it.
+    path: PathBuf,
+    /// Positions in the sound.
+    start: u64,
+    end: Arc<AtomicU64>,
+}
 
 /// The session's end of the recorder. None of its methods waits for the disk.
 pub struct RecorderHandle {
     jobs: Sender<Job>,
-    /// The file, and the position in the sound at which it began.
-    current: Option<(PathBuf, u64)>,
+    current: Option<Current>,
+    /// How many recordings have begun. Each has the count before it as its number.
+    begun: u32,
     /// Recordings that the recorder has not closed yet.
     open: usize,
 }
 
 impl RecorderHandle {
     pub fn new(jobs: Sender<Job>) -> Self {
-        Self { jobs, current: None, open: 0 }
+        Self { jobs, current: None, begun: 0, open: 0 }
     }
 
     pub fn is_recording(&self) -> bool {
@@ -36,29 +47,42 @@ impl RecorderHandle {
         self.open > 0
     }
 
-    /// The file, and its length in seconds.
+    /// Of the recording that is under way.
+    pub fn number(&self) -> Option<u32> {
+        self.current.as_ref().map(|current| current.number)
+    }
+
+    /// The file, which is empty until it has been made, and its length in seconds.
     pub fn progress(&self, renderer: &RendererHandle) -> Option<(PathBuf, f64)> {
-        let (path, start) = self.current.clone()?;
-        Some((path, renderer.position().saturating_sub(start) as f64 / f64::from(renderer.rate_hz)))
+        let Current { path, start, .. } = self.current.as_ref()?;
+        Some((path.clone(), renderer.position().saturating_sub(*start) as f64 / f64::from(renderer.rate_hz)))
     }
 
     /// It will hold no more than this `span` of the sound.
-    pub fn start(&mut self, (recording, path): (Recording<File>, PathBuf), span: Range<u64>) {
-        self.current = Some((path.clone(), span.start));
+    pub fn start(&mut self, destination: Destination, mapping: Arc<Mapping>, span: Range<u64>) {
+        let (number, start, end) = (self.begun, span.start, Arc::new(AtomicU64::new(span.end)));
+        self.current = Some(Current { number, path: PathBuf::new(), start, end: end.clone() });
+        self.begun += 1;
         self.open += 1;
-        let active = ActiveRecording::new(recording, span);
-        let _ = self.jobs.send(Job::Begin(Box::new(active), path));
+        let _ = self.jobs.send(Job::Begin(Order { number, destination, mapping, start, end }));
     }
 
-    pub fn stop(&mut self, renderer: &RendererHandle) {
-        if self.current.take().is_some() {
-            let _ = self.jobs.send(Job::End(renderer.stop_tap()));
+    pub fn opened(&mut self, number: u32, path: PathBuf) {
+        if let Some(current) = self.current.as_mut().filter(|current| current.number == number) {
+            current.path = path;
         }
     }
 
-    pub fn closed(&mut self, path: &Path, renderer: &RendererHandle) {
+    pub fn stop(&mut self, renderer: &RendererHandle) {
+        if let Some(current) = self.current.take() {
+            current.end.fetch_min(renderer.stop_tap(), Ordering::SeqCst);
+            let _ = self.jobs.send(Job::End);
+        }
+    }
+
+    pub fn closed(&mut self, number: u32, renderer: &RendererHandle) {
         self.open -= 1;
-        if self.current.as_ref().is_some_and(|(current, _)| current == path) {
+        if self.number() == Some(number) {
             self.stop(renderer);
         }
     }

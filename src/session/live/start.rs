@@ -1,5 +1,6 @@
 //! Starts a session's threads and wires them together.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
@@ -12,7 +13,7 @@ use super::controls::Controls;
 use super::event::Event;
 use super::plan::{Outcome, Plan, Source};
 use super::pose_recorder::PoseRecorder;
-use super::recorder;
+use super::recorder::{Destination, Recorder};
 use super::recorder_handle::RecorderHandle;
 use super::session_loop::{SessionLoop, ThreadHandles};
 use super::status::{SharedStatus, Status};
@@ -21,7 +22,7 @@ use crate::base::console::say;
 use crate::base::session_clock::SessionClock;
 use crate::base::stats::Stats;
 use crate::io::speakers::{Microphones, Renderer, Speakers, System};
-use crate::io::store::{PoseWriter, Recording};
+use crate::io::store::{People, PoseWriter, Recording};
 use crate::sensing::source::{self, Video};
 use crate::settings::Settings;
 use crate::sound::engine::Patch;
@@ -41,7 +42,11 @@ impl Session {
         plan.patch = plan.patch.at_rate(rate_hz)?;
         // The pose file comes first, so that a recording which must take another name does not take this one.
         let pose_file = plan.pose.as_deref().map(PoseWriter::create_under_free_name).transpose()?;
-        let recording = plan.record.as_ref().map(|path| Recording::create(path, rate_hz, &settings)).transpose();
+        let make = |wanted: PathBuf| -> Result<_> {
+            let (recording, path) = Recording::create(&wanted, rate_hz, &settings)?;
+            Ok(Destination::Made { recording: Box::new(recording), path, wanted })
+        };
+        let recording = plan.record.clone().map(make).transpose();
         if let (Err(_), Some((_, path))) = (&recording, &pose_file) {
             let _ = std::fs::remove_file(path);
         }
@@ -78,8 +83,8 @@ impl Session {
         }
 
         let (to_recorder, jobs) = unbounded();
-        let to_loop = events.clone();
-        spawn("recorder", move || recorder::run(&jobs, tap, rate_hz, &to_loop))?;
+        let recorder = Recorder { jobs, tap, rate_hz, people: People::of_user(), events: events.clone() };
+        spawn("recorder", move || recorder.run())?;
 
         let (to_patcher, changes) = unbounded();
         let to_loop = events.clone();

@@ -102,7 +102,7 @@ pub struct Live {
     /// The sound device, by any part of its name
     #[arg(long, value_name = "DEVICE")]
     pub output: Option<String>,
-    /// Record the sound, with its track (.csv) and settings (.toml) beside it
+    /// Record the sound, with its track (.csv) and settings (.toml) beside it. A name that ends in .flac, .mp3, .ogg or .m4a also gets that format at the end
     #[arg(long, value_name = "OUT.wav")]
     pub record: Option<PathBuf>,
     /// Write every landmark of the bodies that are followed. A file of that name is kept, and the next free name is used
@@ -149,7 +149,7 @@ pub struct Render {
     /// A video, a track file, "demo", an http or rtsp address, - for a pipe, a folder or pattern of numbered pictures, or a still picture for the preset scan
     #[arg(value_name = "VIDEO|TRACK.csv")]
     pub input: PathBuf,
-    /// The sound. A name that ends in .mid gets MIDI instead, and one in .png the motiongram or the journey's panorama
+    /// The sound: WAV, or by its ending .flac, .mp3, .ogg or .m4a. A name that ends in .mid gets MIDI instead, and one in .png the motiongram or the journey's panorama
     #[arg(short, long, value_name = "OUT.wav", required_unless_present_any = ["video", "midi", "pose", "picture"])]
     pub output: Option<PathBuf>,
     /// Also write the track
@@ -227,7 +227,7 @@ pub struct Place {
     /// A sound of up to ten minutes, placed once at its own level. Without it, the voices sound for a second
     #[arg(long, value_name = "FILE|ping|noise")]
     pub stimulus: Option<String>,
-    /// Write it instead of playing it
+    /// Write it instead of playing it: WAV, or by its ending .flac, .mp3, .ogg or .m4a
     #[arg(short, long, value_name = "OUT.wav")]
     pub output: Option<PathBuf>,
     #[command(flatten)]

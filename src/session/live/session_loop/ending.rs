@@ -47,7 +47,7 @@ impl SessionLoop {
         while let Some(event) =
             if self.threads.recorder.is_closing() { events.recv().ok() } else { events.try_recv().ok() }
         {
-            if matches!(event, Event::RecordingClosed(_) | Event::Fitted(_)) {
+            if matches!(event, Event::RecordingOpened(..) | Event::RecordingClosed(_) | Event::Fitted(_)) {
                 self.handle(event);
             }
         }

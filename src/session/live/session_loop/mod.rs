@@ -7,8 +7,6 @@ mod person;
 mod playback;
 mod recordings;
 
-use std::fs::File;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
@@ -19,6 +17,7 @@ use super::capture::{CaptureCommand, CaptureHandle};
 use super::event::{Command, Event};
 use super::plan::{Outcome, Plan};
 use super::pose_recorder::PoseRecorder;
+use super::recorder::Destination;
 use super::recorder_handle::RecorderHandle;
 use super::scan_keys;
 use super::status::{SharedStatus, Status, Subject};
@@ -29,7 +28,6 @@ use crate::base::session_clock::SessionClock;
 use crate::base::units::approach;
 use crate::io::send::MoverSink;
 use crate::io::speakers::{RendererHandle, Report, Speakers};
-use crate::io::store::{People, Recording, RecordingLock};
 use crate::session::pipeline::Pipeline;
 use crate::settings::{PictureMode, WholePicture};
 use crate::sound::engine::Patch;
@@ -74,15 +72,13 @@ pub struct SessionLoop {
     stitcher: SourceStitcher,
     sources: Vec<SourceState>,
     /// The recording that `--record` has made ready, until the session begins.
-    prepared: Option<(Recording<File>, PathBuf)>,
+    prepared: Option<Destination>,
     began: bool,
     /// The position in the sound at which the session is to end.
     end: Option<u64>,
-    exercise_recording: Option<PathBuf>,
+    /// The number of the recording that has the last exercise, until it is closed.
+    exercise_recording: Option<u32>,
     exercise_owns_recording: bool,
-    people: People,
-    /// Held while a recording of a named person is open.
-    recording_lock: Option<RecordingLock>,
     /// Fitted ranges that are being saved, or were.
     savings: Vec<JoinHandle<()>>,
     sound_device_id: Option<String>,
@@ -98,7 +94,7 @@ pub struct SessionLoop {
 impl SessionLoop {
     pub fn new(
         mut plan: Plan,
-        prepared: Option<(Recording<File>, PathBuf)>,
+        prepared: Option<Destination>,
         threads: ThreadHandles,
         shared: Arc<SharedStatus>,
         clock: SessionClock,
@@ -124,8 +120,6 @@ impl SessionLoop {
             end: None,
             exercise_recording: None,
             exercise_owns_recording: false,
-            people: People::of_user(),
-            recording_lock: None,
             savings: Vec::new(),
             sound_device_id: None,
             has_told_notice: false,
@@ -200,7 +194,8 @@ impl SessionLoop {
                 self.status.refusals += 1;
                 self.tell(format!("{error:#}"));
             }
-            Event::Fitted(saved) => self.tell_of_the_fit(saved),
+            Event::Fitted(saved) => self.tell_of_the_saving(saved),
+            Event::RecordingOpened(number, path) => self.opened(number, path),
             Event::RecordingClosed(closed) => self.closed(closed),
             Event::Command(command) => self.obey(command),
         }
@@ -236,7 +231,7 @@ impl SessionLoop {
             Command::ToggleRecording if self.threads.recorder.is_recording() => {
                 self.threads.recorder.stop(&self.threads.renderer);
             }
-            Command::ToggleRecording => self.record_as("kinetone", self.now_s()),
+            Command::ToggleRecording => self.record_as(None, self.now_s()),
             Command::Switch(source, to) => self.threads.captures[source].send(CaptureCommand::Switch(to)),
             Command::Fit => self.pipeline.start_fit(),
             Command::Exercise(exercise) => {
@@ -264,7 +259,6 @@ impl SessionLoop {
         self.pipeline.set_patch(&patch);
         self.status.patch = patch;
         self.tell_notice();
-        self.lock_while_recording();
         self.configure_captures();
     }
 

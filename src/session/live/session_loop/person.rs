@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
 use super::SessionLoop;
 use crate::base::mover::Movers;
@@ -32,14 +32,6 @@ impl SessionLoop {
         self.status.last_score = None;
     }
 
-    pub(super) fn lock_while_recording(&mut self) {
-        if !self.threads.recorder.is_closing() {
-            self.recording_lock = None;
-        } else if self.threads.recorder.is_recording() && !self.person().is_empty() {
-            self.recording_lock = Some(self.people.lock_for_recording(self.person()));
-        }
-    }
-
     /// The new range takes effect. It is saved, and nothing else with it, if the person has a name.
     pub(super) fn take_range(&mut self, range: Area) {
         self.change_patch(self.status.patch.with_range(range));
@@ -57,8 +49,15 @@ impl SessionLoop {
         });
         match saving {
             Ok(saving) => self.savings.push(saving),
-            Err(error) => self.tell(format!("the fitted range cannot be saved: {error}")),
+            Err(error) => self.tell_of_the_saving(Err(error.into())),
         }
+    }
+
+    pub(super) fn tell_of_the_saving(&mut self, saved: Result<()>) {
+        if saved.is_err() {
+            self.fail_with(anyhow!("a fitted range was not saved"));
+        }
+        self.tell_of_the_fit(saved.map_err(|error| error.context("the fitted range is in use, but is not saved")));
     }
 
     pub(super) fn tell_of_the_fit(&mut self, result: Result<()>) {

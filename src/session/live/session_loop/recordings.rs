@@ -1,6 +1,5 @@
 //! When a session's recordings begin and end.
 
-use std::fs::File;
 use std::path::PathBuf;
 
 use anyhow::anyhow;
@@ -10,6 +9,7 @@ use crate::base::console::say;
 use crate::io::store::Recording;
 use crate::sensing::source::Demo;
 use crate::session::live::event::ClosedRecording;
+use crate::session::live::recorder::Destination;
 use crate::session::live::status::Subject;
 
 impl SessionLoop {
@@ -22,13 +22,8 @@ impl SessionLoop {
             .plan
             .duration_s
             .map(|duration_s| position + (duration_s * f64::from(self.threads.renderer.rate_hz)).round() as u64);
-        if let Some((recording, path)) = self.prepared.take() {
-            if let Some(asked) =
-                self.plan.record.as_ref().filter(|asked| !path.to_string_lossy().starts_with(&*asked.to_string_lossy()))
-            {
-                say(&format!("{} or its .csv or .toml already exists, and is left as it is", asked.display()));
-            }
-            self.start_recording((recording, path), position, time_s);
+        if let Some(destination) = self.prepared.take() {
+            self.start_recording(destination, position, time_s);
         }
     }
 
@@ -45,14 +40,7 @@ impl SessionLoop {
         if no_output && self.began && now_s < FIRST_FRAME_S && self.sources.iter().all(|state| state.is_demo) {
             let duration_s = *self.plan.duration_s.get_or_insert(Demo::CLIP_S);
             say(&format!("with no window and no sound, {duration_s} seconds of the demo go to a file"));
-            let wanted = self.plan.record.insert("kinetone-demo.wav".into());
-            match Recording::create(wanted, self.threads.renderer.rate_hz, self.status.patch.settings()) {
-                Ok(prepared) => self.prepared = Some(prepared),
-                Err(error) => {
-                    self.fail_with(error);
-                    self.quitting = true;
-                }
-            }
+            self.prepared = Some(Destination::Named(self.plan.record.insert("kinetone-demo.wav".into()).clone()));
             self.begin(self.now_s());
         }
     }
@@ -61,27 +49,36 @@ impl SessionLoop {
     pub(super) fn record_exercise(&mut self, title: &str, time_s: f64) {
         self.exercise_owns_recording = !self.threads.recorder.is_recording();
         if self.exercise_owns_recording {
-            self.record_as(title, time_s);
+            self.record_as(Some(title), time_s);
         }
-        self.exercise_recording = self.threads.recorder.progress(&self.threads.renderer).map(|(path, _)| path);
+        self.exercise_recording = self.threads.recorder.number();
         self.status.last_exercise = None;
     }
 
     /// In the person's folder, if one is named.
-    pub(super) fn record_as(&mut self, title: &str, time_s: f64) {
-        let wanted = self.people.new_recording_path(self.person(), title);
-        match Recording::create(&wanted, self.threads.renderer.rate_hz, self.status.patch.settings()) {
-            Ok(prepared) => self.start_recording(prepared, self.threads.renderer.start_tap(), time_s),
-            Err(error) => self.recording_failed(&error),
-        }
+    pub(super) fn record_as(&mut self, exercise: Option<&str>, time_s: f64) {
+        let destination = Destination::Usual { exercise: exercise.map(str::to_owned) };
+        self.start_recording(destination, self.threads.renderer.start_tap(), time_s);
     }
 
-    fn start_recording(&mut self, prepared: (Recording<File>, PathBuf), position: u64, time_s: f64) {
+    fn start_recording(&mut self, destination: Destination, position: u64, time_s: f64) {
         self.status.faults.remove(&Subject::Recording);
         self.pipeline.begin_take(time_s, self.threads.renderer.lead_s());
-        self.tell(format!("recording to {}", prepared.1.display()));
-        self.threads.recorder.start(prepared, position..self.end.unwrap_or(u64::MAX));
-        self.lock_while_recording();
+        let mapping = self.status.patch.mapping.clone();
+        self.threads.recorder.start(destination, mapping, position..self.end.unwrap_or(u64::MAX));
+    }
+
+    /// The name that the plan gives to this recording. Only the first can have one.
+    fn planned_name(&self, number: u32) -> Option<&PathBuf> {
+        self.plan.record.as_ref().filter(|_| number == 0)
+    }
+
+    pub(super) fn opened(&mut self, number: u32, path: PathBuf) {
+        if let Some(asked) = self.planned_name(number).filter(|asked| !Recording::files_for(asked).contains(&path)) {
+            say(&format!("{} or its .csv or .toml already exists, and is left as it is", asked.display()));
+        }
+        self.tell(format!("recording to {}", path.display()));
+        self.threads.recorder.opened(number, path);
     }
 
     fn recording_failed(&mut self, error: &anyhow::Error) {
@@ -101,14 +98,15 @@ impl SessionLoop {
         }
     }
 
-    pub(super) fn closed(&mut self, ClosedRecording { path, news }: ClosedRecording) {
-        self.threads.recorder.closed(&path, &self.threads.renderer);
-        self.lock_while_recording();
-        if self.exercise_recording.as_ref() == Some(&path) {
-            self.status.last_exercise = self.exercise_recording.take();
+    pub(super) fn closed(&mut self, ClosedRecording { number, sounds, news }: ClosedRecording) {
+        self.threads.recorder.closed(number, &self.threads.renderer);
+        if self.exercise_recording.take_if(|exercise| *exercise == number).is_some() {
+            self.status.last_exercise = sounds.first().cloned();
         }
-        self.status.recorded.push(path.clone());
-        self.outcome.recordings.push(path);
+        // A session that was to be recorded has no point if its files cannot even be made.
+        self.quitting |= sounds.is_empty() && self.planned_name(number).is_some();
+        self.status.recorded.extend(sounds.first().cloned());
+        self.outcome.recordings.extend(sounds);
         match news {
             Ok(news) => self.tell(news),
             Err(error) => self.recording_failed(&error),
