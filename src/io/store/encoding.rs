@@ -47,7 +47,7 @@ impl Encoding {
             command
                 .args(["-f", "s16le", "-ar", "48000", "-ac", "2", "-i", "pipe:0", "-c:a", encoder, "-f", "null", "-"]);
             let mut process = Process::start(command.stdin(Stdio::piped()))?;
-            process.feed(Cursor::new([0; 4096]))?;
+            process.feed(Cursor::new([0u8; 4096]))?;
             process.finish().with_context(|| format!("it needs an ffmpeg with the encoder {encoder}"))
         };
         try_silence().map(drop).with_context(|| format!("cannot write {}", path.display()))

@@ -30,6 +30,7 @@ pub use people::{People, RecordingLock};
 pub use people::{PersonFiles, StoredSession};
 pub use pose_writer::{PoseWriter, no_poses_message};
 pub use recording::{Medium, Recording};
+#[cfg(feature = "window")]
 pub use recording_file::RecordingFile;
 pub use track_reader::{Hints, Purpose, Ruler, TrackReader, looks_like_track};
 pub use track_writer::TrackWriter;

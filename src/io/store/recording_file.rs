@@ -43,6 +43,7 @@ impl RecordingFile {
     }
 
     /// The stem and the kind of a file of this name.
+    #[cfg(feature = "window")]
     pub fn split(file_name: &str) -> Option<(&str, Self)> {
         Self::ALL
             .into_iter()

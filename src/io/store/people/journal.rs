@@ -140,8 +140,8 @@ impl Plan {
 
     fn settle(&self) {
         for (folder, stage) in self.stages() {
-            for changed in [&stage.join(NEW), &stage.join(OLD), &stage, folder, folder_of(folder)] {
-                steps::settle_names(changed);
+            for changed in [stage.join(NEW), stage.join(OLD), stage, folder.into(), folder_of(folder).into()] {
+                steps::settle_names(&changed);
             }
         }
     }

@@ -27,7 +27,7 @@ impl People {
     /// Their sessions move into one folder, but for those that the user put elsewhere. Reports go, and are written again
     /// when they are opened. Gives the old folder if it remains, because it holds something that is not theirs.
     pub fn rename(&self, old: &str, new: &str) -> Result<Option<PathBuf>> {
-        let new = &names::composed(names::checked(new)?);
+        let new = &*names::composed(names::checked(new)?);
         let _lock = self.begin_change(&[old, new])?;
         if !names::is_same(old, new) {
             let other = self.files_of(new)?;

@@ -93,7 +93,9 @@ impl TakenStems {
         let staying =
             names.filter(|name| !leaving(&folder.join(name))).map(|name| name.to_string_lossy().to_lowercase());
         Ok(Self(
-            staying.map(|name| names::identity(RecordingFile::split(&name).map_or(&name, |(stem, _)| stem))).collect(),
+            staying
+                .map(|name| names::identity(RecordingFile::split(&name).map_or(name.as_str(), |(stem, _)| stem)))
+                .collect(),
         ))
     }
 

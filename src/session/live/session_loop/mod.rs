@@ -7,6 +7,7 @@ mod person;
 mod playback;
 mod recordings;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
@@ -82,8 +83,8 @@ pub struct SessionLoop {
     /// Fitted ranges that are being saved, or were.
     savings: Vec<JoinHandle<()>>,
     sound_device_id: Option<String>,
-    /// That there is no SoundFont is said once.
-    has_told_notice: bool,
+    /// Each notice of a patch, such as that there is no SoundFont, is said once.
+    told_notices: BTreeSet<String>,
     #[cfg(feature = "window")]
     playback: Option<crate::session::offline::playback::Playback>,
     unwatched: bool,
@@ -122,7 +123,7 @@ impl SessionLoop {
             exercise_owns_recording: false,
             savings: Vec::new(),
             sound_device_id: None,
-            has_told_notice: false,
+            told_notices: BTreeSet::new(),
             #[cfg(feature = "window")]
             playback: None,
             unwatched: false,
@@ -277,8 +278,7 @@ impl SessionLoop {
     }
 
     fn tell_notice(&mut self) {
-        if let Some(notice) = self.status.patch.notice().filter(|_| !self.has_told_notice) {
-            self.has_told_notice = true;
+        if let Some(notice) = self.status.patch.notice().filter(|&notice| self.told_notices.insert(notice.into())) {
             self.tell(notice.into());
         }
     }
