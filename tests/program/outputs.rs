@@ -52,7 +52,7 @@ fn place_writes_each_format_at_the_lowest_and_the_highest_rate() {
     let folder = Folder::new();
     for (ending, format) in FORMATS {
         for settings in ["output.rate=8000 --set output.bits=16", "output.rate=192000 --set output.bits=32"] {
-            folder.run(&format!("$K place --azimuth 30 -o placed.{ending} --set {settings}"));
+            folder.run(&format!("$K place --azimuth 30 --elevation 0 -o placed.{ending} --set {settings}"));
             assert_eq!(format_of(&folder, &format!("placed.{ending}")), format);
         }
     }
@@ -73,7 +73,7 @@ fn without_ffmpeg_or_its_encoder_a_format_is_refused_before_any_work() {
     let lacking = other_ffmpeg(&folder, "exec $REAL \"${@/libmp3lame/absent}\"");
     for (prefix, cause) in [("env PATH=/nonexistent", "needs ffmpeg"), (lacking, "with the encoder libmp3lame")] {
         // The input is never looked at, and the session would have no end.
-        for command in ["render absent.csv -o", "place --azimuth 0 -o", &format!("{LIVE} --record")] {
+        for command in ["render absent.csv -o", "place --azimuth 0 --elevation 0 -o", &format!("{LIVE} --record")] {
             let message = folder.run(&format!("fails {prefix} $K {command} x.mp3")).1;
             assert!(message.contains("cannot write x.mp3") && message.contains(cause), "{message}");
             assert_eq!(folder.files(), ["bin"]);

@@ -68,7 +68,7 @@ fn a_disk_that_stalls_while_a_recording_starts_holds_up_nothing() {
     assert_eq!(session.status(), Some(0));
     let sound = folder.run("ls config/kinetone/people/Ann/*.wav").0;
     assert!(folder.whole_recording(sound.trim().trim_end_matches(".wav"), 0.5) > 0.9);
-    assert!(!folder.text("log").contains("of silence"));
+    assert!(!folder.text("log").contains("of silence") && !folder.path("kinetone-demo.wav").exists());
 }
 
 #[test]

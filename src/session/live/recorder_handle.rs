@@ -43,6 +43,10 @@ impl RecorderHandle {
         self.current.is_some()
     }
 
+    pub fn has_recorded(&self) -> bool {
+        self.begun > 0
+    }
+
     pub fn is_closing(&self) -> bool {
         self.open > 0
     }

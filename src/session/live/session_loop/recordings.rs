@@ -36,6 +36,7 @@ impl SessionLoop {
             && self.plan.receivers.is_empty()
             && self.plan.record.is_none()
             && self.plan.pose.is_none()
+            && !self.threads.recorder.has_recorded()
             && self.pipeline.exercise().is_none();
         if no_output && self.began && now_s < FIRST_FRAME_S && self.sources.iter().all(|state| state.is_demo) {
             let duration_s = *self.plan.duration_s.get_or_insert(Demo::CLIP_S);
