@@ -51,6 +51,12 @@ pub fn end_the_input_first() {
     SPARED.store(1, Ordering::Relaxed);
 }
 
+/// For work that outlasts a request to stop: tells whether that has been repeated since now.
+pub fn repeated_from_now() -> impl Fn() -> bool {
+    let before = SIGNALS.load(Ordering::Relaxed).max(1);
+    move || SIGNALS.load(Ordering::Relaxed) > before
+}
+
 pub fn first_requested() -> bool {
     SIGNALS.load(Ordering::Relaxed) > 0
 }
