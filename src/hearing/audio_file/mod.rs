@@ -1,11 +1,12 @@
 //! Reads sound files of any length, a piece at a time.
 
 mod compressed;
+mod mono;
 mod pcm;
 mod through_ffmpeg;
 
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -59,7 +60,21 @@ pub struct AudioFile {
     waiting: Vec<f32>,
 }
 
-/// With whether it is one of our own.
+/// Whether the file begins as WAV, FLAC, MP3, Ogg or AIFF does, whatever its name says.
+pub fn has_known_signature(path: &Path) -> bool {
+    path.is_file() && File::open(path).is_ok_and(|mut file| compressed::is_known(&mut file).unwrap_or(false))
+}
+
+/// The Ogg or MP3 stream that a WAV file wraps, as a file of its own. Any other file is given back.
+fn unwrapped(file: Rereadable) -> Result<Rereadable> {
+    let mut reader = BufReader::new(File::open(&file.path)?);
+    match pcm::wrapped_stream(&mut reader) {
+        Some(length) => Rereadable::copy_of(reader.take(length)),
+        None => Ok(file),
+    }
+}
+
+/// The last value says whether Kinetone decodes it itself, so that ffmpeg can still take over.
 fn decoder_for(path: &Path) -> Result<(Layout, Box<dyn Decoder>, bool)> {
     let mut file = BufReader::new(File::open(path)?);
     if let Some(header) = pcm::Header::read(&mut file)? {
@@ -90,6 +105,7 @@ impl AudioFile {
     fn of(file: Rereadable, path: &Path) -> Result<Self> {
         let open = || -> Result<Self> {
             ensure!(!path.is_dir(), "it is a folder");
+            let file = unwrapped(file)?;
             let (layout, decoder, can_hand_over) = decoder_for(&file.path)?;
             ensure!(
                 RATES_HZ.contains(&layout.rate_hz),
@@ -178,22 +194,5 @@ impl AudioFile {
         self.decoder = Some(Box::new(decoder));
         self.repeated = self.decoded;
         true
-    }
-
-    /// The whole of it, as the mean of its channels.
-    pub fn read_mono(mut self, limit_s: u32) -> Result<Vec<f32>> {
-        let mut mono = Vec::new();
-        let limit = limit_s as usize * self.layout.rate_hz as usize;
-        loop {
-            let planes = self.read(1 << 16)?;
-            mono.extend(
-                (0..planes[0].len()).map(|at| planes.iter().map(|plane| plane[at]).sum::<f32>() / planes.len() as f32),
-            );
-            ensure!(mono.len() <= limit, "{} is longer than the limit of {limit_s} seconds", self.path.display());
-            if planes[0].is_empty() {
-                ensure!(!mono.is_empty(), "{} holds no sound", self.path.display());
-                return Ok(mono);
-            }
-        }
     }
 }

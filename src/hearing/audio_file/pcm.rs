@@ -10,8 +10,11 @@ const PCM: u64 = 1;
 const FLOAT: u64 = 3;
 const A_LAW: u64 = 6;
 const MU_LAW: u64 = 7;
+const MP3: u64 = 0x55;
 const EXTENSIBLE: u64 = 0xfffe;
 const READ_FRAMES: usize = 4096;
+/// No real file has nearly so many before its samples.
+const MAX_CHUNKS: usize = 10_000;
 /// A writer that does not know the size yet states about 2 or 4 GiB.
 const LEAST_UNKNOWN_BYTES: u64 = 0x7f00_0000;
 
@@ -27,9 +30,25 @@ pub struct Header {
     is_cut_short: bool,
 }
 
-impl Header {
-    /// Leaves `file` at the first sample. `None` if it is not WAV, or is compressed.
-    pub fn read(file: &mut (impl Read + Seek)) -> Result<Option<Self>> {
+/// The chunks of a WAV file that say what and where its samples are.
+struct Chunks {
+    big_endian: bool,
+    format: Vec<u8>,
+    /// The bytes of samples that the file really has.
+    data_bytes: u64,
+    stated_bytes: u64,
+    left_bytes: u64,
+}
+
+fn number(big_endian: bool, bytes: &[u8], at: usize, length: usize) -> Result<u64> {
+    let bytes = bytes.get(at..at + length).context("its WAV header is cut short")?;
+    let join = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
+    Ok(if big_endian { bytes.iter().fold(0, join) } else { bytes.iter().rfold(0, join) })
+}
+
+impl Chunks {
+    /// Leaves `file` at the first sample. `None` if it is not WAV.
+    fn read(file: &mut (impl Read + Seek)) -> Result<Option<Self>> {
         let file_bytes = file.seek(SeekFrom::End(0))?;
         ensure!(file_bytes > 0, "the file is empty");
         file.rewind()?;
@@ -38,45 +57,87 @@ impl Header {
             return Ok(None);
         }
         let big_endian = start.starts_with(b"RIFX");
-        let number = |bytes: &[u8], at: usize, length: usize| {
-            let bytes = bytes.get(at..at + length).context("its WAV header is cut short")?;
-            let join = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
-            anyhow::Ok(if big_endian { bytes.iter().fold(0, join) } else { bytes.iter().rfold(0, join) })
-        };
         let mut format = None;
         let mut wide_size = None;
-        let size = loop {
+        let mut data = None;
+        for _ in 0..MAX_CHUNKS {
             let chunk = read_up_to(file, 8)?;
-            let size = number(&chunk, 4, 4)?;
+            if chunk.len() < 8 && data.is_some() {
+                break;
+            }
+            let size = number(big_endian, &chunk, 4, 4)?;
             let body = file.stream_position()?;
             match &chunk[..4] {
-                b"data" => break size,
+                b"data" => data = Some((body, size)),
                 b"fmt " => format = Some(read_up_to(file, size.min(64))?),
-                b"ds64" => wide_size = Some(number(&read_up_to(file, 16)?, 8, 8)?),
+                b"ds64" => wide_size = Some(number(big_endian, &read_up_to(file, 16)?, 8, 8)?),
                 _ => {}
             }
-            file.seek(SeekFrom::Start(body + size + size % 2))?;
-        };
-        let format = format.context("its WAV header does not say what the samples are")?;
-        let tag = number(&format, 0, 2)?;
-        let tag = if tag == EXTENSIBLE { number(&format, 24, 4)? } else { tag };
-        let channels = number(&format, 2, 2)? as usize;
-        let rate_hz = number(&format, 4, 4)? as u32;
-        let frame_bytes = number(&format, 12, 2)? as usize;
-        let sample_bytes = frame_bytes.checked_div(channels).context("it has no channels")?;
+            if data.is_some() && format.is_some() {
+                break;
+            }
+            // A chunk of odd length should be followed by a byte of padding, which some writers leave out.
+            file.seek(SeekFrom::Start(body + size))?;
+            let is_unpadded = size % 2 == 1 && is_tag(&read_up_to(file, 4)?);
+            file.seek(SeekFrom::Start(body + size + if is_unpadded { 0 } else { size % 2 }))?;
+        }
+        let (format, (body, size)) = format.zip(data).context("its WAV header does not say what the samples are")?;
+        file.seek(SeekFrom::Start(body))?;
+        // A writer that was cut off, or that wrote to a pipe, leaves a size of zero or one that is too large.
+        let left_bytes = file_bytes - body;
+        let stated_bytes = if size == u64::from(u32::MAX) { wide_size.unwrap_or(left_bytes) } else { size };
+        let is_unfinished = stated_bytes == 0 && number(big_endian, &start, 4, 4)? + 8 != file_bytes;
+        // Many write on past 4 GiB, where the size wraps round or sticks.
+        let has_outgrown = wide_size.is_none() && left_bytes > u64::from(u32::MAX);
+        let data_bytes = if is_unfinished || has_outgrown { left_bytes } else { stated_bytes.min(left_bytes) };
+        Ok(Some(Self { big_endian, format, data_bytes, stated_bytes, left_bytes }))
+    }
+
+    fn field(&self, at: usize, length: usize) -> Result<u64> {
+        number(self.big_endian, &self.format, at, length)
+    }
+
+    fn tag(&self) -> Result<u64> {
+        self.field(0, 2).and_then(|tag| if tag == EXTENSIBLE { self.field(24, 4) } else { Ok(tag) })
+    }
+}
+
+fn is_tag(bytes: &[u8]) -> bool {
+    let known: [&[u8]; 9] = [b"fmt ", b"data", b"fact", b"LIST", b"JUNK", b"bext", b"iXML", b"smpl", b"cue "];
+    known.contains(&bytes)
+}
+
+/// If the data of a WAV file is a whole Ogg, FLAC or MP3 stream, leaves `file` at its start and gives its length.
+pub fn wrapped_stream(file: &mut (impl Read + Seek)) -> Option<u64> {
+    let chunks = Chunks::read(file).ok()??;
+    let start = read_up_to(file, 6).ok()?;
+    file.seek_relative(-(start.len() as i64)).ok()?;
+    let is_stream = match chunks.tag().ok()? {
+        MP3 => true,
+        _ => start == b"OggS\0\x02" || (start.starts_with(b"fLaC") && start.ends_with(&[0])),
+    };
+    is_stream.then_some(chunks.data_bytes)
+}
+
+impl Header {
+    /// Leaves `file` at the first sample. `None` if it is not WAV, or is compressed.
+    pub fn read(file: &mut (impl Read + Seek)) -> Result<Option<Self>> {
+        let Some(chunks) = Chunks::read(file)? else { return Ok(None) };
+        let tag = chunks.tag()?;
+        let channels = chunks.field(2, 2)? as usize;
+        let rate_hz = chunks.field(4, 4)? as u32;
+        ensure!(channels > 0, "it has no channels");
+        // Some writers leave the size of a frame at 0, or give that of one sample. It holds at least the stated bits.
+        let least_frame_bytes = channels * chunks.field(14, 2).unwrap_or(0).div_ceil(8) as usize;
+        let frame_bytes = (chunks.field(12, 2)? as usize).max(least_frame_bytes);
+        let sample_bytes = frame_bytes / channels;
         match (tag, sample_bytes) {
             (PCM, 1..=8) | (FLOAT, 4 | 8) | (A_LAW | MU_LAW, 1) if frame_bytes == channels * sample_bytes => {}
             (PCM | FLOAT, _) => bail!("its WAV header is damaged: {frame_bytes} bytes cannot hold {channels} samples"),
             _ => return Ok(None),
         }
-        // A writer that was cut off, or that wrote to a pipe, leaves a size of zero or one that is too large.
-        let left = file_bytes - file.stream_position()?;
-        let stated = if size == u64::from(u32::MAX) { wide_size.unwrap_or(left) } else { size };
-        let is_unfinished = stated == 0 && number(&start, 4, 4)? + 8 != file_bytes;
-        // Many write on past 4 GiB, where the size wraps round or sticks.
-        let has_outgrown = wide_size.is_none() && left > u64::from(u32::MAX);
-        let data_bytes = if is_unfinished || has_outgrown { left } else { stated.min(left) };
-        let is_cut_short = (left + frame_bytes as u64..LEAST_UNKNOWN_BYTES).contains(&stated);
+        let Chunks { big_endian, data_bytes, stated_bytes, left_bytes, .. } = chunks;
+        let is_cut_short = (left_bytes + frame_bytes as u64..LEAST_UNKNOWN_BYTES).contains(&stated_bytes);
         Ok(Some(Self { rate_hz, channels, sample_bytes, tag, big_endian, data_bytes, is_cut_short }))
     }
 

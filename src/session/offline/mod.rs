@@ -104,6 +104,10 @@ pub fn run(
     }
     writers.finish(duration_s)?;
     let no_poses = outputs.pose.filter(|_| !has_poses).map(no_poses_message);
-    let no_font = patch.notice().filter(|_| outputs.sound.or(outputs.video).is_some()).map(str::to_owned);
-    Ok(Summary { duration_s, most_movers, warnings: [no_poses, no_font].into_iter().flatten().collect() })
+    let notice = if outputs.sound.or(outputs.video).is_some() { patch.notice() } else { patch.song_notice() };
+    Ok(Summary {
+        duration_s,
+        most_movers,
+        warnings: [no_poses, notice.map(str::to_owned)].into_iter().flatten().collect(),
+    })
 }

@@ -38,8 +38,8 @@ impl Limiter {
     pub fn limit(&mut self, mut block: Stereo) -> Stereo {
         let samples = block.as_flattened();
         if samples.iter().fold(false, |broken, sample| broken | !sample.is_finite()) {
-            // Such a block is a fault of ours. It must never reach an ear.
-            debug_assert!(false, "a voice produced a sample that is not a number");
+            // The engine lets no such block through, but clips come here without it. None may reach an ear.
+            debug_assert!(false, "the limiter was given a sample that is not a number");
             block = [[0.0; BLOCK_FRAMES]; 2];
         }
         // Magnitudes sort as their bits do, and a maximum of integers vectorises.

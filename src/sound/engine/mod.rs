@@ -37,6 +37,9 @@ const WAITING_EVENTS: usize = 1024;
 /// Instruments that have been replaced and are still fading. More would take a change every few milliseconds.
 const RETIRED_INSTRUMENTS: usize = 4;
 
+/// 160 dB over full scale. A larger sample comes from an unstable filter, and would soon be infinite in the reverb.
+const MAX_SAMPLE: f32 = 1e8;
+
 /// Left, then right.
 pub type SoundFrame = [f32; 2];
 
@@ -53,6 +56,8 @@ pub struct Engine {
     block_end: u64,
     /// How much of `block` has been handed out.
     given_frames: usize,
+    /// Blocks in which an instrument gave something that is not sound, and was left out.
+    muted_blocks: u64,
 }
 
 impl Engine {
@@ -67,6 +72,7 @@ impl Engine {
             block: [[0.0; BLOCK_FRAMES]; 2],
             block_end: 0,
             given_frames: BLOCK_FRAMES,
+            muted_blocks: 0,
         }
     }
 
@@ -152,8 +158,23 @@ impl Engine {
     fn add_instruments(&mut self, patch: &Patch, in_the_room: bool, mix: &mut Stereo) {
         for instrument in [&mut self.instrument].into_iter().chain(&mut self.retired) {
             if instrument.is_in_the_room() == in_the_room {
+                let before = *mix;
                 instrument.add_block(patch, mix);
+                // The reverb and the limiter would keep a NaN for good, so such a block never reaches them.
+                if !mix.as_flattened().iter().fold(true, |is_sound, sample| is_sound & (sample.abs() <= MAX_SAMPLE)) {
+                    *mix = before;
+                    instrument.reset();
+                    self.muted_blocks += 1;
+                }
             }
         }
+    }
+}
+
+/// A muted block is a fault of Kinetone's own, so it fails whichever test or debug build made it.
+#[cfg(any(test, debug_assertions))]
+impl Drop for Engine {
+    fn drop(&mut self) {
+        assert!(self.muted_blocks == 0 || std::thread::panicking(), "an instrument gave samples that are not numbers");
     }
 }

@@ -84,9 +84,14 @@ impl Patch {
         Ok(Arc::new(Self { mapping, models: Models::new(space, hrtf, rate_hz), bank, ensemble, rate_hz, serial }))
     }
 
-    /// What the user should be told of it, once.
+    /// What the user should be told of the world's font and song.
     pub fn notice(&self) -> Option<&str> {
         self.ensemble.as_ref()?.notice.as_deref()
+    }
+
+    /// The part of [`Patch::notice`] that bears on the notes, and so on a MIDI file too.
+    pub fn song_notice(&self) -> Option<&str> {
+        self.ensemble.as_ref()?.song_notice()
     }
 
     pub fn settings(&self) -> &Settings {

@@ -294,3 +294,34 @@ fn an_instrument_that_is_replaced_fades_without_a_click_while_the_new_one_plays(
     assert!(level(60.0, 0.31) > 0.5 * level(60.0, 0.1) && level(60.0, 0.7) < 0.02 * level(67.0, 0.7));
     assert!(left.worst_click_db() < -50.0);
 }
+
+#[test]
+fn a_block_that_is_not_a_number_is_muted_before_the_room_and_the_voices_play_on() {
+    let patch = Patch::new(&Settings::of("default", &["music.room=0.5"])).unwrap();
+    let cue = patch.mapping.signal(1, [0.5, 0.5], Some(60.0), 0.5, 0.5);
+    for poison in [f32::NAN, f32::INFINITY, 1e30] {
+        let mut poisoned = cue;
+        poisoned.spectrum.harmonics[0] = poison;
+        poisoned.spectrum.string_fundamental = poison;
+        let mut engine = Engine::new(48_000);
+        let mut sound = vec![[0.0; 2]; 48_000];
+        for (frame, out) in sound.chunks_mut(960).enumerate() {
+            engine.cue(&patch, &[if frame == 20 { poisoned } else { cue }]);
+            engine.render(&patch, out);
+        }
+        assert_eq!(std::mem::take(&mut engine.muted_blocks), 1, "{poison}");
+        let [left, _] = ears(&sound, 48_000);
+        assert!(left.between(0.405, 0.42).rms() > 1e-4, "the room has stopped ringing");
+        assert!(db(left.between(0.8, 1.0).rms() / left.between(0.2, 0.4).rms()).abs() < 6.0, "{poison}");
+    }
+}
+
+#[test]
+#[should_panic(expected = "not numbers")]
+fn a_muted_block_fails_the_test_that_made_it() {
+    let patch = Patch::new(&Settings::default()).unwrap();
+    let mut engine = Engine::new(48_000);
+    let clip = ClipPlayer::new(std::sync::Arc::new(vec![[f32::NAN; 2]; 64]), 48_000);
+    engine.accept(&patch, EngineEvent::Instrument(Box::new(clip)));
+    engine.render(&patch, &mut [[0.0; 2]; 128]);
+}

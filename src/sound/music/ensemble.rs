@@ -1,6 +1,7 @@
 //! All that a world needs from files, made ready away from the audio thread.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,10 +13,11 @@ use super::recorded::RecordedSound;
 use super::signals;
 use super::tune::{self, Tune};
 use super::worlds::{self, Song};
-use crate::settings::{Music, Pad, Program, World};
+use crate::settings::{Music, Pad, PadSound, Program, World};
 
-const LONGEST_SONG_S: u32 = 20 * 60;
-const LONGEST_PAD_S: u32 = 60;
+/// The keys for which a font is answerable where a world chooses its own: the hand's default range, and a band's drums.
+const USUAL_KEYS: RangeInclusive<u8> = 36..=84;
+const BAND_DRUMS: [u8; 7] = [36, 38, 42, 43, 45, 47, 50];
 const NO_FONT: &str = "no SoundFont is installed, so the worlds play on plainer built-in voices. \
                        Install fluidr3mono-gm-soundfont, or name a font with music.soundfont";
 
@@ -52,6 +54,8 @@ pub struct Ensemble {
     /// One for each pad.
     pub pad_sounds: Vec<Option<Arc<RecordedSound>>>,
     /// Why it has only the built-in voices, unless those were asked for.
+    no_font_notice: Option<String>,
+    /// That, what the font lacks of the notes that the world may play, and what is left out of the song.
     pub notice: Option<String>,
 }
 
@@ -74,18 +78,56 @@ impl Ensemble {
         sources.extend(signals::PROGRAMS.map(Source::Program));
         sources.sort();
         sources.dedup();
-        let (font, notice) =
+        let (font, no_font_notice) =
             match earlier.filter(|earlier| earlier.needs.soundfont == needs.soundfont && earlier.sources == sources) {
-                Some(earlier) => (earlier.font.clone(), earlier.notice.clone()),
+                Some(earlier) => (earlier.font.clone(), earlier.no_font_notice.clone()),
                 None => load_font(&music.soundfont, &sources)?,
             };
         let pad_sounds = if music.world == World::Drums { load_pads(&music.pads, rate_hz)? } else { Vec::new() };
-        Ok(Some(Arc::new(Self { needs, world: music.world, font, sources, song, pad_sounds, notice })))
+        let shortfall_notice = font
+            .shortfall
+            .describe(&playable_notes(music, song.as_ref()))
+            .zip(font::find(&music.soundfont))
+            .map(|(faults, path)| format!("the SoundFont {} {faults}", path.display()));
+        let world = music.world;
+        let mut ensemble = Self { needs, world, font, sources, song, pad_sounds, no_font_notice, notice: None };
+        let notices = [ensemble.no_font_notice.as_deref(), shortfall_notice.as_deref(), ensemble.song_notice()];
+        ensemble.notice = notices.into_iter().flatten().map(str::to_owned).reduce(|all, next| format!("{all}; {next}"));
+        Ok(Some(Arc::new(ensemble)))
+    }
+
+    /// What is left out of the song.
+    pub fn song_notice(&self) -> Option<&str> {
+        if let Some(Song::Tune(tune)) = &self.song { tune.notice.as_deref() } else { None }
     }
 
     pub fn recorded_song(&self) -> Option<&RecordedSound> {
         if let Some(Song::Recorded(sound)) = &self.song { Some(sound) } else { None }
     }
+}
+
+/// Each instrument that the world takes from the font, with each key that it may play on it.
+fn playable_notes(music: &Music, song: Option<&Song>) -> BTreeSet<(Source, u8)> {
+    let mut notes = BTreeSet::new();
+    if let Some(Song::Tune(tune)) = song {
+        let lead = Source::Program(music.instrument.unwrap_or(tune.program));
+        for step in &tune.steps {
+            notes.insert((lead, step.melody.key));
+            notes.extend(step.accompaniment.iter().map(|note| (note.source, note.key)));
+        }
+    } else if music.world == World::Drums {
+        for pad in &music.pads {
+            if let PadSound::Drum(key) = pad.sound {
+                notes.insert((Source::Kit, key));
+            }
+        }
+    } else {
+        for source in worlds::sources_of(music, song) {
+            let keys = if source == Source::Kit { BAND_DRUMS.into() } else { Vec::from_iter(USUAL_KEYS) };
+            notes.extend(keys.into_iter().map(|key| (source, key)));
+        }
+    }
+    notes
 }
 
 /// Only a font that is named can fail. One that was merely found is done without.
@@ -107,7 +149,7 @@ fn load_song(name: &str, rate_hz: u32) -> Result<Song> {
     } else if tune::is_midi(path) {
         Ok(Song::Tune(Arc::new(Tune::load(path)?)))
     } else {
-        Ok(Song::Recorded(Arc::new(RecordedSound::load(path, LONGEST_SONG_S, rate_hz).context("music.song")?)))
+        Ok(Song::Recorded(Arc::new(RecordedSound::song(path, rate_hz).context("music.song")?)))
     }
 }
 
@@ -115,8 +157,7 @@ fn load_pads(pads: &[Pad], rate_hz: u32) -> Result<Vec<Option<Arc<RecordedSound>
     let mut sounds = BTreeMap::new();
     for (number, pad) in (1..).zip(pads) {
         if let Some(file) = pad.file().filter(|file| !sounds.contains_key(file)) {
-            let sound =
-                RecordedSound::load(file.as_ref(), LONGEST_PAD_S, rate_hz).with_context(|| format!("pad {number}"))?;
+            let sound = RecordedSound::pad(file.as_ref(), rate_hz).with_context(|| format!("pad {number}"))?;
             sounds.insert(file, Arc::new(sound));
         }
     }

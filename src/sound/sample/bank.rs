@@ -20,6 +20,9 @@ const SEAM_S: f32 = 0.004;
 /// As strong as the tone, unless its peaks would then be too high.
 const RMS: f32 = 0.17;
 const PEAK: f32 = 0.9;
+/// No stretch of this length is more than 6 dB above that, so that one loud moment in a quiet sound does not leap out.
+const MOMENT_S: f32 = 0.4;
+const MOST_MOMENT_RMS: f32 = 2.0 * RMS;
 /// A copy that has been shifted out of hearing is raised by no more than this.
 const MOST_BOOST: f32 = 3.0;
 
@@ -46,7 +49,9 @@ impl Bank {
         let notes: Vec<f32> =
             if ladder.is_continuous() || rungs.len() > MOST_COPIES { semitones() } else { rungs.into() };
         let peak = sound.samples.iter().fold(1e-6f32, |peak, sample| peak.max(sample.abs()));
-        let gain = (RMS / rms(&sound.samples).max(1e-6)).min(PEAK / peak);
+        let moment = ((MOMENT_S * rate_hz as f32) as usize).clamp(1, sound.samples.len().max(1));
+        let loudest = sound.samples.windows(moment).step_by(moment.div_ceil(4)).map(rms).fold(1e-6, f32::max);
+        let gain = (RMS / rms(&sound.samples).max(1e-6)).min(PEAK / peak).min(MOST_MOMENT_RMS / loudest);
         let mut meters: Vec<Periodogram> = (0..cores()).map(|_| Periodogram::new(rate_hz)).collect();
         let own = meters[0].bands(&sound.samples);
         let scale = intensity_of(MIDDLE_DB) / own.total().max(1e-30);

@@ -124,6 +124,11 @@ impl Voice {
         self.amplitude.aim([0.0], self.frames(smoothing.release_ms));
     }
 
+    /// Silences it at once, without a fade.
+    pub fn stop(&mut self) {
+        self.amplitude = Ramp::at([0.0]);
+    }
+
     /// Cuts a fade short, because the voice is needed elsewhere.
     pub fn hurry(&mut self) {
         self.amplitude.hurry(self.frames(HURRIED_MS));

@@ -102,6 +102,16 @@ impl Water {
         self.wanted_strength = 0.0;
     }
 
+    /// Silences it at once, and clears its filter.
+    pub fn stop(&mut self) {
+        self.bubbles.clear();
+        self.wanted_strength = 0.0;
+        self.strength = 0.0;
+        self.height = 0.5;
+        self.wash = [0.0; 2];
+        self.wash_gain = 0.0;
+    }
+
     pub fn drip(&mut self, hz: f32, level: f32) {
         self.add_bubble(hz, DROP_RISE, (self.full_rms * level).powi(2) * DROP_WORTH_S);
     }

@@ -42,6 +42,9 @@ pub trait Instrument: Send {
     /// Another has taken its place. All that sounds is to fade, without a click.
     fn retire(&mut self, patch: &Patch);
 
+    /// Its last block held something that is not a number. It silences itself and clears all that could keep one.
+    fn reset(&mut self) {}
+
     fn is_sounding(&self) -> bool;
 
     /// A sound that is already finished is not.

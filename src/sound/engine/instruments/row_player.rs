@@ -64,6 +64,10 @@ impl Instrument for RowPlayer {
         self.show(None);
     }
 
+    fn reset(&mut self) {
+        self.rows = [RowSound::default(); SCAN_ROWS];
+    }
+
     fn is_sounding(&self) -> bool {
         self.bank.is_sounding()
     }

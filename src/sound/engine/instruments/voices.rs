@@ -130,6 +130,15 @@ impl Instrument for Voices {
         }
     }
 
+    /// A slot's filters and spatialiser are cleared when it next starts.
+    fn reset(&mut self) {
+        for slot in &mut self.slots {
+            slot.voice.stop();
+            slot.tail_frames = 0;
+            slot.note_frames_left = None;
+        }
+    }
+
     fn is_sounding(&self) -> bool {
         self.slots.iter().any(Slot::is_busy)
     }

@@ -1,8 +1,9 @@
 //! Instruments that need no file: looped waves under an envelope, and drums of sines and noise.
 
 use std::f32::consts::TAU;
+use std::ops::RangeInclusive;
 
-use super::tables::{Preset, Sample, Tables, Zone, generator};
+use super::tables::{Preset, Sample, Tables, Zone, generator, timecents};
 use crate::base::units::{hz_to_midi, midi_to_hz};
 use crate::sound::music::event::Source;
 
@@ -14,23 +15,26 @@ const CYCLE_KEY: u8 = 57;
 const REGISTERS: [(u8, u8, u8); 3] = [(0, 66, 20), (67, 84, 9), (85, 127, 3)];
 const PEAK: f32 = 12_000.0;
 const DRUM_RATE_HZ: u32 = 44_100;
+/// General MIDI's drums, with those that GS adds at each end.
+pub const DRUM_KEYS: RangeInclusive<u8> = 27..=87;
 
 pub fn add(tables: &mut Tables, source: Source) {
     let zones = match source {
         Source::Program(program) => pitched(tables, is_sustained(program.0)),
-        _ => (27..=87).map(|key| drum(tables, key)).collect(),
+        _ => DRUM_KEYS.map(|key| drum(tables, key, 1.0)).collect(),
     };
     tables.presets.push(Preset { source, zones: vec![vec![(generator::INSTRUMENT, tables.instruments.len() as i16)]] });
     tables.instruments.push(zones);
 }
 
+/// The zones of some drums, for another kit whose loudest drum has this level.
+pub fn drums(tables: &mut Tables, keys: &[u8], kit_level: f32) -> Vec<Zone> {
+    keys.iter().map(|&key| drum(tables, key, (kit_level / PEAK).min(1.0))).collect()
+}
+
 /// Organs, bowed strings, voices, winds, leads and pads.
 fn is_sustained(program: u8) -> bool {
     matches!(program, 16..=23 | 40..=44 | 48..=54 | 56..=95 | 109..=111)
-}
-
-fn timecents(seconds: f32) -> i16 {
-    (1200.0 * seconds.log2()) as i16
 }
 
 fn key_range(low: u8, high: u8) -> (u16, i16) {
@@ -86,7 +90,7 @@ fn pitched(tables: &mut Tables, is_sustained: bool) -> Vec<Zone> {
 }
 
 /// A sine that falls to its pitch, and noise, both dying away.
-fn drum(tables: &mut Tables, key: u8) -> Zone {
+fn drum(tables: &mut Tables, key: u8, gain: f32) -> Zone {
     // The sine's hertz and gain, the noise's gain, whether that is only a hiss, and the seconds to fall by 8.7 dB.
     let (hz, tone, noise, is_hiss, decay_s) = match key {
         35 | 36 => (55.0, 2.0, 0.05, false, 0.09),
@@ -107,7 +111,7 @@ fn drum(tables: &mut Tables, key: u8) -> Zone {
         let white = random.f32() - 0.5;
         let before = std::mem::replace(&mut last_white, white);
         let coloured = if is_hiss { white - before } else { white + before };
-        (PEAK * (-time_s / decay_s).exp() * (tone * phase.sin() + noise * coloured)) as i16
+        (gain * PEAK * (-time_s / decay_s).exp() * (tone * phase.sin() + noise * coloured)) as i16
     };
     let frames = (0..(7.0 * decay_s * DRUM_RATE_HZ as f32) as usize).map(frame).collect();
     tables.samples.push(Sample { frames, rate_hz: DRUM_RATE_HZ, key, ..Sample::default() });

@@ -8,8 +8,11 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+use super::choice::{self, PresetHeader};
+use super::shortfall::{Shortfall, StandIn};
 use super::tables::{DRUM_BANK, Preset, Sample, Tables, Zone, bank_and_program, generator};
 use super::vorbis;
+use crate::settings::Program;
 use crate::sound::music::event::Source;
 
 const MAX_FILE_BYTES: u64 = 2 << 30;
@@ -20,8 +23,22 @@ const MAX_TABLE_BYTES: u64 = 16 << 20;
 /// A note looks through all of its preset's, on the audio thread.
 const MAX_ZONES_A_PRESET: usize = 100_000;
 const MAX_CHUNKS: usize = 1000;
+/// Bits of a sample's type. A sample in ROM lay in the sound card for which the font was made, and is not in the file.
 const COMPRESSED: u16 = 0x10;
+const IN_ROM: u16 = 0x8000;
 const CUT_SHORT: &str = "it is damaged or cut short";
+
+/// Unlike a damaged sample, this ends the reading.
+#[derive(Debug)]
+struct TooLarge;
+
+impl std::fmt::Display for TooLarge {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "its instruments are larger than the limit of {} GiB", MAX_SAMPLE_BYTES >> 30)
+    }
+}
+
+impl std::error::Error for TooLarge {}
 
 /// Where each chunk's contents lie in the file.
 type Chunks = BTreeMap<[u8; 4], Range<u64>>;
@@ -106,17 +123,34 @@ struct Reader {
     instrument_numbers: BTreeMap<u16, Option<i16>>,
     sample_numbers: BTreeMap<u16, Option<i16>>,
     frames_left: usize,
+    /// Why samples have been left out.
+    damage: Vec<anyhow::Error>,
 }
 
-/// Each source gets its own preset, or else the nearest. A font with no drums gives none.
-pub fn read(path: &Path, sources: &[Source]) -> Result<Tables> {
+/// Each source gets its own preset, or else the nearest. It gets none if the font has nothing of its kind that sounds.
+pub fn read(path: &Path, sources: &[Source]) -> Result<(Tables, Shortfall)> {
     let mut reader = Reader::open(path)?;
+    let headers = reader.preset_headers();
+    let mut shortfall = Shortfall::default();
+    let kit = if sources.contains(&Source::Kit) { reader.find_kit(&headers)? } else { None };
+    let is_pitched =
+        |header: &&PresetHeader| header.bank != DRUM_BANK && kit.is_none_or(|kit| kit.index != header.index);
     for &source in sources {
-        if let Some(index) = reader.preset_for(source) {
-            reader.take_preset(index, source)?;
+        let header = match source {
+            Source::Program(program) => choice::nearest(headers.iter().filter(is_pitched), program),
+            _ => kit,
+        };
+        let Some(header) = header else { continue };
+        let is_usual = (header.bank, header.program) == bank_and_program(source) || header.bank == DRUM_BANK;
+        if reader.take_preset(header.index, source)? && !is_usual {
+            shortfall.stand_ins.insert(source, StandIn::Preset(header.name.clone(), header.bank));
         }
     }
-    Ok(reader.taken)
+    shortfall.damaged_samples = reader.damage.len();
+    match reader.damage.pop() {
+        Some(error) if reader.taken.presets.is_empty() => Err(error),
+        _ => Ok((reader.taken, shortfall)),
+    }
 }
 
 fn read_span(file: &mut File, span: Range<u64>) -> Result<Vec<u8>> {
@@ -190,30 +224,62 @@ impl Reader {
             instrument_numbers: BTreeMap::new(),
             sample_numbers: BTreeMap::new(),
             frames_left: MAX_SAMPLE_BYTES / 2,
+            damage: Vec::new(),
         })
     }
 
-    fn preset_for(&self, source: Source) -> Option<usize> {
-        let (bank, program) = bank_and_program(source);
+    fn preset_headers(&self) -> Vec<PresetHeader> {
         let mut records = self.presets.headers.bytes.chunks_exact(38);
-        // The last one only ends the list.
+        // The last record only ends the list.
         records.next_back();
-        let of_its_kind =
-            records.enumerate().filter(|(_, record)| (word(record, 22) == DRUM_BANK) == (bank == DRUM_BANK));
-        let distance =
-            |record: &[u8]| (word(record, 20) / 8 != program / 8, word(record, 20).abs_diff(program), word(record, 22));
-        of_its_kind.min_by_key(|(_, record)| distance(record)).map(|(index, _)| index)
+        let header = |(index, record): (usize, &[u8])| {
+            let name = record[..20].iter().take_while(|&&byte| byte != 0).map(|&byte| char::from(byte)).collect();
+            PresetHeader { index, name, program: word(record, 20), bank: word(record, 22) }
+        };
+        records.enumerate().map(header).collect()
     }
 
-    fn take_preset(&mut self, index: usize, source: Source) -> Result<()> {
+    /// The first kit of the drum bank, or else a preset elsewhere that is a kit by its name or its layout.
+    fn find_kit<'a>(&self, headers: &'a [PresetHeader]) -> Result<Option<&'a PresetHeader>> {
+        if let Some(kit) = choice::nearest(headers.iter().filter(|header| header.bank == DRUM_BANK), Program(0)) {
+            return Ok(Some(kit));
+        }
+        for header in choice::kit_candidates(headers) {
+            if header.says_kit() || choice::is_laid_out_as_kit(&self.layout_of(header.index)?, 0) {
+                return Ok(Some(header));
+            }
+        }
+        Ok(None)
+    }
+
+    /// One preset with its instruments, and without their samples.
+    fn layout_of(&self, index: usize) -> Result<Tables> {
+        let mut zones = self.presets.zones(index, generator::INSTRUMENT)?;
+        let mut layout = Tables::default();
+        let mut count = 0;
+        for (_, link) in zones.iter_mut().flatten().filter(|(number, _)| *number == generator::INSTRUMENT) {
+            let instrument = self.instruments.zones(usize::from(*link as u16), generator::SAMPLE)?;
+            count += instrument.iter().map(Vec::len).sum::<usize>();
+            if count > MAX_ZONES_A_PRESET {
+                return Ok(Tables { presets: vec![Preset { source: Source::Kit, zones: Vec::new() }], ..layout });
+            }
+            *link = layout.instruments.len() as i16;
+            layout.instruments.push(instrument);
+        }
+        layout.presets.push(Preset { source: Source::Kit, zones });
+        Ok(layout)
+    }
+
+    /// Returns whether it has any sample.
+    fn take_preset(&mut self, index: usize, source: Source) -> Result<bool> {
         let zones = self.presets.zones(index, generator::INSTRUMENT)?;
-        let zones = self.relinked(zones, generator::INSTRUMENT, Self::take_instrument)?;
-        let links = zones.iter().flatten().flatten().filter(|(number, _)| *number == generator::INSTRUMENT);
+        let Some(zones) = self.relinked(zones, generator::INSTRUMENT, Self::take_instrument)? else { return Ok(false) };
+        let links = zones.iter().flatten().filter(|(number, _)| *number == generator::INSTRUMENT);
         let count: usize =
             links.map(|&(_, instrument)| self.taken.instruments[usize::from(instrument as u16)].len()).sum();
         ensure!(count <= MAX_ZONES_A_PRESET, "a preset has more than the limit of {MAX_ZONES_A_PRESET} zones");
-        self.taken.presets.push(Preset { source, zones: zones.context("it is damaged: a preset has no samples")? });
-        Ok(())
+        self.taken.presets.push(Preset { source, zones });
+        Ok(true)
     }
 
     /// Takes what the zones link to, and leaves out those that have no sound. `None` if none has any.
@@ -252,7 +318,13 @@ impl Reader {
         if let Some(&number) = self.sample_numbers.get(&index) {
             return Ok(number);
         }
-        let sample = self.read_sample(index)?;
+        let sample = match self.read_sample(index) {
+            Err(error) if !error.is::<TooLarge>() => {
+                self.damage.push(error);
+                Sample::default()
+            }
+            sample => sample?,
+        };
         let number = (!sample.frames.is_empty()).then_some(self.taken.samples.len() as i16);
         if number.is_some() {
             self.taken.samples.push(sample);
@@ -265,20 +337,23 @@ impl Reader {
     fn read_sample(&mut self, index: u16) -> Result<Sample> {
         let header = self.samples.record(index.into())?.to_vec();
         let [start, end, loop_start, loop_end, rate_hz] = [20, 24, 28, 32, 36].map(|at| long(&header, at));
+        ensure!(
+            word(&header, 44) & IN_ROM == 0,
+            "its samples are in the memory of an old sound card, and not in the file"
+        );
         let is_compressed = word(&header, 44) & COMPRESSED != 0;
         let [from, to] =
             [start, end].map(|at| self.sample_data.start + u64::from(at) * if is_compressed { 1 } else { 2 });
         ensure!(from <= to && to <= self.sample_data.end, "it is damaged: a sample lies outside the file");
         ensure!(from == to || (100..=768_000).contains(&rate_hz), "it is damaged: a sample has a rate of {rate_hz} Hz");
-        let too_large = || format!("its instruments are larger than the limit of {} GiB", MAX_SAMPLE_BYTES >> 30);
-        ensure!((to - from) / 2 <= self.frames_left as u64, too_large());
+        ensure!((to - from) / 2 <= self.frames_left as u64, TooLarge);
         let bytes = read_span(&mut self.file, from..to)?;
         let frames = if is_compressed && from < to {
             vorbis::decode(bytes, self.frames_left).context("it is damaged: a sample cannot be decoded")?
         } else {
             bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect()
         };
-        self.frames_left = self.frames_left.checked_sub(frames.len()).with_context(too_large)?;
+        self.frames_left = self.frames_left.checked_sub(frames.len()).ok_or(TooLarge)?;
         let origin = if is_compressed { 0 } else { start };
         let loop_frames = [loop_start, loop_end].map(|at| at.saturating_sub(origin).min(frames.len() as u32));
         let key = if header[40] < 128 { header[40] } else { 60 };

@@ -2,10 +2,8 @@
 
 use anyhow::{Context, Result};
 
-use super::tables::{Tables, Zone, bank_and_program};
+use super::tables::{Sample, Tables, Zone, bank_and_program};
 
-/// The specification asks for this much silence after each sample.
-const GUARD_FRAMES: usize = 46;
 const NAME: [u8; 20] = [0; 20];
 const MONO: u16 = 1;
 
@@ -69,7 +67,7 @@ pub fn write(tables: Tables) -> Result<Vec<u8>> {
         sample_headers.extend(NAME);
         sample_headers.extend(longs.map(u32::to_le_bytes).as_flattened());
         sample_headers.extend([[sample.key, sample.correction_cents], [0; 2], MONO.to_le_bytes()].as_flattened());
-        out.extend(sample.frames.iter().chain(&[0; GUARD_FRAMES]).flat_map(|frame| frame.to_le_bytes()));
+        out.extend(sample.frames.iter().chain(&[0; Sample::GUARD_FRAMES]).flat_map(|frame| frame.to_le_bytes()));
     }
     sample_headers.extend([0; 46]);
     close(&mut out, data);

@@ -1,16 +1,13 @@
 //! Which of a song's notes are its melody.
 
-use super::{SongNote, TOGETHER_S};
+use super::midi_file::Sequence;
+use super::{SongNote, TOGETHER_S, part_name};
 use crate::base::units::quantile;
 use crate::sound::music::event::Source;
 
-/// A part whose name has one of these words is the melody, unless it has one of the second kind too.
-const NAMES: [&str; 12] = [
-    "melody", "melodie", "melodia", "melodía", "mélodie", "vocal", "vocals", "voice", "lead", "soprano", "tune",
-    "gesang",
-];
-const OTHER_NAMES: [&str; 8] = ["back", "backing", "background", "counter", "harmony", "guitar", "bass", "2"];
-/// In semitones: what a name, a single line, and playing throughout are each worth beside a part's mean pitch.
+/// The part with the highest score is the melody. The score is its mean pitch in semitones, plus these for fitting the
+/// lyrics, for its name, for having no chords, and for playing throughout.
+const LYRICS_WORTH: f32 = 200.0;
 const NAME_WORTH: f32 = 100.0;
 const SINGLE_LINE_WORTH: f32 = 14.0;
 const PRESENCE_WORTH: f32 = 30.0;
@@ -23,8 +20,9 @@ const LEFT_HAND_SEMITONES: f64 = 10.0;
 /// A note that begins while a higher one is held for at least this share of its own length lies under the melody.
 const COVERED_SHARE: f32 = 0.6;
 
-/// The places of its notes among these, which are in order of time.
-pub fn find(notes: &[SongNote], names: &[String]) -> Vec<usize> {
+/// The indices of the melody's notes, in order.
+pub fn find(sequence: &Sequence) -> Vec<usize> {
+    let Sequence { notes, part_names: names, lyrics, .. } = sequence;
     let mut parts: Vec<Vec<usize>> = vec![Vec::new(); names.len()];
     for (at, note) in notes.iter().enumerate().filter(|(_, note)| note.source != Source::Kit) {
         parts[usize::from(note.part)].push(at);
@@ -38,21 +36,17 @@ pub fn find(notes: &[SongNote], names: &[String]) -> Vec<usize> {
         stretches.dedup();
         let presence = stretches.len() as f32 / (STRETCHES as f32).min(end_s.ceil());
         let mean_key = line.iter().map(|&at| f32::from(notes[at].key)).sum::<f32>() / line.len() as f32;
+        let onsets_s: Vec<f32> = line.iter().map(|&at| notes[at].start_s).collect();
         let worth = mean_key.min(HIGHEST_TUNEFUL_KEY)
             + SINGLE_LINE_WORTH * line.len() as f32 / part.len() as f32
             + PRESENCE_WORTH * (presence / FULL_PRESENCE).min(1.0)
-            + if is_named_melody(name) { NAME_WORTH } else { 0.0 };
+            + LYRICS_WORTH * lyrics.fit(&onsets_s)
+            + if part_name::says_melody(name) { NAME_WORTH } else { 0.0 };
         if worth > best.0 {
             best = (worth, line);
         }
     }
     best.1
-}
-
-fn is_named_melody(name: &str) -> bool {
-    let name = name.to_lowercase();
-    let has = |words: &[&str]| name.split(|c: char| !c.is_alphanumeric()).any(|word| words.contains(&word));
-    has(&NAMES) && !has(&OTHER_NAMES)
 }
 
 /// The highest of each chord, without what moves beneath a held note or in the left hand alone.

@@ -1,8 +1,12 @@
 //! A song as steps: each is a note of its melody, with what accompanies it until the next.
 
+mod drum_channels;
+mod lyrics;
 mod melody;
 mod midi_file;
 mod ode;
+mod part_name;
+mod smf;
 #[cfg(test)]
 mod tests;
 
@@ -12,7 +16,9 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::event::Source;
+use crate::hearing::audio_file;
 use crate::settings::Program;
+use midi_file::Sequence;
 
 /// Notes that begin within this time are played together.
 const TOGETHER_S: f32 = 0.035;
@@ -25,6 +31,8 @@ const ACCOMPANIMENT_SHARE: f32 = 0.55;
 const DRUM_SHARE: f32 = 0.3;
 /// What a step has beyond this is left out, which no score that people play comes near.
 const MOST_NOTES_A_STEP: usize = 500;
+/// A MIDI header is looked for this far into a file of another name, past a wrapper such as RIFF or MacBinary.
+const SEARCHED_BYTES: u64 = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SongNote {
@@ -53,28 +61,39 @@ pub struct Tune {
     pub program: Program,
     /// The mean energy of a step, as the seconds for which one held note at the melody's level would have it.
     pub step_worth_s: f32,
+    /// What was left out of its file, for the user.
+    pub notice: Option<String>,
 }
 
 /// By its first bytes, or else by its name, so that a damaged one is called what it is.
 pub fn is_midi(path: &Path) -> bool {
     let mut head = Vec::new();
     if path.is_file() {
-        let _ = std::fs::File::open(path).and_then(|file| file.take(12).read_to_end(&mut head));
+        let _ = std::fs::File::open(path).and_then(|file| file.take(SEARCHED_BYTES).read_to_end(&mut head));
     }
     let is_named = |ending: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
-    head.starts_with(b"MThd") || head.ends_with(b"RMID") || ["mid", "midi", "kar", "rmi"].into_iter().any(is_named)
+    let is_riff_midi = head.get(8..12) == Some(b"RMID");
+    let may_be_midi = smf::has_header(&head) || ["mid", "midi", "kar", "rmi"].into_iter().any(is_named);
+    is_riff_midi || (may_be_midi && !audio_file::has_known_signature(path))
 }
 
 impl Tune {
     pub fn load(path: &Path) -> Result<Self> {
-        let tune =
-            midi_file::read(path).and_then(|(notes, names)| Self::of(&notes, &names).context("it has no melody"));
-        tune.with_context(|| format!("cannot use the song {}", path.display()))
+        let load = || {
+            let sequence = midi_file::read(path)?;
+            let tune = Self::of(&sequence).context("it has no melody, only drums")?;
+            let omissions = sequence.omissions.join("; ");
+            let notice = (!omissions.is_empty()).then(|| format!("the song {}: {omissions}", path.display()));
+            anyhow::Ok(Self { notice, ..tune })
+        };
+        load().with_context(|| format!("cannot use the song {}", path.display()))
     }
 
-    /// `notes` are in order of time, and `names` are their parts'.
-    fn of(notes: &[SongNote], names: &[String]) -> Option<Self> {
-        let melody = melody::find(notes, names);
+    fn of(sequence: &Sequence) -> Option<Self> {
+        // The melody is found by the keys alone, since under the pedal every note covers the next.
+        let melody = melody::find(sequence);
+        let with_pedals = |(note, &length_s): (&SongNote, &f32)| SongNote { length_s, ..*note };
+        let notes: Vec<SongNote> = sequence.notes.iter().zip(&sequence.sounding_s).map(with_pedals).collect();
         let Source::Program(program) = notes[*melody.first()?].source else { return None };
         let mean_level = melody.iter().map(|&at| notes[at].level).sum::<f32>() / melody.len() as f32;
         let mut steps: Vec<Step> = Vec::new();
@@ -109,7 +128,7 @@ impl Tune {
             note.level.powi(2) * if note.source == Source::Kit { RING_S } else { (2.0 * note.length_s).min(RING_S) }
         };
         let total_s: f32 = steps.iter().map(|step| 1.0 + step.accompaniment.iter().map(worth_s).sum::<f32>()).sum();
-        Some(Self { step_worth_s: total_s / steps.len() as f32, steps, program })
+        Some(Self { step_worth_s: total_s / steps.len() as f32, steps, program, notice: None })
     }
 
     pub fn accompanying_sources(&self) -> impl Iterator<Item = Source> {

@@ -57,6 +57,11 @@ impl Tune {
             }
             Step { melody: note(key, eighths, 1.0), gap_s: f32::from(eighths) * EIGHTH_S, accompaniment }
         };
-        Self { steps: written.iter().enumerate().map(step).collect(), program: PIANO, step_worth_s: STEP_WORTH_S }
+        Self {
+            steps: written.iter().enumerate().map(step).collect(),
+            program: PIANO,
+            step_worth_s: STEP_WORTH_S,
+            notice: None,
+        }
     }
 }

@@ -66,6 +66,25 @@ impl Channel {
         self.spatialiser.settings_changed();
     }
 
+    pub fn fade_pad(&mut self, seconds: f32) {
+        self.pad.fade(seconds * self.rate_hz);
+    }
+
+    /// Silences it at once. Its spatialiser is cleared when it next sounds.
+    pub fn reset(&mut self) {
+        if let Some(sampler) = &mut self.sampler {
+            sampler.silence();
+        }
+        self.held.clear();
+        self.sampler_frames_left = 0;
+        self.water.stop();
+        self.pad.stop();
+        self.song = SongPlayer::new(self.rate_hz);
+        self.level = Ramp::at(self.level.target().map(|level| if level.is_finite() { level } else { 0.0 }));
+        self.place = Place::default();
+        self.tail_frames = 0;
+    }
+
     pub fn act(&mut self, action: Action, ensemble: &Ensemble, models: &Models) {
         let was_sounding = self.is_sounding();
         match action {

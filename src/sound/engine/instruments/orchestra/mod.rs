@@ -21,6 +21,9 @@ const VOLUME_CHANGE_S: f32 = 0.045;
 const FADE_S: f32 = 0.5;
 /// The next rises from this gain meanwhile, so that the two together are no louder.
 const ENTRY_GAIN: f32 = 0.65;
+/// Stillness ends in silence: once nobody has moved for the first time, a pad's long sound fades over the second.
+const PAD_RING_S: f32 = 4.0;
+const PAD_FADE_S: f32 = 2.0;
 
 /// Plays a performer's events, on sixteen channels.
 pub struct Orchestra {
@@ -30,6 +33,9 @@ pub struct Orchestra {
     lift: Lift,
     /// As it was at the end of the last block.
     lift_gain: f32,
+    is_moving: bool,
+    /// Since the last movement or event.
+    still_s: f32,
     is_retired: bool,
     patch_serial: u64,
 }
@@ -44,6 +50,8 @@ impl Orchestra {
             gain: Ramp::at([db_to_gain(settings.output.volume_db)]),
             lift: Lift::default(),
             lift_gain: 1.0,
+            is_moving: false,
+            still_s: 0.0,
             is_retired: false,
             patch_serial: patch.serial,
         }
@@ -61,6 +69,7 @@ impl Orchestra {
 impl Instrument for Orchestra {
     fn cue(&mut self, patch: &Patch, cues: &[Cue]) {
         self.lift.cue(cues);
+        self.is_moving = cues.iter().any(|cue| cue.amplitude > 0.0);
         self.gain.aim([db_to_gain(patch.settings().output.volume_db)], VOLUME_CHANGE_S * patch.rate_hz as f32);
         if std::mem::replace(&mut self.patch_serial, patch.serial) != patch.serial {
             for channel in &mut self.channels {
@@ -70,14 +79,20 @@ impl Instrument for Orchestra {
     }
 
     fn perform(&mut self, patch: &Patch, event: &MusicEvent) {
+        self.still_s = 0.0;
         self.channels[usize::from(event.channel)].act(event.action, &self.ensemble, &patch.models);
     }
 
     fn add_block(&mut self, patch: &Patch, mix: &mut Stereo) {
         let last = self.gain.value()[0] * self.lift_gain;
-        self.lift_gain = db_to_gain(self.lift.advance(BLOCK_FRAMES as f32 / patch.rate_hz as f32));
+        let block_s = BLOCK_FRAMES as f32 / patch.rate_hz as f32;
+        self.lift_gain = db_to_gain(self.lift.advance(block_s));
+        self.still_s = if self.is_moving { 0.0 } else { self.still_s + block_s };
         let gains = across_block(last, self.gain.step()[0] * self.lift_gain);
         for channel in self.channels.iter_mut().filter(|channel| channel.is_sounding()) {
+            if self.still_s > PAD_RING_S {
+                channel.fade_pad(PAD_FADE_S);
+            }
             channel.add_block(&gains, &self.ensemble, &patch.models, mix);
         }
     }
@@ -87,6 +102,14 @@ impl Instrument for Orchestra {
         self.gain.aim([0.0], FADE_S * patch.rate_hz as f32);
         for channel in &mut self.channels {
             channel.act(Action::Damp, &self.ensemble, &patch.models);
+        }
+    }
+
+    fn reset(&mut self) {
+        self.lift = Lift::default();
+        self.lift_gain = 1.0;
+        for channel in &mut self.channels {
+            channel.reset();
         }
     }
 

@@ -44,6 +44,17 @@ impl PadPlayer {
         }
     }
 
+    /// Every hit fades out over this many frames, unless it is fading already.
+    pub fn fade(&mut self, frames: f32) {
+        for hit in self.hits.iter_mut().filter(|hit| hit.fall == 0.0) {
+            hit.fall = hit.level / frames;
+        }
+    }
+
+    pub fn stop(&mut self) {
+        self.hits.clear();
+    }
+
     pub fn add_to(&mut self, sound: Option<&RecordedSound>, out: &mut Block) {
         let Some(RecordedSound { samples, gain, .. }) = sound else { return self.hits.clear() };
         for hit in &mut self.hits {
