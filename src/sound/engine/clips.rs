@@ -13,7 +13,7 @@ use crate::sound::synth::BLOCK_FRAMES;
 /// Cues are given this often.
 const CUES_PER_S: u32 = 50;
 
-/// `samples` once, whole and at their own level, from one place.
+/// Spatialises `samples` at one fixed place, and keeps their level.
 pub fn place_once(models: &Models, rate_hz: u32, samples: &[f32], place: Place) -> Vec<SoundFrame> {
     let models = models.fixed_at(place);
     let mut spatialiser = Spatialiser::new(rate_hz as f32);
@@ -39,7 +39,7 @@ pub fn place_sound(patch: &Patch, sound: &Sound, place: Place) -> Result<Vec<Sou
     Ok(place_once(&patch.models, patch.rate_hz, &samples, place))
 }
 
-/// The voices, cued for this long and then left to fade.
+/// Renders the plain voices, with cues for this long and then their release.
 pub fn perform(patch: &Patch, seconds: f64, mut cues_at: impl FnMut(f64) -> Vec<Cue>) -> Vec<SoundFrame> {
     let mut engine = Engine::new(patch.rate_hz);
     let rate_hz = f64::from(patch.rate_hz);

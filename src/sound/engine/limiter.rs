@@ -6,7 +6,7 @@ use crate::sound::synth::{BLOCK_FRAMES, across_block};
 
 /// A hair under -1 dBFS, so that rounding to 16 bits stays under it too.
 pub const CEILING: f32 = 0.8912;
-/// Longer than a cycle of the lowest note, which would otherwise be distorted.
+/// The gain is held for longer than a cycle of the lowest note, which would otherwise be distorted.
 const HOLD_S: f32 = 0.07;
 const RELEASE_S: f32 = 0.25;
 
@@ -50,7 +50,7 @@ impl Limiter {
             self.hold_blocks_left = self.hold_blocks;
         }
         self.hold_blocks_left = self.hold_blocks_left.saturating_sub(1);
-        // Aiming a little past 1 makes it arrive.
+        // The release aims a little past 1, since an exponential would never reach it.
         let recovered =
             if self.hold_blocks_left > 0 { self.gain } else { self.gain + (1.01 - self.gain) * self.release };
         let next = recovered.min(allowed);

@@ -32,7 +32,7 @@ use instruments::Voices;
 use limiter::Limiter;
 use room::Room;
 
-/// Far more than a frame of any music holds.
+/// The size of the queue of timed events, which is far more than one video frame ever brings.
 const WAITING_EVENTS: usize = 1024;
 /// Instruments that have been replaced and are still fading. More would take a change every few milliseconds.
 const RETIRED_INSTRUMENTS: usize = 4;
@@ -47,7 +47,7 @@ pub type SoundFrame = [f32; 2];
 pub struct Engine {
     instrument: Box<dyn Instrument>,
     retired: Vec<Box<dyn Instrument>>,
-    /// In the order of their frames.
+    /// The events to come, each with its frame, in order.
     waiting: Vec<(u64, TimedEvent)>,
     room: Room,
     limiter: Limiter,
@@ -95,7 +95,7 @@ impl Engine {
         self.waiting.len() < WAITING_EVENTS && self.retired.len() < RETIRED_INSTRUMENTS
     }
 
-    /// There must be room. A timed event happens with the block that holds its time, or with the next if that has passed.
+    /// [`Engine::has_room`] must be true. A timed event happens with the block that holds its time, or with the next if that has passed.
     /// An instrument that is replaced fades, and is then to be had from [`Engine::take_silent_instrument`].
     pub fn accept(&mut self, patch: &Patch, event: EngineEvent) {
         match event {
@@ -117,7 +117,7 @@ impl Engine {
         !self.waiting.is_empty() || self.room.is_ringing() || instruments.any(|instrument| instrument.is_sounding())
     }
 
-    /// One that has been replaced and has faded, for another thread to free.
+    /// An instrument that has been replaced and has faded, for another thread to free.
     pub fn take_silent_instrument(&mut self) -> Option<Box<dyn Instrument>> {
         let at = self.retired.iter().position(|instrument| !instrument.is_sounding())?;
         Some(self.retired.remove(at))

@@ -21,7 +21,7 @@ pub struct Patch {
     /// What `music.world` plays with, if there is one.
     pub ensemble: Option<Arc<Ensemble>>,
     pub rate_hz: u32,
-    /// Tells patches apart, which an address that may be used again cannot.
+    /// A number that no other patch has. Addresses cannot tell patches apart, since they are used again.
     pub(super) serial: u64,
 }
 
@@ -30,24 +30,24 @@ impl Patch {
         Self::build(settings, settings.output.rate, None)
     }
 
-    /// The same for a device that runs at this rate.
+    /// This patch for a device that runs at another sample rate.
     pub fn at_rate(self: &Arc<Self>, rate_hz: u32) -> Result<Arc<Self>> {
         if rate_hz == self.rate_hz { Ok(self.clone()) } else { Self::build(self.settings(), rate_hz, None) }
     }
 
-    /// For other settings. What they have in common with these is not prepared again.
+    /// A patch for other settings. What they have in common with this patch's is not prepared again.
     pub fn changed_to(&self, settings: &Settings) -> Result<Arc<Self>> {
         Self::build(settings, self.rate_hz, Some(self))
     }
 
-    /// The same with another range, which needs nothing to be prepared again.
+    /// This patch with another range of movement, which needs nothing to be prepared again.
     pub fn with_range(&self, range: Area) -> Arc<Self> {
         let mut mapping = Mapping::clone(&self.mapping);
         mapping.settings.mapping.range = range;
         Arc::new(Self { mapping: Arc::new(mapping), ..self.clone() })
     }
 
-    /// For a clip, whose engine has never had another patch.
+    /// This patch with other spatial models. It keeps its serial, so it only suits a new engine, as a clip has.
     pub fn with_models(&self, models: Models) -> Self {
         Self { models, ..self.clone() }
     }

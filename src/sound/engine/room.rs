@@ -1,35 +1,36 @@
-//! A room around the sound. The direct sound passes as it is, with its differences between the ears.
+//! The reverberation. The direct sound passes as it is, with its differences between the ears.
 
 use fundsp::prelude32::{AudioUnit, BufferVec, delay, highpole_hz, lowpole_hz, reverb3_stereo};
 
 use crate::sound::space::Stereo;
 use crate::sound::synth::{BLOCK_FRAMES, Ramp, across_block};
 
-/// To fall by 60 dB.
+/// The reverberation time (RT60).
 const RING_S: f32 = 1.7;
 /// fundsp's loop rings this many times as long as it is asked to.
 const OVERRUN: f32 = 2.0;
 const DIFFUSION: f32 = 0.6;
 /// The first reflection comes late enough to leave the direction to the direct sound.
 const PREDELAY_S: f32 = 0.018;
-/// Lows would be mud, and highs a hiss.
+/// The reverberation's band. Below it the sound would be muddy, and above it hissy.
 const LOWEST_HZ: f32 = 160.0;
 const HIGHEST_HZ: f32 = 6500.0;
 /// With this gain the room has the power of the direct sound.
 const EVEN_GAIN: f32 = 1.5;
+/// The ramp of a change of `music.room`.
 const CHANGE_S: f32 = 0.1;
-/// It stops when it has been below this for so long, which is long before its numbers become denormal.
+/// The reverb is switched off when its output has been below this for so long, which is long before its numbers become denormal.
 const SILENT: f32 = 3e-6;
 const SILENT_S: f32 = 0.15;
 
-/// While nothing rings in it, it costs nothing.
+/// A stereo reverb, which takes no processor time while it is silent.
 pub struct Room {
     reverb: Box<dyn AudioUnit>,
     input: BufferVec,
     output: BufferVec,
     send: Ramp<1>,
     rate_hz: f32,
-    /// Until it stops, if nothing more is heard.
+    /// Until the reverb is switched off, if nothing more is heard.
     frames_left: usize,
 }
 

@@ -10,17 +10,17 @@ use crate::hearing::acoustics::{Loudness, Periodogram, SoundField, intensity_of}
 use crate::settings::{self, Balance};
 use crate::sound::mapping::{Ladder, MIDDLE_DB};
 
-/// Each note holds a copy, so this bounds the memory at a few hundred megabytes.
+/// The longest sound. Each note holds a copy, so this bounds the memory at a few hundred megabytes.
 const LIMIT_S: u32 = 20;
 /// A denser scale gets a copy for each semitone, which is then played a little fast or slow.
 const MOST_COPIES: usize = 64;
 const WIDEST_SHIFT: f32 = 48.0;
-/// It loops, so its ends are faded.
+/// The sound loops, so its ends are faded over this time.
 const SEAM_S: f32 = 0.004;
-/// As strong as the tone, unless its peaks would then be too high.
+/// The sound is brought to the additive tone's RMS, unless its peak would then pass `PEAK`.
 const RMS: f32 = 0.17;
 const PEAK: f32 = 0.9;
-/// No stretch of this length is more than 6 dB above that, so that one loud moment in a quiet sound does not leap out.
+/// No stretch of this length is more than 6 dB above `RMS`, so that one loud moment in a quiet sound does not leap out.
 const MOMENT_S: f32 = 0.4;
 const MOST_MOMENT_RMS: f32 = 2.0 * RMS;
 /// A copy that has been shifted out of hearing is raised by no more than this.

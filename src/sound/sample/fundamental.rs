@@ -23,7 +23,7 @@ pub fn detect(samples: &[f32], rate_hz: f32) -> Option<f32> {
         .map(|period| rate_hz / period as f32)
 }
 
-/// In samples.
+/// The frame's period in samples, if it is periodic.
 fn period(frame: &[f32]) -> Option<f32> {
     let half = frame.len() / 2;
     let differences: Vec<f32> =
@@ -46,7 +46,7 @@ fn period(frame: &[f32]) -> Option<f32> {
         }
     }
     let period = first_dip?;
-    // Several periods later, the same error is a smaller share.
+    // Measuring the dip several periods later divides its error by their number.
     let times = (0.8 * half as f32 / period).floor().clamp(1.0, 8.0);
     let later = (times * period).round() as usize;
     Some((later.max(2) - 1..=later + 1).find_map(dip).map_or(period, |(lag, _)| lag / times))

@@ -7,9 +7,9 @@ use anyhow::Result;
 
 use crate::base::dsp::{Complex32, Fft, Resampling, hann, rms};
 
-/// Long enough to part the harmonics of a low voice.
+/// The analysis window is long enough to resolve the harmonics of a low voice.
 const WINDOW_S: f32 = 0.04;
-/// A frame with this many times the last one's energy is an attack, and starts its phases afresh.
+/// A frame with this many times the last one's energy is a transient, at which the phases are reset.
 const ATTACK: f32 = 4.0;
 
 pub fn shift(samples: &[f32], semitones: f32, rate_hz: u32) -> Result<Vec<f32>> {

@@ -7,8 +7,8 @@ use crate::base::units::midi_to_hz;
 const PIP_S: f32 = 0.085;
 const EDGE_S: f32 = 0.008;
 const AMPLITUDE: f32 = 0.08;
-/// What else is heard is turned down to the first meanwhile, and a pip stays under the second, so the two never pass
-/// the limiter's ceiling together.
+/// During a pip the other sound is ducked to `DUCKED`, and the pip stays under `LOUDEST`, so that their sum never
+/// passes the limiter's ceiling.
 const DUCKED: f32 = 0.2;
 const LOUDEST: f32 = 0.6;
 
@@ -18,11 +18,11 @@ pub type PipKeys = [u8; 4];
 #[derive(Default)]
 pub struct Pips {
     keys: PipKeys,
-    /// Those that come when this pip has ended.
+    /// The keys that start when the current pip has ended.
     next_keys: Option<PipKeys>,
-    /// Into the first of the keys.
+    /// The position in the current pip.
     frame: u32,
-    /// From 0 to 1.
+    /// How far the other sound is ducked, from 0 to 1.
     ducking: f32,
 }
 

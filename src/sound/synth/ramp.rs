@@ -15,7 +15,7 @@ impl<const N: usize> Ramp<N> {
         Self { value, target: value, frames_left: 0.0 }
     }
 
-    /// Sets off for `target`. Asking again for the same target does not put off the arrival.
+    /// Starts a ramp to `target`. Asking again for the same target does not restart it.
     pub fn aim(&mut self, target: [f32; N], frames: f32) {
         if target != self.target {
             self.target = target;

@@ -10,7 +10,7 @@ pub struct Sampler {
     position: f64,
     /// The patch and the note of the copy that is playing.
     playing: Option<(u64, f32)>,
-    /// How the sound would go on. A change fades from this, because by then its bank may be gone.
+    /// The next blocks of the copy that is playing. A cross-fade starts from these, since by then its bank may be freed.
     continuation: [Block; FADE_BLOCKS],
     fading: [Block; FADE_BLOCKS],
     faded_blocks: usize,

@@ -9,12 +9,12 @@ use crate::base::units::db_to_gain;
 
 /// The head of the `classic` preset: its radius over the speed of sound.
 const HEAD_S: f32 = 0.10 / 345.0;
-/// Between the ears. At 60 degrees it comes to 10.5 dB.
+/// The level difference between the ears. At 60 degrees it comes to 10.5 dB.
 const DB_A_DEGREE: f32 = 0.175;
 /// Sines above this share of the sample rate are left out.
 const HIGHEST_SHARE: f32 = 0.47;
 
-/// How a direction is heard.
+/// A direction, as differences of level and time between the ears.
 #[derive(Clone, Copy)]
 pub struct Direction {
     gains: [f32; 2],
@@ -33,14 +33,14 @@ impl Direction {
 
 struct Sine {
     hz: f32,
-    /// Through a block, from a phase of 0.
+    /// One block of the sine's cosine and sine, from a phase of 0.
     cosines: Block,
     sines: Block,
     /// At the start of the next block, and what a block adds to it, in turns.
     phase: f64,
     turns_a_block: f64,
-    /// What each ear had of it at the end of the last block, as a gain and a shift of phase.
-    shares: [Complex32; 2],
+    /// Each ear's complex gain at the end of the last block.
+    ear_gains: [Complex32; 2],
 }
 
 /// After it is built it never allocates. A silent sine costs nothing.
@@ -61,35 +61,35 @@ impl SineBank {
                 sines: std::array::from_fn(|frame| angle(frame).sin()),
                 phase: random.f64(),
                 turns_a_block: f64::from(hz) * BLOCK_FRAMES as f64 / f64::from(rate_hz),
-                shares: [Complex32::ZERO; 2],
+                ear_gains: [Complex32::ZERO; 2],
             }
         };
         Self { sines: frequencies_hz.map(sine).collect(), highest_hz: HIGHEST_SHARE * rate_hz as f32 }
     }
 
     pub fn is_sounding(&self) -> bool {
-        self.sines.iter().any(|sine| sine.shares != [Complex32::ZERO; 2])
+        self.sines.iter().any(|sine| sine.ear_gains != [Complex32::ZERO; 2])
     }
 
     /// `wanted` is asked for each sine's amplitude and direction at the block's end. They get there in a straight line.
     pub fn add_block(&mut self, mut wanted: impl FnMut(usize) -> (f32, Direction), mix: &mut [Block; 2]) {
-        // The block as it would be with the last shares, and what the new ones change of it.
+        // The block as it would be with the last gains, and what the new ones change of it.
         let mut sums = [[[0.0f32; BLOCK_FRAMES]; 2]; 2];
         for (at, sine) in self.sines.iter_mut().enumerate().filter(|(_, sine)| sine.hz < self.highest_hz) {
             let phase = TAU * sine.phase as f32;
             sine.phase = (sine.phase + sine.turns_a_block).fract();
             let (amplitude, direction) = wanted(at);
-            if amplitude == 0.0 && sine.shares == [Complex32::ZERO; 2] {
+            if amplitude == 0.0 && sine.ear_gains == [Complex32::ZERO; 2] {
                 continue;
             }
             let start = Complex32::cis(phase);
             let early = Complex32::cis(TAU * sine.hz * direction.half_lag_s) * amplitude;
-            let shares = [early.conj() * direction.gains[0], early * direction.gains[1]];
-            for (([steady, change], last), share) in sums.iter_mut().zip(sine.shares).zip(shares) {
+            let ear_gains = [early.conj() * direction.gains[0], early * direction.gains[1]];
+            for (([steady, change], last), gain) in sums.iter_mut().zip(sine.ear_gains).zip(ear_gains) {
                 sine.add(start * last, steady);
-                sine.add(start * (share - last), change);
+                sine.add(start * (gain - last), change);
             }
-            sine.shares = shares;
+            sine.ear_gains = ear_gains;
         }
         let progress = across_block(0.0, 1.0);
         for (ear, [steady, change]) in mix.iter_mut().zip(&sums) {

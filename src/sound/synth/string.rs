@@ -40,7 +40,8 @@ impl Tuning {
     }
 }
 
-/// What a pluck has added to the fundamental starts at once in the loop. It is let out gradually, or a soft pluck would click.
+/// The attack of a pluck's fundamental. It starts at full size in the delay line, and is faded in at the output, or a
+/// soft pluck would click.
 #[derive(Clone, Copy, Default)]
 struct Rise {
     added: Complex32,

@@ -40,10 +40,10 @@ pub struct Voice {
     height: Ramp<1>,
     note: Ramp<1>,
     rung: f32,
-    /// Where the last block ended.
+    /// The frequency at the end of the last block.
     hz: f32,
     string_gains: [f32; 2],
-    /// A whole turn is 2^32, so it wraps by itself and never drifts.
+    /// A whole cycle is 2^32, so it wraps by itself and never drifts.
     phase: u32,
     pluck_period_frames: f32,
     frames_since_pluck: f32,

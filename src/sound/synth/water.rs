@@ -12,14 +12,14 @@ const BUBBLES: usize = 64;
 /// A bubble's frequency rises by this share for each time constant of its decay. A drop's, which is near the surface, by more.
 const RISES: (f32, f32) = (0.02, 0.12);
 const DROP_RISE: f32 = 0.14;
-/// A drop has the energy of this many seconds at its RMS.
+/// A drop has the energy that its level would give in this time.
 const DROP_WORTH_S: f32 = 0.06;
 /// Bubbles a second, from the least stirring to the most.
 const BUBBLES_PER_S: (f32, f32) = (25.0, 420.0);
 /// The commonest bubble's frequency from the bottom of the range to its top, and the octaves that they spread over each way.
 const CENTRES_HZ: (f32, f32) = (600.0, 2200.0);
 const SPREAD_OCTAVES: f32 = 1.3;
-/// Shares of the power that is asked for. The wash has more of it in stronger stirring, and the drops have the rest.
+/// The bubbles' and the wash's shares of the power. The wash's grows with the stirring, and the drops have the rest.
 const BUBBLE_SHARE: f32 = 0.4;
 const WASH_SHARES: (f32, f32) = (0.06, 0.5);
 /// Water takes up a movement quickly and settles slowly.
@@ -31,10 +31,10 @@ const SILENT: f32 = 2e-6;
 
 #[derive(Clone, Copy, Default)]
 struct Bubble {
-    /// A point that turns round the origin and shrinks. Its second part is the sound.
+    /// A decaying phasor, whose imaginary part is the sound.
     phasor: [f32; 2],
     radians_a_frame: f32,
-    /// What that gains in a block.
+    /// How much `radians_a_frame` rises in a block.
     rise: f32,
     shrink: f32,
 }

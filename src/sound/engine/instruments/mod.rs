@@ -27,19 +27,19 @@ pub trait Instrument: Send {
     /// From the next block on, these are the cues that sound. Those that are no longer among them fade.
     fn cue(&mut self, patch: &Patch, cues: &[Cue]);
 
-    /// The newest of the whole picture, if there is any.
+    /// Gives it the newest view of the whole picture, if that is heard.
     fn show(&mut self, _: Option<&Sight>) {}
 
     /// The note begins in the next block, and ends by itself.
     fn play(&mut self, _: &Patch, _: &Note) {}
 
-    /// What a world asks for, in the next block.
+    /// A world's event takes effect in the next block.
     fn perform(&mut self, _: &Patch, _: &MusicEvent) {}
 
     /// Adds its next block to `mix`.
     fn add_block(&mut self, patch: &Patch, mix: &mut Stereo);
 
-    /// Another has taken its place. All that sounds is to fade, without a click.
+    /// Another instrument has taken its place. All that sounds is to fade, without a click.
     fn retire(&mut self, patch: &Patch);
 
     /// Its last block held something that is not a number. It silences itself and clears all that could keep one.
@@ -47,7 +47,7 @@ pub trait Instrument: Send {
 
     fn is_sounding(&self) -> bool;
 
-    /// A sound that is already finished is not.
+    /// Whether it goes through the reverb. A recording that is played again has its reverberation already.
     fn is_in_the_room(&self) -> bool {
         true
     }

@@ -10,7 +10,7 @@ use crate::sound::picture::{COLOUR_ROWS, Cell, Ink, Sight, Snapshot, row_frequen
 use crate::sound::space::Stereo;
 use crate::sound::synth::{BLOCK_FRAMES, Direction, Ramp, SineBank};
 
-/// Of a white cell. With these a picture that is all white stays under the limiter.
+/// The amplitude of a white cell. With these a picture that is all white stays under the limiter.
 const GREY_AMPLITUDE: f32 = 0.028;
 const COLOUR_AMPLITUDE: f32 = 0.04;
 const AZIMUTH_SPAN_DEG: f32 = 120.0;
@@ -45,7 +45,7 @@ pub struct Scanner {
     gains: [f32; 16],
     /// The share of the scan that has been played. Before the first it is 1.
     played: f64,
-    /// Into the click, at the start of the next block.
+    /// How far the click that marks a scan's start has come, at the start of the next block.
     click_frame: Option<isize>,
     volume: Ramp<1>,
 }

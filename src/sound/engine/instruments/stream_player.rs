@@ -8,7 +8,7 @@ use crate::sound::engine::patch::Patch;
 use crate::sound::mapping::Cue;
 use crate::sound::space::Stereo;
 
-/// How long the thread that feeds it may stall.
+/// The ring buffer's length, which is how long the thread that feeds it may stall.
 const RING_S: usize = 2;
 /// The gain goes this share of the way with each frame, which takes about 10 ms.
 const SMOOTHING: f32 = 0.002;
@@ -22,7 +22,7 @@ pub struct StreamPlayer {
 }
 
 impl StreamPlayer {
-    /// With the end that feeds it.
+    /// Also gives the ring buffer's end into which the sound is to be pushed.
     pub fn new(rate_hz: u32) -> (Self, Producer<[f32; 2]>) {
         let (feed, frames) = RingBuffer::new(RING_S * rate_hz as usize);
         (Self { frames, gain: 0.0, is_retired: false }, feed)

@@ -1,4 +1,4 @@
-//! Kinetone's own instrument.
+//! The plain voices, which sound when no world is chosen.
 
 use super::Instrument;
 use crate::sound::engine::patch::Patch;
@@ -6,17 +6,17 @@ use crate::sound::mapping::{Cue, Note};
 use crate::sound::space::{Spatialiser, Stereo};
 use crate::sound::synth::{BLOCK_FRAMES, Voice};
 
-/// Sixteen movers, and as many again that are fading.
+/// Voices for sixteen movers, and as many again that are fading.
 const SLOTS: usize = 32;
 /// With fewer slots free than this, the faintest fade is cut short to make room in time.
 const SPARE_SLOTS: usize = 4;
 
-/// A voice in its place.
+/// A voice with its spatialiser.
 struct Slot {
     id: u32,
     voice: Voice,
     spatialiser: Spatialiser,
-    /// What the spatialiser still has to give after the voice has ended.
+    /// The frames left of the spatialiser's impulse response, after the voice has ended.
     tail_frames: usize,
     /// Until it is released, if it plays a note and not a cue.
     note_frames_left: Option<usize>,
@@ -68,7 +68,7 @@ impl Voices {
         slot.spatialiser.move_to(cue.place, smoothing.ramp_ms);
     }
 
-    fn make_room(&mut self) {
+    fn steal_fading_voices(&mut self) {
         let free = self.slots.iter().filter(|slot| !slot.is_busy()).count();
         let mut hurried_amplitude = 0.0;
         for _ in free..SPARE_SLOTS {
@@ -97,12 +97,12 @@ impl Instrument for Voices {
         for cue in audible() {
             self.sound(patch, cue, None);
         }
-        self.make_room();
+        self.steal_fading_voices();
     }
 
     fn play(&mut self, patch: &Patch, note: &Note) {
         self.sound(patch, &note.cue, Some((note.length_s * self.rate_hz) as usize));
-        self.make_room();
+        self.steal_fading_voices();
     }
 
     fn add_block(&mut self, patch: &Patch, mix: &mut Stereo) {

@@ -11,7 +11,7 @@ const CYCLE_FRAMES: usize = 256;
 const CYCLES: usize = 4;
 /// A3, so that the rate is a whole number.
 const CYCLE_KEY: u8 = 57;
-/// Each span of keys with the most harmonics that it can have and none fold back.
+/// Each range of keys, with the most harmonics that it can have without aliasing.
 const REGISTERS: [(u8, u8, u8); 3] = [(0, 66, 20), (67, 84, 9), (85, 127, 3)];
 const PEAK: f32 = 12_000.0;
 const DRUM_RATE_HZ: u32 = 44_100;
@@ -41,7 +41,7 @@ fn key_range(low: u8, high: u8) -> (u16, i16) {
     (generator::KEY_RANGE, i16::from_le_bytes([low, high]))
 }
 
-/// A struck note dies away and darkens as it does. A sustained one has two fainter copies beside it, as a section has.
+/// A struck note dies away and darkens as it does. A sustained one has two fainter, detuned copies, as a chorus.
 fn pitched(tables: &mut Tables, is_sustained: bool) -> Vec<Zone> {
     let cents = |hz: f32| (100.0 * hz_to_midi(hz)) as i16;
     let envelope: Zone = if is_sustained {

@@ -16,11 +16,11 @@ use crate::settings::Program;
 use crate::sound::music::event::Source;
 
 const MAX_FILE_BYTES: u64 = 2 << 30;
-/// Of the samples that one world needs, once they are decoded.
+/// The limit on the samples that one world needs, once they are decoded.
 const MAX_SAMPLE_BYTES: usize = 1 << 30;
 /// The format's own indices of 16 bits allow no table near this.
 const MAX_TABLE_BYTES: u64 = 16 << 20;
-/// A note looks through all of its preset's, on the audio thread.
+/// Each note searches all the zones of its preset, on the audio thread.
 const MAX_ZONES_A_PRESET: usize = 100_000;
 const MAX_CHUNKS: usize = 1000;
 /// Bits of a sample's type. A sample in ROM lay in the sound card for which the font was made, and is not in the file.
@@ -62,7 +62,7 @@ impl Table {
         self.bytes.chunks_exact(self.record_bytes).nth(index).context("it is damaged: a table names what is not there")
     }
 
-    /// What a record owns in another table, which runs up to where the next record's begins.
+    /// The indices in another table that belong to a record: from its own `field` up to the next record's.
     fn span(&self, index: usize, field: usize) -> Result<Range<usize>> {
         Ok(word(self.record(index)?, field).into()..word(self.record(index + 1)?, field).into())
     }
@@ -77,7 +77,7 @@ struct Level {
 }
 
 impl Level {
-    /// A zone ends with its `link`. Only the first may have none.
+    /// A zone ends with the generator `link`, which names its instrument or sample. Only the first, global zone has none.
     fn zones(&self, index: usize, link: u16) -> Result<Vec<Zone>> {
         let mut zones = Vec::new();
         let mut count = 0;
@@ -87,7 +87,7 @@ impl Level {
                 let record = self.generators.record(at)?;
                 count += 1;
                 ensure!(count <= usize::from(u16::MAX), "it is damaged: its zones overlap");
-                zone.push(tamed(word(record, 0), word(record, 2) as i16));
+                zone.push(clamped(word(record, 0), word(record, 2) as i16));
                 if word(record, 0) == link {
                     break;
                 }
@@ -100,8 +100,8 @@ impl Level {
     }
 }
 
-/// Within the specification's limits on pitch, beyond which a sample would be read at any speed at all.
-fn tamed(number: u16, amount: i16) -> (u16, i16) {
+/// Clamps a generator to the specification's limits on pitch, beyond which a sample would be read at any speed at all.
+fn clamped(number: u16, amount: i16) -> (u16, i16) {
     let limit = match number {
         generator::COARSE_TUNE => 120,
         generator::SCALE_TUNING => 1200,

@@ -10,7 +10,7 @@ use crate::sound::music::event::{Source, Strike};
 use crate::sound::synth::{BLOCK_FRAMES, Block};
 
 const POLYPHONY: usize = 32;
-/// Below the first rate it runs at a multiple, since its samples would fold back. It cannot run above the second.
+/// Below the first sample rate the synthesiser is oversampled, against aliasing. It cannot run above the second.
 const LEAST_RATE_HZ: u32 = 32_000;
 const MOST_RATE_HZ: u32 = 192_000;
 const PITCHED_CHANNEL: i32 = 0;
@@ -22,7 +22,7 @@ const BEND: i32 = 0xe0;
 /// After it is built it never allocates.
 pub struct Sampler {
     synthesizer: Synthesizer,
-    /// How many of its blocks make one of ours, and the filter before they are thinned out.
+    /// The oversampling factor, and the anti-aliasing filter before decimation.
     factor: usize,
     low_pass: Box<dyn AudioUnit>,
 }
@@ -47,7 +47,7 @@ impl Sampler {
             }
         }
         let cutoff_hz = 0.4 * rate_hz as f32;
-        // Butterworth's, of the sixth order.
+        // A Butterworth low-pass of the sixth order.
         let mut low_pass =
             Box::new(lowpass_hz(cutoff_hz, 0.518) >> lowpass_hz(cutoff_hz, 0.707) >> lowpass_hz(cutoff_hz, 1.932));
         AudioUnit::set_sample_rate(&mut *low_pass, true_rate_hz.into());

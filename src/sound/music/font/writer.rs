@@ -15,7 +15,7 @@ struct ZoneTables {
 }
 
 impl ZoneTables {
-    /// Gives the index of the first.
+    /// Gives the index of the first zone that it adds.
     fn add(&mut self, zones: &[Zone]) -> Result<[u8; 2]> {
         let index = |bytes: &Vec<u8>| u16::try_from(bytes.len() / 4).context("it is damaged: its zones overlap");
         let first = index(&self.bags)?;
@@ -28,7 +28,7 @@ impl ZoneTables {
         Ok(first.to_le_bytes())
     }
 
-    /// Each table ends with a record that is only an end.
+    /// Adds the terminal record that ends each table.
     fn end(&mut self) -> Result<[u8; 2]> {
         self.add(&[vec![(0, 0)]])
     }

@@ -7,10 +7,10 @@ use crate::sound::music::event::Source;
 
 /// The part with the highest score is the melody. The score is its mean pitch in semitones, plus these for fitting the
 /// lyrics, for its name, for having no chords, and for playing throughout.
-const LYRICS_WORTH: f32 = 200.0;
-const NAME_WORTH: f32 = 100.0;
-const SINGLE_LINE_WORTH: f32 = 14.0;
-const PRESENCE_WORTH: f32 = 30.0;
+const LYRICS_SCORE: f32 = 200.0;
+const NAME_SCORE: f32 = 100.0;
+const SINGLE_LINE_SCORE: f32 = 14.0;
+const PRESENCE_SCORE: f32 = 30.0;
 /// A part that plays in this share of the song's stretches is fully present. A descant above this key gains no more.
 const FULL_PRESENCE: f32 = 0.6;
 const STRETCHES: usize = 32;
@@ -37,13 +37,13 @@ pub fn find(sequence: &Sequence) -> Vec<usize> {
         let presence = stretches.len() as f32 / (STRETCHES as f32).min(end_s.ceil());
         let mean_key = line.iter().map(|&at| f32::from(notes[at].key)).sum::<f32>() / line.len() as f32;
         let onsets_s: Vec<f32> = line.iter().map(|&at| notes[at].start_s).collect();
-        let worth = mean_key.min(HIGHEST_TUNEFUL_KEY)
-            + SINGLE_LINE_WORTH * line.len() as f32 / part.len() as f32
-            + PRESENCE_WORTH * (presence / FULL_PRESENCE).min(1.0)
-            + LYRICS_WORTH * lyrics.fit(&onsets_s)
-            + if part_name::says_melody(name) { NAME_WORTH } else { 0.0 };
-        if worth > best.0 {
-            best = (worth, line);
+        let score = mean_key.min(HIGHEST_TUNEFUL_KEY)
+            + SINGLE_LINE_SCORE * line.len() as f32 / part.len() as f32
+            + PRESENCE_SCORE * (presence / FULL_PRESENCE).min(1.0)
+            + LYRICS_SCORE * lyrics.fit(&onsets_s)
+            + if part_name::says_melody(name) { NAME_SCORE } else { 0.0 };
+        if score > best.0 {
+            best = (score, line);
         }
     }
     best.1

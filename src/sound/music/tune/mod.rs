@@ -26,24 +26,24 @@ const TOGETHER_S: f32 = 0.035;
 const RING_S: f32 = 1.5;
 /// A long note of the accompaniment is struck again with the first step, if it is still to last this long.
 const STILL_SOUNDING_S: f32 = 0.3;
-/// Against the melody's mean level. One held note is never drowned by many under it.
+/// The accompaniment's gain against the melody's mean level, low enough that a chord does not drown the melody.
 const ACCOMPANIMENT_SHARE: f32 = 0.55;
 const DRUM_SHARE: f32 = 0.3;
-/// What a step has beyond this is left out, which no score that people play comes near.
+/// A step keeps at most this many notes, which is far more than can sound before the next.
 const MOST_NOTES_A_STEP: usize = 500;
 /// A MIDI header is looked for this far into a file of another name, past a wrapper such as RIFF or MacBinary.
 const SEARCHED_BYTES: u64 = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SongNote {
-    /// In a step, from the melody's note.
+    /// From the song's start. In a [`Step`], from the start of its melody note.
     pub start_s: f32,
     pub length_s: f32,
     pub source: Source,
     pub key: u8,
-    /// A gain. In a step, the melody's are about 1.
+    /// A gain. In a [`Step`], a melody note has about 1.
     pub level: f32,
-    /// Which of the song's voices it belongs to: one channel of one track. In a step, only the accompanying ones count.
+    /// Which of the song's voices it belongs to: one channel of one track. A [`Step`] numbers only the accompanying ones.
     pub part: u16,
 }
 
@@ -54,7 +54,7 @@ pub struct Step {
     pub accompaniment: Vec<SongNote>,
 }
 
-/// It has at least one step.
+/// A song that is played step by step. It has at least one step.
 pub struct Tune {
     pub steps: Vec<Step>,
     /// The melody's instrument.
@@ -65,7 +65,7 @@ pub struct Tune {
     pub notice: Option<String>,
 }
 
-/// By its first bytes, or else by its name, so that a damaged one is called what it is.
+/// Judges by the first bytes, or else by the name, so that a damaged MIDI file is reported as one.
 pub fn is_midi(path: &Path) -> bool {
     let mut head = Vec::new();
     if path.is_file() {

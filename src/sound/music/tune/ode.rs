@@ -7,7 +7,7 @@ use crate::sound::music::event::Source;
 const EIGHTH_S: f32 = 0.28;
 const PIANO: Program = Program(0);
 const STEP_WORTH_S: f32 = 1.15;
-/// Against the melody: a chord, and the one note of it that answers each note of the melody.
+/// Gains against the melody's: of a chord, and of the single note of that chord which follows each melody note.
 const CHORD_LEVEL: f32 = 0.36;
 const ANSWER_LEVEL: f32 = 0.4;
 

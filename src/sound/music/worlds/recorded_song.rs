@@ -7,11 +7,12 @@ use crate::sound::music::players::Player;
 use crate::sound::music::turn::{Turn, centre_of, power_of};
 
 const CHANNEL: u8 = 0;
-/// A song that followed every turn of a hand would stutter.
+/// The attack and release of the song's level, and how long a stillness pauses it. Any quicker, and it would stutter at
+/// every turn of a hand.
 const RISE_S: f32 = 0.25;
 const FALL_S: f32 = 0.4;
 const WAIT_AFTER_S: f32 = 0.4;
-/// Rising sooner than it falls makes it louder than the movement, by about this much.
+/// This gain makes up for the attack being quicker than the release, which raises the mean level.
 const TRIM: f32 = 0.95;
 const SOFTEST: f32 = 0.06;
 
@@ -19,7 +20,7 @@ pub struct RecordedSong {
     duration_s: f32,
     played_s: f64,
     power: f32,
-    /// `None` while it waits.
+    /// How long nobody has moved. `None` while the song is paused.
     still_s: Option<f32>,
 }
 

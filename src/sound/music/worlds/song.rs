@@ -22,18 +22,19 @@ const ACCOMPANYING_AZIMUTHS: [f32; 5] = [-10.0, 15.0, -30.0, 35.0, 0.0];
 /// A note with its accompaniment is given the energy of the default voices for this long.
 const STEP_WORTH_S: f32 = 0.6;
 const SOFTEST: f32 = 0.12;
-/// The start of a movement says little of its size, so a note's level also remembers the movements before.
+/// The start of a movement says little of its size, so a note's level also follows the mean power over this time.
 const RECENT_S: f32 = 0.8;
 /// Two hands that set off together, or a quick there and back, are one movement. A song's quicker notes come sooner.
 const ONE_MOVEMENT_S: f32 = 0.45;
 const SHORTEST_MOVEMENT_S: f32 = 0.15;
-/// A hand has turned when its way differs from the last by more than the angle with this cosine.
+/// A hand has turned when its direction differs from the last by more than the angle with this cosine.
 const TURN_COSINE: f32 = -0.3;
 /// The melody is held until the next movement, within these limits.
 const MELODY_S: (f32, f32) = (0.9, 2.0);
 /// The accompaniment waits for the next movement after this long, so that stillness ends in silence.
 const LONGEST_ACCOMPANIMENT_S: f32 = 2.5;
-/// The person's time over the written time is kept within these, and goes this share of the way with each note.
+/// The pace is the person's time between two notes over the written time. It is kept within these limits, and each
+/// note moves it by this share towards the newest measurement.
 const PACES: (f32, f32) = (0.6, 1.6);
 const PACE_CHANGE: f32 = 0.35;
 
@@ -45,7 +46,7 @@ pub struct SteppedSong {
     pace: f32,
     /// The accompaniment that is still to come, each with its time.
     waiting: VecDeque<(f64, u8, Strike)>,
-    ways: [Vec2; CHANNELS],
+    directions: [Vec2; CHANNELS],
     was_moving: bool,
     recent_power: f32,
     dynamics: Dynamics,
@@ -59,7 +60,7 @@ impl SteppedSong {
             last_s: None,
             pace: 1.0,
             waiting: VecDeque::new(),
-            ways: [Vec2::ZERO; CHANNELS],
+            directions: [Vec2::ZERO; CHANNELS],
             was_moving: false,
             recent_power: 0.0,
             dynamics: Dynamics::default(),
@@ -68,14 +69,14 @@ impl SteppedSong {
 
     /// Whether the player has set off or turned round with this frame.
     fn starts_a_movement(&mut self, player: &Player) -> bool {
-        let way = &mut self.ways[usize::from(player.channel)];
+        let direction = &mut self.directions[usize::from(player.channel)];
         if player.begins {
-            *way = Vec2::ZERO;
+            *direction = Vec2::ZERO;
         }
         let Some(heading) = Vec2::from(player.step).try_normalize() else { return player.begins };
-        let has_turned = way.dot(heading) < TURN_COSINE;
-        if has_turned || *way == Vec2::ZERO {
-            *way = heading;
+        let has_turned = direction.dot(heading) < TURN_COSINE;
+        if has_turned || *direction == Vec2::ZERO {
+            *direction = heading;
         }
         player.begins || has_turned
     }
@@ -115,7 +116,7 @@ impl SteppedSong {
     }
 }
 
-/// Makes it ready, too.
+/// The channel for an accompanying note. Its level and place are set as well.
 fn channel_of(note: &SongNote, level: f32, turn: &mut Turn) -> u8 {
     let part = usize::from(note.part);
     let channel = if note.source == Source::Kit {

@@ -1,4 +1,4 @@
-//! One source of sound in its place.
+//! One of the orchestra's MIDI channels, with its own level and place.
 
 use super::recordings::{PadPlayer, SongPlayer};
 use crate::base::units::midi_to_hz;
@@ -10,7 +10,8 @@ use crate::sound::synth::{BLOCK_FRAMES, Block, Ramp, Water, across_block};
 
 const LEVEL_CHANGE_S: f32 = 0.04;
 const MOVE_MS: f32 = 45.0;
-/// The sampler does not say when its notes have ended. They have, when none is down and it has been this faint for this long.
+/// The sampler does not report that its notes have ended. It is taken to be silent when no key is down and its output
+/// has been below this for this long.
 const SILENT: f32 = 1e-6;
 const SILENT_S: f32 = 0.05;
 
@@ -18,7 +19,7 @@ const SILENT_S: f32 = 0.05;
 pub struct Channel {
     number: usize,
     rate_hz: f32,
-    /// `None` only at a rate that it cannot play at.
+    /// `None` only at a sample rate that rustysynth refuses.
     sampler: Option<Sampler>,
     /// The keys that are down, each with the frames until it is released.
     held: Vec<(u8, usize)>,
@@ -31,7 +32,7 @@ pub struct Channel {
     level: Ramp<1>,
     place: Place,
     spatialiser: Spatialiser,
-    /// What the spatialiser still has to give after all that has ended.
+    /// The frames left of the spatialiser's impulse response, after every source has ended.
     tail_frames: usize,
 }
 

@@ -1,7 +1,7 @@
 //! The instrument of the musical worlds.
 
 mod channel;
-mod lift;
+mod make_up;
 mod recordings;
 
 use std::sync::Arc;
@@ -14,12 +14,12 @@ use crate::sound::music::{Action, CHANNELS, Ensemble, MusicEvent};
 use crate::sound::space::Stereo;
 use crate::sound::synth::{BLOCK_FRAMES, Ramp, across_block};
 use channel::Channel;
-use lift::Lift;
+use make_up::MakeUpGain;
 
 const VOLUME_CHANGE_S: f32 = 0.045;
 /// One world fades in this time under the first notes of the next.
 const FADE_S: f32 = 0.5;
-/// The next rises from this gain meanwhile, so that the two together are no louder.
+/// The next world rises from this gain meanwhile, so that the two together are no louder.
 const ENTRY_GAIN: f32 = 0.65;
 /// Stillness ends in silence: once nobody has moved for the first time, a pad's long sound fades over the second.
 const PAD_RING_S: f32 = 4.0;
@@ -30,9 +30,9 @@ pub struct Orchestra {
     ensemble: Arc<Ensemble>,
     channels: Vec<Channel>,
     gain: Ramp<1>,
-    lift: Lift,
-    /// As it was at the end of the last block.
-    lift_gain: f32,
+    make_up: MakeUpGain,
+    /// The make-up gain at the end of the last block.
+    make_up_gain: f32,
     is_moving: bool,
     /// Since the last movement or event.
     still_s: f32,
@@ -48,8 +48,8 @@ impl Orchestra {
             ensemble: ensemble.clone(),
             channels: (0..CHANNELS).map(|number| Channel::new(number, ensemble, patch.rate_hz, seed(number))).collect(),
             gain: Ramp::at([db_to_gain(settings.output.volume_db)]),
-            lift: Lift::default(),
-            lift_gain: 1.0,
+            make_up: MakeUpGain::default(),
+            make_up_gain: 1.0,
             is_moving: false,
             still_s: 0.0,
             is_retired: false,
@@ -57,7 +57,7 @@ impl Orchestra {
         }
     }
 
-    /// For one that begins while another instrument may be sounding.
+    /// Fades the orchestra in, for when another instrument may still be sounding.
     pub fn taking_over(mut self, rate_hz: u32) -> Self {
         let [volume] = self.gain.value();
         self.gain = Ramp::at([ENTRY_GAIN * volume]);
@@ -68,7 +68,7 @@ impl Orchestra {
 
 impl Instrument for Orchestra {
     fn cue(&mut self, patch: &Patch, cues: &[Cue]) {
-        self.lift.cue(cues);
+        self.make_up.cue(cues);
         self.is_moving = cues.iter().any(|cue| cue.amplitude > 0.0);
         self.gain.aim([db_to_gain(patch.settings().output.volume_db)], VOLUME_CHANGE_S * patch.rate_hz as f32);
         if std::mem::replace(&mut self.patch_serial, patch.serial) != patch.serial {
@@ -84,11 +84,11 @@ impl Instrument for Orchestra {
     }
 
     fn add_block(&mut self, patch: &Patch, mix: &mut Stereo) {
-        let last = self.gain.value()[0] * self.lift_gain;
+        let last = self.gain.value()[0] * self.make_up_gain;
         let block_s = BLOCK_FRAMES as f32 / patch.rate_hz as f32;
-        self.lift_gain = db_to_gain(self.lift.advance(block_s));
+        self.make_up_gain = db_to_gain(self.make_up.advance(block_s));
         self.still_s = if self.is_moving { 0.0 } else { self.still_s + block_s };
-        let gains = across_block(last, self.gain.step()[0] * self.lift_gain);
+        let gains = across_block(last, self.gain.step()[0] * self.make_up_gain);
         for channel in self.channels.iter_mut().filter(|channel| channel.is_sounding()) {
             if self.still_s > PAD_RING_S {
                 channel.fade_pad(PAD_FADE_S);
@@ -106,8 +106,8 @@ impl Instrument for Orchestra {
     }
 
     fn reset(&mut self) {
-        self.lift = Lift::default();
-        self.lift_gain = 1.0;
+        self.make_up = MakeUpGain::default();
+        self.make_up_gain = 1.0;
         for channel in &mut self.channels {
             channel.reset();
         }

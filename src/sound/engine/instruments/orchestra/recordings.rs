@@ -9,7 +9,7 @@ const HITS: usize = 4;
 const CUT_S: f32 = 0.008;
 const SONG_RISE_S: f32 = 0.015;
 const SONG_FALL_S: f32 = 0.15;
-/// A song that is further than this from where it should be goes there.
+/// A song that is further than this from the position that the world asks for jumps to it.
 const SONG_DRIFT_S: f32 = 0.6;
 
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ impl PadPlayer {
 pub struct SongPlayer {
     rate_hz: f32,
     frame: usize,
-    /// Where it should be, while it is to play.
+    /// The position that the world asks for. `None` while the song is paused.
     wanted_frame: Option<usize>,
     fade: f32,
 }
@@ -94,7 +94,7 @@ impl SongPlayer {
         self.wanted_frame = None;
     }
 
-    /// At its end it begins again.
+    /// The song loops.
     pub fn add_to(&mut self, sound: Option<&RecordedSound>, out: &mut Block) {
         let Some(RecordedSound { samples, gain, .. }) = sound.filter(|_| self.is_sounding()) else {
             return self.wait();

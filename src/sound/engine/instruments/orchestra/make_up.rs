@@ -1,24 +1,25 @@
-//! Keeps a world at the level of the plain voices, which are stronger on dark movers and low notes.
+//! A make-up gain that keeps a world at the level of the plain voices. Those are raised on dark movers and low notes
+//! (their `lift_db`), to sound equally loud.
 
 use crate::base::units::approach;
 use crate::sound::mapping::Cue;
 
-/// With any more, loud notes would be limited.
-const LIFTS_DB: (f32, f32) = (-6.0, 5.0);
-/// Shares of the voices' power. The string's is at full motion, where it is plucked most often.
+/// The gain's range. With any more, loud notes would reach the limiter.
+const RANGE_DB: (f32, f32) = (-6.0, 5.0);
+/// The tone's and the string's shares of a voice's power. The string's is at full motion, where it is plucked most often.
 const TONE_SHARE: f32 = 0.9;
 const STRING_SHARE: f32 = 0.35;
-/// Longer than a note, so that none is heard to swell.
+/// The time constant of the averages. It is longer than a note, so that no note is heard to swell.
 const MEMORY_S: f32 = 1.0;
 
 /// The voices' power with their lift and without it, over the last moments of movement.
 #[derive(Default)]
-pub struct Lift {
+pub struct MakeUpGain {
     now: [f32; 2],
     recent: [f32; 2],
 }
 
-impl Lift {
+impl MakeUpGain {
     pub fn cue(&mut self, cues: &[Cue]) {
         let lifted = |cue: &Cue| {
             cue.amplitude.powi(2)
@@ -27,7 +28,7 @@ impl Lift {
         self.now = [cues.iter().map(lifted).sum(), cues.iter().map(|cue| cue.amplitude.powi(2)).sum()];
     }
 
-    /// Gives the lift in decibels. A rest forgets nothing.
+    /// Gives the gain in decibels. It is held while nothing moves.
     pub fn advance(&mut self, elapsed_s: f32) -> f32 {
         if self.now[1] > 0.0 {
             for (recent, now) in self.recent.iter_mut().zip(self.now) {
@@ -35,6 +36,6 @@ impl Lift {
             }
         }
         let [lifted, plain] = self.recent;
-        if plain > 0.0 { (10.0 * (lifted / plain).log10()).clamp(LIFTS_DB.0, LIFTS_DB.1) } else { 0.0 }
+        if plain > 0.0 { (10.0 * (lifted / plain).log10()).clamp(RANGE_DB.0, RANGE_DB.1) } else { 0.0 }
     }
 }
