@@ -23,7 +23,7 @@ fn folder() -> Folder {
     folder.write("stroke.csv", track(60, &stroke));
     folder.write(
         "moving.csv",
-        track(240, &|time_s| [0.5 + 0.1 * (4.0 * time_s).sin(), 0.5 + 0.15 * (4.0 * time_s).cos()]),
+        track(240, &|time_s: f64| [0.5 + 0.1 * (4.0 * time_s).sin(), 0.5 + 0.15 * (4.0 * time_s).cos()]),
     );
     folder
 }

@@ -1,5 +1,5 @@
-//! Mends what would make a font silent, endless or uneven. The limits are wide enough to leave the
-//! instruments of a well-made font as they are.
+//! Mends what would make a font silent, endless or uneven. The limits are wide, so that a well-made instrument
+//! stays as it is.
 
 use std::collections::BTreeMap;
 
@@ -7,8 +7,8 @@ use super::regions::Region;
 use super::tables::{Sample, Tables, generator, timecents};
 use crate::base::units::{db_to_gain, gain_to_db};
 
-/// A sample has an offset if its mean is above this share of its loudest level.
-const OFFSET_SHARE: f32 = 0.05;
+/// A sample has an offset if its mean is above this share of its loudest level. Recorded strings reach 0.05.
+const OFFSET_SHARE: f32 = 0.06;
 /// In centibels. A resonance above the first would boost one note and mute the rest, and becomes the second.
 const RESONANCE_CB: (i32, i32) = (180, 60);
 /// A slower attack would not be over before the note is.

@@ -117,7 +117,7 @@ fn assert_whole(bytes: &[u8], what: &str) {
     let sequence = midi_file::parse(bytes).unwrap();
     let notes: Vec<(f32, u8, f32)> =
         sequence.notes.iter().map(|note| (note.start_s, note.key, note.length_s)).collect();
-    let beat = |(at, key)| [key, 36].map(|key| (0.5 * at as f32, key, 0.5));
+    let beat = |(at, key): (usize, u8)| [key, 36].map(|key| (0.5 * at as f32, key, 0.5));
     assert_eq!(notes, MELODY.into_iter().enumerate().flat_map(beat).collect::<Vec<_>>(), "{what}");
     assert_eq!(sequence.omissions, [""; 0], "{what}");
 }
@@ -164,10 +164,10 @@ fn tracks_are_found_whatever_their_lengths_and_whatever_lies_around_them() {
         }
     }
     let tracks = &file(1, &[melody(), bass()])[14..];
-    assert_whole(&[&header(1), tracks].concat(), "too few tracks in the header");
-    assert_whole(&[&chunk(b"MThd", 8, &[0, 0, 0, 2, 0, 96, 0, 0]), tracks].concat(), "a long header of format 0");
+    assert_whole(&[&header(1)[..], tracks].concat(), "too few tracks in the header");
+    assert_whole(&[&chunk(b"MThd", 8, &[0, 0, 0, 2, 0, 96, 0, 0])[..], tracks].concat(), "a long header of format 0");
     assert_whole(&[b"RIFF\0\0\0\0RMIDdata\0\0\0\0", &header(2)[..], tracks, b"LIST\x04\0\0\0INFO"].concat(), "RIFF");
-    assert_whole(&[&chunk(b"MThd", 6, &[0, 1, 0, 2, 0xe8, 8]), tracks].concat(), "SMPTE time");
+    assert_whole(&[&chunk(b"MThd", 6, &[0, 1, 0, 2, 0xe8, 8])[..], tracks].concat(), "SMPTE time");
 }
 
 #[test]
