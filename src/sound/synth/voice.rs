@@ -40,10 +40,10 @@ pub struct Voice {
     height: Ramp<1>,
     note: Ramp<1>,
     rung: f32,
-    /// Where the last block ended.
+    /// The frequency at the end of the last block.
     hz: f32,
     string_gains: [f32; 2],
-    /// A whole turn is 2^32, so it wraps by itself and never drifts.
+    /// A whole cycle is 2^32, so it wraps by itself and never drifts.
     phase: u32,
     pluck_period_frames: f32,
     frames_since_pluck: f32,
@@ -122,6 +122,11 @@ impl Voice {
 
     pub fn release(&mut self, smoothing: &Smoothing) {
         self.amplitude.aim([0.0], self.frames(smoothing.release_ms));
+    }
+
+    /// Silences it at once, without a fade.
+    pub fn stop(&mut self) {
+        self.amplitude = Ramp::at([0.0]);
     }
 
     /// Cuts a fade short, because the voice is needed elsewhere.
