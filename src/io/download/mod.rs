@@ -1,5 +1,7 @@
 //! Fetches the body's models from their publisher. It happens only when the user asks.
 
+mod proxy;
+
 use std::fs;
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
@@ -87,7 +89,7 @@ fn fetch_lacking(named: &str, shared: &Shared) -> Result<Vec<PathBuf>> {
     let folder = folders.first().context("there is no folder for the models; name one with tracking.models")?;
     let mirror = std::env::var_os(MIRROR).filter(|address| !address.is_empty());
     let base = mirror.as_ref().map_or(PUBLISHER.into(), |address| address.to_string_lossy());
-    let agent = agent();
+    let agent = agent(&base).with_context(|| format!("cannot fetch the models from {base}"))?;
     let mut written = Vec::new();
     for model in lacking {
         let path = folder.join(model.file_name());
@@ -112,9 +114,9 @@ fn address(base: &str, model: &Model) -> String {
     format!("{}/{}?generation={}", base.trim().trim_end_matches('/'), model.file_name(), model.generation)
 }
 
-/// It takes its proxy from the environment.
-fn agent() -> Agent {
-    Agent::config_builder()
+fn agent(base: &str) -> Result<Agent> {
+    let config = Agent::config_builder()
+        .proxy(proxy::proxy_for(base.trim(), |name| std::env::var(name).ok())?)
         .tls_config(TlsConfig::builder().root_certs(RootCerts::PlatformVerifier).build())
         .user_agent(concat!("kinetone/", env!("CARGO_PKG_VERSION")))
         .timeout_resolve(Some(PATIENCE))
@@ -122,8 +124,8 @@ fn agent() -> Agent {
         .timeout_per_read(Some(PATIENCE))
         .timeout_per_write(Some(PATIENCE))
         .timeout_global(Some(LONGEST_FETCH))
-        .build()
-        .new_agent()
+        .build();
+    Ok(config.new_agent())
 }
 
 /// Gives the publisher's very bytes.
