@@ -1,8 +1,8 @@
-//! Sound devices: those of Linux's sound server if there is one, and otherwise cpal's.
+//! Sound devices: those of Linux's sound server if it can be used, and otherwise cpal's.
 
 use std::any::Any;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
@@ -29,12 +29,15 @@ pub struct System {
 impl System {
     /// For a session that begins on this device: the rate at which it runs by itself, if it is there.
     pub fn rate_hz(name: &str) -> Option<u32> {
+        let through_cpal = || quietly(|| Ok(Side::Output.find(name)?.default_output_config()?.sample_rate()));
+        #[cfg(not(target_os = "linux"))]
+        let own_hz = through_cpal;
+        // ALSA is not asked in place of a server that fails: it may wait long for the same server, and hold up the start.
+        #[cfg(target_os = "linux")]
         let own_hz = || -> Result<u32> {
-            #[cfg(target_os = "linux")]
-            if let Some(mut server) = super::pulse::Server::connect()? {
-                return server.rate_hz(name);
-            }
-            quietly(|| Ok(Side::Output.find(name)?.default_output_config()?.sample_rate()))
+            let Some(mut server) = super::pulse::Server::connect()? else { return through_cpal() };
+            let sinks = server.devices(Side::Output)?;
+            Ok(server.choose(Side::Output, name, sinks)?.rate_hz)
         };
         Some(own_hz().ok()?.min(*RATES_HZ.end())).filter(|rate_hz| RATES_HZ.contains(rate_hz))
     }
@@ -42,11 +45,16 @@ impl System {
 
 impl Side {
     fn list(self) -> Result<Vec<Listed>> {
+        let through_cpal = || Ok(quietly(|| self.devices().iter().map(Listed::of).collect()));
         #[cfg(target_os = "linux")]
-        if let Some(mut server) = super::pulse::Server::connect()? {
-            return server.list(self);
-        }
-        Ok(quietly(|| self.devices().iter().map(Listed::of).collect()))
+        return super::pulse::or_alsa(
+            self,
+            "",
+            |_, all| Ok(all.into_iter().map(|device| device.listed).collect()),
+            through_cpal,
+        );
+        #[cfg(not(target_os = "linux"))]
+        through_cpal()
     }
 
     pub fn names(self) -> Vec<String> {
@@ -63,18 +71,24 @@ impl Backend for System {
         health: &Arc<Health>,
         callback: &dyn Fn(usize, u32, u32) -> AudioCallback,
     ) -> Result<(Box<dyn Any + Send>, Listed)> {
+        let through_cpal = || {
+            quietly(|| -> Result<(Box<dyn Any + Send>, Listed)> {
+                let device = Side::Output.find(&request.name)?;
+                let listed = Listed::of(&device);
+                let stream = start(&device, request, health, callback)
+                    .with_context(|| format!("the sound device {} cannot be opened", listed.name))?;
+                Ok((Box::new(stream), listed))
+            })
+        };
         #[cfg(target_os = "linux")]
-        if let Some(server) = super::pulse::Server::connect()? {
-            let (line, device) = super::pulse::play(server, request, &self.moved_to, health, callback)?;
-            return Ok((Box::new(line), device));
-        }
-        quietly(|| {
-            let device = Side::Output.find(&request.name)?;
-            let listed = Listed::of(&device);
-            let stream = start(&device, request, health, callback)
-                .with_context(|| format!("the sound device {} cannot be opened", listed.name))?;
-            Ok((Box::new(stream) as _, listed))
-        })
+        let through_server = |server, sinks| {
+            let (line, device) = super::pulse::play(server, sinks, request, &self.moved_to, health, callback)?;
+            Ok((Box::new(line) as Box<dyn Any + Send>, device))
+        };
+        #[cfg(target_os = "linux")]
+        return super::pulse::or_alsa(Side::Output, &request.name, through_server, through_cpal);
+        #[cfg(not(target_os = "linux"))]
+        through_cpal()
     }
 }
 
@@ -135,19 +149,27 @@ fn build<T: SizedSample + FromSample<f32>>(
         let times = info.timestamp();
         callback.fill(out, Instant::now(), times.playback.checked_duration_since(times.callback), T::from_sample);
     };
-    // An underrun that it reports is also a late callback, and is counted as that.
-    let fault = move |error: cpal::Error| {
-        if is_fatal(&error) {
-            health.over.store(true, Relaxed);
-        } else {
-            health.errors.add(1);
-        }
-    };
+    let fault = move |error: cpal::Error| note_fault(&error, &health);
     Ok(device.build_output_stream(config, fill, fault, Some(OPENING))?)
 }
 
+/// An underrun that cpal reports is also a late callback, and is counted as that.
+pub(super) fn note_fault(error: &cpal::Error, health: &Health) {
+    if is_fatal(error) {
+        health.has_changed.store(is_change_of_device(error), Relaxed);
+        health.over.store(true, Release);
+    } else {
+        health.errors.add(1);
+    }
+}
+
+/// Another device has become the default. macOS moves the stream to it unasked, and Windows ends the stream.
+fn is_change_of_device(error: &cpal::Error) -> bool {
+    matches!(error.kind(), ErrorKind::DeviceChanged | ErrorKind::StreamInvalidated)
+}
+
 pub(super) fn is_fatal(error: &cpal::Error) -> bool {
-    matches!(error.kind(), ErrorKind::StreamInvalidated | ErrorKind::DeviceNotAvailable | ErrorKind::HostUnavailable)
+    is_change_of_device(error) || matches!(error.kind(), ErrorKind::DeviceNotAvailable | ErrorKind::HostUnavailable)
 }
 
 #[cfg(test)]

@@ -32,18 +32,25 @@ pub struct Microphones {
 /// An input that is there.
 enum Input {
     #[cfg(target_os = "linux")]
-    Pulse(super::pulse::Server, Box<pulseaudio::protocol::SourceInfo>),
+    Pulse(super::pulse::Server, Box<super::pulse::Device>),
     Cpal(Device, StreamConfig, SampleFormat),
 }
 
 /// With its name, rate and number of channels.
 fn find(name: &str, set_up: &SetUp) -> Result<(Input, String, u32, usize)> {
     #[cfg(target_os = "linux")]
-    if let Some(mut server) = super::pulse::Server::connect()? {
-        let (source, name) = super::pulse::find_source(&mut server, name)?;
-        let own = source.sample_spec;
-        return Ok((Input::Pulse(server, source.into()), name, own.sample_rate, own.channels.into()));
-    }
+    let through_server = |mut server: super::pulse::Server, sources| {
+        let source = server.choose(Side::Input, name, sources)?;
+        let (name, rate_hz, channels) = (source.listed.name.clone(), source.rate_hz, source.channel_map.num_channels());
+        Ok((Input::Pulse(server, source.into()), name, rate_hz, usize::from(channels)))
+    };
+    #[cfg(target_os = "linux")]
+    return super::pulse::or_alsa(Side::Input, name, through_server, || find_through_cpal(name, set_up));
+    #[cfg(not(target_os = "linux"))]
+    find_through_cpal(name, set_up)
+}
+
+fn find_through_cpal(name: &str, set_up: &SetUp) -> Result<(Input, String, u32, usize)> {
     let device = Side::Input.find(name)?;
     let (config, format) = config(&device, set_up)?;
     let name = Listed::of(&device).name;

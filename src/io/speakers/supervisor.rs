@@ -144,7 +144,8 @@ impl<B: Backend> Supervisor<B> {
                 self.tell(Report::Playing { device: device.clone(), buffer_frames: request.buffer_frames });
             }
             let is_over = health.over.load(Acquire);
-            if is_over && health.has_changed.load(Relaxed) {
+            // A stream that has never played is broken, whatever it says.
+            if is_over && health.has_changed.load(Relaxed) && health.callbacks.get() > 0 {
                 return Some(request);
             }
             if is_over

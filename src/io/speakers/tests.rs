@@ -190,7 +190,15 @@ fn a_device_that_is_late_lost_mute_or_noisy_is_opened_again() {
         fault(&streams.recv_timeout(EVENTUALLY).unwrap().1);
         assert_eq!(next(&reports), Report::Missing("the sound device Mock has stopped".into()));
     }
-    let (_, health) = streams.recv_timeout(EVENTUALLY).unwrap();
+    // When the default device changes, as macOS and Windows tell it, the new one is opened and nothing has stopped.
+    assert_eq!(next(&reports), Report::Playing { device: mock_device(), buffer_frames: 512 });
+    let (_, mut health) = streams.recv_timeout(EVENTUALLY).unwrap();
+    for change in [cpal::ErrorKind::DeviceChanged, cpal::ErrorKind::StreamInvalidated] {
+        super::device::note_fault(&change.into(), &health);
+        assert!(health.over.load(Relaxed));
+        health = streams.recv_timeout(EVENTUALLY).unwrap().1;
+        assert_eq!(reports.try_recv().ok(), None);
+    }
     let grown = (0..6000).find_map(|_| {
         health.callbacks.add(1);
         health.underruns.add(1);

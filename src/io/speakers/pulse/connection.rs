@@ -1,23 +1,26 @@
 //! One connection to the sound server.
 
-use std::ffi::{CStr, CString};
 use std::io::{BufReader, Read, Write};
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
-use std::path::Path;
-use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use pulseaudio::protocol::{self, Command, CommandReply, Descriptor, DescriptorFlags, Prop, Props, SampleFormat};
-use rustix::net::sockopt::{Timeout, set_socket_timeout};
-use rustix::net::{AddressFamily, SocketAddrUnix, SocketFlags, SocketType};
 
+use super::address::Address;
+use super::device::Device;
+use super::fields::{Field, fields};
 use crate::io::speakers::finding::{Listed, Side};
 
 pub const FLOAT: SampleFormat =
     if cfg!(target_endian = "little") { SampleFormat::Float32Le } else { SampleFormat::Float32Be };
-const PATIENCE: Duration = Duration::from_secs(2);
 const SILENT: &str = "the sound server does not answer";
+pub const SENSELESS: &str = "the sound server makes no sense";
+const REPLY: u32 = protocol::CommandTag::Reply as u32;
+const ERROR: u32 = protocol::CommandTag::Error as u32;
+/// The tag of every question whose answer is waited for.
+const QUESTION: u32 = 0;
+const MOST_UNASKED_MESSAGES: usize = 100;
 /// The channel of all that is not sound.
 const COMMANDS: u32 = u32::MAX;
 /// The server's own limit.
@@ -48,73 +51,71 @@ impl Drop for Line {
     }
 }
 
-/// A server that hangs would otherwise keep even this waiting.
-fn connect(path: &Path) -> std::io::Result<UnixStream> {
-    let socket = rustix::net::socket_with(AddressFamily::UNIX, SocketType::STREAM, SocketFlags::CLOEXEC, None)?;
-    for direction in [Timeout::Send, Timeout::Recv] {
-        set_socket_timeout(&socket, direction, Some(PATIENCE))?;
-    }
-    rustix::net::connect(&socket, &SocketAddrUnix::new(path)?)?;
-    Ok(socket.into())
-}
-
-pub fn listed(name: &CStr, description: &Option<CString>) -> Listed {
-    Listed {
-        name: description.as_deref().unwrap_or(name).to_string_lossy().into(),
-        id: format!("pulseaudio:{}", name.to_string_lossy()),
-    }
-}
-
 impl Server {
-    /// `None` if this machine has no such server running.
+    /// `None` if no such server is running.
     pub fn connect() -> Result<Option<Self>> {
-        let socket = match pulseaudio::socket_path_from_env().map(|path| connect(&path)) {
-            Some(Ok(socket)) => socket,
-            Some(Err(error)) if error.kind() == std::io::ErrorKind::WouldBlock => anyhow::bail!(SILENT),
-            _ => return Ok(None),
-        };
+        let mut fault = None;
+        for address in Address::all() {
+            match address.connect().map(Self::greet) {
+                Ok(Ok(server)) => return Ok(Some(server)),
+                Ok(Err(error)) => fault = Some(error),
+                Err(error) if error.kind() == std::io::ErrorKind::WouldBlock => fault = Some(anyhow!(SILENT)),
+                Err(_) => {}
+            }
+        }
+        fault.map_or(Ok(None), Err)
+    }
+
+    fn greet(socket: UnixStream) -> Result<Self> {
         let mut server = Self { socket: BufReader::new(socket), version: protocol::MAX_VERSION, message: Vec::new() };
         // A server that goes by the user, or asks for none, still wants one of this length.
         let cookie =
             pulseaudio::cookie_path_from_env().and_then(|path| std::fs::read(path).ok()).unwrap_or(vec![0; 256]);
         let auth = protocol::AuthParams { version: server.version, supports_shm: false, supports_memfd: false, cookie };
-        server.version = server.ask::<protocol::AuthReply>(&Command::Auth(auth))?.version.min(server.version);
+        let [Field::Number(version), ..] = server.ask(&Command::Auth(auth))?[..] else { bail!(SENSELESS) };
+        // The upper half holds flags.
+        server.version = server.version.min(version as u16);
         let mut about = Props::new();
         about.set(Prop::ApplicationName, c"Kinetone");
-        server.ask::<protocol::SetClientNameReply>(&Command::SetClientName(about))?;
-        Ok(Some(server))
+        server.ask(&Command::SetClientName(about))?;
+        Ok(server)
     }
 
-    pub fn list(&mut self, side: Side) -> Result<Vec<Listed>> {
-        Ok(match side {
-            Side::Output => self.sinks()?.iter().map(|sink| listed(&sink.name, &sink.description)).collect(),
-            Side::Input => self.sources()?.iter().map(|source| listed(&source.name, &source.description)).collect(),
-        })
+    /// A server that has no device is of no use, and that is an error.
+    pub fn devices(&mut self, side: Side) -> Result<Vec<Device>> {
+        let question = if side == Side::Output { Command::GetSinkInfoList } else { Command::GetSourceInfoList };
+        let devices = Device::all_in(&self.ask(&question)?);
+        ensure!(!devices.is_empty(), side.none());
+        Ok(devices)
     }
 
-    pub(super) fn sinks(&mut self) -> Result<Vec<protocol::SinkInfo>> {
-        self.ask(&Command::GetSinkInfoList)
-    }
-
-    pub(super) fn sources(&mut self) -> Result<Vec<protocol::SourceInfo>> {
-        self.ask(&Command::GetSourceInfoList)
-    }
-
-    /// Where the device of this name is among `all`. With no name it is the server's default.
-    pub(super) fn choose(&mut self, side: Side, name: &str, all: &[Listed]) -> Result<usize> {
+    /// The one of this name among `devices`. With no name it is the server's default.
+    pub fn choose(&mut self, side: Side, name: &str, mut devices: Vec<Device>) -> Result<Device> {
         if !Side::is_default(name) {
-            return side.choose(name, all);
+            let all: Vec<Listed> = devices.iter().map(|device| device.listed.clone()).collect();
+            return Ok(devices.swap_remove(side.choose(name, &all)?));
         }
-        let about: protocol::ServerInfo = self.ask(&Command::GetServerInfo)?;
-        let usual = if side == Side::Output { about.default_sink_name } else { about.default_source_name };
-        let id = usual.map(|name| listed(&name, &None).id);
-        all.iter().position(|device| Some(&device.id) == id.as_ref()).with_context(|| side.none())
+        // The server's name, version, user, host and sample format come first.
+        let about = self.ask(&Command::GetServerInfo)?;
+        let usual = about.get(if side == Side::Output { 5 } else { 6 }).and_then(|name| name.text());
+        devices.into_iter().find(|device| Some(device.name.as_c_str()) == usual).with_context(|| side.none())
     }
 
-    /// While no stream runs, the next message is the reply.
-    pub(super) fn ask<T: CommandReply>(&mut self, command: &Command) -> Result<T> {
-        self.send(0, command).and_then(|()| self.next().map(drop)).ok().context(SILENT)?;
-        self.reply().context("the sound server refuses")
+    /// For the time before a stream runs. Whatever the server says unasked is passed over.
+    pub(super) fn ask(&mut self, command: &Command) -> Result<Vec<Field<'_>>> {
+        self.send(QUESTION, command).ok().context(SILENT)?;
+        for _ in 0..MOST_UNASKED_MESSAGES {
+            self.next().ok().context(SILENT)?;
+            match fields(&self.message[protocol::DESCRIPTOR_SIZE..])[..] {
+                [Field::Number(REPLY), Field::Number(QUESTION), ..] => return Ok(self.reply_fields()),
+                [Field::Number(ERROR), Field::Number(QUESTION), ..] => {
+                    let cause = self.reply::<protocol::AuthReply>().err().map(|error| format!(": {error}"));
+                    bail!("the sound server refuses{}", cause.unwrap_or_default())
+                }
+                _ => {}
+            }
+        }
+        bail!(SENSELESS)
     }
 
     pub(super) fn send(&mut self, tag: u32, command: &Command) -> Result<()> {
@@ -134,7 +135,7 @@ impl Server {
         self.message.resize(protocol::DESCRIPTOR_SIZE, 0);
         self.socket.read_exact(&mut self.message)?;
         let about = protocol::read_descriptor(&mut &self.message[..])?;
-        ensure!(about.length <= LONGEST_MESSAGE_BYTES, "the sound server makes no sense");
+        ensure!(about.length <= LONGEST_MESSAGE_BYTES, SENSELESS);
         self.message.resize(protocol::DESCRIPTOR_SIZE + about.length as usize, 0);
         let body = &mut self.message[protocol::DESCRIPTOR_SIZE..];
         self.socket.read_exact(body)?;
@@ -148,6 +149,11 @@ impl Server {
     /// The last message as a reply.
     pub(super) fn reply<T: CommandReply>(&self) -> Result<T> {
         Ok(protocol::read_reply_message(&mut &self.message[..], self.version)?.1)
+    }
+
+    /// The same as plain fields, after its command and tag.
+    pub(super) fn reply_fields(&self) -> Vec<Field<'_>> {
+        fields(&self.message[protocol::DESCRIPTOR_SIZE..]).into_iter().skip(2).collect()
     }
 
     /// From now on it waits for the server until the line is dropped.

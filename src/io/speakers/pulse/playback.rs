@@ -5,11 +5,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant, SystemTime};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use pulseaudio::protocol::stream::{BufferAttr, StreamFlags};
-use pulseaudio::protocol::{self, ChannelMap, ChannelPosition, Command, SinkInfo};
+use pulseaudio::protocol::{self, ChannelMap, ChannelPosition, Command};
 
-use super::connection::{FLOAT, Line, Message, Server, listed};
+use super::connection::{FLOAT, Line, Message, SENSELESS, Server};
+use super::device::Device;
+use super::fields::Field;
 use crate::io::speakers::callback::{AudioCallback, Health};
 use crate::io::speakers::finding::{Listed, Side};
 use crate::io::speakers::priority::PriorityRequest;
@@ -24,20 +26,8 @@ const UNANSWERED: u32 = 3;
 /// The device to which the server has just moved the stream, by the user's wish or because another has gone.
 pub type MovedTo = Arc<Mutex<Option<CString>>>;
 
-/// A laptop's loudspeakers and its headphones are two ports of one device.
-fn identity(sink: &SinkInfo) -> Listed {
-    let Listed { name, id } = listed(&sink.name, &sink.description);
-    match sink.ports.get(sink.active_port).filter(|_| sink.ports.len() > 1) {
-        Some(port) => {
-            let port = listed(&port.name, &port.description).name;
-            Listed { name: format!("{name} ({port})"), id: format!("{id} {port}") }
-        }
-        None => Listed { name, id },
-    }
-}
-
 /// The ears come first. The device's other channels are named too, so that the server leaves them silent.
-fn channels_for(sink: &SinkInfo) -> ChannelMap {
+fn channels_for(sink: &Device) -> ChannelMap {
     const EARS: [ChannelPosition; 2] = [ChannelPosition::FrontLeft, ChannelPosition::FrontRight];
     let own: Vec<ChannelPosition> = sink.channel_map.into_iter().collect();
     if !EARS.iter().all(|ear| own.contains(ear)) {
@@ -46,29 +36,21 @@ fn channels_for(sink: &SinkInfo) -> ChannelMap {
     ChannelMap::new(EARS.into_iter().chain(own.into_iter().filter(|position| !EARS.contains(position))))
 }
 
-impl Server {
-    pub fn rate_hz(&mut self, name: &str) -> Result<u32> {
-        Ok(self.find_sink(name, None)?.sample_spec.sample_rate)
-    }
-
-    fn find_sink(&mut self, name: &str, moved_to: Option<CString>) -> Result<SinkInfo> {
-        let mut sinks = self.sinks()?;
-        let all: Vec<Listed> = sinks.iter().map(|sink| listed(&sink.name, &sink.description)).collect();
-        let moved_to = sinks.iter().position(|sink| Some(&sink.name) == moved_to.as_ref() && Side::is_default(name));
-        Ok(sinks.swap_remove(moved_to.map_or_else(|| self.choose(Side::Output, name, &all), Ok)?))
-    }
-}
-
 /// It plays at the session's rate, which the server brings to the device's.
 pub fn play(
     mut server: Server,
+    sinks: Vec<Device>,
     request: &Request,
     moved_to: &MovedTo,
     health: &Arc<Health>,
     callback: &dyn Fn(usize, u32, u32) -> AudioCallback,
 ) -> Result<(Line, Listed)> {
-    let sink = server.find_sink(&request.name, moved_to.lock().unwrap_or_else(PoisonError::into_inner).take())?;
-    let device = identity(&sink);
+    let moved = moved_to.lock().unwrap_or_else(PoisonError::into_inner).take();
+    let sink = match sinks.iter().find(|sink| Some(&sink.name) == moved.as_ref() && Side::is_default(&request.name)) {
+        Some(sink) => sink.clone(),
+        None => server.choose(Side::Output, &request.name, sinks)?,
+    };
+    let device = sink.identity();
     let channel_map = channels_for(&sink);
     let channels = channel_map.num_channels();
     let frame_bytes = 4 * u32::from(channels);
@@ -92,13 +74,14 @@ pub fn play(
         },
         ..Default::default()
     };
-    let created: protocol::CreatePlaybackStreamReply = server
+    let created = server
         .ask(&Command::CreatePlaybackStream(parameters))
         .with_context(|| format!("the sound device {} cannot be opened", device.name))?;
+    let [Field::Number(channel), _, Field::Number(requested_bytes), ..] = created[..] else { bail!(SENSELESS) };
     let line = server.line()?;
     let mut stream = Stream {
         server,
-        channel: created.channel,
+        channel,
         sink_index: sink.index,
         device: device.clone(),
         channels: channels.into(),
@@ -113,7 +96,7 @@ pub fn play(
     let health = health.clone();
     std::thread::Builder::new().name("audio".into()).spawn(move || {
         priority.make_once();
-        health.has_changed.store(stream.run(created.requested_bytes).unwrap_or(false), Relaxed);
+        health.has_changed.store(stream.run(requested_bytes).unwrap_or(false), Relaxed);
         health.over.store(true, std::sync::atomic::Ordering::Release);
     })?;
     Ok((line, device))
@@ -159,13 +142,14 @@ impl Stream {
                     self.server
                         .send(SINK, &Command::GetSinkInfo(protocol::GetSinkInfo { index: event.index, name: None }))?;
                 }
-                Command::Reply if tag == SINK && identity(&self.server.reply()?).id != self.device.id => {
-                    return Ok(true);
-                }
+                Command::Reply if tag == SINK && self.has_another_port() => return Ok(true),
                 Command::Reply if tag == LATENCY => {
-                    let timing: protocol::PlaybackLatency = self.server.reply()?;
-                    let queued_s = (timing.write_offset - timing.read_offset).max(0) as f64 / self.bytes_per_s;
-                    self.latency = Some(Duration::from_micros(timing.sink_usec) + Duration::from_secs_f64(queued_s));
+                    if let Ok(timing) = self.server.reply::<protocol::PlaybackLatency>() {
+                        let queued_s =
+                            timing.write_offset.saturating_sub(timing.read_offset).max(0) as f64 / self.bytes_per_s;
+                        self.latency =
+                            Some(Duration::from_micros(timing.sink_usec) + Duration::from_secs_f64(queued_s));
+                    }
                 }
                 _ => {}
             }
@@ -177,6 +161,11 @@ impl Stream {
         }
     }
 
+    /// By the server's last reply, which tells of the device.
+    fn has_another_port(&self) -> bool {
+        Device::all_in(&self.server.reply_fields()).iter().any(|sink| sink.identity().id != self.device.id)
+    }
+
     fn fill(&mut self, bytes: u32) -> Result<()> {
         self.owed_bytes += bytes as usize;
         self.samples.resize(self.owed_bytes / (4 * self.channels) * self.channels, 0.0);
@@ -186,28 +175,5 @@ impl Stream {
         }
         self.callback.fill(&mut self.samples, Instant::now(), self.latency, |sample| sample);
         self.server.send_sound(self.channel, &self.samples)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use pulseaudio::protocol::port_info::{PortAvailable, PortDirection, PortInfo, PortType};
-
-    use super::*;
-
-    #[test]
-    fn pulling_the_plug_out_of_a_laptop_makes_it_another_device() {
-        let port = |name: &std::ffi::CStr| PortInfo {
-            name: name.into(),
-            port_type: PortType::Unknown,
-            description: None,
-            dir: PortDirection::Output,
-            priority: 0,
-            available: PortAvailable::Unknown,
-            availability_group: None,
-        };
-        let sink = SinkInfo { ports: vec![port(c"Speakers"), port(c"Headphones")], ..SinkInfo::new_dummy(0) };
-        let [speakers, headphones] = [0, 1].map(|active_port| identity(&SinkInfo { active_port, ..sink.clone() }));
-        assert!(speakers.id != headphones.id && headphones.name.ends_with("(Headphones)"));
     }
 }

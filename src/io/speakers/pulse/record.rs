@@ -4,28 +4,24 @@ use std::time::Duration;
 
 use anyhow::Result;
 use pulseaudio::protocol::stream::{BufferAttr, StreamFlags};
-use pulseaudio::protocol::{self, Command, SourceInfo};
+use pulseaudio::protocol::{self, Command};
 
-use super::connection::{FLOAT, Line, Message, Server, listed};
-use crate::io::speakers::finding::{Listed, Side};
-
-/// With the name that people know it by.
-pub fn find_source(server: &mut Server, name: &str) -> Result<(SourceInfo, String)> {
-    let mut sources = server.sources()?;
-    let mut all: Vec<Listed> = sources.iter().map(|source| listed(&source.name, &source.description)).collect();
-    let at = server.choose(Side::Input, name, &all)?;
-    Ok((sources.swap_remove(at), all.swap_remove(at).name))
-}
+use super::connection::{FLOAT, Line, Message, Server};
+use super::device::Device;
 
 /// The input's own channels at its own rate, since the delays between any others would mean nothing.
 /// `take` is given whole frames, about a `piece` at a time, and is dropped when the input goes.
 pub fn record(
     mut server: Server,
-    source: &SourceInfo,
+    source: &Device,
     piece: Duration,
     mut take: impl FnMut(&[f32]) + Send + 'static,
 ) -> Result<Line> {
-    let sample_spec = protocol::SampleSpec { format: FLOAT, ..source.sample_spec };
+    let sample_spec = protocol::SampleSpec {
+        format: FLOAT,
+        channels: source.channel_map.num_channels(),
+        sample_rate: source.rate_hz,
+    };
     let frame_bytes = 4 * usize::from(sample_spec.channels);
     let piece_frames = (piece.as_secs_f64() * f64::from(sample_spec.sample_rate)) as usize;
     let parameters = protocol::RecordStreamParams {
@@ -36,7 +32,7 @@ pub fn record(
         flags: StreamFlags { adjust_latency: true, no_move: true, ..Default::default() },
         ..Default::default()
     };
-    server.ask::<protocol::CreateRecordStreamReply>(&Command::CreateRecordStream(parameters))?;
+    server.ask(&Command::CreateRecordStream(parameters))?;
     let line = server.line()?;
     std::thread::Builder::new().name("microphones".into()).spawn(move || {
         let mut bytes = Vec::new();
