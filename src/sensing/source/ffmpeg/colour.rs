@@ -8,6 +8,8 @@ const STEPS: usize = 1024;
 /// In nits: the white of paper in HDR (ITU-R BT.2408), and the screen that HLG is made for.
 const WHITE_NITS: f32 = 203.0;
 const HLG_PEAK_NITS: f32 = 1000.0;
+const HLG_SYSTEM_GAMMA: f32 = 1.2;
+const BT2020_LUMINANCE: Vec3 = vec3(0.2627, 0.678, 0.0593);
 /// Up to this share of white, light is left as it is. All that is brighter is squeezed into the rest.
 const KNEE: f32 = 0.7;
 const GAMMA: f32 = 2.2;
@@ -64,18 +66,12 @@ enum Transfer {
 }
 
 impl Transfer {
-    /// White is 1. HLG's gamma is taken for each colour apart, which is near enough for finding a glove.
+    /// White is 1. For HLG it is the scene's light, from 0 to 1, which [`hlg_gain`] brings to the screen's.
     fn light(self, signal: f32) -> f32 {
         match self {
             Self::Gamma => signal.powf(GAMMA),
-            Self::Hlg => {
-                let scene = if signal <= 0.5 {
-                    signal * signal / 3.0
-                } else {
-                    (((signal - 0.559_910_7) / 0.178_832_77).exp() + 0.284_668_92) / 12.0
-                };
-                scene.powf(1.2) * HLG_PEAK_NITS / WHITE_NITS
-            }
+            Self::Hlg if signal <= 0.5 => signal * signal / 3.0,
+            Self::Hlg => (((signal - 0.559_910_7) / 0.178_832_77).exp() + 0.284_668_92) / 12.0,
             Self::Pq => {
                 let root = signal.powf(1.0 / 78.843_75);
                 let share = ((root - 0.835_937_5).max(0.0) / (18.851_563 - 18.6875 * root)).powf(1.0 / 0.159_301_76);
@@ -83,6 +79,11 @@ impl Transfer {
             }
         }
     }
+}
+
+/// HLG's system gamma acts on the scene's luminance. Taken for each colour apart, it would add saturation.
+fn hlg_gain(scene_luminance: f32) -> f32 {
+    scene_luminance.powf(HLG_SYSTEM_GAMMA - 1.0) * HLG_PEAK_NITS / WHITE_NITS
 }
 
 /// How a video's numbers stand for colours. The default needs no conversion.
@@ -129,6 +130,8 @@ pub struct Conversion {
     light_of_signal: Vec<f32>,
     /// By the light's square root, whose steps are nearly even to the eye.
     signal_of_light: Vec<f32>,
+    /// By the square root of the scene's luminance.
+    hlg_gains: Vec<f32>,
 }
 
 impl Conversion {
@@ -141,6 +144,7 @@ impl Conversion {
             from_rgb: Matrix::Bt601.to_rgb().inverse(),
             light_of_signal: table(&|signal| coding.transfer.light(signal)),
             signal_of_light: table(&|root| root.powf(2.0 / GAMMA)),
+            hlg_gains: table(&|root| hlg_gain(root * root)),
         }
     }
 
@@ -150,7 +154,11 @@ impl Conversion {
             return self.from_rgb * signal;
         }
         let look_up = |table: &[f32], at: f32| table[((at * STEPS as f32 + 0.5) as usize).min(STEPS)];
-        let mut light = self.to_srgb * signal.map(|signal| look_up(&self.light_of_signal, signal));
+        let mut light = signal.map(|signal| look_up(&self.light_of_signal, signal));
+        if self.coding.transfer == Transfer::Hlg {
+            light *= look_up(&self.hlg_gains, light.dot(BT2020_LUMINANCE).sqrt());
+        }
+        light = self.to_srgb * light;
         let excess = light.max_element() - KNEE;
         if self.coding.transfer != Transfer::Gamma && excess > 0.0 {
             light *= (KNEE + (1.0 - KNEE) * excess / (excess + 1.0 - KNEE)) / (KNEE + excess);
@@ -163,11 +171,34 @@ impl Conversion {
 mod tests {
     use super::*;
 
+    /// An SDR colour as BT.2408 places it in HLG: by its light on a screen, through BT.2100's inverse OOTF and OETF.
+    fn in_hlg(rgb: Vec3) -> Vec3 {
+        let shown = Primaries::Bt2020.to_srgb().inverse() * rgb.powf(2.2) * 203.0 / 1000.0;
+        let scene = shown * shown.dot(vec3(0.2627, 0.678, 0.0593)).powf(-0.2 / 1.2);
+        let oetf = |light: f32| match light {
+            ..0.083_333 => (3.0 * light).sqrt(),
+            _ => 0.178_832_77 * (12.0 * light - 0.284_668_92).ln() + 0.559_910_7,
+        };
+        Matrix::Bt2020.to_rgb().inverse() * scene.map(oetf)
+    }
+
+    #[test]
+    fn skin_and_gloves_come_back_from_hlg_with_their_own_saturation() {
+        let conversion = Conversion::new(Coding::named("bt2020nc", "bt2020", "arib-std-b67"));
+        for levels in [[194, 150, 130], [115, 82, 68], [200, 40, 40], [32, 192, 64], [56, 61, 150], [210, 190, 40]] {
+            let rgb = Vec3::from(levels.map(|level: u8| f32::from(level) / 255.0));
+            let back = Matrix::Bt601.to_rgb() * conversion.apply(in_hlg(rgb));
+            assert!(back.abs_diff_eq(rgb, 2.0 / 255.0), "{levels:?}: {}", back * 255.0);
+        }
+    }
+
     #[test]
     fn the_standards_white_is_white_and_greys_stay_grey_and_in_order() {
         for (transfer, white) in [("arib-std-b67", 0.75), ("smpte2084", 0.5806), ("bt2020-10", 1.0)] {
             let coding = Coding::named("bt2020nc", "bt2020", transfer);
-            assert!((coding.transfer.light(white) - 1.0).abs() < 0.01, "{transfer}");
+            let light = coding.transfer.light(white);
+            let gain = if coding.transfer == Transfer::Hlg { hlg_gain(light) } else { 1.0 };
+            assert!((light * gain - 1.0).abs() < 0.01, "{transfer}");
             let conversion = Conversion::new(coding);
             let greys: Vec<Vec3> = (0..=255).map(|luma| conversion.apply(Vec3::X * luma as f32 / 255.0)).collect();
             assert!(greys.is_sorted_by_key(|grey| grey.x) && greys[255].x > 0.98, "{transfer}");
