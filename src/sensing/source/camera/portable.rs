@@ -98,8 +98,18 @@ fn start(index: u32, wanted_mode: &str) -> Result<(nokhwa::Camera, Mode)> {
         |request| nokhwa::Camera::new(CameraIndex::Index(index), RequestedFormat::with_formats(request, &FORMATS));
     #[cfg(target_os = "macos")]
     let listed = super::macos::formats(index)?;
+    if cfg!(windows) {
+        start_com();
+    }
     #[cfg(not(target_os = "macos"))]
-    let listed = open(RequestedFormatType::None)?.compatible_camera_formats()?;
+    let listed = {
+        let mut unstarted = open(RequestedFormatType::None)?;
+        let listed = unstarted.compatible_camera_formats();
+        if cfg!(windows) {
+            keep_media_foundation(unstarted);
+        }
+        listed?
+    };
     let mode_of = |format: &CameraFormat| {
         let encoding = ENCODINGS[FORMATS.iter().position(|known| *known == format.format())?];
         Some(Mode { width: format.width(), height: format.height(), encoding, interval: (1, format.frame_rate()) })
@@ -109,6 +119,20 @@ fn start(index: u32, wanted_mode: &str) -> Result<(nokhwa::Camera, Mode)> {
     let mut camera = open(RequestedFormatType::Exact(*format))?;
     camera.open_stream()?;
     Ok((camera, mode))
+}
+
+/// Each thread that uses Media Foundation must start COM, but nokhwa does so only on the first that lists cameras.
+/// cpal starts it for any thread that asks for a device, and ends it with the thread. That needs no `unsafe` here.
+fn start_com() {
+    let _ = cpal::traits::HostTrait::default_output_device(&cpal::default_host());
+}
+
+/// When its last camera is dropped, nokhwa shuts Media Foundation down before it releases that camera's reader, and
+/// while other threads may be listing cameras. So the first is never dropped. It never streams, and makes nothing busy.
+#[cfg(not(target_os = "macos"))]
+fn keep_media_foundation(unstarted: nokhwa::Camera) {
+    static KEPT: std::sync::Once = std::sync::Once::new();
+    KEPT.call_once(|| std::mem::forget(unstarted));
 }
 
 impl Stream for PortableStream {
