@@ -130,11 +130,24 @@ pub struct OwnedFrame {
 
 impl OwnedFrame {
     pub fn of(frame: &Frame) -> Self {
+        Self::in_place_of(None, frame)
+    }
+
+    /// It uses the memory of the `old` one again, which saves the system mapping it anew.
+    pub fn in_place_of(old: Option<Self>, frame: &Frame) -> Self {
+        let mut buffers = old.into_iter().flat_map(|old| old.planes).map(|(buffer, _)| buffer);
         let own = |Plane { bytes, width, height, stride, step }| {
-            (Vec::from(bytes), Plane { bytes: &[], width, height, stride, step })
+            let mut buffer = buffers.next().unwrap_or_default();
+            buffer.clear();
+            buffer.extend_from_slice(bytes);
+            (buffer, Plane { bytes: &[], width, height, stride, step })
         };
         let planes = [frame.luma].into_iter().chain(frame.chroma.into_iter().flatten()).map(own).collect();
         Self { planes, time_s: frame.time_s, range: frame.range, pixel_aspect: frame.pixel_aspect }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.planes.iter().map(|(bytes, _)| bytes.len()).sum()
     }
 
     pub fn at(&self, time_s: f64) -> Frame<'_> {

@@ -14,6 +14,7 @@ use crate::base::mover::Movers;
 use crate::base::stats::Stats;
 use crate::io::store::{Hints, Purpose, TrackReader, looks_like_track};
 use crate::sensing::models;
+use crate::sensing::source::repeats::EveryFrame;
 use crate::sensing::source::{self, Demo, Frame, Video};
 use crate::sensing::vision::Tracker;
 use crate::session::view;
@@ -27,7 +28,7 @@ pub struct Input {
 }
 
 enum Kind {
-    Video(Box<dyn Video>, Box<Tracker>),
+    Video(Box<EveryFrame<Option<RgbaImage>>>, Box<Tracker>),
     Track(Box<Replay>),
 }
 
@@ -48,7 +49,7 @@ impl Input {
                 source::open_video(path, hints.frames_per_s)?
             };
             models::check(tracking)?;
-            Kind::Video(video, Box::new(Tracker::new(tracking, false)))
+            Kind::Video(Box::new(EveryFrame::new(video)), Box::new(Tracker::new(tracking, false)))
         };
         Ok(Self { kind, height_px: 0 })
     }
@@ -56,22 +57,20 @@ impl Input {
     pub fn next(&mut self, with_picture: bool, stats: &Stats) -> Result<Option<(Movers, Option<RgbaImage>)>> {
         let found = match &mut self.kind {
             Kind::Track(replay) => replay.next()?.map(|movers| (movers, None)),
-            Kind::Video(video, tracker) => {
-                let is_stopped = video.is_endless() && interrupt::first_requested();
-                let Some(frame) = (if is_stopped { None } else { video.next_frame()? }) else {
-                    say_notices(video.as_mut());
-                    return Ok(None);
-                };
-                self.height_px = frame.luma.height;
-                let start = Instant::now();
-                let movers = tracker.track(&frame)?;
-                stats.vision.add(start.elapsed());
-                if let Some(notice) = tracker.take_notice() {
-                    say(&notice);
-                }
-                let picture = with_picture.then(|| picture_of(&frame, tracker));
-                say_notices(video.as_mut());
-                Some((movers, picture))
+            Kind::Video(frames, _) if frames.video.is_endless() && interrupt::first_requested() => None,
+            Kind::Video(frames, tracker) => {
+                let found = frames.next(|frame| {
+                    self.height_px = frame.luma.height;
+                    let start = Instant::now();
+                    let movers = tracker.track(frame)?;
+                    stats.vision.add(start.elapsed());
+                    if let Some(notice) = tracker.take_notice() {
+                        say(&notice);
+                    }
+                    Ok((movers, with_picture.then(|| picture_of(frame, tracker))))
+                })?;
+                say_notices(&mut frames.video);
+                found
             }
         };
         stats.frames.add(u64::from(found.is_some()));
@@ -91,18 +90,18 @@ impl Input {
 
     pub fn duration_s(&self) -> Option<f64> {
         match &self.kind {
-            Kind::Video(video, _) => video.duration_s(),
+            Kind::Video(frames, _) => frames.video.duration_s(),
             Kind::Track(replay) => Some(replay.reader.last_time_s),
         }
     }
 
     /// `None` for a track file.
     pub fn frames_per_s(&self) -> Option<f64> {
-        if let Kind::Video(video, _) = &self.kind { Some(video.frames_per_s()) } else { None }
+        if let Kind::Video(frames, _) = &self.kind { Some(frames.video.frames_per_s()) } else { None }
     }
 
     pub fn is_endless(&self) -> bool {
-        matches!(&self.kind, Kind::Video(video, _) if video.is_endless())
+        matches!(&self.kind, Kind::Video(frames, _) if frames.video.is_endless())
     }
 }
 

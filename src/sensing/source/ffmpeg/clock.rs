@@ -4,12 +4,11 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 
+use super::arrivals::Arrivals;
 use super::log::FrameFacts;
 
 /// A longer gap between two frames is a fault in the file's timestamps.
 const LONGEST_GAP_S: f64 = 3600.0;
-/// Frames that a network has held up come all at once. They were taken at least this far apart.
-const LEAST_ARRIVAL_STEP_S: f64 = 1.0 / 75.0;
 
 /// Where the times come from.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,6 +24,7 @@ pub struct Clock {
     pub frames_per_s: f64,
     pub frames: u64,
     first_arrived: Option<Instant>,
+    arrivals: Arrivals,
     /// What to take from the file's times for ours.
     origin_s: f64,
     last_s: f64,
@@ -32,7 +32,15 @@ pub struct Clock {
 
 impl Clock {
     pub fn new(timing: Timing, frames_per_s: f64) -> Self {
-        Self { timing, frames_per_s, frames: 0, first_arrived: None, origin_s: 0.0, last_s: 0.0 }
+        Self {
+            timing,
+            frames_per_s,
+            frames: 0,
+            first_arrived: None,
+            arrivals: Arrivals::default(),
+            origin_s: 0.0,
+            last_s: 0.0,
+        }
     }
 
     /// Of the last frame.
@@ -48,9 +56,7 @@ impl Clock {
                 0.0
             }
             (Timing::Steady, _) => self.frames as f64 / self.frames_per_s,
-            (Timing::Arrival, _) => {
-                (frame.arrived - first_arrived).as_secs_f64().max(self.last_s + LEAST_ARRIVAL_STEP_S)
-            }
+            (Timing::Arrival, _) => self.arrivals.taken_s((frame.arrived - first_arrived).as_secs_f64()),
             (Timing::Stamps, Some(stamp_s)) if stamp_s - self.origin_s > self.last_s - 1.0 => {
                 let time_s = stamp_s - self.origin_s;
                 ensure!(

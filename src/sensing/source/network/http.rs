@@ -5,13 +5,16 @@ use std::io::Read;
 use anyhow::{Context, Result, anyhow, bail};
 use ureq::Agent;
 use ureq::tls::{RootCerts, TlsConfig};
+use ureq::unversioned::resolver::DefaultResolver;
+use ureq::unversioned::transport::{Connector, DefaultConnector};
 
+use super::stream_length::IgnoreStreamLength;
 use super::{Address, PATIENCE};
 
 const MOST_REQUESTS: usize = 8;
 
 fn agent() -> Agent {
-    Agent::config_builder()
+    let config = Agent::config_builder()
         .tls_config(TlsConfig::builder().root_certs(RootCerts::PlatformVerifier).build())
         .user_agent(concat!("kinetone/", env!("CARGO_PKG_VERSION")))
         .proxy(None)
@@ -21,8 +24,8 @@ fn agent() -> Agent {
         .timeout_connect(Some(PATIENCE))
         .timeout_per_read(Some(PATIENCE))
         .timeout_per_write(Some(PATIENCE))
-        .build()
-        .new_agent()
+        .build();
+    Agent::with_parts(config, DefaultConnector::new().chain(IgnoreStreamLength), DefaultResolver::default())
 }
 
 /// The body, and whether it is endless: a file has a length, and a camera has none.

@@ -3,6 +3,7 @@
 mod address;
 mod http;
 mod rtsp;
+mod stream_length;
 
 use std::time::Duration;
 

@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 
 use super::{CaptureThread, PATIENCE, RETRY_EVERY, STALLED_AFTER, UnlessInterrupted};
-use crate::sensing::source::MjpegDecoder;
 use crate::sensing::source::camera::{self, Camera, FrameClock, Stream, Wanted};
+use crate::sensing::source::repeats::Cadence;
+use crate::sensing::source::{Frame, MjpegDecoder};
 use crate::session::live::event::CaptureEvent;
 
 /// The time that automatic exposure is given before it is locked.
@@ -15,6 +16,7 @@ const EXPOSURE_SETTLES: Duration = Duration::from_secs(2);
 /// What is remembered from one frame of an open camera to the next.
 struct Streaming {
     clock: FrameClock,
+    cadence: Cadence,
     jpeg: MjpegDecoder,
     opened: Instant,
     last_good_frame: Instant,
@@ -87,6 +89,7 @@ impl CaptureThread {
     fn stream(&mut self, stream: &mut dyn Stream) -> UnlessInterrupted<Result<()>> {
         let mut streaming = Streaming {
             clock: FrameClock::default(),
+            cadence: Cadence::default(),
             jpeg: MjpegDecoder::default(),
             opened: Instant::now(),
             last_good_frame: Instant::now(),
@@ -107,7 +110,9 @@ impl CaptureThread {
             let received_s = self.links.clock.time_at(raw.received).as_secs_f64();
             match raw.frame(&mut streaming.jpeg, streaming.clock.time_s(raw.stamp, received_s)) {
                 Ok(frame) => {
-                    self.see(&frame, raw.received);
+                    if let Some(time_s) = streaming.cadence.time_of(&frame) {
+                        self.see(&Frame { time_s, ..frame }, raw.received);
+                    }
                     streaming.last_good_frame = Instant::now();
                 }
                 Err(error) => {

@@ -7,9 +7,10 @@ use anyhow::{Result, anyhow};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TrySendError, bounded};
 
 use super::{CaptureThread, PATIENCE, RETRY_EVERY, UnlessInterrupted};
-use crate::sensing::source::camera::FrameClock;
+use crate::base::session_clock::SessionClock;
 use crate::sensing::source::network::Address;
-use crate::sensing::source::{self, OwnedFrame, Video};
+use crate::sensing::source::repeats::DistinctFrames;
+use crate::sensing::source::{self, Frame, NetworkClock, OwnedFrame, Video};
 use crate::session::live::event::CaptureEvent;
 
 /// Cameras lock an account after a few wrong passwords in a row.
@@ -17,7 +18,7 @@ const RETRY_PASSWORD_EVERY: Duration = Duration::from_secs(30);
 /// A camera's clock may run fast by this share, and its frames still never wait.
 const FASTEST_CLOCK: f64 = 0.002;
 
-/// A frame, and how many before it were not taken in time.
+/// A frame at the session's time, and how many before it were not taken in time.
 struct Arrival {
     frame: OwnedFrame,
     received: Instant,
@@ -31,10 +32,10 @@ impl CaptureThread {
         loop {
             let asked = Instant::now();
             let fault = match self.connect(address, frames_per_s)? {
-                Ok(mut video) => {
+                Ok(video) => {
                     self.begin(address.to_string(), video.is_endless(), false, None);
                     if !video.is_endless() {
-                        let ended = self.play(video.as_mut(), &mut || false)?;
+                        let ended = self.play(&mut DistinctFrames::new(video, true), &mut || false)?;
                         self.tell(CaptureEvent::Ended(ended));
                         return Ok(());
                     }
@@ -77,18 +78,17 @@ impl CaptureThread {
     }
 
     /// Until the camera stops. Only the newest frame is followed, so that delay does not build up.
-    fn keep_up_with(&mut self, mut video: Box<dyn Video>, asked: Instant) -> UnlessInterrupted {
+    fn keep_up_with(&mut self, video: Box<dyn Video>, asked: Instant) -> UnlessInterrupted {
         let (newest, arrivals) = bounded(1);
         let stale = arrivals.clone();
         let (_watching, watched) = bounded::<()>(0);
+        let clock = self.links.clock.clone();
         let _ = thread::Builder::new().name("network".into()).spawn(move || {
-            read_frames(video.as_mut(), asked, &newest, &stale, &watched);
+            read_frames(&mut DistinctFrames::new(video, false), asked, &clock, &newest, &stale, &watched);
         });
-        let mut clock = FrameClock::default();
         while let Some(Arrival { frame, received, dropped }) = self.receive(&arrivals)? {
             self.links.stats.frames_dropped.add(dropped);
-            let received_s = self.links.clock.time_at(received).as_secs_f64();
-            self.see(&frame.at(clock.time_s(Duration::try_from_secs_f64(frame.time_s).ok(), received_s)), received);
+            self.see(&frame.at(frame.time_s), received);
         }
         Ok(())
     }
@@ -98,19 +98,28 @@ impl CaptureThread {
 fn read_frames(
     video: &mut dyn Video,
     asked: Instant,
+    session_clock: &SessionClock,
     newest: &Sender<Arrival>,
     stale: &Receiver<Arrival>,
     watched: &Receiver<()>,
 ) {
+    let mut clock = NetworkClock::default();
+    let mut too_late = 0;
     while let Ok(Some(frame)) = video.next_frame() {
         // No camera's frame comes before this. A server that sends a film as fast as it can is held to the film's pace.
         let due = asked + Duration::from_secs_f64((1.0 - FASTEST_CLOCK) * frame.time_s);
         if watched.recv_deadline(due) != Err(RecvTimeoutError::Timeout) {
             return;
         }
-        let arrival = Arrival { frame: OwnedFrame::of(&frame), received: Instant::now(), dropped: 0 };
+        let received = Instant::now();
+        let Some(time_s) = clock.time_s(frame.time_s, session_clock.time_at(received).as_secs_f64()) else {
+            too_late += 1;
+            continue;
+        };
+        let frame = OwnedFrame::of(&Frame { time_s, ..frame });
+        let arrival = Arrival { frame, received, dropped: std::mem::take(&mut too_late) };
         if let Err(TrySendError::Full(arrival)) = newest.try_send(arrival) {
-            let dropped = stale.try_recv().map_or(0, |unseen| unseen.dropped + 1);
+            let dropped = arrival.dropped + stale.try_recv().map_or(0, |unseen| unseen.dropped + 1);
             let _ = newest.try_send(Arrival { dropped, ..arrival });
         }
     }
