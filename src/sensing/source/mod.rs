@@ -27,7 +27,7 @@ pub use demo::Demo;
 use ffmpeg::{Decoder, Feed};
 pub use frame::{Frame, OwnedFrame, Plane, Range, from_rgb, to_rgb};
 pub use mjpeg::MjpegDecoder;
-use network::Address;
+use network::{Address, JpegStream};
 pub use pace::NetworkClock;
 pub use pipe::{LivePipe, Piped};
 use sequence::Sequence;
@@ -90,8 +90,12 @@ fn open_stream(
         "it is a playlist that leads elsewhere; give the address of the video itself"
     );
     let is_y4m = Y4mFile::can_read(&start) && !is_endless;
+    let is_jpegs = is_endless && frames_per_s.is_none() && JpegStream::can_read(&start);
     let has_its_index_last = has_its_index_last(&start);
     let bytes = Box::new(Cursor::new(start).chain(stream));
+    if is_jpegs {
+        return Ok(Box::new(JpegStream::open(bytes, name)?));
+    }
     if is_y4m {
         return Ok(Box::new(Y4mFile::new(bytes, 0, name, frames_per_s)?));
     }

@@ -23,6 +23,9 @@ pub trait Video: Send {
         false
     }
 
+    /// Only the newest frames are wanted from now on, so it may leave out those that have waited.
+    fn keep_up(&mut self) {}
+
     /// What has been assumed or passed over since this was last called.
     fn take_notices(&mut self) -> Vec<String> {
         Vec::new()

@@ -8,6 +8,7 @@ mod macos;
 mod mode;
 mod portable;
 mod raw;
+mod through_ffmpeg;
 #[cfg(target_os = "linux")]
 mod v4l2;
 
@@ -77,7 +78,11 @@ impl Camera {
             if settings.driver == settings::CameraDriver::Auto {
                 return v4l2::open(self.index, &settings.mode).map(|(stream, mode)| (Box::new(stream) as _, mode));
             }
-            portable::open(self.index, &settings.mode).map(|(stream, mode)| (Box::new(stream) as _, mode))
+            let opened = match portable::open(self.index, &settings.mode) {
+                Err(error) if through_ffmpeg::is_needed_after(&error) => through_ffmpeg::open(&self.name),
+                opened => opened,
+            };
+            opened.map(|(stream, mode)| (Box::new(stream) as _, mode))
         };
         guarded(open).map_err(|error| anyhow!(advice(&error))).with_context(|| format!("{self} cannot be opened"))
     }

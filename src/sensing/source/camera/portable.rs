@@ -51,7 +51,7 @@ pub fn open(index: u32, wanted_mode: &str) -> Result<(PortableStream, Mode)> {
 
 /// `start` gives what waits for the next frame. A camera counts as open only when its first has come, since Windows
 /// tells no sooner that it is busy.
-fn drain<F: FnMut() -> Result<Buffer>>(
+pub(super) fn drain<F: FnMut() -> Result<Buffer>>(
     start: impl FnOnce() -> Result<(F, Mode)> + Send + 'static,
 ) -> Result<(PortableStream, Mode)> {
     let (opened, opening) = bounded(1);

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 
-use super::arrivals::Arrivals;
 use super::log::FrameFacts;
+use crate::sensing::source::network::Arrivals;
 
 /// A longer gap between two frames is a fault in the file's timestamps.
 const LONGEST_GAP_S: f64 = 3600.0;

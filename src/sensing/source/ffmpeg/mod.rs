@@ -1,6 +1,5 @@
 //! Decoding any video as a player shows it, and encoding one, through ffmpeg.
 
-mod arrivals;
 mod clock;
 mod colour;
 mod converter;

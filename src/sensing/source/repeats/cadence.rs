@@ -7,8 +7,11 @@ use crate::sensing::source::Frame;
 
 /// A frame is held if it changes less than this share of what the frames on both sides of the hold do.
 const HELD_SHARE: f32 = 0.4;
-/// A hold proves that the film repeats only below this share. No mass stops and starts so sharply.
-const PROVING_SHARE: f32 = 0.2;
+/// A hold proves that the film repeats only below this share. No mass stops and starts so sharply, and the
+/// frames that a codec spends least on still change more.
+const PROVING_SHARE: f32 = 0.08;
+/// A held frame that changes as much as a movement does is a repeat only below this share.
+const STIRRED_SHARE: f32 = 0.2;
 /// A camera in dim light slows to 5 frames a second. A longer hold is a rest.
 const LONGEST_HOLD_S: f64 = 0.22;
 /// A smaller change, in levels, may be a codec's and no movement.
@@ -133,7 +136,8 @@ impl Cadence {
                 && least > least_brisk
                 && after.double_change > ONWARD_SHARE * before.change.max(after.change)
                 && !after.is_rounding;
-            let is_hold = stir < HELD_SHARE * least && after.time_s - before.time_s < LONGEST_HOLD_S;
+            let share = if stir > LEAST_MOVEMENT { STIRRED_SHARE } else { HELD_SHARE };
+            let is_hold = stir < share * least && after.time_s - before.time_s < LONGEST_HOLD_S;
             is_hold.then_some(Hold { frames: from + 1..to, is_proof })
         };
         new.array_windows().filter_map(hold).collect()

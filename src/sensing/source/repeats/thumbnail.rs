@@ -2,7 +2,10 @@
 
 use crate::sensing::source::{Frame, Plane};
 
+/// At most. A cell's side is a power of two.
 const CELLS_ALONG_LONGER_SIDE: usize = 160;
+/// The sum of a cell then fits in 16 bits.
+const LARGEST_CELL_PX: usize = 64;
 /// More rows of a large cell would add time, and little else.
 const MOST_ROWS_OF_A_CELL: usize = 4;
 /// A picture that is coded a second time differs by up to this many levels in a cell.
@@ -36,8 +39,9 @@ impl Thumbnail {
 }
 
 fn add_cells(plane: &Plane, cells: &mut Vec<u8>) {
-    let side = plane.width.max(plane.height).div_ceil(CELLS_ALONG_LONGER_SIDE);
-    let mut columns = vec![0u16; plane.width];
+    let side = plane.width.max(plane.height).div_ceil(CELLS_ALONG_LONGER_SIDE).next_power_of_two().min(LARGEST_CELL_PX);
+    let mut columns = vec![0u16; plane.width.next_multiple_of(side)];
+    let [mut sums, mut halves]: [Vec<u16>; 2] = Default::default();
     for top in (0..plane.height).step_by(side) {
         columns.fill(0);
         let rows = (top..plane.height.min(top + side)).step_by(side.div_ceil(MOST_ROWS_OF_A_CELL));
@@ -54,9 +58,15 @@ fn add_cells(plane: &Plane, cells: &mut Vec<u8>) {
                 }
             }
         }
-        let weight = ((side * row_count) as f32).recip();
-        let mean = |cell: &[u16]| (cell.iter().map(|&sum| u32::from(sum)).sum::<u32>() as f32 * weight + 0.5) as u8;
-        cells.extend(columns.chunks(side).map(mean));
+        // Halving again and again is vectorised, and summing cells of any one size is not.
+        sums.clone_from(&columns);
+        for _ in 0..side.ilog2() {
+            halves.clear();
+            halves.extend(sums.as_chunks().0.iter().map(|[left, right]| left + right));
+            std::mem::swap(&mut sums, &mut halves);
+        }
+        let weight = (1 << 16) / (side * row_count) as u32;
+        cells.extend(sums.iter().map(|&sum| ((u32::from(sum) * weight + (1 << 15)) >> 16) as u8));
     }
 }
 

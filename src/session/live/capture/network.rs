@@ -78,7 +78,8 @@ impl CaptureThread {
     }
 
     /// Until the camera stops. Only the newest frame is followed, so that delay does not build up.
-    fn keep_up_with(&mut self, video: Box<dyn Video>, asked: Instant) -> UnlessInterrupted {
+    fn keep_up_with(&mut self, mut video: Box<dyn Video>, asked: Instant) -> UnlessInterrupted {
+        video.keep_up();
         let (newest, arrivals) = bounded(1);
         let stale = arrivals.clone();
         let (_watching, watched) = bounded::<()>(0);
