@@ -194,7 +194,7 @@ fn a_device_that_is_late_lost_mute_or_noisy_is_opened_again() {
     assert_eq!(next(&reports), Report::Playing { device: mock_device(), buffer_frames: 512 });
     let (_, mut health) = streams.recv_timeout(EVENTUALLY).unwrap();
     for change in [cpal::ErrorKind::DeviceChanged, cpal::ErrorKind::StreamInvalidated] {
-        super::device::note_fault(&change.into(), &health);
+        super::device::note_fault(&cpal::Error::from(change), &health);
         assert!(health.over.load(Relaxed));
         health = streams.recv_timeout(EVENTUALLY).unwrap().1;
         assert_eq!(reports.try_recv().ok(), None);

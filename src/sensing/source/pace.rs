@@ -163,13 +163,13 @@ mod tests {
     }
 
     fn uneven_steps(heard: &[(f64, f64)]) -> usize {
-        heard.array_windows().filter(|[a, b]| ((b.1 - a.1) / (b.0 - a.0) - 1.0).abs() > 0.03).count()
+        heard.array_windows::<2>().filter(|[a, b]| ((b.1 - a.1) / (b.0 - a.0) - 1.0).abs() > 0.03).count()
     }
 
     #[test]
     fn a_pipe_that_pauses_loses_no_frame_and_keeps_their_spacing() {
-        let camera = |frame_s| if frame_s < 4.0 { frame_s } else { frame_s + 5.0 };
-        let film = |frame_s| 0.01 * frame_s + if frame_s < 4.0 { 0.0 } else { 8.96 };
+        let camera = |frame_s: f64| if frame_s < 4.0 { frame_s } else { frame_s + 5.0 };
+        let film = |frame_s: f64| 0.01 * frame_s + if frame_s < 4.0 { 0.0 } else { 8.96 };
         for heard in [piped(camera), piped(film)] {
             assert_eq!((heard.len(), uneven_steps(&heard)), (500, 1));
             assert!((heard[499].1 - 24.96).abs() < 0.001);

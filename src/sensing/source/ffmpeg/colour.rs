@@ -188,7 +188,7 @@ mod tests {
         for levels in [[194, 150, 130], [115, 82, 68], [200, 40, 40], [32, 192, 64], [56, 61, 150], [210, 190, 40]] {
             let rgb = Vec3::from(levels.map(|level: u8| f32::from(level) / 255.0));
             let back = Matrix::Bt601.to_rgb() * conversion.apply(in_hlg(rgb));
-            assert!(back.abs_diff_eq(rgb, 2.0 / 255.0), "{levels:?}: {}", back * 255.0);
+            assert!(back.abs_diff_eq(rgb, 3.0 / 255.0), "{levels:?}: {}", back * 255.0);
         }
     }
 

@@ -208,14 +208,14 @@ mod tests {
             b"\xff\xd8\xff\xe1\0\x08\xff\xd8\xff\0\xff\xd9\xff\xda\0\x02scan\xff\0\xff\xd0more\xff\xd9";
         let mut random = fastrand::Rng::with_seed(6);
         for _ in 0..500 {
-            let mut stream = Vec::new();
+            let mut stream: Vec<u8> = Vec::new();
             for _ in 0..3 {
                 stream.extend((0..random.usize(..20)).map(|_| random.u8(..0xff)));
                 stream.extend(&with_thumbnail[..if random.bool() { 0 } else { 20 }]);
                 stream.extend(with_thumbnail);
             }
             let mut splitter = Splitter::default();
-            let mut found = Vec::new();
+            let mut found: Vec<Vec<u8>> = Vec::new();
             for piece in stream.chunks(random.usize(1..40)) {
                 splitter.bytes.extend(piece);
                 found.extend(std::iter::from_fn(|| splitter.next_jpeg()));

@@ -38,7 +38,7 @@ impl Video for Film {
     fn next_frame(&mut self) -> Result<Option<Frame<'_>>> {
         let Some(&left) = self.places.get(self.given) else { return Ok(None) };
         let cover = |x: f64| (x + 1.0 - left).min(left + BAR_PX - x).clamp(0.0, 1.0);
-        let pixel = |at| (60.0 + 120.0 * cover((at % WIDTH) as f64)) as u8 + self.random.u8(..=self.noise);
+        let pixel = |at: usize| (60.0 + 120.0 * cover((at % WIDTH) as f64)) as u8 + self.random.u8(..=self.noise);
         self.pixels = (0..WIDTH * HEIGHT).map(pixel).collect();
         let time_s = self.given as f64 / self.frames_per_s;
         self.given += 1;
@@ -83,7 +83,7 @@ fn track(film: Box<Film>) -> Vec<(f64, f64)> {
 /// In the reach's middle second, as a share of the true speed.
 fn worst_speed_error(track: &[(f64, f64)], from_s: f64) -> f64 {
     let error = |[(from_s, from), (to_s, to)]: &[(f64, f64); 2]| (to - from) / (reach(*to_s) - reach(*from_s)) - 1.0;
-    let middle = track.array_windows().filter(|[(time_s, _), _]| (from_s..2.5).contains(time_s));
+    let middle = track.array_windows::<2>().filter(|[(time_s, _), _]| (from_s..2.5).contains(time_s));
     middle.map(error).map(f64::abs).reduce(f64::max).unwrap()
 }
 

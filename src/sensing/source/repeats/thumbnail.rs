@@ -62,7 +62,7 @@ fn add_cells(plane: &Plane, cells: &mut Vec<u8>) {
         sums.clone_from(&columns);
         for _ in 0..side.ilog2() {
             halves.clear();
-            halves.extend(sums.as_chunks().0.iter().map(|[left, right]| left + right));
+            halves.extend(sums.as_chunks::<2>().0.iter().map(|[left, right]| left + right));
             std::mem::swap(&mut sums, &mut halves);
         }
         let weight = (1 << 16) / (side * row_count) as u32;
