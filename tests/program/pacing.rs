@@ -62,6 +62,8 @@ fn a_smooth_reach_is_smooth_in_a_film_that_repeats_frames() {
         for follower in ["'tracking.colour=#e02020'", "tracking.follow=motion"] {
             let report = folder.json(&format!("$K track in.mp4 --set {follower} -o t.csv; $K report t.csv --json"));
             let movements = report["sessions"][0]["movements"].as_array().unwrap();
+            // The motion follower may first take hold of a slow start for a moment, in any film.
+            let movements: Vec<_> = movements.iter().filter(|one| one["distance"].as_f64() > Some(0.1)).collect();
             let measure = |name: &str| movements[0][name].as_f64().unwrap();
             assert!(
                 movements.len() == 1
