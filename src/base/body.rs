@@ -95,6 +95,45 @@ impl Pose {
     }
 }
 
+/// Somebody who is seen in one frame, with a voice or without. Places are fractions of the picture, after mirroring.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Somebody {
+    /// The left, top, right and bottom of what is seen of them.
+    pub bounds: [f32; 4],
+    /// The middle of the head, or the nearest place to it in the picture. Choosing this place chooses them.
+    pub head: [f32; 2],
+    /// Their number in movers and poses. It is `None` while they have no voice.
+    pub person: Option<u32>,
+    /// By a click, by `tracking.choose`'s place, or by a raised hand. The nearest is heard without being chosen.
+    pub is_chosen: bool,
+}
+
+impl Somebody {
+    pub fn is_heard(&self) -> bool {
+        self.person.is_some()
+    }
+}
+
+/// Whether somebody has been chosen, and whether they are in sight.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Chosen {
+    /// Nobody is chosen, and the nearest are heard.
+    #[default]
+    Nobody,
+    /// Nobody is heard until somebody raises a hand, or comes to the place, as `tracking.choose` asks.
+    Awaited,
+    Seen,
+    /// They are silent, and nobody else gets their voice.
+    Hidden,
+}
+
+/// Everybody who is seen in one frame.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Company {
+    pub people: Vec<Somebody>,
+    pub chosen: Chosen,
+}
+
 /// Numbers of the body's points. Pairs are left, then right.
 pub mod point {
     pub const NOSE: usize = 0;

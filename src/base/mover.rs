@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::base::body::{BodyPart, Pose};
+use crate::base::body::{BodyPart, Company, Pose};
 use crate::base::glance::Glance;
 use crate::base::units::rounded;
 
@@ -39,8 +39,10 @@ pub struct Movers {
     /// The picture's width over its height.
     pub aspect: f32,
     pub list: Vec<Mover>,
-    /// One for each person who is followed. A track file has none.
+    /// One for each person who has a voice. A track file has none.
     pub poses: Vec<Pose>,
+    /// `None` when nobody looks for people: with motion or a colour, without the models, and in a track file.
+    pub company: Option<Company>,
     /// In place of any mover, while the whole picture is heard.
     pub glance: Option<Arc<Glance>>,
 }
@@ -49,7 +51,7 @@ impl Movers {
     pub const USUAL_ASPECT: f32 = 4.0 / 3.0;
 
     pub fn none(time_s: f64) -> Self {
-        Self { time_s, aspect: Self::USUAL_ASPECT, list: Vec::new(), poses: Vec::new(), glance: None }
+        Self { time_s, aspect: Self::USUAL_ASPECT, list: Vec::new(), poses: Vec::new(), company: None, glance: None }
     }
 }
 

@@ -30,7 +30,8 @@ pub use values::*;
 use crate::base::text::{self, document};
 
 /// How the picture is looked at, which is a matter of the room unless a person needs it otherwise.
-const VIEW_KEYS: &[&str] = &["tracking.mirror", "tracking.sensitivity", "tracking.region", "tracking.ignore"];
+const VIEW_KEYS: &[&str] =
+    &["tracking.mirror", "tracking.was_mirrored", "tracking.sensitivity", "tracking.region", "tracking.ignore"];
 
 impl Setting {
     pub fn find(key: &str) -> Result<&'static Self> {
@@ -190,6 +191,7 @@ mod tests {
                 "default",
                 &[
                     "voices.timbre=1,0.25,3",
+                    "tracking.choose=0.25,0.5",
                     "tracking.ignore=[[0,0,0.1,0.2],[0.5,0.5,1,1]]",
                     "camera.device=a \"b\" \\ #c",
                 ],
@@ -221,6 +223,7 @@ mod tests {
             ("voices.timbre=[0, 1]", "first amplitude"),
             ("space.level=loud", "is not one of sine"),
             ("tracking.region=0.5,0,0.2,1", "a width and a height"),
+            ("tracking.choose=0.5,2", "is not nearest, raised_hand, or [x, y]"),
             ("mirror", "is not KEY=VALUE"),
         ] {
             let error = format!("{:#}", Settings::default().assign(assignment).unwrap_err());

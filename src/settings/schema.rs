@@ -3,7 +3,7 @@
 use super::Kind::{Number, Optional, Other, Switch, Whole};
 use super::declare::{Setting, settings};
 use super::values::{SettingValue, choice};
-use super::{Area, Pad, Program, Timbre};
+use super::{Area, Choose, Pad, Program, Timbre};
 use crate::base::body::Part;
 
 choice!(Follow { Motion = "motion", Body = "body", Auto = "auto" });
@@ -26,8 +26,10 @@ settings! {
         parts: Vec<Part> = Part::HANDS.into(), "Parts", Other("a list of left_hand, right_hand, head, and left_ or right_ elbow, knee, foot");
         /// Of those parts, keep only the first that clearly moves.
         one_part: bool = false, "Only the first to move", Switch;
-        /// How many people's bodies are followed at once. The nearest come first.
+        /// How many people's bodies are heard at once. A chosen person comes first, and then the nearest.
         people: u32 = 1, "People", Whole(1.0, 4.0);
+        /// Who is heard first: the nearest, whoever holds a hand above their head, or the person at a place in the picture as it is shown.
+        choose: Choose = Choose::Nearest, "Who plays", Choose::KIND;
         /// The folder of the body's models. Empty is KINETONE_MODELS, or else the usual places, which `kinetone models` lists.
         models: String = String::new(), "Models", Other("a folder");
         /// How many movers are heard at once when motion is followed. When there are more, the strongest are.
@@ -36,6 +38,8 @@ settings! {
         sensitivity: f32 = 0.5, "Sensitivity", Number(0.0, 1.0);
         /// Swap left and right. "auto" mirrors a camera and leaves a file as it is.
         mirror: Option<bool> = None, "Mirror", super::Kind::Choice(&["auto", "true", "false"]);
+        /// The source is mirrored already, as a selfie is, so its sides are exchanged before anything else.
+        was_mirrored: bool = false, "Already mirrored", Switch;
         /// The region of interest: movement outside it is not heard.
         region: Area = Area::WHOLE, "Region of interest", Area::KIND;
         /// Areas in which movement is not heard, such as a screen or a window.
@@ -263,6 +267,7 @@ pub const SET_UP_KEYS: &[&str] = &[
     "output.buffer",
     "tracking.models",
     "tracking.mirror",
+    "tracking.was_mirrored",
     "tracking.sensitivity",
     "tracking.region",
     "tracking.ignore",

@@ -140,6 +140,40 @@ impl SettingValue for Option<[u8; 3]> {
     }
 }
 
+/// Who is heard first, of the people in the picture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Choose {
+    Nearest,
+    RaisedHand,
+    /// In fractions of the picture as it is shown, from the top left.
+    At([f32; 2]),
+}
+
+impl Choose {
+    pub const KIND: Kind = Kind::Other("nearest, raised_hand, or [x, y], each 0 to 1");
+}
+
+impl SettingValue for Choose {
+    fn read(value: &Value, kind: Kind) -> Result<Self> {
+        let names = [("nearest", Self::Nearest), ("raised_hand", Self::RaisedHand)];
+        let place = || {
+            let items = list_of(value, 100).ok()?;
+            let shares: Result<Vec<f32>> = items.iter().map(|item| f32::read(item, Kind::Number(0.0, 1.0))).collect();
+            shares.ok()?.try_into().ok().map(Self::At)
+        };
+        let named = text_of(value).ok().and_then(|name| text::look_up(&name, &names));
+        named.or_else(place).with_context(|| format!("{} is not {}", shown(value), kind.describe()))
+    }
+
+    fn write(&self) -> Value {
+        match self {
+            Self::Nearest => "nearest".into(),
+            Self::RaisedHand => "raised_hand".into(),
+            Self::At(place) => Value::Array(place.iter().map(f32::write).collect()),
+        }
+    }
+}
+
 /// In the order of the parts, and each once.
 impl SettingValue for Vec<Part> {
     fn read(value: &Value, kind: Kind) -> Result<Self> {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use image::GrayImage;
 
-use crate::base::body::Pose;
+use crate::base::body::{Company, Pose};
 use crate::base::mover::Mover;
 use crate::sensing::source::Frame;
 use crate::settings::Tracking;
@@ -21,6 +21,14 @@ pub trait Follower: Send {
     /// The next frame is of another room, or another time.
     fn forget(&mut self);
 
+    /// Chooses the person at this place of the last frame, before mirroring. Returns whether anybody is there.
+    fn choose_at(&mut self, _: [f32; 2]) -> bool {
+        false
+    }
+
+    /// Leaves the choice to `tracking.choose` again.
+    fn clear_choice(&mut self) {}
+
     /// What it went by in the last frame, as a small unmirrored picture in which that is 255.
     fn evidence(&self) -> Option<GrayImage>;
 }
@@ -30,11 +38,12 @@ pub trait Follower: Send {
 pub struct Findings {
     pub movers: Vec<Mover>,
     pub poses: Vec<Pose>,
+    pub company: Option<Company>,
 }
 
 impl From<Vec<Mover>> for Findings {
     fn from(movers: Vec<Mover>) -> Self {
-        Self { movers, poses: Vec::new() }
+        Self { movers, ..Self::default() }
     }
 }
 
@@ -43,6 +52,8 @@ pub struct Context {
     pub settings: Tracking,
     /// Whether the picture is shown mirrored.
     pub mirror: bool,
+    /// Whoever is heard keeps their voice while hidden, as a patient does during an exercise.
+    pub holds_person: bool,
     /// Something that the follower has to tell the user.
     pub notice: Option<String>,
     last_id: u32,
@@ -50,7 +61,7 @@ pub struct Context {
 
 impl Context {
     pub fn new(settings: Tracking, mirror: bool) -> Self {
-        Self { settings, mirror, notice: None, last_id: 0 }
+        Self { settings, mirror, holds_person: false, notice: None, last_id: 0 }
     }
 
     /// An id that no mover of this source has had, whichever follower found it.

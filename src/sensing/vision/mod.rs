@@ -9,6 +9,7 @@ mod auto;
 mod body;
 mod colour;
 mod detail;
+mod flip;
 mod follower;
 mod grid;
 mod grid_frame;

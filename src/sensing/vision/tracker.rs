@@ -8,6 +8,7 @@ use image::GrayImage;
 use super::auto::AutoFollower;
 use super::body::BodyFollower;
 use super::colour::ColourFollower;
+use super::flip::Flipper;
 use super::follower::{Context, Findings, Follower};
 use super::motion::MotionFollower;
 use super::strongest::Strongest;
@@ -27,6 +28,7 @@ pub struct Tracker {
     follower: Box<dyn Follower>,
     strongest: Strongest,
     viewer: Viewer,
+    flipper: Flipper,
     /// The last frame's width and height in pixels and their shape, and its time.
     last_frame: Option<((usize, usize, f32), f64)>,
 }
@@ -48,6 +50,7 @@ impl Tracker {
             follower: follower_for(settings),
             strongest: Strongest::default(),
             viewer: Viewer::default(),
+            flipper: Flipper::default(),
             last_frame: None,
         }
     }
@@ -56,6 +59,8 @@ impl Tracker {
         let last = &self.context.settings;
         if settings.colour != last.colour || settings.follow != last.follow || settings.models != last.models {
             self.follower = follower_for(settings);
+        } else if settings.was_mirrored != last.was_mirrored {
+            self.forget();
         }
         self.context.settings = settings.clone();
         self.context.mirror = settings.mirror.unwrap_or(from_camera);
@@ -75,6 +80,22 @@ impl Tracker {
         self.viewer.forget();
     }
 
+    /// Chooses the person at this place of the picture as it is shown. Returns whether anybody is there: if not, nothing
+    /// changes. They stay chosen until another is, or the choice is cleared.
+    pub fn choose_at(&mut self, [x, y]: [f32; 2]) -> bool {
+        self.follower.choose_at([if self.context.mirror { 1.0 - x } else { x }, y])
+    }
+
+    /// Leaves the choice to `tracking.choose` again.
+    pub fn clear_choice(&mut self) {
+        self.follower.clear_choice();
+    }
+
+    /// While this is on, whoever is heard, or is the first to be, keeps their voice as a chosen person does.
+    pub fn hold_person(&mut self, holds: bool) {
+        self.context.holds_person = holds;
+    }
+
     /// See [`Follower::catch_up`].
     pub fn catch_up(&mut self) {
         self.follower.catch_up(&mut self.context);
@@ -85,9 +106,11 @@ impl Tracker {
         self.context.notice.take()
     }
 
-    /// In a scan and on a journey the camera looks away from its user.
+    /// Whether a frame, as the source gives it, is shown flipped.
     pub fn mirrors(&self) -> bool {
-        self.context.mirror && !matches!(self.viewer.settings.mode, PictureMode::Scan | PictureMode::Journey)
+        // In a scan and on a journey the camera looks away from its user.
+        let looks_away = matches!(self.viewer.settings.mode, PictureMode::Scan | PictureMode::Journey);
+        (self.context.mirror && !looks_away) != self.context.settings.was_mirrored
     }
 
     pub fn track(&mut self, frame: &Frame) -> Result<Movers> {
@@ -98,12 +121,13 @@ impl Tracker {
             self.forget();
         }
         self.last_frame = Some((size, frame.time_s));
+        let frame = &if self.context.settings.was_mirrored { self.flipper.flip(frame)? } else { *frame };
         let nobody = Movers { aspect: frame.aspect(), ..Movers::none(rounded(frame.time_s, 6)) };
         if let Some(glance) = self.viewer.glance(frame, &self.context) {
             return Ok(Movers { glance: Some(Arc::new(glance)), ..nobody });
         }
 
-        let Findings { movers: mut list, mut poses } = self.follower.follow(frame, &mut self.context)?;
+        let Findings { movers: mut list, mut poses, mut company } = self.follower.follow(frame, &mut self.context)?;
         for mover in &mut list {
             let x = if self.context.mirror { 1.0 - mover.x } else { mover.x };
             *mover = Mover { x, ..*mover }.tidied();
@@ -112,9 +136,14 @@ impl Tracker {
             for landmark in poses.iter_mut().flat_map(Pose::landmarks_mut) {
                 landmark.x = 1.0 - landmark.x;
             }
+            for somebody in company.iter_mut().flat_map(|company| &mut company.people) {
+                let [left, top, right, bottom] = somebody.bounds;
+                somebody.bounds = [1.0 - right, top, 1.0 - left, bottom];
+                somebody.head[0] = 1.0 - somebody.head[0];
+            }
         }
         list.sort_by_key(|mover| mover.id);
-        let mut movers = Movers { list, poses, ..nobody };
+        let mut movers = Movers { list, poses, company, ..nobody };
         self.strongest.keep(&mut movers, self.context.settings.max_objects as usize);
         Ok(movers)
     }

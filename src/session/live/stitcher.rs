@@ -103,6 +103,7 @@ impl SourceStitcher {
             aspect: self.aspect(),
             list: list.into_iter().map(Mover::tidied).collect(),
             poses: self.poses(),
+            company: None,
             glance: self.latest[0].glance.clone(),
         };
         self.strongest.keep(&mut joined, voices);
