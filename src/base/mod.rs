@@ -2,6 +2,7 @@
 
 pub mod awake;
 pub mod body;
+mod company;
 pub mod console;
 pub mod cores;
 pub mod disk;

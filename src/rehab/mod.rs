@@ -2,6 +2,7 @@
 //! core, it knows no clock or device.
 
 mod activities;
+mod attendance;
 mod event;
 pub mod exercise;
 mod fit;
@@ -14,6 +15,7 @@ mod runner;
 mod score;
 mod sounds;
 
+pub use attendance::Attendance;
 pub use event::{Event, EventKind};
 pub use exercise::Exercise;
 pub use guidance::Guidance;

@@ -2,6 +2,7 @@
 
 mod body_columns;
 mod changes;
+mod company_columns;
 mod config;
 mod dates;
 mod events;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::body_columns;
+use super::{body_columns, company_columns};
 use crate::base::mover::{Mover, Movers};
 use crate::base::units::rounded;
 use crate::sound::mapping::Cue;
@@ -20,7 +20,8 @@ pub struct TrackWriter<W: Write> {
 
 impl<W: Write> TrackWriter<W> {
     pub fn new(out: W) -> Self {
-        let header = format!("{MOVER_COLUMNS},{}\n", body_columns::NAMES.join(","));
+        let header =
+            format!("{MOVER_COLUMNS},{},{}\n", body_columns::NAMES.join(","), company_columns::NAMES.join(","));
         Self { out, pending: header.into(), written_bytes: 0, frames: 0 }
     }
 
@@ -29,15 +30,16 @@ impl<W: Write> TrackWriter<W> {
         let time = movers.time_s;
         let frame = self.frames;
         let aspect = rounded(movers.aspect.into(), 5);
+        let company = company_columns::cells(movers.company.as_ref());
         if movers.list.is_empty() {
-            writeln!(self.pending, "{time:.6},{frame},,,,,,,,,,,{}", body_columns::cells(None))?;
+            writeln!(self.pending, "{time:.6},{frame},,,,,,,,,,,{}{company}", body_columns::cells(None))?;
         }
         for (Mover { id, x, y, w, h, motion, luma, body }, cue) in movers.list.iter().zip(cues) {
             let [azimuth, elevation, note] =
                 [cue.place.azimuth_deg, cue.place.elevation_deg, cue.note].map(|value| rounded(value.into(), 3));
             writeln!(
                 self.pending,
-                "{time:.6},{frame},{id},{x},{y},{w},{h},{motion},{luma},{aspect},{azimuth},{elevation},{note}{}",
+                "{time:.6},{frame},{id},{x},{y},{w},{h},{motion},{luma},{aspect},{azimuth},{elevation},{note}{}{company}",
                 body_columns::cells(*body)
             )?;
         }
