@@ -89,6 +89,13 @@ impl Input {
         }
     }
 
+    /// For an exercise: see [`Tracker::hold_person`].
+    pub fn hold_person(&mut self) {
+        if let Kind::Video(_, tracker) = &mut self.kind {
+            tracker.hold_person(true);
+        }
+    }
+
     pub fn duration_s(&self) -> Option<f64> {
         match &self.kind {
             Kind::Video(video, _) => video.duration_s(),

@@ -9,6 +9,7 @@ use super::comfort::{REPLAYED_S, TimedCues};
 use crate::base::body::{Part, Posture};
 use crate::base::mover::Movers;
 use crate::io::store::{Ruler, TrackReader};
+use crate::rehab::Attendance;
 use crate::sound::mapping::Mapper;
 
 /// A day of one mover. Its smoothed path takes about 300 MB.
@@ -58,6 +59,8 @@ pub struct Track {
     pub notes: Vec<(f64, f64)>,
     /// The cues of its first frames with any movement, for playing again.
     pub opening: Vec<TimedCues>,
+    /// Of the frames that are measured.
+    pub attendance: Attendance,
 }
 
 impl Track {
@@ -87,6 +90,7 @@ impl Track {
             if !is_measured {
                 continue;
             }
+            track.attendance.add(&movers);
             let mut people = movers.list.iter().filter_map(|mover| Some(mover.body?.person));
             has_several_people |= people.next().is_some_and(|first| people.any(|other| other != first));
             for ((mover, cue), own_note) in movers.list.iter().zip(cues).zip(&reader.notes) {

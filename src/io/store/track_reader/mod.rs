@@ -195,6 +195,7 @@ impl TrackReader {
         self.notes.clear();
         while let Some(row) = self.ahead.take_if(|row| row.time_s == time_s) {
             frame.aspect = row.aspect.unwrap_or(frame.aspect);
+            frame.company = row.company;
             if let Some(mover) = row.mover {
                 // Of two rows for one mover at one time, the later stands.
                 if let Some(earlier) = frame.list.iter().position(|other| other.id == mover.id) {

@@ -8,10 +8,11 @@ use super::cells::Cells;
 use super::columns::Tool;
 use super::reading::{OVERSHOOT, Reading};
 use super::{Purpose, is_of_part};
-use crate::base::body::BodyPart;
+use crate::base::body::{BodyPart, Company};
 use crate::base::mover::Mover;
 use crate::base::units::rounded;
 use crate::io::store::body_columns::BodyColumns;
+use crate::io::store::company_columns::CompanyColumns;
 
 const MAX_TIME_S: f64 = 366.0 * 86_400.0;
 const USUAL_SIZE: f64 = 0.1;
@@ -23,6 +24,7 @@ pub struct Row {
     pub mover: Option<Mover>,
     pub aspect: Option<f32>,
     pub note: Option<f32>,
+    pub company: Option<Company>,
 }
 
 pub struct Rows {
@@ -35,6 +37,7 @@ pub struct Rows {
     columns: [Option<usize>; 7],
     /// `None` if it has none, or once they have turned out to be another tool's.
     body_columns: Option<BodyColumns>,
+    company_columns: CompanyColumns,
     /// Ids that are not whole numbers, such as "left", and the numbers that stand for them.
     names: HashMap<String, u32>,
     /// Kinovea writes one path after another, each from its own start. With the last row's time.
@@ -52,6 +55,7 @@ impl Rows {
         }
         Self {
             body_columns: BodyColumns::of(table).filter(|_| reading.is_in_shares),
+            company_columns: CompanyColumns::of(table),
             cells,
             reading,
             purpose,
@@ -116,6 +120,7 @@ impl Rows {
             aspect: aspect.map(|aspect| aspect as f32).or(self.reading.aspect),
             // Another tool's `note` may be a remark.
             note: note.filter(|note| MIDI_NOTES.contains(note)).map(|note| note as f32),
+            company: self.company_columns.read(&self.cells.table),
         }))
     }
 
