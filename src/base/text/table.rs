@@ -45,6 +45,8 @@ pub struct Table {
     /// The last one before the current row, and whether it came just before.
     pub comment: String,
     pub follows_a_comment: bool,
+    /// How many rows that have only delimiters have been passed over.
+    pub empty_rows: u64,
 }
 
 impl Table {
@@ -122,6 +124,7 @@ impl Table {
             row,
             comment: String::new(),
             follows_a_comment: false,
+            empty_rows: 0,
         }
     }
 
@@ -146,7 +149,9 @@ impl Table {
                 self.follows_a_comment = true;
                 continue;
             }
-            if self.row.iter().all(|cell| cell.trim().is_empty()) || repeats_header {
+            let is_empty = self.row.iter().all(|cell| cell.trim().is_empty());
+            if is_empty || repeats_header {
+                self.empty_rows += u64::from(is_empty && self.row.len() > 1);
                 continue;
             }
             ensure!(
@@ -191,11 +196,11 @@ fn csv_reader(delimiter: u8) -> csv::ReaderBuilder {
     builder
 }
 
-fn is_gap(cell: &str) -> bool {
+pub fn is_gap(cell: &str) -> bool {
     GAPS.iter().any(|gap| cell.eq_ignore_ascii_case(gap))
 }
 
-fn cells_of(line: &str, delimiter: u8) -> Vec<String> {
+pub fn cells_of(line: &str, delimiter: u8) -> Vec<String> {
     let record = csv_reader(delimiter).from_reader(line.as_bytes()).into_records().next().and_then(Result::ok);
     let cells = record.iter().flatten().filter(|cell| delimiter != b' ' || !column_name(cell).is_empty());
     cells.map(str::to_owned).collect()

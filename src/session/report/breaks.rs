@@ -49,7 +49,8 @@ fn split(path: &[RawPoint], shoulders: f64, is_path: bool) -> Vec<Vec<RawPoint>>
 /// Of the step that ends `at` that point.
 fn is_jump(path: &[RawPoint], at: usize, shoulders: f64) -> bool {
     let velocity = |at: usize| {
-        [0, 1].map(|axis| (path[at].place[axis] - path[at - 1].place[axis]) / (path[at].time_s - path[at - 1].time_s))
+        [0, 1, 2]
+            .map(|axis| (path[at].place[axis] - path[at - 1].place[axis]) / (path[at].time_s - path[at - 1].time_s))
     };
     let elapsed_s = path[at].time_s - path[at - 1].time_s;
     let length = distance(path[at - 1].place, path[at].place);
@@ -61,7 +62,7 @@ fn is_jump(path: &[RawPoint], at: usize, shoulders: f64) -> bool {
     let is_gathered = (at.saturating_sub(STEPS_BESIDE).max(1)..path.len().min(at + STEPS_BESIDE + 1))
         .filter(|&other| other != at)
         .map(velocity)
-        .any(|other| (other[0] * own[0] + other[1] * own[1]) / speed >= GATHERED_SHARE * speed);
+        .any(|other| (other[0] * own[0] + other[1] * own[1] + other[2] * own[2]) / speed >= GATHERED_SHARE * speed);
     // Frames that a camera delivers in a bunch have too little time between them, so a longer step is asked for too.
     !is_gathered || (speed > FASTEST_HAND * shoulders && length > shoulders)
 }

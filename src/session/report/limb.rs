@@ -24,6 +24,9 @@ const MOST_LIMBS: usize = Part::NAMED.len();
 pub struct Extent {
     pub width: f64,
     pub height: f64,
+    /// Only of a path in space.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub depth: Option<f64>,
 }
 
 /// What is said of a limb over a whole session.
@@ -85,11 +88,11 @@ impl Limb {
 
     fn measure_with(&mut self, ruler: Ruler) {
         let factor = ruler.per_picture_height;
-        let Extent { width, height } = &mut self.summary.reach_extent;
+        let Extent { width, height, depth } = &mut self.summary.reach_extent;
         let of_movements = self.movements.iter_mut().flat_map(|movement| {
             [&mut movement.distance, &mut movement.peak_speed, &mut movement.mean_speed, &mut movement.extent]
         });
-        for length in of_movements.chain([width, height]) {
+        for length in of_movements.chain([width, height]).chain(depth) {
             *length = rounded(*length * factor, 4);
         }
         for sample in self.stretches.iter_mut().flat_map(|stretch| &mut stretch.samples) {
@@ -162,7 +165,11 @@ impl Limb {
 
     fn summarise(&mut self, track: &Track, seen: &[State], absence_is_loss: bool) {
         let [width, height] = [0, 1].map(|axis| self.reach_along(axis));
-        let extent = |unit: f64| Extent { width: rounded(width / unit, 3), height: rounded(height / unit, 3) };
+        let depth = track.has_depth.then(|| self.reach_along(2));
+        let extent = |unit: f64| {
+            let in_unit = |heights: f64| rounded(heights / unit, 3);
+            Extent { width: in_unit(width), height: in_unit(height), depth: depth.map(in_unit) }
+        };
         self.summary.reach_extent = extent(1.0);
         self.summary.reach_extent_shoulders = self.scale.as_ref().map(|scale| extent(scale.usual));
         self.summary.repetitions = repetitions::count(&self.stretches, &self.movements);

@@ -131,7 +131,7 @@ fn turns_back(samples: &[Sample], at: usize) -> bool {
     let reach = (TURNING_S * RATE_HZ) as usize;
     let around = &samples[at.saturating_sub(reach)..samples.len().min(at + reach + 1)];
     let [before, here, after] = [around[0].place, samples[at].place, around[around.len() - 1].place];
-    let product: f64 = (0..2).map(|axis| (here[axis] - before[axis]) * (after[axis] - here[axis])).sum();
+    let product: f64 = (0..3).map(|axis| (here[axis] - before[axis]) * (after[axis] - here[axis])).sum();
     product < TURNING_COSINE * distance(before, here) * distance(here, after)
         && around.iter().all(|sample| sample.speed >= samples[at].speed)
 }
@@ -226,7 +226,7 @@ mod tests {
         let times = (0..(30.0 * seconds) as u32).map(|frame| f64::from(frame) / 30.0);
         let point = |time_s| RawPoint {
             time_s,
-            place: [(x(time_s) + noise()) * 4.0 / 3.0, 0.5 + noise()],
+            place: [(x(time_s) + noise()) * 4.0 / 3.0, 0.5 + noise(), 0.0],
             ..RawPoint::default()
         };
         find(&Stretch::new(&times.map(point).collect::<Vec<_>>(), USUAL_SHOULDERS), None)

@@ -13,14 +13,17 @@ const LARGER: f64 = 0.75;
 /// After a whole one, a last way out counts although the session ends before the way back.
 pub fn count(stretches: &[Stretch], movements: &[Movement]) -> usize {
     let Some(larger) = quantile(movements.iter().map(|movement| movement.extent), LARGER) else { return 0 };
-    let (sin, cos) = main_direction(stretches).sin_cos();
+    let (sin, cos) = main_direction(steps(stretches).map(|[x, y, _]| [x, y])).sin_cos();
+    // That is its direction in the picture, from which it may lean into depth.
+    let side_on = || steps(stretches).map(|[x, y, depth]| [x * cos + y * sin, depth]);
+    let (lean_sin, lean_cos) = main_direction(side_on()).sin_cos();
     let mut ways: usize = 0;
     // How far the hand is beyond the lowest, and short of the highest, since it last turned.
     let mut risen = 0.0f64;
     let mut fallen = 0.0f64;
     let mut is_rising = None;
-    for [x, y] in steps(stretches) {
-        let along = x * cos + y * sin;
+    for [in_picture, depth] in side_on() {
+        let along = in_picture * lean_cos + depth * lean_sin;
         risen = (risen + along).max(0.0);
         fallen = (fallen - along).max(0.0);
         for (rises, way) in [(true, risen), (false, fallen)] {
@@ -37,15 +40,15 @@ pub fn count(stretches: &[Stretch], movements: &[Movement]) -> usize {
 }
 
 /// Only those that were seen, so that a jump is no way.
-fn steps(stretches: &[Stretch]) -> impl Iterator<Item = [f64; 2]> {
+fn steps(stretches: &[Stretch]) -> impl Iterator<Item = [f64; 3]> {
     let pairs = stretches.iter().flat_map(|stretch| stretch.samples.array_windows());
-    pairs.map(|[a, b]| [b.place[0] - a.place[0], b.place[1] - a.place[1]])
+    pairs.map(|[a, b]| [0, 1, 2].map(|axis| b.place[axis] - a.place[axis]))
 }
 
 /// In radians. Directions are doubled, so that out and back add up, and weighted by the length of their steps.
-fn main_direction(stretches: &[Stretch]) -> f64 {
+fn main_direction(steps: impl Iterator<Item = [f64; 2]>) -> f64 {
     let mut sum = [0.0; 2];
-    for [x, y] in steps(stretches) {
+    for [x, y] in steps {
         let length = x.hypot(y).max(f64::MIN_POSITIVE);
         sum[0] += (x * x - y * y) / length;
         sum[1] += 2.0 * x * y / length;

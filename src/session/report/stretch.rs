@@ -1,5 +1,7 @@
 //! From a noisy path to a smooth and evenly sampled one. Lengths are in picture heights.
 
+use std::ops::Range;
+
 use super::track::{BREAK_S, RawPoint};
 use crate::base::units::quantile;
 
@@ -22,12 +24,23 @@ const LEAST_SNAP: f64 = 0.02;
 #[derive(Clone, Copy)]
 pub struct Sample {
     pub time_s: f64,
-    pub place: [f64; 2],
+    pub place: [f64; 3],
     pub speed: f64,
 }
 
-pub fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1])
+impl Sample {
+    /// Without its depth.
+    pub fn in_picture(&self) -> [f64; 2] {
+        [self.place[0], self.place[1]]
+    }
+}
+
+pub fn length([x, y, z]: [f64; 3]) -> f64 {
+    x.hypot(y).hypot(z)
+}
+
+pub fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
+    length([0, 1, 2].map(|axis| a[axis] - b[axis]))
 }
 
 /// `None` for a single point.
@@ -50,12 +63,8 @@ impl Stretch {
     /// so uneven frames need no special care and nothing is delayed. `shoulders` is their width in picture heights.
     pub fn new(raw: &[RawPoint], shoulders: f64) -> Self {
         let step_s = usual_step_s(raw).unwrap_or(SMOOTHING_S);
-        // Third differences hold little of any movement. Of noise they have 20 times the power.
-        let thirds = raw.array_windows().flat_map(|[a, b, c, d]| {
-            [0, 1].map(|axis| (a.place[axis] - 3.0 * (b.place[axis] - c.place[axis]) - d.place[axis]).abs())
-        });
-        let noise =
-            if step_s < SPARSE_STEP_S { quantile(thirds, 0.5).unwrap_or(0.0) / (0.6745 * 20f64.sqrt()) } else { 0.0 };
+        // Depth is often noisier than the picture, and is 0 in a flat track.
+        let noise = if step_s < SPARSE_STEP_S { noise_along(raw, 0..2).max(noise_along(raw, 2..3)) } else { 0.0 };
         let width_s = SMOOTHING_S.max(0.9 * step_s.min(0.07));
         let start_s = raw[0].time_s;
         let end_s = raw[raw.len() - 1].time_s;
@@ -74,6 +83,14 @@ impl Stretch {
     }
 }
 
+/// As a standard deviation. Third differences hold little of any movement, and of noise they have 20 times the power.
+fn noise_along(raw: &[RawPoint], axes: Range<usize>) -> f64 {
+    let thirds = raw.array_windows().flat_map(|[a, b, c, d]| {
+        axes.clone().map(|axis| (a.place[axis] - 3.0 * (b.place[axis] - c.place[axis]) - d.place[axis]).abs())
+    });
+    quantile(thirds, 0.5).unwrap_or(0.0) / (0.6745 * 20f64.sqrt())
+}
+
 /// The mover is taken to have gone straight and evenly through each, so that its speed has no dip there.
 fn bridge_dropouts(raw: &[RawPoint], step_s: f64) -> Vec<RawPoint> {
     let mut bridged = vec![raw[0]];
@@ -83,7 +100,7 @@ fn bridge_dropouts(raw: &[RawPoint], step_s: f64) -> Vec<RawPoint> {
             let steps = (gap_s / step_s).round();
             for step in 1..steps as u32 {
                 let share = f64::from(step) / steps;
-                let place = [0, 1].map(|axis| from.place[axis] + share * (to.place[axis] - from.place[axis]));
+                let place = [0, 1, 2].map(|axis| from.place[axis] + share * (to.place[axis] - from.place[axis]));
                 bridged.push(RawPoint { time_s: from.time_s + share * gap_s, place, ..*from });
             }
         }
@@ -95,28 +112,28 @@ fn bridge_dropouts(raw: &[RawPoint], step_s: f64) -> Vec<RawPoint> {
 /// A follower that corrects itself snaps to a better place, which is no speed of the hand. This is the path with
 /// each such step replaced by those around it (a Hampel filter), or `None` if it has none.
 fn without_snaps(raw: &[RawPoint], shoulders: f64) -> Option<Vec<RawPoint>> {
-    let velocities: Vec<[f64; 2]> = raw
+    let velocities: Vec<[f64; 3]> = raw
         .array_windows()
-        .map(|[a, b]| [0, 1].map(|axis| (b.place[axis] - a.place[axis]) / (b.time_s - a.time_s)))
+        .map(|[a, b]| [0, 1, 2].map(|axis| (b.place[axis] - a.place[axis]) / (b.time_s - a.time_s)))
         .collect();
     let mut mended = raw.to_vec();
-    let mut offset = [0.0; 2];
+    let mut offset = [0.0; 3];
     for (at, &own) in velocities.iter().enumerate() {
         let around = &velocities[at.saturating_sub(SNAP_REACH)..velocities.len().min(at + SNAP_REACH + 1)];
-        let usual = [0, 1].map(|axis| quantile(around.iter().map(|velocity| velocity[axis]), 0.5).unwrap_or(0.0));
+        let usual = [0, 1, 2].map(|axis| quantile(around.iter().map(|velocity| velocity[axis]), 0.5).unwrap_or(0.0));
         let spread = quantile(around.iter().map(|&velocity| distance(velocity, usual)), 0.5).unwrap_or(0.0);
         let elapsed_s = raw[at + 1].time_s - raw[at].time_s;
         let excess = distance(own, usual);
         let is_snap = excess * elapsed_s > LEAST_SNAP * shoulders
-            && excess > (SNAP_OVER_SPEED * usual[0].hypot(usual[1])).max(SNAP_OVER_SPREAD * spread);
-        for axis in 0..2 {
+            && excess > (SNAP_OVER_SPEED * length(usual)).max(SNAP_OVER_SPREAD * spread);
+        for axis in 0..3 {
             if is_snap {
                 offset[axis] += (own[axis] - usual[axis]) * elapsed_s;
             }
             mended[at + 1].place[axis] -= offset[axis];
         }
     }
-    (offset != [0.0; 2]).then_some(mended)
+    (offset != [0.0; 3]).then_some(mended)
 }
 
 fn fit_line(raw: &[RawPoint], time_s: f64, width_s: f64) -> Sample {
@@ -127,26 +144,26 @@ fn fit_line(raw: &[RawPoint], time_s: f64, width_s: f64) -> Sample {
     let mut total = 0.0;
     let mut moment = 0.0;
     let mut spread = 0.0;
-    let mut sums = [0.0; 2];
-    let mut products = [0.0; 2];
+    let mut sums = [0.0; 3];
+    let mut products = [0.0; 3];
     for row in &raw[from..to] {
         let offset = row.time_s - time_s;
         let weight = (-0.5 * (offset / width_s).powi(2)).exp().max(1e-4);
         total += weight;
         moment += weight * offset;
         spread += weight * offset * offset;
-        for axis in 0..2 {
+        for axis in 0..3 {
             sums[axis] += weight * row.place[axis];
             products[axis] += weight * offset * row.place[axis];
         }
     }
     let determinant = total * spread - moment * moment;
-    let velocity = [0, 1].map(|axis| {
+    let velocity = [0, 1, 2].map(|axis| {
         if determinant > 1e-18 { (total * products[axis] - moment * sums[axis]) / determinant } else { 0.0 }
     });
     Sample {
         time_s,
-        place: [0, 1].map(|axis| (sums[axis] - velocity[axis] * moment) / total),
-        speed: velocity[0].hypot(velocity[1]),
+        place: [0, 1, 2].map(|axis| (sums[axis] - velocity[axis] * moment) / total),
+        speed: length(velocity),
     }
 }

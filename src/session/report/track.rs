@@ -26,7 +26,8 @@ const KEPT_AT_REST_S: f64 = 1.0;
 #[derive(Clone, Copy, Default)]
 pub struct RawPoint {
     pub time_s: f64,
-    pub place: [f64; 2],
+    /// Across, down and in depth.
+    pub place: [f64; 3],
     /// Its place among the track's frames.
     pub frame: usize,
     pub id: u32,
@@ -53,6 +54,8 @@ pub struct Track {
     pub things: BTreeMap<u32, Vec<RawPoint>>,
     /// Another tool's path, which may have few rows and no break between them.
     pub is_path: bool,
+    /// Its places have a third axis. If not, their depth is 0.
+    pub has_depth: bool,
     pub aspect: f64,
     pub ruler: Option<Ruler>,
     /// Time and MIDI note, for each mover while it sounded.
@@ -68,6 +71,7 @@ impl Track {
     pub fn read(name: &str, mut reader: TrackReader, mut mapper: Mapper, unmeasured: &[Range<f64>]) -> Result<Self> {
         let mut track = Self {
             is_path: reader.is_path,
+            has_depth: reader.has_depth,
             ruler: reader.ruler,
             aspect: Movers::USUAL_ASPECT.into(),
             ..Self::default()
@@ -93,7 +97,8 @@ impl Track {
             track.attendance.add(&movers);
             let mut people = movers.list.iter().filter_map(|mover| Some(mover.body?.person));
             has_several_people |= people.next().is_some_and(|first| people.any(|other| other != first));
-            for ((mover, cue), own_note) in movers.list.iter().zip(cues).zip(&reader.notes) {
+            for (((mover, cue), own_note), depth) in movers.list.iter().zip(cues).zip(&reader.notes).zip(&reader.depths)
+            {
                 let path = match mover.body {
                     Some(body) => track.parts.entry((body.part, body.person)).or_default(),
                     None => track.things.entry(mover.id).or_default(),
@@ -111,7 +116,7 @@ impl Track {
                 );
                 path.push(RawPoint {
                     time_s,
-                    place: [f64::from(mover.x * movers.aspect), mover.y.into()],
+                    place: [mover.x * movers.aspect, mover.y, depth * movers.aspect].map(f64::from),
                     frame,
                     id: mover.id,
                     person: mover.body.map_or(0, |body| body.person),

@@ -80,7 +80,7 @@ pub struct Unsaid {
     /// The size of the picture that a track in pixels was taken from
     #[arg(long, value_name = "WxH", value_parser = picture_size)]
     pub picture_size: Option<[u32; 2]>,
-    /// The point to take from a table of several [default: the one that moves most]
+    /// The marker, joint or animal to take from a file of several [default: the one that moves most]
     #[arg(long, value_name = "NAME")]
     pub part: Option<String>,
 }
@@ -200,7 +200,7 @@ pub struct Extras {
 
 #[derive(Args)]
 pub struct Report {
-    /// Kinetone's tracks, or those of Tracker, Kinovea, DeepLabCut or the Musical Gestures Toolbox. Several give the trend, in this order
+    /// Kinetone's tracks, motion capture (TRC, C3D, BVH, CSV), or the paths of Tracker, Kinovea, DeepLabCut, SLEAP or the Musical Gestures Toolbox. Several give the trend, in this order
     #[arg(value_name = "TRACK.csv", required = true)]
     pub tracks: Vec<PathBuf>,
     /// The page, beside the last track unless it is named. A name that ends in .csv gets the table of movements

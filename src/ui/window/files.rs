@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use egui::{Align2, Pos2};
 use egui_file_dialog::{DialogState, FileDialog};
 
-use crate::io::store::apply_saved;
+use crate::io::store::{TrackReader, apply_saved, looks_like_track};
 use crate::settings::{Pad, PadSound, Settings, World, presets};
 
 const MIDI_ENDINGS: [&str; 4] = ["mid", "midi", "kar", "rmi"];
@@ -27,6 +27,8 @@ pub enum FileUse {
     Scale,
     Sofa,
     Sample,
+    /// A recorded path, which only the commands `render` and `report` take.
+    Track,
 }
 
 fn ending_of(path: &Path) -> String {
@@ -45,10 +47,12 @@ impl FileUse {
         match ending_of(path).as_str() {
             "toml" if on_rehab_page => Self::Adjustments,
             "toml" => Self::Preset,
+            "txt" | "csv" if TrackReader::recognises(path) => Self::Track,
             "scl" | "txt" | "csv" => Self::Scale,
             "sofa" => Self::Sofa,
             ending if FONT_ENDINGS.contains(&ending) => Self::SoundFont,
             ending if MIDI_ENDINGS.contains(&ending) => Self::Song,
+            _ if looks_like_track(path) => Self::Track,
             _ => match settings.music.world {
                 World::None => Self::Sample,
                 World::Drums => Self::Pad(pad_under(settings, point)),
@@ -67,6 +71,10 @@ impl FileUse {
                 settings.music.pads.get_mut(at).context("that pad has gone")?.sound = PadSound::File(name.into());
                 Ok(())
             }
+            Self::Track => bail!(
+                "{name} is a table or a recorded movement, which the window does not play. The command `kinetone render` \
+                 makes its sound, and `kinetone report` measures it"
+            ),
             Self::SoundFont => settings.set("music.soundfont", &name.into()),
             Self::Preset => apply_saved(settings, path),
             Self::Adjustments => settings.apply_file(path),
@@ -149,5 +157,19 @@ mod tests {
         assert_eq!(dropped("default", "/a.wav", None).sample.sound, "/a.wav");
         assert_eq!(dropped("drums", "/a.wav", Some(Pos2::new(0.6, 0.9))).music.pads[3].file(), Some("/a.wav"));
         assert_eq!(dropped("drums", "/a.wav", None).music.pads[5].file(), Some("/a.wav"));
+    }
+
+    #[test]
+    fn a_dropped_track_is_called_one_and_a_scale_is_still_a_scale() {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text, expected) in [
+            ("a.csv", "time,x,y\n0,0.5,0.5\n", FileUse::Track),
+            ("a.bvh", "HIERARCHY\n", FileUse::Track),
+            ("b.csv", "0\n200\n700\n1200\n", FileUse::Scale),
+        ] {
+            let path = folder.path().join(name);
+            std::fs::write(&path, text).unwrap();
+            assert_eq!(FileUse::of(&path, &Settings::default(), None, false), expected, "{name}");
+        }
     }
 }

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::columns::{Columns, Point, Tool};
+use super::columns::{Columns, Point};
+use super::facts::Tool;
+use super::spread::{FURTHEST, Place};
 use crate::base::text::table::Table;
 use crate::base::text::{self, Decoded};
 
-/// No unit gives a larger place than this.
-const FURTHEST: f64 = 1e7;
 /// DeepLabCut's own threshold, below which it does not draw a point.
 const LEAST_CERTAINTY: f64 = 0.6;
 
@@ -18,6 +18,7 @@ pub struct Cells {
     pub columns: Columns,
     /// The first row has been read, to see whether it is one of units, and is still to be given.
     is_ahead: bool,
+    rows_given: u64,
 }
 
 impl Cells {
@@ -28,13 +29,17 @@ impl Cells {
             Ok(if let Some(name) = name { text.named(name) } else { text })
         })?;
         let is_ahead = table.advance()? && !columns.take_units_from(&table);
-        Ok(Self { table, columns, is_ahead })
+        if is_ahead {
+            columns.prefer_frames_if_untimed(&table);
+        }
+        Ok(Self { table, columns, is_ahead, rows_given: 0 })
     }
 
     /// To the next row that has a time, which it gives. `None` at the end.
     pub fn advance(&mut self) -> Result<Option<f64>> {
         while std::mem::take(&mut self.is_ahead) || self.table.advance()? {
             if let Some(time) = self.time()? {
+                self.rows_given += 1;
                 return Ok(Some(time));
             }
             for point in &self.columns.points {
@@ -46,20 +51,24 @@ impl Cells {
 
     /// A time of day or a timecode is in seconds.
     pub fn is_a_clock(&self) -> bool {
-        self.table.text(Some(self.columns.time)).contains(':')
+        self.table.text(self.columns.time).contains(':')
     }
 
     fn time(&self) -> Result<Option<f64>> {
-        if !self.is_a_clock() {
-            return self.table.number(Some(self.columns.time));
+        if self.columns.time.is_none() {
+            // A frame in which nothing was seen may be an empty row, and still takes its time.
+            return Ok(Some((self.rows_given + self.table.empty_rows) as f64));
         }
-        let cell = self.table.text(Some(self.columns.time));
-        let seconds = seconds_of(cell, self.columns.tool == Some(Tool::Kinovea));
+        if !self.is_a_clock() {
+            return self.table.number(self.columns.time);
+        }
+        let cell = self.table.text(self.columns.time);
+        let seconds = seconds_of(cell, self.columns.facts.tool == Some(Tool::Kinovea));
         seconds.map(Some).with_context(|| format!("line {}: {} is not a time", self.table.line(), text::quoted(cell)))
     }
 
     /// `None` for a gap.
-    pub fn place(&self, point: &Point) -> Result<Option<[f64; 2]>> {
+    pub fn place(&self, point: &Point) -> Result<Option<Place>> {
         let (Some(x), Some(y)) = (self.table.number(Some(point.x))?, self.table.number(Some(point.y))?) else {
             return Ok(None);
         };
@@ -69,15 +78,16 @@ impl Cells {
                 bail!("line {}: {name} is {cell}, outside the limit of {FURTHEST} either way", self.table.line());
             }
         }
+        let z = self.table.number(point.z).ok().flatten().filter(|z| z.abs() <= FURTHEST).unwrap_or(f64::NAN);
         let certainty = self.table.number(point.certainty).ok().flatten();
         // The toolbox puts the centre of no motion in a corner.
-        let is_nowhere = self.columns.tool == Some(Tool::Toolbox) && x == 0.0 && (y == 0.0 || y == 1.0);
-        Ok(Some([x, y]).filter(|_| !is_nowhere && certainty.is_none_or(|certainty| certainty >= LEAST_CERTAINTY)))
+        let is_nowhere = self.columns.facts.tool == Some(Tool::Toolbox) && x == 0.0 && (y == 0.0 || y == 1.0);
+        Ok(Some([x, y, z]).filter(|_| !is_nowhere && certainty.is_none_or(|certainty| certainty >= LEAST_CERTAINTY)))
     }
 }
 
 /// `1:02.5`, `0:01:02.5` or a date with a time. Kinovea also has a colon before the fraction.
-fn seconds_of(cell: &str, is_kinovea: bool) -> Option<f64> {
+pub fn seconds_of(cell: &str, is_kinovea: bool) -> Option<f64> {
     if let Ok(moment) = cell.trim_end_matches('Z').parse::<jiff::civil::DateTime>() {
         return Some(moment.duration_since(jiff::civil::DateTime::ZERO).as_secs_f64());
     }

@@ -1,26 +1,37 @@
 //! Reads a track file, ours or another tool's, a frame at a time.
 
 mod cells;
+mod choice;
 mod columns;
+mod facts;
+mod labels;
+mod laboratory;
 mod reading;
+mod recognise;
 mod rows;
+mod spread;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod units;
+mod view;
 
-use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::base::mover::{Movers, motion_of_speed};
 use crate::base::piped::Rereadable;
-use crate::base::text::{self, Decoded};
+use crate::base::text;
 use cells::Cells;
+use facts::Facts;
+use labels::Labels;
+use laboratory::{Capture, Contents};
 use reading::Reading;
-use rows::{Row, Rows};
-use survey::Survey;
+pub use recognise::looks_like_track;
+use rows::{MAX_TIME_S, Row, Rows};
+use spread::{Place, Spread};
+use survey::{Survey, Times};
 pub use units::Ruler;
 
 const MAX_GAP_S: f64 = 3600.0;
@@ -33,7 +44,7 @@ const MAX_UNSORTED_ROWS: usize = 20_000_000;
 pub struct Hints {
     pub frames_per_s: Option<f64>,
     pub picture_px: Option<[u32; 2]>,
-    /// Of a table with several points, or with a column `part` or `id`.
+    /// Of a file with several markers, joints or animals.
     pub part: Option<String>,
 }
 
@@ -44,50 +55,34 @@ pub enum Purpose {
     Measuring,
 }
 
-/// By its extension, or else by a header near its top.
-pub fn looks_like_track(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    let is_text =
-        |text: Decoded| text.lines().take(3).all(|line| line.is_ok_and(|line| !line.starts_with("YUV4MPEG2")));
-    ["csv", "tsv", "txt"].iter().any(|known| extension == *known) && !path.to_string_lossy().contains("://")
-        || (path.is_file() && Decoded::sniff(path).is_ok_and(is_text) && Cells::open(path, None).is_ok())
-}
-
-/// Whether the current row is that of this part, id or section.
-fn is_of_part(cells: &Cells, part: &str) -> bool {
-    let table = &cells.table;
-    let names = [table.text(table.column("part")), table.text(table.column("id")), &table.comment];
-    names.iter().any(|name| text::fold(name) == text::fold(part))
-}
-
 /// Makes out what its numbers mean.
 fn rows_of(file: &Path, name: &Path, hints: &Hints, purpose: Purpose) -> Result<Rows> {
-    let mut cells = Cells::open(file, Some(name))?;
+    let open = || Cells::open(file, Some(name));
+    let mut cells = open()?;
     let has = |names: &[&str]| names.iter().all(|name| cells.table.column(name).is_some());
-    let is_as_we_write = cells.columns.are_ours(&cells.table) && has(&["frame", "motion", "luma", "aspect"]);
-    let points = &cells.columns.points;
     let part = hints.part.as_deref();
-    let (of_point, of_rows) = if points.len() > 1 || !points[0].name.is_empty() { (part, None) } else { (None, part) };
-    if is_as_we_write {
-        let reading = Reading::plain(&points[0]);
-        return Ok(Rows::new(cells, reading, purpose, of_rows));
+    if cells.columns.are_ours(&cells.table) && has(&["frame", "motion", "luma", "aspect"]) {
+        let (point, labels) = (cells.columns.points[0].clone(), Labels::plain(&cells, part));
+        return Ok(Rows::new(cells, Reading::plain(purpose), purpose, point, labels));
     }
-    let survey = Survey::of(&mut cells, |cells| of_rows.is_none_or(|part| is_of_part(cells, part)))?;
-    let reading = Reading::of(&cells.columns, &survey, hints, of_point, &cells.table)?;
-    Ok(Rows::new(Cells::open(file, Some(name))?, reading, purpose, of_rows))
+    let labels = Labels::of(open()?, part)?;
+    let survey = Survey::of(&mut cells, |cells| labels.include(cells))?;
+    let facts = &cells.columns.facts;
+    let (at, choice) = choice::choose(&survey.spreads, labels.point.as_deref(), facts.length_unit.is_some())?;
+    let point = cells.columns.points[at].clone();
+    let mut reading = Reading::of(facts, &survey, at, hints, purpose)?;
+    let gaps = survey.spreads[at].gaps;
+    if gaps > 0 && point.certainty.is_some() {
+        reading.told.push(format!("{gaps} rows with no place or an unlikely one are gaps"));
+    }
+    reading.told.extend(choice.into_iter().chain(labels.told.iter().cloned()));
+    Ok(Rows::new(open()?, reading, purpose, point, labels))
 }
 
-fn notices_of(rows: &Rows, name: &Path) -> Vec<String> {
-    let tool = rows.cells.columns.tool.map_or(String::new(), |tool| format!(" as from {}", tool.name()));
-    let told = &rows.reading.told;
-    let units = (!told.is_empty()).then(|| format!("{} is read{tool}: {}", name.display(), told.join("; ")));
-    let clamped = rows.outside.map(|(count, line)| {
-        format!(
-            "{}: {count} rows from line {line} on lie outside the picture's 0 to 1, and are brought to its edge",
-            name.display()
-        )
-    });
-    units.into_iter().chain(clamped).collect()
+/// `None` if there is nothing to tell.
+fn notice_of(name: &Path, facts: &Facts, told: &[String]) -> Option<String> {
+    let tool = facts.tool.map_or(String::new(), |tool| format!(" as {}", tool.name()));
+    (!told.is_empty()).then(|| format!("{} is read{tool}: {}", name.display(), told.join("; ")))
 }
 
 enum Supply {
@@ -107,14 +102,24 @@ pub struct TrackReader {
     pub is_path: bool,
     /// For each mover of the frame that was last given, the note that was heard, if the file has it.
     pub notes: Vec<Option<f32>>,
+    /// For each of those movers, how far it is in front of the picture or behind it, in picture widths.
+    pub depths: Vec<f32>,
+    /// Whether it has a third axis that is measured. If not, all depths are 0.
+    pub has_depth: bool,
     /// `None` if its lengths are the picture's.
     pub ruler: Option<Ruler>,
     /// What the user is to be told of how it is read.
     pub notices: Vec<String>,
-    _file: Rereadable,
+    _file: Option<Rereadable>,
 }
 
 impl TrackReader {
+    /// By what the file holds, whatever its name.
+    #[cfg(feature = "window")]
+    pub fn recognises(path: &Path) -> bool {
+        recognise::holds_a_track(path)
+    }
+
     /// The whole file is checked first, so that a fault is found before any work is done.
     pub fn open(path: &Path, hints: &Hints, purpose: Purpose) -> Result<Self> {
         Self::check_and_open(path, hints, purpose).with_context(|| format!("cannot read {}", path.display()))
@@ -122,7 +127,67 @@ impl TrackReader {
 
     fn check_and_open(path: &Path, hints: &Hints, purpose: Purpose) -> Result<Self> {
         let file = Rereadable::of(path)?;
+        let mut reader = match laboratory::read(&file.path, path)? {
+            Contents::Capture(capture) => Self::of_capture(&capture, path, hints, purpose)?,
+            Contents::Sheet { table, told } => Self::of_table(table, told, path, hints, purpose)?,
+            Contents::Other => Self::of_table(file, None, path, hints, purpose)?,
+        };
+        reader.ahead = reader.next_row()?;
+        Ok(reader)
+    }
+
+    fn new(supply: Supply, path: &Path, reading: &Reading, last_time_s: f64, notices: Vec<String>) -> Self {
+        Self {
+            supply,
+            path: path.into(),
+            ahead: None,
+            last: Movers::none(0.0),
+            last_time_s,
+            is_path: true,
+            notes: Vec::new(),
+            depths: Vec::new(),
+            has_depth: reading.measures_depth(),
+            ruler: reading.ruler,
+            notices,
+            _file: None,
+        }
+    }
+
+    fn of_capture(capture: &Capture, path: &Path, hints: &Hints, purpose: Purpose) -> Result<Self> {
+        let spreads = capture.spreads();
+        let (at, choice) = choice::choose(&spreads, hints.part.as_deref(), true)?;
+        let Spread { name, count, gaps, .. } = spreads[at].clone();
+        ensure!(count > 0, "it has no place for {} in any frame", text::quoted(&name));
+        let mut times = Times::new();
+        for (time, _) in capture.path(at) {
+            times.add(time);
+        }
+        let survey = Survey { spreads, times, is_ours: false, has_motion: false };
+        let reading = Reading::of(&capture.facts, &survey, at, hints, purpose)?;
+        let row_of = |(time, place): (f64, Option<Place>)| {
+            Row::of_path(reading.time_s(time), place.and_then(|place| reading.shares(place)), reading.aspect, purpose)
+        };
+        let mut rows: Vec<Row> = capture.path(at).map(row_of).collect();
+        rows.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+        let mut latest_s = 0.0;
+        for row in &rows {
+            ensure!(
+                row.time_s - latest_s <= MAX_GAP_S && row.time_s <= MAX_TIME_S,
+                "after {latest_s} s its time jumps by more than the limit of {MAX_GAP_S} seconds, or goes beyond 366 days"
+            );
+            latest_s = row.time_s;
+        }
+        let missing = (gaps > 0).then(|| format!("{} is missing in {gaps} frames", text::quoted(&name)));
+        let told: Vec<String> =
+            reading.told.iter().chain(&capture.told).cloned().chain(missing).chain(choice).collect();
+        let notices = notice_of(path, &capture.facts, &told).into_iter().collect();
+        Ok(Self::new(Supply::Sorted(rows.into_iter()), path, &reading, latest_s, notices))
+    }
+
+    /// `told` is a clause for the notice.
+    fn of_table(file: Rereadable, told: Option<String>, path: &Path, hints: &Hints, purpose: Purpose) -> Result<Self> {
         let mut rows = rows_of(&file.path, path, hints, purpose)?;
+        rows.reading.told.extend(told);
         let mut has_a_mover = false;
         let mut count = 0;
         let mut latest_s = 0.0;
@@ -148,8 +213,15 @@ impl TrackReader {
                 "line {line}: time jumps by more than the limit of {MAX_GAP_S} seconds; it counts seconds from the first frame"
             );
         }
-        let notices = notices_of(&rows, path);
-        let ruler = rows.reading.ruler;
+        let clamped = rows.outside.map(|(count, line)| {
+            format!(
+                "{}: {count} rows from line {line} on lie outside the picture's 0 to 1, and are brought to its edge",
+                path.display()
+            )
+        });
+        let notices =
+            notice_of(path, &rows.cells.columns.facts, &rows.reading.told).into_iter().chain(clamped).collect();
+        let reading = rows.reading.clone();
         let mut rows = rows.again(Cells::open(&file.path, None)?);
         let supply = if in_order {
             Supply::InOrder(Box::new(rows))
@@ -162,20 +234,7 @@ impl TrackReader {
             all.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
             Supply::Sorted(all.into_iter())
         };
-        let mut reader = Self {
-            supply,
-            path: path.into(),
-            ahead: None,
-            last: Movers::none(0.0),
-            last_time_s: latest_s,
-            is_path,
-            notes: Vec::new(),
-            ruler,
-            notices,
-            _file: file,
-        };
-        reader.ahead = reader.next_row()?;
-        Ok(reader)
+        Ok(Self { is_path, _file: Some(file), ..Self::new(supply, path, &reading, latest_s, notices) })
     }
 
     fn next_row(&mut self) -> Result<Option<Row>> {
@@ -193,6 +252,7 @@ impl TrackReader {
         let Some(time_s) = self.ahead.as_ref().map(|row| row.time_s) else { return Ok(None) };
         let mut frame = Movers { aspect: self.last.aspect, ..Movers::none(time_s) };
         self.notes.clear();
+        self.depths.clear();
         while let Some(row) = self.ahead.take_if(|row| row.time_s == time_s) {
             frame.aspect = row.aspect.unwrap_or(frame.aspect);
             frame.company = row.company;
@@ -201,9 +261,11 @@ impl TrackReader {
                 if let Some(earlier) = frame.list.iter().position(|other| other.id == mover.id) {
                     frame.list.remove(earlier);
                     self.notes.remove(earlier);
+                    self.depths.remove(earlier);
                 }
                 frame.list.push(mover);
                 self.notes.push(row.note);
+                self.depths.push(row.depth);
             }
             ensure!(
                 frame.list.len() <= MAX_MOVERS_A_FRAME,

@@ -4,18 +4,22 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail, ensure};
 
+use super::Purpose;
 use super::cells::Cells;
-use super::columns::Tool;
-use super::reading::{OVERSHOOT, Reading};
-use super::{Purpose, is_of_part};
+use super::columns::Point;
+use super::facts::Tool;
+use super::labels::Labels;
+use super::reading::Reading;
+use super::spread::OVERSHOOT;
 use crate::base::body::{BodyPart, Company};
 use crate::base::mover::Mover;
 use crate::base::units::rounded;
 use crate::io::store::body_columns::BodyColumns;
 use crate::io::store::company_columns::CompanyColumns;
 
-const MAX_TIME_S: f64 = 366.0 * 86_400.0;
+pub const MAX_TIME_S: f64 = 366.0 * 86_400.0;
 const USUAL_SIZE: f64 = 0.1;
+const USUAL_LUMA: f64 = 0.5;
 const MIDI_NOTES: std::ops::Range<f64> = 0.0..128.0;
 
 pub struct Row {
@@ -25,16 +29,38 @@ pub struct Row {
     pub aspect: Option<f32>,
     pub note: Option<f32>,
     pub company: Option<Company>,
+    /// Of its mover, in picture widths.
+    pub depth: f32,
+}
+
+impl Row {
+    /// For a file that has nothing but times and places. `shares` is `None` for a gap.
+    pub fn of_path(time_s: f64, shares: Option<[f64; 3]>, aspect: Option<f32>, purpose: Purpose) -> Self {
+        let [size, luma] = [USUAL_SIZE, USUAL_LUMA].map(|value| value as f32);
+        let mover = Mover { id: 1, x: 0.0, y: 0.0, w: size, h: size, motion: f32::NAN, luma, body: None };
+        let mover = shares.map(|[x, y, _]| placed(mover, [x, y], purpose));
+        Self { time_s, mover, aspect, note: None, company: None, depth: depth_of(shares) }
+    }
+}
+
+fn depth_of(shares: Option<[f64; 3]>) -> f32 {
+    shares.map_or(0.0, |[.., depth]| depth as f32)
+}
+
+fn placed(mover: Mover, [x, y]: [f64; 2], purpose: Purpose) -> Mover {
+    let within = Mover { x: x as f32, y: y as f32, ..mover }.tidied();
+    let [x, y] = [x, y].map(|share| rounded(f64::from(share as f32), 5) as f32);
+    if purpose == Purpose::Measuring { Mover { x, y, ..within } } else { within }
 }
 
 pub struct Rows {
     pub cells: Cells,
     pub reading: Reading,
     purpose: Purpose,
-    /// Only the rows of this part or id have a mover.
-    part: Option<String>,
-    /// id, w, h, motion, luma, aspect, note
-    columns: [Option<usize>; 7],
+    point: Point,
+    labels: Labels,
+    /// w, h, motion, luma, aspect, note
+    columns: [Option<usize>; 6],
     /// `None` if it has none, or once they have turned out to be another tool's.
     body_columns: Option<BodyColumns>,
     company_columns: CompanyColumns,
@@ -47,11 +73,11 @@ pub struct Rows {
 }
 
 impl Rows {
-    pub fn new(cells: Cells, reading: Reading, purpose: Purpose, part: Option<&str>) -> Self {
+    pub fn new(cells: Cells, reading: Reading, purpose: Purpose, point: Point, labels: Labels) -> Self {
         let table = &cells.table;
-        let mut columns = ["id", "w", "h", "motion", "luma", "aspect", "note"].map(|name| table.column(name));
+        let mut columns = ["w", "h", "motion", "luma", "aspect", "note"].map(|name| table.column(name));
         if !reading.is_in_shares {
-            columns[1..6].fill(None);
+            columns[..5].fill(None);
         }
         Self {
             body_columns: BodyColumns::of(table).filter(|_| reading.is_in_shares),
@@ -59,7 +85,8 @@ impl Rows {
             cells,
             reading,
             purpose,
-            part: part.map(str::to_owned),
+            point,
+            labels,
             columns,
             names: HashMap::new(),
             section: (1, f64::MIN),
@@ -100,23 +127,23 @@ impl Rows {
             (0.0..=MAX_TIME_S).contains(&time_s),
             "line {}: time is {}, outside the limit of 0 to 366 days",
             table.line(),
-            table.text(Some(self.cells.columns.time))
+            table.text(self.cells.columns.time)
         );
         let (section, last_s) = self.section;
         let begins_a_section =
-            self.cells.columns.tool == Some(Tool::Kinovea) && (time_s < last_s || table.follows_a_comment);
+            self.cells.columns.facts.tool == Some(Tool::Kinovea) && (time_s < last_s || table.follows_a_comment);
         self.section = (section + u32::from(begins_a_section && last_s > f64::MIN), time_s);
 
         let [.., aspect, note] = self.columns;
         let note = table.number(note).ok().flatten();
         let aspect = self.within(aspect, "aspect", (1e-5, 1e5), "0.00001 to 100000")?;
         let body = self.body()?;
-        let place = self.cells.place(&self.reading.point)?;
-        let place = place.filter(|&[x, y]| x != y || !self.reading.stand_ins.contains(&x));
-        let place = place.filter(|_| self.part.as_ref().is_none_or(|part| is_of_part(&self.cells, part)));
+        let place = self.cells.place(&self.point)?.filter(|_| self.labels.include(&self.cells));
+        let shares = place.and_then(|place| self.reading.shares(place));
         Ok(Some(Row {
             time_s,
-            mover: place.map(|place| self.mover(place, body)).transpose()?,
+            mover: shares.map(|[x, y, _]| self.mover([x, y], body)).transpose()?,
+            depth: depth_of(shares),
             aspect: aspect.map(|aspect| aspect as f32).or(self.reading.aspect),
             // Another tool's `note` may be a remark.
             note: note.filter(|note| MIDI_NOTES.contains(note)).map(|note| note as f32),
@@ -124,17 +151,17 @@ impl Rows {
         }))
     }
 
-    fn mover(&mut self, place: [f64; 2], body: Option<BodyPart>) -> Result<Mover> {
-        let [id, w, h, motion, luma, ..] = self.columns;
+    fn mover(&mut self, [x, y]: [f64; 2], body: Option<BodyPart>) -> Result<Mover> {
+        let [w, h, motion, luma, ..] = self.columns;
+        let id = self.labels.id;
         let share = |column, name| self.within(column, name, (-OVERSHOOT, 1.0 + OVERSHOOT), "0 to 1");
-        let [x, y] = self.reading.shares(place);
         if self.reading.is_in_shares {
-            share(Some(self.reading.point.x), "x")?;
-            share(Some(self.reading.point.y), "y")?;
+            share(Some(self.point.x), "x")?;
+            share(Some(self.point.y), "y")?;
         }
         let [w, h] = [share(w, "w")?, share(h, "h")?].map(|size| size.unwrap_or(USUAL_SIZE));
         let motion = share(motion, "motion")?.unwrap_or(f64::NAN);
-        let luma = share(luma, "luma")?.unwrap_or(0.5);
+        let luma = share(luma, "luma")?.unwrap_or(USUAL_LUMA);
 
         let table = &self.cells.table;
         let is_kept = self.purpose == Purpose::Measuring;
@@ -149,8 +176,6 @@ impl Rows {
             None => *self.names.entry(table.text(id).to_owned()).or_insert(unused),
         };
         let [w, h, motion, luma] = [w, h, motion, luma].map(|value| value as f32);
-        let mover = Mover { id, x: x as f32, y: y as f32, w, h, motion, luma, body }.tidied();
-        let [x, y] = [x, y].map(|share| rounded(f64::from(share as f32), 5) as f32);
-        Ok(if is_kept { Mover { x, y, ..mover } } else { mover })
+        Ok(placed(Mover { id, x: 0.0, y: 0.0, w, h, motion, luma, body }, [x, y], self.purpose))
     }
 }

@@ -72,10 +72,11 @@ fn write_limb(page: &mut Page, session: &Session, limb: &Limb, mut tiles: Vec<(&
     page.tiles(&tiles);
     if !limb.movements.is_empty() {
         let reach = extent(limb);
+        let depth = reach.depth.map_or(String::new(), |depth| format!(" \u{d7} {depth:.2}"));
         page.tiles(&[
             (
                 &format!("Reach extent ({})", Unit::of(limb).name()),
-                format!("{:.2} \u{d7} {:.2}", reach.width, reach.height),
+                format!("{:.2} \u{d7} {:.2}{depth}", reach.width, reach.height),
             ),
             ("Smoothness (SPARC)", figure(limb.quantile(|movement| movement.sparc, 0.5), 2)),
             ("Path ratio", figure(limb.quantile(|movement| movement.path_ratio, 0.5), 2)),

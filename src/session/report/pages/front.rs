@@ -63,6 +63,9 @@ fn reach_sentence(session: &Session) -> String {
         Unit::of(limb).name(),
         reach.height
     );
+    if let Some(depth) = reach.depth {
+        sentence += &format!(" In depth it covered {depth:.decimals$}.");
+    }
     if limb.summary.angles.arm_elevation.is_some() {
         sentence += " As the camera sees it, an arm that hangs is at 0\u{b0}, and one held level is at 90\u{b0}.";
     }

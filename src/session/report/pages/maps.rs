@@ -42,7 +42,8 @@ impl View {
         let mut low = [f64::MAX; 2];
         let mut high = [f64::MIN; 2];
         let rings = session.outcome.targets.iter().flat_map(|target| ring(target, session.aspect));
-        for place in session.parts.iter().flat_map(|limb| limb.samples()).map(|sample| sample.place).chain(rings) {
+        for place in session.parts.iter().flat_map(|limb| limb.samples()).map(|sample| sample.in_picture()).chain(rings)
+        {
             low = [0, 1].map(|axis| low[axis].min(place[axis]));
             high = [0, 1].map(|axis| high[axis].max(place[axis]));
         }
@@ -82,7 +83,7 @@ pub fn path(session: &Session) -> Plot {
         let lines = limb
             .stretches
             .iter()
-            .map(|stretch| stretch.samples.iter().map(|sample| view.point(sample.place)).collect());
+            .map(|stretch| stretch.samples.iter().map(|sample| view.point(sample.in_picture())).collect());
         plot = plot.with(&part_name(limb), Mark::Lines(lines.collect()));
     }
     for (name, hit) in [("target hit", true), ("target not reached", false)] {
@@ -102,7 +103,7 @@ pub fn time_spent(session: &Session) -> Plot {
     let side = view.size[1] / view.unit_length / CELLS_DOWN;
     let mut counts = BTreeMap::<[i32; 2], f64>::new();
     for sample in session.parts.iter().flat_map(|limb| limb.samples()) {
-        let (x, y) = view.point(sample.place);
+        let (x, y) = view.point(sample.in_picture());
         *counts.entry([x, y].map(|at| (at / side) as i32)).or_default() += 1.0;
     }
     let most = counts.values().copied().fold(1.0, f64::max);

@@ -137,7 +137,7 @@ fn quartiles(limb: &Limb, measure: fn(&Movement) -> Option<f64>) -> Option<Sprea
 }
 
 fn diagonal(_: &Session, limb: &Limb) -> Option<Spread> {
-    let length = extent(limb).width.hypot(extent(limb).height);
+    let length = extent(limb).width.hypot(extent(limb).height).hypot(extent(limb).depth.unwrap_or(0.0));
     (!limb.movements.is_empty()).then_some((length, (length, length)))
 }
 
