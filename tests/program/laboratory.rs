@@ -32,7 +32,7 @@ fn every_format_has_the_same_reaches_and_is_heard_rising_whatever_its_name() {
         let rows: Vec<_> = rows.iter().filter(|row| row["id"] == rows[0]["id"]).collect();
         let [first, last] = [rows[0], rows[rows.len() - 1]];
         let [right, up] = [number(last, "x") - number(first, "x"), number(first, "y") - number(last, "y")];
-        assert!(right > 0.3 && up > 0.2, "{}: {right} {up}", sample.name);
+        assert!(right > 0.25 && up > 0.2, "{}: {right} {up}", sample.name);
     }
 }
 

@@ -84,7 +84,7 @@ fn bvh() -> String {
 /// one before it is an angle that changes more. Each frame has six analog samples.
 pub fn c3d(processor: u8, has_floats: bool, points: usize, frames: usize) -> Vec<u8> {
     let word = |value: u16| if processor == 86 { value.to_be_bytes() } else { value.to_le_bytes() };
-    let float = |value: f64| match (processor, (4.0 * value as f32).to_le_bytes()) {
+    let float = |value: f64| match (processor, (value as f32 * 4.0).to_le_bytes()) {
         (85, [a, b, c, d]) => [c, d, a, b],
         (86, _) => (value as f32).to_be_bytes(),
         _ => (value as f32).to_le_bytes(),
@@ -97,11 +97,11 @@ pub fn c3d(processor: u8, has_floats: bool, points: usize, frames: usize) -> Vec
         entry(1, name, &[&[255, 2, 16, texts.len() as u8], padded.as_bytes()].concat())
     };
     let long = |name: &str, value: usize| {
-        entry(2, name, &[[2, 1, 2].into(), [word(value as u16), word((value >> 16) as u16)].concat()].concat())
+        entry(2, name, &[vec![2, 1, 2], [word(value as u16), word((value >> 16) as u16)].concat()].concat())
     };
     let mut labels: Vec<String> = (2..points).map(|point| format!("Ann:M{point}")).collect();
-    labels.extend(["Ann:RWristAngles".into(), "Ann:RWrist".into()]);
-    let mut parameters = [[1, 80, 0, processor].into(), entry(-1, "POINT", &[]), entry(-2, "TRIAL", &[])].concat();
+    labels.extend(["Ann:RWristAngles", "Ann:RWrist"].map(String::from));
+    let mut parameters = [vec![1, 80, 0, processor], entry(-1, "POINT", &[]), entry(-2, "TRIAL", &[])].concat();
     for (name, labels) in ["LABELS", "LABELS2"].into_iter().zip(labels.chunks(255)) {
         parameters.extend(texts(name, labels));
     }
@@ -192,6 +192,15 @@ fn body_table(frame: Option<&str>) -> String {
     format!("{header}{}\n{}", frame.map_or(String::new(), |title| format!(",{title}")), rows(row))
 }
 
+/// The markers' names are in a row above the header.
+fn titled_table() -> String {
+    let row = |frame| {
+        let [neck, wrist] = [Some(RESTING), wrist(frame)].map(|place| cells(place.map(y_up), 100.0, "", ","));
+        format!("{},{neck},{wrist}", seconds(frame))
+    };
+    "take 1,Neck,,,RWrist,,\ntime,x,y,z,x,y,z\ns,cm,cm,cm,cm,cm,cm\n".to_owned() + &rows(row)
+}
+
 /// A row for each marker in each frame.
 fn long_table() -> String {
     let row = |frame| {
@@ -216,9 +225,7 @@ fn sleap() -> String {
 /// Its cells are parted by tabs. A list of crosses and a track at rest come first. `time` writes hundredths of a second.
 fn older_kinovea(time: fn(usize) -> String) -> String {
     let track = |name: &str, place: fn(usize) -> [f64; 2]| {
-        let row = |frame| {
-            format!("{:.2}\t{:.2}\t{}", place(frame)[0], place(frame)[1], time((100.0 * seconds(frame)) as usize))
-        };
+        let row = |frame| format!("{:.2}\t{:.2}\t{}", place(frame)[0], place(frame)[1], time(frame * 10 / 3));
         format!("\nTrack\nLabel :\t{name}\nCoords (x,y:cm; t:time)\nx\ty\tt\n{}", rows(row))
     };
     "trial.mp4\n\nPoints\nName\tX\tY\tTime\nMarker 1\t3\t4\t0.50\n".to_owned()
@@ -354,16 +361,17 @@ pub fn all() -> Vec<Sample> {
         unitless("anipose.csv", body_table(Some("fnum")).into(), 1000.0),
         unitless(
             "xsens.xlsx",
-            xlsx(&[("Euler", "Frame\ta x\ta y\ta z\n0\t1\t2\t3"), ("Segment Position", &xsens)]),
+            xlsx(&[("Euler", "Frame\ta x\ta y\ta z\n0\t1\t2\t3"), ("Segment Position", xsens.as_str())]),
             1000.0,
         ),
+        metric("titled.csv", titled_table().into()),
         metric("long.csv", long_table().into()),
         unitless("sleap.csv", sleap().into(), 1000.0),
         metric("kinovea.xml", excel_xml(&older_kinovea(timecode))),
         metric("kinovea-short.xml", excel_xml(&older_kinovea(short_timecode))),
         metric("kinovea-older.ods", ods(&older_kinovea(with_frames))),
         metric("kinovea.ods", ods(&newer_kinovea())),
-        metric("kinovea.xlsx", xlsx(&[("Sheet1", &newer_kinovea())])),
+        metric("kinovea.xlsx", xlsx(&[("Sheet1", newer_kinovea().as_str())])),
         metric("kinovea.json", kinovea_json().into()),
     ]
 }

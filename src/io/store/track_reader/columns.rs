@@ -93,6 +93,14 @@ fn points_among(names: &[String], units: &[String], cells: &[String]) -> Vec<Poi
     points
 }
 
+/// Points whose columns are a bare x and y take their names from the row above the header.
+fn name_from_above(points: &mut [Point], title: &[String]) {
+    for point in points.iter_mut().filter(|point| point.name.is_empty()) {
+        let before = &title[..title.len().min(point.y + 1)];
+        point.name = before.iter().map(|cell| cell.trim()).rfind(|cell| !cell.is_empty()).unwrap_or_default().into();
+    }
+}
+
 impl Columns {
     /// If no header is known, the error says what one of `time`, `x` and `y` lacks.
     pub fn find(open: impl Fn() -> Result<Decoded>) -> Result<(Table, Self)> {
@@ -135,19 +143,19 @@ impl Columns {
 
         let title =
             above.last().filter(|title| title.iter().any(|cell| !cell.trim().is_empty() && !cell.starts_with('#')));
+        let filled_cells = |row: &[String]| row.iter().filter(|cell| !cell.trim().is_empty()).count();
         let tool = if above.iter().flatten().any(|cell| cell.contains("Kinovea")) || names[first].ends_with("/0/x") {
             Some(Tool::Kinovea)
         } else if points.iter().any(|point| point.name == "com") {
             points.retain(|point| point.name == "com");
             Some(Tool::Toolbox)
         } else if let Some(title) = title.filter(|_| names[time] == "t") {
-            for point in points.iter_mut().filter(|point| point.name.is_empty()) {
-                let before = &title[..title.len().min(point.y + 1)];
-                point.name =
-                    before.iter().map(|cell| cell.trim()).rfind(|cell| !cell.is_empty()).unwrap_or_default().into();
-            }
+            name_from_above(&mut points, title);
             Some(Tool::Tracker)
         } else {
+            if let Some(title) = title.filter(|title| points.len() > 1 && filled_cells(title) >= points.len()) {
+                name_from_above(&mut points, title);
+            }
             None
         };
         let usual_time = (tool == Some(Tool::Tracker)).then_some(TimeUnit::Seconds);

@@ -194,11 +194,17 @@ impl TrackReader {
         let mut in_order = true;
         let mut is_path = true;
         let mut gap_line = None;
+        let mut last_mover = None;
+        let mut overwritten = 0;
         while let Some(row) = rows.next()? {
             in_order &= row.time_s >= latest_s;
             is_path &= row.mover.is_none_or(|mover| mover.motion.is_nan());
             if gap_line.is_none() && row.time_s - latest_s > MAX_GAP_S {
                 gap_line = Some(rows.cells.table.line());
+            }
+            if let Some(mover) = row.mover {
+                overwritten += usize::from(last_mover == Some((row.time_s, mover.id)));
+                last_mover = Some((row.time_s, mover.id));
             }
             has_a_mover |= row.mover.is_some();
             count += 1;
@@ -212,6 +218,11 @@ impl TrackReader {
             bail!(
                 "line {line}: time jumps by more than the limit of {MAX_GAP_S} seconds; it counts seconds from the first frame"
             );
+        }
+        if overwritten > 0 && !rows.reading.told.is_empty() {
+            rows.reading.told.push(format!(
+                "{overwritten} rows have the time of the row before, and replace it (a column id or track tells movers apart)"
+            ));
         }
         let clamped = rows.outside.map(|(count, line)| {
             format!(

@@ -25,6 +25,8 @@ const LEAST_HEIGHT_PX: f64 = 120.0;
 const LEAST_HEIGHT_OF_STATURE: f64 = 0.3;
 /// A z that changes by less than this, a centimetre if it is in metres, tells nothing of its unit.
 const LEAST_Z_OF_A_ROOM: f64 = 0.01;
+/// Of a path's size in the picture. A smaller depth from a model adds about 1% to a length, and much more to its noise.
+const LEAST_GUESSED_DEPTH: f64 = 0.15;
 /// Nobody is this tall. Some programs write "m" above pixels or millimetres.
 const IMPOSSIBLE_STATURE_M: f64 = 20.0;
 
@@ -154,7 +156,8 @@ impl Reading {
         let moves_in_z_alone = matches!(spread.size(), [0.0, 0.0, along_z] if along_z > 0.0);
         // A z beside shares counts from the middle of the body, so some of it is negative. One that never is counts from a
         // floor or a wall, and the x and y beside it are lengths that happen to be below 1.
-        let has_z_of_a_room = spread.size()[2] > LEAST_Z_OF_A_ROOM
+        let has_z_of_a_room = spread.moves_in_z()
+            && spread.size()[2] > LEAST_Z_OF_A_ROOM
             && spread.high[2] < WILD_SHARE
             && points.iter().all(|point| point.low[2] >= 0.0);
         let is_measured_as_a_room = has_z_of_a_room && size_px.is_none() && self.purpose == Purpose::Measuring;
@@ -241,14 +244,19 @@ fn view_of(facts: &Facts, points: &[Spread], spread: &Spread, unit: LengthUnit, 
         None => matches!(unit, LengthUnit::Metric(..)),
     };
     let flat = View::flat(is_y_upwards);
-    if !spread.has_z() || (facts.up.is_none() && spread.size()[2] == 0.0) {
+    let is_z_unused = facts.up.is_none() && points.iter().all(|point| point.size()[2] == 0.0);
+    if !spread.has_z() || is_z_unused {
         return flat;
     }
+    let [width, height, depth] = spread.size();
+    let as_pictured = |has_depth: bool| View { has_depth: has_depth && spread.moves_in_z(), ..flat };
     match unit {
-        // A larger z is in some other unit, such as a depth camera's millimetres.
-        LengthUnit::Shares => View { has_depth: spread.high[2].max(-spread.low[2]) < WILD_SHARE, ..flat },
-        LengthUnit::PerCent => View { has_depth: true, ..flat },
-        LengthUnit::Pixels if has_picture_size => View { has_depth: true, ..flat },
+        // A z beyond all shares is in some other unit, such as a depth camera's millimetres.
+        LengthUnit::Shares => as_pictured(
+            spread.high[2].max(-spread.low[2]) < WILD_SHARE && depth > LEAST_GUESSED_DEPTH * width.max(height),
+        ),
+        LengthUnit::PerCent => as_pictured(true),
+        LengthUnit::Pixels if has_picture_size => as_pictured(true),
         _ => View::in_space(facts, points, spread, is_y_upwards),
     }
 }

@@ -15,6 +15,8 @@ const STAND_INS: [f64; 7] = [0.0, -1.0, -99.0, -999.0, -9999.0, 9999.0, 99_999.0
 /// Such a place is a gap if it lies beyond this many others, by this share of their extent.
 const ENOUGH_PLACES: usize = 30;
 const BEYOND: f64 = 0.15;
+/// White noise has half the mean square of its steps as its variance. A z with less than this many times that only jitters.
+const LEAST_VARIANCE_OVER_JITTER: f64 = 2.0;
 
 /// Whether a tracker that writes `value` for a lost point could have written this place.
 pub fn is_stand_in([x, y, z]: Place, value: f64) -> bool {
@@ -44,6 +46,7 @@ pub struct Spread {
     sums: Place,
     squares: f64,
     z_squares: f64,
+    z_step_squares: f64,
 }
 
 impl Spread {
@@ -83,7 +86,10 @@ impl Spread {
             self.sums[axis] += value * times as f64;
             *(if axis < 2 { &mut self.squares } else { &mut self.z_squares }) += value * value * times as f64;
         }
-        self.travel += self.last.replace(place).map_or(0.0, |[x, y, _]| (place[0] - x).hypot(place[1] - y));
+        if let Some([x, y, z]) = self.last.replace(place) {
+            self.travel += (place[0] - x).hypot(place[1] - y);
+            self.z_step_squares += Some((place[2] - z).powi(2)).filter(|square| !square.is_nan()).unwrap_or(0.0);
+        }
         self.count += times;
         self.with_z += if place[2].is_nan() { 0 } else { times };
         self.within_one += if place[..2].iter().all(|value| (0.0..=1.0).contains(value)) { times } else { 0 };
@@ -113,7 +119,17 @@ impl Spread {
         if self.size()[2] == 0.0 {
             return flat;
         }
-        flat + z_weight * (self.z_squares - self.sums[2].powi(2) / self.with_z as f64)
+        flat + z_weight * self.z_scatter()
+    }
+
+    fn z_scatter(&self) -> f64 {
+        self.z_squares - self.sums[2].powi(2) / self.with_z.max(1) as f64
+    }
+
+    /// It goes somewhere along z, and does not only jitter there.
+    pub fn moves_in_z(&self) -> bool {
+        let is_smooth = self.z_scatter() > LEAST_VARIANCE_OVER_JITTER * self.z_step_squares / 2.0;
+        self.has_z() && self.size()[2] > 0.0 && (is_smooth || self.with_z < ENOUGH_PLACES)
     }
 
     /// Whether its x and y look like shares of a picture.

@@ -247,6 +247,30 @@ fn an_overshoot_is_measured_as_it_is_and_heard_at_the_edge_with_a_word() {
 }
 
 #[test]
+fn a_z_is_measured_only_if_it_moves_and_has_the_unit_of_x_and_y() {
+    let jitter = |frame: u32, _| 0.1 * f64::from(frame % 2) - 0.3;
+    type Z = fn(u32, f64) -> f64;
+    let cases: [(&str, Z, Option<f64>); 5] = [
+        ("time,x (m),y (m),z (m)", |_, way| way, Some(0.975)),
+        ("time,x,y,z", |_, way| 1.0 + way, Some(0.975)),
+        ("time,x (m),y (m),z (deg)", |_, way| way, None),
+        ("time,x (m),y (m),z (m)", jitter, None),
+        ("time,x,y,z", |_, way| 900.0 + 100.0 * way, None),
+    ];
+    for (header, z, expected) in cases {
+        let text =
+            table(header, |frame, way| format!("{},{},0.5,{}", f64::from(frame) / 25.0, way / 2.0, z(frame, way)));
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text).unwrap();
+        let mut reader = TrackReader::open(file.path(), &Hints::default(), Purpose::Measuring).unwrap();
+        let heights: Vec<f32> =
+            std::iter::from_fn(|| reader.next_frame().unwrap().map(|frame| reader.depths[0] * frame.aspect)).collect();
+        let way = reader.ruler.map(|ruler| rounded(f64::from(heights[39] - heights[0]) * ruler.per_picture_height, 3));
+        assert_eq!((reader.has_depth, way.filter(|&way| way != 0.0)), (expected.is_some(), expected), "{header}");
+    }
+}
+
+#[test]
 fn any_table_gives_places_within_the_picture_or_an_error() {
     let mut random = fastrand::Rng::with_seed(17);
     let headers = [

@@ -42,6 +42,9 @@ impl View {
         let is_plain = facts.up.is_none() && up.axis == 1;
         let to_beat = if is_plain { MAINLY_Z_RATIO * size[0].max(size[1]) } else { size[first] };
         let axes = if size[second] > to_beat { [second, up.axis, first] } else { [first, up.axis, second] };
+        if is_plain && !chosen.moves_in_z() {
+            return Self::flat(up.is_positive);
+        }
         Self { axes, is_upwards: up.is_positive, has_depth: true }
     }
 

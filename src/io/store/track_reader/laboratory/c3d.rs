@@ -99,7 +99,7 @@ pub fn read(path: &Path) -> Result<Capture> {
     let mut bytes = vec![0; frame_bytes];
     for frame in 0..frames {
         file.read_exact(&mut bytes)?;
-        let is_in_last_block = (frames - frame) * frame_bytes < BLOCK_BYTES;
+        let is_in_last_block = (frames - frame) * frame_bytes <= BLOCK_BYTES;
         if stated_frames.is_none() && is_in_last_block && bytes.iter().all(|&byte| byte == 0) {
             break;
         }

@@ -1,6 +1,6 @@
 //! The CSV of OptiTrack Motive: a line of settings, then rows that give each column's type, name and quantity.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::capture::Capture;
 use super::lines::{Lines, cell, name_above, triples};
@@ -15,8 +15,8 @@ fn is_settings(row: &[String]) -> bool {
 }
 
 pub fn is_one(head: &[Vec<String>]) -> bool {
-    head.iter()
-        .any(|row| is_settings(row) && row.iter().any(|key| key.ends_with("Frame Rate") || key == "Length Units"))
+    let is_its_own = |cell: &String| ["Length Units", "Export Frame Rate", "Position"].contains(&cell.as_str());
+    head.iter().any(|row| is_settings(row)) && head.iter().flatten().any(is_its_own)
 }
 
 pub fn read(mut lines: Lines) -> Result<Capture> {
@@ -32,7 +32,7 @@ pub fn read(mut lines: Lines) -> Result<Capture> {
         labels.push(lines.cells());
     }
     let [types, names, .., header] = &labels[..] else {
-        anyhow::bail!("it is an export of Motive with no rows of types and names above its header");
+        bail!("it is an export of Motive with no rows of types and names above its header");
     };
     let names = labels.iter().find(|row| row.iter().take(2).any(|title| title == "Name")).unwrap_or(names);
     let quantities = &labels[labels.len() - 2];

@@ -8,7 +8,8 @@ use crate::base::text::{self, table::is_gap};
 use crate::io::store::track_reader::facts::{Tool, Up};
 
 pub fn is_one(head: &[Vec<String>]) -> bool {
-    ["NO_OF_FRAMES", "FREQUENCY"].iter().all(|key| head.iter().any(|row| begins_with(row, key)))
+    let has = |key: &str| head.iter().any(|row| begins_with(row, key));
+    has("FREQUENCY") && (has("NO_OF_FRAMES") || has("MARKER_NAMES"))
 }
 
 /// What stands above the frames.

@@ -84,7 +84,9 @@ impl Sheets {
                 let range = range.unwrap_or_default();
                 csv.resize(range.start().map_or(0, |(row, _)| (row as usize).min(excel_xml::MAX_ROWS)), b'\n');
                 for row in range.rows() {
-                    add_row(&mut csv, row.iter().map(text_of))?;
+                    // One stray cell can make every row very wide. An empty row keeps two cells, and so is still a frame.
+                    let width = row.iter().rposition(|cell| *cell != Data::Empty).map_or(2, |last| last + 1);
+                    add_row(&mut csv, row.iter().take(width).map(text_of))?;
                 }
             }
         }
