@@ -4,16 +4,15 @@ use std::ops::Range;
 
 use crate::harness::{FAILS, Folder, PROGRAM, Row, corpus, models_folder, number};
 use crate::measure::{Signal, cents, hz_of, median};
+use crate::waiting::WAITING;
 
-/// Runs `script` in the guest, in the folder. `until_logged TEXT` waits for a line in the file `log`.
+/// Runs `script` in the guest, in the folder. It has the functions of [`WAITING`].
 /// `$K $RECORD FILE` has a low sample rate, because at 48 kHz the emulated processor can fall behind the clock.
 fn in_guest(folder: &Folder, options: &str, script: &str) -> String {
-    let prelude =
-        "until_logged() { until [ \"$(grep -cs \"$1\" log)\" -ge \"${2:-1}\" ] 2>/dev/null; do sleep 0.2; done; }";
     let record = "RECORD='--no-window --set output.rate=16000 --record'";
     folder.write(
         "guest",
-        format!("K='{PROGRAM}'\n{record}\nexport ALSA_CONFIG_PATH=/dev/null\n{FAILS}\n{prelude}\n{script}"),
+        format!("K='{PROGRAM}'\n{record}\nexport ALSA_CONFIG_PATH=/dev/null\n{FAILS}\n{WAITING}\n{script}"),
     );
     folder.run(&format!("\"$RIGS/with-camera\" --scratch . {options} -- bash -e guest")).0
 }
@@ -84,9 +83,9 @@ fn assert_plays_their_notes(sound: &Signal, rows: &[Row]) {
 #[ignore = "needs QEMU and the corpus"]
 fn a_frozen_camera_falls_silent_comes_back_and_does_not_hold_up_quitting() {
     let folder = Folder::new();
-    let script = "$K $RECORD s.wav 2>log & until_logged recording; sleep 3
-        kill -STOP $CAMERA_FEED_PID; until_logged 'has stopped'; kill -CONT $CAMERA_FEED_PID; until_logged watching; sleep 3
-        kill -STOP $CAMERA_FEED_PID; until_logged 'has stopped' 2; kill -TERM $!; wait $!";
+    let script = "$K $RECORD s.wav 2>log & recorded s 3
+        kill -STOP $CAMERA_FEED_PID; told 'has stopped'; kill -CONT $CAMERA_FEED_PID; told watching; recorded_more s 3
+        kill -STOP $CAMERA_FEED_PID; told 'has stopped' 2; kill -TERM $!; wait $!";
     in_guest(&folder, &signing("yuyv"), script);
     guests_recording(&folder, "s");
     let mut sounding: Vec<bool> =
@@ -103,10 +102,10 @@ fn a_camera_is_taken_up_when_it_appears_and_again_when_it_returns_as_another_dev
     // would otherwise take it up again before the driver could be unloaded.
     let script = "plug() { /run/rig/busybox insmod /run/rig/vivid.ko node_types=1 num_inputs=1 input_types=0 vid_cap_nr=$1; }
         unplug() { until /run/rig/busybox rmmod vivid 2>/dev/null; do sleep 0.2; done; }
-        unplug; $K $RECORD s.wav --set camera.lock_exposure=true 2>log & until_logged 'this is the demo'
-        plug 0; until_logged watching; until_logged 'exposure cannot be locked'; fails $K --source camera --no-window --duration 1 2>busy
-        exec 9</dev/video0; v4l2-ctl -c disconnect=1 || :; until_logged 'has stopped'
-        kill -STOP $!; exec 9<&-; unplug; kill -CONT $!; plug 3; until_logged watching 2; sleep 1; kill -INT $!; wait $!";
+        unplug; $K $RECORD s.wav --set camera.lock_exposure=true 2>log & told 'this is the demo'
+        plug 0; told watching; told 'exposure cannot be locked'; fails $K --source camera --no-window --duration 1 2>busy
+        exec 9</dev/video0; v4l2-ctl -c disconnect=1 || :; told 'has stopped'
+        kill -STOP $!; exec 9<&-; unplug; kill -CONT $!; plug 3; told watching 2; recorded_more s 1; kill -INT $!; wait $!";
     in_guest(&folder, "", script);
     guests_recording(&folder, "s");
     assert!(folder.text("busy").contains("another program is using it"), "{}", folder.text("busy"));

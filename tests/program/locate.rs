@@ -2,6 +2,7 @@
 
 use crate::harness::{Folder, corpus, number, project};
 use crate::measure::median;
+use crate::waiting::WAITING;
 
 /// Noise that reaches each channel so many samples late, at each time. It is silent where there is no delay.
 fn noise(folder: &Folder, name: &str, channels: u16, seconds: f64, delay: impl Fn(u16, f64) -> Option<u64>) {
@@ -114,10 +115,10 @@ fn live_microphones_drive_the_voices_and_the_recording() {
     folder.write(
         "inside",
         format!(
-            "pactl load-module module-null-sink sink_name=headphones norewinds=1 >/dev/null
+            "{WAITING} pactl load-module module-null-sink sink_name=headphones norewinds=1 >/dev/null
         $K --source microphones --array circle --no-window --duration 1 2>refusal && exit 1
         $K --source microphones --array '{array}' --output headphones --no-window --duration 6 --record s.wav 2>log &
-        until grep -q 'recording to' log; do sleep 0.1; done; sleep 1
+        recorded s 1
         paplay --channel-map=front-left,front-right,rear-left,rear-right room.wav; wait $!"
         ),
     );

@@ -6,6 +6,8 @@ mod bad_input;
 mod bodies;
 mod cameras;
 mod corpus;
+#[cfg(feature = "window")]
+mod desktop;
 mod harness;
 mod laboratory;
 mod listening;
@@ -29,15 +31,20 @@ mod render;
 mod report;
 mod rooms;
 mod samples;
+#[cfg(feature = "window")]
+mod screen_reader;
 mod songs;
 mod spatial;
 mod speakers;
 mod structure;
 mod takes;
+mod waiting;
 #[cfg(feature = "window")]
 mod window;
 #[cfg(feature = "window")]
 mod window_listening;
+#[cfg(feature = "window")]
+mod window_people;
 #[cfg(feature = "window")]
 mod window_worlds;
 mod worlds;

@@ -6,6 +6,7 @@ use image::{GrayImage, Luma, Rgb, RgbImage, Rgba, RgbaImage};
 
 use crate::harness::{Folder, corpus};
 use crate::measure::{Signal, cents, db, hz_of};
+use crate::waiting::WAITING;
 
 const SCAN_S: f64 = 1.05;
 /// The limiter's.
@@ -239,9 +240,9 @@ fn a_still_picture_is_scanned_live_for_as_long_as_is_asked_and_its_recording_hol
 fn in_a_terminal_each_key_is_told_by_one_line_and_by_pips_that_are_not_recorded() {
     let folder = Folder::new();
     scan_of(&folder, "", |_, _| 0);
-    let keys = "until grep -qs 'H for the keys' typed; do sleep 0.1; done; sleep 1; for key in z s o i q; do printf $key; sleep 1; done";
+    let keys = "until grep -qs 'H for the keys' typed; do sleep 0.1; done; recorded r 1; for key in z s o i; do printf $key; recorded_more r 1; done; printf q";
     let session = "\"$K\" --source p.png --preset scan --no-window --record r.wav";
-    folder.write("session", format!("({keys}) | script -qfec '{session}' typed"));
+    folder.write("session", format!("{WAITING} ({keys}) | script -qfec '{session}' typed"));
     folder.run("\"$RIGS/with-speakers\" heard.wav -- bash session");
     let typed = folder.text("typed");
     for line in ["kinetone: zoom 2\r", "kinetone: speed 2\r", "kinetone: mono on\r", "zoom 2, contrast 1, speed 2"] {

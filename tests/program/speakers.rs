@@ -2,6 +2,7 @@
 
 use crate::harness::Folder;
 use crate::measure::db;
+use crate::waiting::WAITING;
 
 const SPEAKERS: &str = "\"$RIGS/with-speakers\"";
 
@@ -47,7 +48,7 @@ fn a_server_that_dies_or_hangs_leaves_the_recording_whole_and_in_time() {
     for signal in ["KILL", "STOP"] {
         let folder = Folder::new();
         let script = format!(
-            "(sleep 2; kill -{signal} $SPEAKERS_SERVER_PID) & $K --source demo --no-window --duration 6 --record s.wav 2>log; kill -CONT $SPEAKERS_SERVER_PID || :"
+            "{WAITING} (recorded s 2; kill -{signal} $SPEAKERS_SERVER_PID) & $K --source demo --no-window --duration 6 --record s.wav 2>log; kill -CONT $SPEAKERS_SERVER_PID || :"
         );
         folder.write("inside", script);
         folder.run(&format!("{SPEAKERS} --timeout 60 heard.wav -- bash -e inside"));
@@ -64,25 +65,28 @@ fn a_server_that_dies_or_hangs_leaves_the_recording_whole_and_in_time() {
 fn a_device_that_comes_late_or_comes_back_is_taken_up() {
     let folder = Folder::new();
     // The program's socket is a link, which is pointed at one server and then at the next.
-    folder.write("serve", "ln -sf \"${PULSE_SERVER#unix:}\" socket; until [ $(grep -c 'playing on' log) -ge $1 ]; do sleep 0.1; done; sleep 1");
+    folder.write(
+        "serve",
+        format!("{WAITING} ln -sf \"${{PULSE_SERVER#unix:}}\" socket; told 'playing on' $1; recorded_more s 2"),
+    );
     folder.run(&format!(
-        "head -c 256 /dev/zero >cookie; PULSE_COOKIE=cookie PULSE_SERVER=unix:$PWD/socket $K --source demo --no-window --record s.wav 2>log & trap 'kill $!; wait' EXIT; sleep 1
+        "{WAITING} head -c 256 /dev/zero >cookie; PULSE_COOKIE=cookie PULSE_SERVER=unix:$PWD/socket $K --source demo --no-window --record s.wav 2>log & trap 'kill $!; wait' EXIT; told 'without sound'
         for turn in 1 2; do {SPEAKERS} --timeout 60 heard$turn.wav -- bash serve $turn; done"
     ));
     folder.whole_recording("s", 0.3);
     assert!(["heard1.wav", "heard2.wav"].iter().all(|name| folder.wav(name)[0].peak() > 0.05));
 }
 
-/// Runs a script beside a sound server. It can `plug NAME [OPTIONS]` a device in, `unplug NAME`, wait until the file
-/// `log` has `told WORDS [TIMES]`, and keep what a device plays in NAME.wav with `hear NAME`.
+/// Runs a script beside a sound server. It can `plug NAME [OPTIONS]` a device in, `unplug NAME`, wait until a
+/// program is `playing`, and keep what a device plays in NAME.wav with `hear NAME`.
 fn with_devices(folder: &Folder, script: &str) {
     const TOOLS: &str = "
         plug() { pactl load-module module-null-sink sink_name=$1 sink_properties=device.description=$1 ${2-} >$1.module; }
         unplug() { pactl unload-module $(cat $1.module); }
-        told() { until [ $(grep -c \"$1\" log) -ge ${2-1} ]; do sleep 0.1; done; }
+        playing() { until pactl list short sink-inputs | grep -q .; do sleep 0.1; done; }
         hear() { timeout 3 parec -d $1.monitor --raw --format=float32le --rate=48000 --latency-msec=20 | sox -t f32 -r 48000 -c 2 - $1.wav; }
         trap 'kill $(jobs -p) 2>/dev/null || :; wait; cat log >&2' EXIT; : >log";
-    folder.write("inside", format!("{TOOLS}\n{script}"));
+    folder.write("inside", format!("{WAITING}{TOOLS}\n{script}"));
     folder.run(&format!("{SPEAKERS} --timeout 120 heard.wav -- bash -eu inside"));
 }
 
@@ -90,6 +94,7 @@ fn with_devices(folder: &Folder, script: &str) {
 #[ignore = "needs PulseAudio"]
 fn waiting_for_an_absent_device_holds_no_connection_to_the_server() {
     let folder = Folder::new();
+    // The ten seconds are the trial: each try for a device in them could leave a connection behind.
     with_devices(
         &folder,
         "$K --no-window --output absent --source microphones:absent --array pair:0.2 2>log &
@@ -107,8 +112,8 @@ fn a_chosen_device_that_is_unplugged_is_waited_for_and_nothing_comes_from_the_lo
     let folder = Folder::new();
     with_devices(
         &folder,
-        "plug phones; $K --no-window --source demo --output phones 2>log & sleep 2
-        unplug phones; told 'phones has stopped'; sleep 1; plug phones; told 'playing on phones'; hear phones",
+        "plug phones; $K --no-window --source demo --output phones --record s.wav 2>log & playing; recorded s 1
+        unplug phones; told 'phones has stopped'; recorded_more s 2; plug phones; told 'playing on phones'; hear phones",
     );
     assert!(folder.wav("phones.wav")[0].peak() > 0.02 && folder.wav("heard.wav")[0].peak() == 0.0);
 }
@@ -120,7 +125,7 @@ fn after_a_mono_headset_headphones_get_both_ears_and_all_frequencies() {
     with_devices(
         &folder,
         "plug headset 'rate=16000 channels=1'; pactl set-default-sink headset
-        $K --no-window --source demo --preset scan --set picture.high_hz=14000 --record s.wav 2>log & told recording; sleep 1
+        $K --no-window --source demo --preset scan --set picture.high_hz=14000 --record s.wav 2>log & playing; recorded s 1
         plug phones rate=48000; pactl set-default-sink phones; told 'playing on phones'; hear phones",
     );
     let sound = folder.wav("phones.wav");

@@ -2,7 +2,7 @@
 
 use egui::{Color32, Key, Painter, Pos2, Rect, Response, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
 
-use super::theme;
+use super::{stage, theme};
 use crate::base::units::rounded;
 use crate::settings::{Area, MAX_IGNORED_AREAS, MAX_PADS, Pad, PadSound, Settings, Tracking};
 
@@ -35,7 +35,7 @@ impl Sketch {
     /// A button that begins such a sketch, or cancels it.
     pub fn button(ui: &mut Ui, label: &str, purpose: Purpose, sketch: &mut Option<Self>) {
         let active = sketch.as_ref().is_some_and(|sketch| sketch.purpose == purpose);
-        if super::widgets::button(ui, egui::Button::new(label).selected(active)) {
+        if super::widgets::toggle(ui, egui::Button::new(label), active) {
             *sketch = if active { None } else { Some(Self::new(purpose)) };
         }
     }
@@ -106,6 +106,9 @@ impl Sketch {
             Stroke::new(2.0, theme::ACCENT),
             StrokeKind::Inside,
         );
+        let [left, top, right, bottom] = [left, top, right, bottom].map(|edge| (100.0 * edge).round());
+        let words = format!("The area, {left} to {right} % across and {top} to {bottom} % down");
+        stage::announce(ui, &words, &words);
         let finished = picture.drag_stopped() || (enter && self.frames > 2);
         match self.purpose {
             _ if !finished => {}

@@ -4,7 +4,7 @@ use egui::{Button, Color32, RichText, Sense, Ui, vec2};
 
 use super::areas::{Purpose, Sketch};
 use super::picture;
-use super::widgets::button;
+use super::widgets::toggle;
 use crate::base::body::Part;
 use crate::sensing::models;
 use crate::settings::{Follow, PictureMode, Settings, Tracking};
@@ -104,7 +104,7 @@ fn row_of(
     ui.spacing_mut().item_spacing.x = GAP;
     ui.spacing_mut().button_padding.x = PADDING;
     for &(label, followed) in row {
-        if button(ui, Button::new(RichText::new(label).size(TEXT_SIZE)).selected(current == Some(followed))) {
+        if toggle(ui, Button::new(RichText::new(label).size(TEXT_SIZE)), current == Some(followed)) {
             clicked = true;
             followed.choose(tracking);
             if picking {

@@ -9,7 +9,7 @@ use super::pages::Pages;
 use super::recordings::RecordingsPage;
 use super::rehab::RehabPage;
 use super::set_up::SetUpPage;
-use super::widgets::{Form, section};
+use super::widgets::{Form, mark_as_toggle, section};
 use super::{following, picture, theme, worlds};
 use crate::base::units::clock_text;
 use crate::sensing::models;
@@ -100,9 +100,9 @@ impl Panel {
             ui.spacing_mut().item_spacing.x = TAB_GAP;
             ui.spacing_mut().button_padding.x = TAB_GAP;
             for (tab, title, width) in Tab::ALL {
-                if ui.add_sized([width, 25.0], Button::selectable(self.tab() == tab, title)).clicked()
-                    && self.tab() != tab
-                {
+                let response = ui.add_sized([width, 25.0], Button::selectable(self.tab() == tab, title));
+                mark_as_toggle(&response, self.tab() == tab);
+                if response.clicked() && self.tab() != tab {
                     self.show(tab, controls);
                 }
             }

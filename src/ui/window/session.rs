@@ -190,6 +190,7 @@ impl SessionScreen<'_> {
         let space = if self.full_screen { space } else { space.with_max_y(space.bottom() - METER_HEIGHT) };
         let rect = PictureStage::camera_rect(space, status);
         let picture = ui.interact(rect, ui.id().with("picture"), Sense::CLICK | Sense::DRAG);
+        picture.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Image, true, "The picture"));
         stage::draw_pictures(ui.painter(), rect, &self.controls.shared, status, surface);
         if let Some(guidance) = &status.guidance {
             targets::draw(ui.painter(), rect, guidance);

@@ -148,6 +148,12 @@ impl EventHandler<'_> {
             }
             egui::CentralPanel::default().frame(egui::Frame::NONE).show(context, |ui| self.screen.draw(ui, surface));
         });
+        // AccessKit tells AT-SPI that a disabled button is enabled. With no actions, it is at least not offered.
+        for (_, node) in output.platform_output.accesskit_update.iter_mut().flat_map(|update| &mut update.nodes) {
+            if node.is_disabled() {
+                node.clear_actions();
+            }
+        }
         input.handle_platform_output(window, std::mem::take(&mut output.platform_output));
         if let Some(viewport) = output.viewport_output.get(&egui::ViewportId::ROOT) {
             self.next_redraw = Instant::now() + viewport.repaint_delay.clamp(Duration::from_millis(12), IDLE_REDRAW);

@@ -39,8 +39,33 @@ pub fn row(ui: &mut Ui, label: &str, help: &str, control: impl FnOnce(&mut Ui) -
             },
         );
         ui.spacing_mut().slider_width = ui.available_width() - VALUE_WIDTH - ui.spacing().item_spacing.x;
-        follow_focus(&control(ui).labelled_by(name.inner.on_hover_text(help).id));
+        let response = control(ui).labelled_by(name.inner.on_hover_text(help).id);
+        // A slider or a tick box with no text has an empty name, which would hide the label's.
+        ui.ctx().accesskit_node_builder(response.id, |node| {
+            if node.label() == Some("") {
+                node.clear_label();
+            }
+        });
+        follow_focus(&response);
     });
+}
+
+/// For a screen reader, where the control's own text is missing or says too little.
+pub fn name(response: &Response, name: &str) {
+    response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name));
+}
+
+/// Tells a screen reader whether a button is pressed in.
+pub fn mark_as_toggle(response: &Response, is_on: bool) {
+    response.ctx.accesskit_node_builder(response.id, |node| node.set_toggled(is_on.into()));
+}
+
+/// A button that stays pressed in while `is_on`. Returns whether it was clicked.
+pub fn toggle(ui: &mut Ui, button: Button, is_on: bool) -> bool {
+    let response = ui.add(button.selected(is_on));
+    mark_as_toggle(&response, is_on);
+    follow_focus(&response);
+    response.clicked()
 }
 
 /// Tabbing to a control brings it into view.
@@ -208,6 +233,7 @@ fn slider(ui: &mut Ui, setting: &Setting, number: &mut f64, min: f64, max: f64) 
         });
     }
     let typed = ui.add_sized(vec2(VALUE_WIDTH, ui.spacing().interact_size.y), field).on_hover_text(setting.label);
+    name(&typed, &format!("{}, as a number", setting.label));
     if whole {
         *number = number.round();
     }
@@ -222,8 +248,13 @@ fn stepper(ui: &mut Ui, setting: &Setting, number: &mut Option<f64>, min: f64, m
     let is_auto = number.is_none();
     let mut shown = number.unwrap_or(usual);
     ui.spacing_mut().item_spacing.x = 4.0;
-    let step_button = |ui: &mut Ui, sign| button(ui, Button::new(sign).min_size(vec2(STEP_BUTTON_WIDTH, 0.0)));
-    let less = step_button(ui, "\u{2212}");
+    let step_button = |ui: &mut Ui, sign, word| {
+        let response = ui.add(Button::new(sign).min_size(vec2(STEP_BUTTON_WIDTH, 0.0)));
+        name(&response, &format!("{}: {word}", setting.label));
+        follow_focus(&response);
+        response.clicked()
+    };
+    let less = step_button(ui, "\u{2212}", "less");
     let field = DragValue::new(&mut shown)
         .range(min..=max)
         .speed(step)
@@ -231,12 +262,12 @@ fn stepper(ui: &mut Ui, setting: &Setting, number: &mut Option<f64>, min: f64, m
         .custom_formatter(|number, _| if is_auto { "usual".into() } else { format!("{number:.decimals$}") })
         .custom_parser(crate::base::text::number);
     let response = ui.add_sized(vec2(VALUE_WIDTH, ui.spacing().interact_size.y), field);
-    let more = step_button(ui, "+");
+    let more = step_button(ui, "+", "more");
     if less || more || response.changed() {
         let steps = f64::from(i8::from(more) - i8::from(less));
         *number = Some(rounded((shown + steps * step).clamp(min, max), decimals as _));
     }
-    if button(ui, Button::new("Auto").selected(is_auto)) {
+    if toggle(ui, Button::new("Auto"), is_auto) {
         *number = is_auto.then_some(usual);
     }
     response

@@ -1,0 +1,1 @@
+//! Choosing who is followed, in the window.
