@@ -13,6 +13,7 @@ mod posture_watch;
 mod runner;
 mod score;
 mod sounds;
+mod spike_filter;
 
 pub use event::{Event, EventKind};
 pub use exercise::Exercise;

@@ -8,6 +8,7 @@ use crate::rehab::event::EventKind;
 use crate::rehab::exercise::{Exercise, Spot};
 use crate::rehab::guidance::HandState;
 use crate::rehab::sounds;
+use crate::rehab::spike_filter::SpikeFilter;
 
 /// Lengths are in shoulder widths. A raise is at least this high, and ends when this share of it has been lowered again.
 const LEAST_RISE: f32 = 0.3;
@@ -37,6 +38,11 @@ pub struct BothHands {
     /// The hands' last places, with x outwards and y upwards, and when that was.
     last: Option<([[f32; 2]; 2], f64)>,
     velocities: [[f32; 2]; 2],
+    spikes: [SpikeFilter; 2],
+    /// Each hand's height as it was last believed, in picture heights.
+    heights: [Option<f32>; 2],
+    /// The first width of the shoulders, in which the filters measure.
+    unit: Option<f32>,
     raise: Option<Raise>,
 }
 
@@ -111,9 +117,14 @@ impl BothHands {
         turn.guidance.gauge = Some(("Alike", if leader.amplitude > 0.0 { likeness } else { 0.0 }));
 
         let mut rise: f32 = 0.0;
-        for (lowest, [_, height]) in raise.lowest.iter_mut().zip(places) {
-            *lowest = lowest.min(height);
-            rise = rise.max((height - *lowest) / shoulders);
+        let unit = *self.unit.get_or_insert(shoulders);
+        for (side, [_, height]) in places.into_iter().enumerate() {
+            let believed = self.spikes[side].pass(turn.now_s(), Some(height / unit));
+            for height in believed.into_iter().filter_map(|(_, height)| Some(height? * unit)) {
+                raise.lowest[side] = raise.lowest[side].min(height);
+                self.heights[side] = Some(height);
+            }
+            rise = rise.max(self.heights[side].map_or(0.0, |height| (height - raise.lowest[side]) / shoulders));
         }
         raise.highest_rise = raise.highest_rise.max(rise);
         raise.highest_rise >= LEAST_RISE && rise < (1.0 - LOWERED_SHARE) * raise.highest_rise
