@@ -2,6 +2,7 @@
 //! core, it knows no clock or device.
 
 mod activities;
+mod attendance;
 mod event;
 pub mod exercise;
 mod fit;
@@ -15,6 +16,7 @@ mod score;
 mod sounds;
 mod spike_filter;
 
+pub use attendance::Attendance;
 pub use event::{Event, EventKind};
 pub use exercise::Exercise;
 pub use guidance::Guidance;
