@@ -10,6 +10,7 @@ mod guidance;
 mod hand;
 mod layout;
 mod part_choice;
+mod patient_question;
 mod posture_watch;
 mod runner;
 mod score;
@@ -22,7 +23,8 @@ pub use exercise::Exercise;
 pub use guidance::Guidance;
 #[cfg(any(test, feature = "window"))]
 pub use guidance::HandState;
-pub use part_choice::PartChoice;
+pub use part_choice::{PartChoice, keep_to_the_chosen};
+pub use patient_question::{PatientQuestion, Readiness};
 pub use posture_watch::{Compensation, PostureWatch};
 pub use runner::{ExerciseOutput, ExerciseRunner};
 pub use score::Score;

@@ -87,6 +87,11 @@ impl ExerciseRunner {
         self.fit.is_none() && self.run.is_none()
     }
 
+    /// A fit is being made, or the countdown is over.
+    pub fn is_measuring(&self) -> bool {
+        self.fit.is_some() || self.run.as_ref().is_some_and(|run| run.has_started)
+    }
+
     pub fn wants_both_hands(&self) -> bool {
         self.run.as_ref().is_some_and(|run| run.exercise.kind == Kind::Both)
     }

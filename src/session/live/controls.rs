@@ -156,6 +156,12 @@ impl Controls {
         self.send(Command::StopExercise);
     }
 
+    /// The person at this place in the picture. With none, the choice is left to `tracking.choose` again.
+    #[cfg(feature = "window")]
+    pub fn choose_person(&self, place: Option<[f32; 2]>) {
+        self.send(Command::ChoosePerson(place));
+    }
+
     /// A recording as it was heard, or its movements in this world.
     #[cfg(feature = "window")]
     pub fn play(&self, recording: &std::path::Path, world: Option<crate::settings::World>) {

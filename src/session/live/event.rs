@@ -53,6 +53,8 @@ pub enum Command {
     Fit,
     Exercise(Exercise),
     StopExercise,
+    /// The person at this place in the picture, or with none, whoever `tracking.choose` says.
+    ChoosePerson(Option<[f32; 2]>),
     Mute,
     ToggleMute,
     ToggleRecording,

@@ -9,6 +9,7 @@ use arc_swap::{ArcSwap, ArcSwapOption};
 use image::RgbaImage;
 
 use crate::base::mover::Movers;
+use crate::session::view::people::PeopleView;
 use crate::session::view::picture::PictureView;
 use crate::session::view::skeleton::Segment;
 use crate::session::view::{Marker, WorldView};
@@ -41,6 +42,8 @@ pub struct Status {
     /// The range that the last fit has found, and when.
     pub fitted: Option<(crate::settings::Area, Instant)>,
     pub guidance: Option<crate::rehab::Guidance>,
+    /// Why a fit or an exercise that has been asked for has not begun. There is an empty `guidance` meanwhile.
+    pub waiting: Option<crate::rehab::Readiness>,
     /// How the last exercise of the person in `patch` ended, and when.
     pub last_score: Option<(crate::rehab::Score, Instant)>,
     /// Why the posture's warning sounds, if it does.
@@ -54,6 +57,7 @@ pub struct Status {
     pub playing: Option<(PathBuf, f64)>,
     pub world: WorldView,
     pub picture: PictureView,
+    pub people: PeopleView,
     pub markers: Vec<Marker>,
     pub skeleton: Vec<Segment>,
     pub aspect: f32,
@@ -78,6 +82,7 @@ impl Status {
             refusals: 0,
             fitted: None,
             guidance: None,
+            waiting: None,
             last_score: None,
             compensation: None,
             last_exercise: None,
@@ -85,6 +90,7 @@ impl Status {
             playing: None,
             world: WorldView::default(),
             picture: PictureView::default(),
+            people: PeopleView::default(),
             markers: Vec::new(),
             skeleton: Vec::new(),
             aspect: Movers::USUAL_ASPECT,

@@ -1,9 +1,9 @@
 //! Joins the movers of sources that stand side by side into one wide field.
 
-use crate::base::body::{BodyPart, Pose};
+use crate::base::body::{BodyPart, Chosen, Company, Pose, Somebody};
 use crate::base::mover::{Mover, Movers};
 use crate::sensing::vision::Strongest;
-use crate::settings::{Area, Tracking};
+use crate::settings::{Area, Choose, Tracking};
 
 /// A mover that appears within this many picture heights of one that is leaving the next source is the same mover...
 const SEAM_REACH: f32 = 0.3;
@@ -51,6 +51,14 @@ impl SourceStitcher {
         [left, left + self.latest[source].aspect].map(|edge| edge / self.aspect())
     }
 
+    /// The source that has this place of the field, and the place in its own picture.
+    pub fn source_at(&self, [x, y]: [f32; 2]) -> (usize, [f32; 2]) {
+        let last = self.latest.len() - 1;
+        let source = (0..last).find(|&source| x <= self.span(source)[1]).unwrap_or(last);
+        let [left, right] = self.span(source);
+        (source, [(x - left) / (right - left), y])
+    }
+
     /// The settings as one source sees them: areas are drawn on the whole field.
     pub fn tracking_for(&self, source: usize, tracking: &Tracking) -> Tracking {
         let [left, right] = self.span(source);
@@ -59,7 +67,12 @@ impl SourceStitcher {
             right: (area.right - left) / (right - left),
             ..*area
         };
+        let choose = match tracking.choose {
+            Choose::At([x, y]) => Choose::At([(x - left) / (right - left), y]),
+            other => other,
+        };
         Tracking {
+            choose,
             region: own(&tracking.region),
             ignore: tracking.ignore.iter().map(own).collect(),
             ..tracking.clone()
@@ -103,7 +116,7 @@ impl SourceStitcher {
             aspect: self.aspect(),
             list: list.into_iter().map(Mover::tidied).collect(),
             poses: self.poses(),
-            company: None,
+            company: self.company(),
             glance: self.latest[0].glance.clone(),
         };
         self.strongest.keep(&mut joined, voices);
@@ -129,6 +142,30 @@ impl SourceStitcher {
             }
         }
         poses
+    }
+
+    /// Everybody whom any source sees, in their places in the field.
+    fn company(&self) -> Option<Company> {
+        let mut joined = None;
+        for (source, movers) in self.latest.iter().enumerate() {
+            let Some(own) = &movers.company else { continue };
+            let company: &mut Company = joined.get_or_insert_default();
+            let [left_edge, right_edge] = self.span(source);
+            let across = |x: f32| left_edge + x * (right_edge - left_edge);
+            for somebody in &own.people {
+                let [left, top, right, bottom] = somebody.bounds;
+                company.people.push(Somebody {
+                    bounds: [across(left), top, across(right), bottom],
+                    head: [across(somebody.head[0]), somebody.head[1]],
+                    person: somebody.person.map(|own_number| self.person(source, own_number)),
+                    ..*somebody
+                });
+            }
+            let firmest = [Chosen::Seen, Chosen::Hidden, Chosen::Awaited];
+            company.chosen =
+                firmest.into_iter().find(|state| [company.chosen, own.chosen].contains(state)).unwrap_or_default();
+        }
+        joined
     }
 
     /// `mover` has its place in the field, and its source's own id.
@@ -207,6 +244,22 @@ mod tests {
             field.with(0, Movers::of(0.0, &[Mover::part(Part::LeftHand, 0.96, 0.5)]), 4);
             assert_eq!(field.with(1, Movers::of(0.01, &[arriving]), 4).list.len(), movers, "{arriving:?}");
         }
+    }
+
+    #[test]
+    fn a_choice_in_one_source_is_the_fields_and_a_place_in_the_field_is_found_in_its_source() {
+        let seen = |is_chosen, chosen| {
+            let somebody = Somebody { bounds: [0.25, 0.0, 0.75, 1.0], head: [0.5, 0.25], person: Some(1), is_chosen };
+            Movers { company: Some(Company { people: vec![somebody], chosen }), ..Movers::none(0.0) }
+        };
+        let mut field = SourceStitcher::new(2);
+        field.with(0, seen(false, Chosen::Nobody), 4);
+        let company = field.with(1, seen(true, Chosen::Seen), 4).company.unwrap();
+        let chosen = company.people[1];
+        assert_eq!((company.chosen, company.others(), chosen.person), (Chosen::Seen, 1, Some(2)));
+        assert_eq!((chosen.bounds, field.source_at(chosen.head)), ([0.625, 0.0, 0.875, 1.0], (1, [0.5, 0.25])));
+        let tracking = Tracking { choose: Choose::At(chosen.head), ..Tracking::default() };
+        assert_eq!(field.tracking_for(1, &tracking).choose, Choose::At([0.5, 0.25]));
     }
 
     #[test]

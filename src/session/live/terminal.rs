@@ -57,6 +57,9 @@ fn line(status: &Status) -> String {
     if status.muted {
         parts.push("MUTED".into());
     }
+    if status.people.hidden().is_some() {
+        parts.push("CHOSEN PERSON LOST".into());
+    }
     if let Some((_, seconds)) = status.recording {
         parts.push(format!("REC {}", clock_text(seconds)));
     }

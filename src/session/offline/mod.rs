@@ -22,11 +22,13 @@ pub use timeline::Timeline;
 pub use writers::Outputs;
 
 use super::pipeline::Pipeline;
+use super::view::people::how_to_be_chosen;
 use crate::base::console::say;
 use crate::base::interrupt;
 use crate::base::progress::Progress;
 use crate::base::stats::Stats;
 use crate::io::store::no_poses_message;
+use crate::rehab::Attendance;
 use crate::settings::PictureMode;
 use crate::sound::engine::Patch;
 use pose_file::PoseFile;
@@ -54,12 +56,16 @@ pub fn run(
     outputs: &Outputs,
     stats: &Stats,
 ) -> Result<Summary> {
-    let mut writers = Writers::create(outputs, patch, input.frames_per_s(), timeline.has_exercise())?;
+    let has_exercise = timeline.has_exercise();
+    let mut writers = Writers::create(outputs, patch, input.frames_per_s(), has_exercise)?;
     let mut pipeline = Pipeline::new(patch);
     let mut patch = patch.clone();
     timeline.advance(0.0, &mut patch, &mut pipeline)?;
     writers.change_patch(&patch);
     input.configure(&pipeline.tracking(), &patch.settings().picture);
+    if has_exercise {
+        input.hold_person();
+    }
     if input.is_endless() {
         say("this goes on until the camera stops, or you press Ctrl-C");
         interrupt::end_the_input_first();
@@ -69,6 +75,7 @@ pub fn run(
     let mut step_s = input.frames_per_s().map_or(USUAL_STEP_S, f64::recip);
     let mut most_movers = 0;
     let mut frames = 0;
+    let mut attendance = Attendance::default();
     while let Some((movers, picture)) = input.next(writers.film.is_some(), stats)? {
         interrupt::check()?;
         if timeline.advance(movers.time_s, &mut patch, &mut pipeline)? {
@@ -85,6 +92,7 @@ pub fn run(
         }
         last_s = Some(time_s);
         frames += 1;
+        attendance.add(&frame.movers);
         most_movers = most_movers.max(frame.movers.list.len());
         progress.show(time_s, input.duration_s());
     }
@@ -105,5 +113,13 @@ pub fn run(
     writers.finish(duration_s)?;
     let no_poses = outputs.pose.filter(|_| !has_poses).map(no_poses_message);
     let no_font = patch.notice().filter(|_| outputs.sound.or(outputs.video).is_some()).map(str::to_owned);
-    Ok(Summary { duration_s, most_movers, warnings: [no_poses, no_font].into_iter().flatten().collect() })
+    let company = attendance.warning().filter(|_| has_exercise).map(str::to_owned);
+    let no_choice = attendance.has_waited_in_vain().then(|| {
+        format!("nobody was heard: tracking.choose waits until {}", how_to_be_chosen(&patch.settings().tracking))
+    });
+    Ok(Summary {
+        duration_s,
+        most_movers,
+        warnings: [no_poses, no_font, company, no_choice].into_iter().flatten().collect(),
+    })
 }

@@ -10,7 +10,9 @@ use anyhow::Result;
 use crate::base::body::Part;
 use crate::base::mover::Movers;
 use crate::io::send::MoverSink;
-use crate::rehab::{Compensation, Exercise, ExerciseOutput, ExerciseRunner, PartChoice, PostureWatch};
+use crate::rehab::{
+    Compensation, Exercise, ExerciseOutput, ExerciseRunner, PartChoice, PostureWatch, keep_to_the_chosen,
+};
 use crate::settings::{PictureMode, Tracking};
 use crate::sound::engine::{FrameSound, Patch};
 use crate::sound::mapping::{Cue, Mapper, Mapping};
@@ -151,9 +153,10 @@ impl Pipeline {
     /// The `sinks` get the frame in their order, so the sound goes first.
     pub fn step(&mut self, mut movers: Movers, sinks: &mut [&mut dyn FrameSink]) -> Result<FrameOutput> {
         let mapping = self.mapper.mapping().clone();
-        if mapping.settings.tracking.one_part && self.wants_both_hands() {
-            self.part_choice.keep_the_person(&mut movers);
-        } else if mapping.settings.tracking.one_part {
+        if mapping.settings.tracking.one_part || self.exercise.is_some() {
+            keep_to_the_chosen(&mut movers);
+        }
+        if mapping.settings.tracking.one_part && !self.wants_both_hands() {
             self.part_choice.apply(&mut movers, self.exercise.is_some());
         }
         let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers, &mapping));

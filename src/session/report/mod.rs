@@ -3,6 +3,7 @@
 mod angles;
 mod breaks;
 mod comfort;
+mod company;
 mod limb;
 mod movements;
 mod pages;

@@ -7,6 +7,7 @@ use jiff::civil::DateTime;
 use serde::{Serialize, Serializer};
 
 use super::comfort::Comfort;
+use super::company::Company;
 use super::limb::{Limb, Summary};
 use super::movements::Movement;
 use super::targets::{Outcome, exercise_ends, unmeasured};
@@ -36,6 +37,8 @@ pub struct Session {
     pub movements: Vec<Movement>,
     #[serde(flatten)]
     pub(super) outcome: Outcome,
+    #[serde(flatten)]
+    pub company: Company,
     /// `None` if nothing was heard.
     pub comfort: Option<Comfort>,
     #[serde(skip)]
@@ -87,6 +90,7 @@ impl Session {
             || (events.is_empty() && track.keeps_things_at_rest());
         session.measure(&track, &exercise_ends(&events), absence_is_loss);
         session.outcome = Outcome::of(events);
+        session.company = Company::of(&track.attendance);
 
         let recording = path.with_extension("wav");
         let comfort = if recording.is_file() {

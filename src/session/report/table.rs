@@ -4,7 +4,7 @@ use super::session::{DATE_FORMAT, Session};
 use crate::base::text::cells::{line, safe_text};
 
 /// New columns go at the end.
-pub const MOVEMENTS_HEADER: [&str; 17] = [
+pub const MOVEMENTS_HEADER: [&str; 19] = [
     "session",
     "person",
     "mover",
@@ -22,12 +22,16 @@ pub const MOVEMENTS_HEADER: [&str; 17] = [
     "part",
     "cut_off",
     "date",
+    "somebody_else_seen",
+    "person_chosen",
 ];
 
 pub fn to_csv(sessions: &[Session]) -> String {
     let mut text = line(MOVEMENTS_HEADER.map(String::from));
     for session in sessions {
         let date = session.date.map(|date| date.strftime(DATE_FORMAT).to_string()).unwrap_or_default();
+        let company = [session.company.somebody_else_seen, session.company.person_chosen]
+            .map(|is_so| is_so.map(|is_so| is_so.to_string()).unwrap_or_default());
         for movement in &session.movements {
             let names = [safe_text(&session.name()), safe_text(&session.person), movement.mover.to_string()];
             let numbers = [
@@ -45,7 +49,7 @@ pub fn to_csv(sessions: &[Session]) -> String {
             ]
             .map(|number| number.map(|number| number.to_string()).unwrap_or_default());
             let rest = [movement.part.unwrap_or_default().into(), movement.cut_off.to_string(), date.clone()];
-            text += &line(names.into_iter().chain(numbers).chain(rest));
+            text += &line(names.into_iter().chain(numbers).chain(rest).chain(company.clone()));
         }
     }
     text

@@ -1,6 +1,7 @@
 //! What is drawn over the picture, in the window and in a written video alike.
 
 pub mod overlay;
+pub mod people;
 pub mod picture;
 pub mod skeleton;
 mod world;

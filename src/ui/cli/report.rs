@@ -40,6 +40,9 @@ pub fn run(arguments: &Report) -> Result<()> {
         if session.movements.is_empty() {
             say(&format!("no movement was found in {}", session.file));
         }
+        if let Some(company) = session.company.sentence().filter(|_| session.company.somebody_else_seen == Some(true)) {
+            say(&format!("{}: {company}", session.file));
+        }
     }
     results.write(|as_csv| if as_csv { Ok(report::to_csv(&sessions)) } else { report::to_html(&sessions) })?;
     if json { print_json(&json!({ "sessions": sessions })) } else { Ok(()) }

@@ -29,6 +29,7 @@ const OF_MOVERS: &[Row] = &[
     ("Faster", "Louder, with more notes."),
     ("Lighter", "Brighter, in Tone."),
     ("Follow", "Your hands, your head, anything that moves, or a colour that you click on."),
+    ("Several people", "Click the one who is to play. They stay chosen while others pass."),
     ("World", "The music that a movement makes. Each says what to do in it."),
     ("Whole picture", "Plays the picture itself, and follows nothing."),
     ("Drop a file", "A song, a sound, a SoundFont, a scale or a preset can be dropped on the window."),
@@ -56,6 +57,7 @@ const OF_A_JOURNEY: &[Row] = &[
 const TO_MOVERS: Row = ("Follow", "Click any of its buttons to hear hands or movement again.");
 const OF_SET_UP: &[Row] = &[
     ("Camera", "Which one is watched. Demo needs none."),
+    ("Already mirrored", "Tick it for a selfie's film, or left and right are exchanged."),
     ("Sound device", "Where it is heard. If that one is unplugged, Kinetone waits in silence."),
     ("Preset", "A whole sound: built in, or one that you have saved."),
     ("Scale and notes", "What the picture's height is divided into."),
@@ -83,6 +85,7 @@ const OF_REHABILITATION: &[Row] = &[
     ),
     ("1  Person", "Type a name and press Enter. Their settings and sessions are kept under it."),
     ("2  Follow", "What is heard and measured. Left and right are the person's own."),
+    ("Two in view", "Click the patient in the picture. A fit or an exercise asks, if you have not."),
     ("3  Range", "Click Fit the range, and have them move as far as is comfortable."),
     ("4  Exercise", "Click one. It counts down, is recorded, and ends with a score."),
     ("5  Results", "The report opens in your browser. History lists, exports and deletes."),
@@ -90,7 +93,8 @@ const OF_REHABILITATION: &[Row] = &[
     ("Red frame", "The lean or the shoulder is beyond what Posture allows."),
     ("Limits", "This is not a medical device. Movement towards the camera is measured too small."),
 ];
-const OTHER_KEYS: [Row; 2] = [
+const OTHER_KEYS: [Row; 3] = [
+    ("1, 2", "choose the person with that number; 0 lets go"),
     ("Esc", "stop an exercise or a playback; leave full screen"),
     ("Tab", "work the panel, with the arrows and Enter"),
 ];
@@ -125,8 +129,12 @@ pub fn help(ui: &mut Ui, controls: &Controls, shown: &mut Tab) {
         controls.keys().into_iter().map(|(key, _, what)| (key.to_string(), what)).collect();
     let mut keys = vec![(SILENCE_KEY.name(), "mute at any time, even while typing")];
     keys.extend(letters.iter().map(|(key, what)| (key.as_str(), *what)));
-    let spoken: Vec<String> =
-        keys.iter().chain(sheet).map(|(name, what)| format!("{name}: {}.", what.trim_end_matches('.'))).collect();
+    let spoken: Vec<String> = keys
+        .iter()
+        .chain(&OTHER_KEYS[..1])
+        .chain(sheet)
+        .map(|(name, what)| format!("{name}: {}.", what.trim_end_matches('.')))
+        .collect();
     stage::announce(ui, ("help", *shown), &format!("Help. {} Escape closes this.", spoken.join(" ")));
     keys.extend(OTHER_KEYS);
     ScrollArea::vertical().max_height(size.y).min_scrolled_height(size.y).auto_shrink(false).show(ui, |ui| {

@@ -10,6 +10,7 @@ mod listening;
 mod model_offer;
 mod pages;
 mod panel;
+mod people;
 mod picture;
 mod recordings;
 mod rehab;

@@ -10,7 +10,7 @@ use super::recordings::RecordingsPage;
 use super::rehab::RehabPage;
 use super::set_up::SetUpPage;
 use super::widgets::{Form, mark_as_toggle, section};
-use super::{following, picture, theme, worlds};
+use super::{following, people, picture, theme, worlds};
 use crate::base::units::clock_text;
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Status};
@@ -79,7 +79,7 @@ impl Panel {
         }
         let page = ScrollArea::vertical().id_salt(tab).auto_shrink(false);
         match tab {
-            Tab::Play => drop(page.show(ui, |ui| self.play(ui, controls))),
+            Tab::Play => drop(page.show(ui, |ui| self.play(ui, controls, status))),
             Tab::SetUp => {
                 let config = &self.pages.people.config;
                 page.show(ui, |ui| self.set_up.draw(ui, controls, status, config, &mut self.files, &mut self.sketch));
@@ -118,6 +118,8 @@ impl Panel {
         }
         if is_rehab != self.pages.on_rehab_page() {
             controls.leave_person();
+            // Whoever was trying out Play is not the patient, nor the other way round.
+            controls.choose_person(None);
             let show = if is_rehab { Pages::show_rehab } else { Pages::show_play };
             if let Err(error) = show(&mut self.pages, &mut controls.settings) {
                 controls.tell(format!("{error:#}"));
@@ -125,8 +127,8 @@ impl Panel {
         }
     }
 
-    fn play(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        self.following(ui, controls);
+    fn play(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) {
+        self.following(ui, controls, status);
         let mut form = Form { settings: &mut controls.settings, complaint: None };
         picture::buttons(ui, form.settings);
         if form.settings.picture.is_heard() {
@@ -140,7 +142,7 @@ impl Panel {
         }
     }
 
-    fn following(&mut self, ui: &mut Ui, controls: &mut Controls) {
+    fn following(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) {
         section(ui, "Follow");
         following::buttons(ui, &mut controls.settings, &mut self.sketch);
         // One scope holds either, so that the controls below keep their ids, and with them the keyboard's focus.
@@ -150,6 +152,7 @@ impl Panel {
                     ui.disable();
                 }
                 Form { settings: &mut controls.settings, complaint: None }.control(ui, "tracking.people");
+                people::who_plays(ui, controls, status);
             }
         });
     }

@@ -10,6 +10,7 @@ use super::files::FileUse;
 use super::help::{SILENCE_KEY, help};
 use super::pages::Pages;
 use super::panel::{Panel, Tab};
+use super::people::{self, PeopleMarks};
 use super::picture::PictureStage;
 use super::shell::{Display, Screen};
 use super::surface::Surface;
@@ -21,6 +22,10 @@ use crate::settings::{PictureMode, Settings};
 
 const PANEL_WIDTH: f32 = 340.0;
 const METER_HEIGHT: f32 = 30.0;
+/// The top of the picture on the Rehabilitation page, which has the hand's state and the score.
+const REHAB_HEADER_HEIGHT: f32 = 46.0;
+/// In full screen the pointer, and the marks on the people, go when it has been still for this long.
+const POINTER_SHOWN_S: f32 = 2.0;
 const NEWS_SHOWN_FOR: Duration = Duration::from_secs(5);
 const SCORE_SHOWN_FOR: Duration = Duration::from_secs(6);
 /// The set-up is remembered when it has been left alone for this long.
@@ -148,6 +153,9 @@ impl SessionScreen<'_> {
                     for key in text.chars() {
                         if let Some(action) = self.controls.action_of(key).filter(is_allowed) {
                             self.act(action);
+                        } else if let Some(digit) = key.to_digit(10).filter(|_| !has_dialog && self.help.is_none()) {
+                            let status = self.controls.status();
+                            people::take_digit(digit, self.controls, &status.people);
                         }
                     }
                 }
@@ -209,7 +217,19 @@ impl SessionScreen<'_> {
             }
         }
         self.take_dropped_files(ui, rect);
-        if self.panel.pages.on_rehab_page() {
+        let has_pointer =
+            !self.full_screen || ui.input(|input| input.pointer.time_since_last_movement()) <= POINTER_SHOWN_S;
+        let on_rehab_page = self.panel.pages.on_rehab_page();
+        let room = rect.with_min_y(rect.top() + if on_rehab_page { REHAB_HEADER_HEIGHT } else { 0.0 });
+        let marks = PeopleMarks { status, on_rehab_page, is_clickable: self.panel.sketch.is_none(), room };
+        let shows_people = has_pointer || on_rehab_page;
+        if shows_people && let Some(place) = marks.draw(ui, &picture) {
+            self.controls.choose_person(Some(place));
+        }
+        marks.announce(ui);
+        if status.waiting.is_some() {
+            marks.draw_question(ui, rect);
+        } else if on_rehab_page {
             self.draw_rehab(ui, rect, status);
         }
         let colour_at = |point| stage::colour_at(&self.controls.shared, status, point);
@@ -221,20 +241,17 @@ impl SessionScreen<'_> {
         {
             self.panel.sketch = None;
         }
-        if self.full_screen {
-            ui.ctx().set_cursor_icon(if ui.input(|input| input.pointer.time_since_last_movement()) > 2.0 {
-                egui::CursorIcon::None
-            } else {
-                egui::CursorIcon::Default
-            });
-        } else {
+        if !has_pointer {
+            ui.ctx().set_cursor_icon(egui::CursorIcon::None);
+        }
+        if !self.full_screen {
             stage::draw_meter(
                 ui.painter(),
                 Rect::from_min_size(covered.left_bottom() + vec2(0.0, 6.0), vec2(covered.width(), METER_HEIGHT)),
                 status,
             );
         }
-        self.draw_notices(ui, covered, status);
+        self.draw_notices(ui, covered, status, marks.notice().filter(|_| shows_people));
         for fault in status.faults.values() {
             stage::announce(ui, fault, fault);
         }
@@ -255,7 +272,7 @@ impl SessionScreen<'_> {
     }
 
     /// Faults at the top for as long as they last, and news at the bottom for a moment.
-    fn draw_notices(&self, ui: &Ui, rect: Rect, status: &Status) {
+    fn draw_notices(&self, ui: &Ui, rect: Rect, status: &Status, of_people: Option<String>) {
         let notice = |text: &str, colour: Color32, at, anchor| {
             stage::caption(ui, rect, at, anchor, &(sentence(text.trim_end_matches('.')) + "."), 15.0, colour)
         };
@@ -267,7 +284,9 @@ impl SessionScreen<'_> {
             .faults
             .values()
             .filter(|_| !self.full_screen || status.sources.iter().all(|source| source.showing.is_empty()));
-        for (text, colour) in hint.into_iter().chain(faults.map(|fault| (fault.clone(), theme::WARNING))) {
+        for (text, colour) in
+            hint.into_iter().chain(faults.cloned().chain(of_people).map(|fault| (fault, theme::WARNING)))
+        {
             top.y = notice(&text, colour, top, Align2::CENTER_TOP).bottom() + 11.0;
         }
         if let Some((news, _)) =

@@ -67,6 +67,7 @@ impl SetUpPage {
     ) {
         section(ui, "Devices");
         self.sources(ui, controls, status);
+        Form { settings: &mut controls.settings, complaint: None }.control(ui, "tracking.was_mirrored");
         self.preset(ui, controls, config);
         let mut form = Form { settings: &mut controls.settings, complaint: None };
         form.list(ui, "pitch.scale", &scale::names());

@@ -29,7 +29,15 @@ const PREVIEW_WIDTH: usize = 960;
 
 /// From the session's loop to a capture thread, which ends when there can be no more.
 pub enum CaptureCommand {
-    Configure { tracking: Box<Tracking>, picture: WholePicture, camera: settings::Camera },
+    Configure {
+        tracking: Box<Tracking>,
+        picture: WholePicture,
+        camera: settings::Camera,
+    },
+    /// The person at this place in its picture, or with none, whoever the settings say.
+    Choose(Option<[f32; 2]>),
+    /// See [`Tracker::hold_person`].
+    HoldPerson(bool),
     Switch(Source),
 }
 
@@ -129,6 +137,13 @@ impl CaptureThread {
                     self.picture = picture;
                     self.tracker.configure(&self.tracking, self.from_camera);
                 }
+                Ok(CaptureCommand::Choose(Some(place))) => {
+                    if !self.tracker.choose_at(place) {
+                        self.tell(CaptureEvent::Notice("nobody is seen there just now; choose again".into()));
+                    }
+                }
+                Ok(CaptureCommand::Choose(None)) => self.tracker.clear_choice(),
+                Ok(CaptureCommand::HoldPerson(holds)) => self.tracker.hold_person(holds),
                 Ok(CaptureCommand::Switch(source)) => return Err(Interruption::Switch(source.into())),
                 Err(RecvTimeoutError::Timeout) => return Ok(changed),
                 Err(RecvTimeoutError::Disconnected) => return Err(Interruption::Quit),

@@ -86,6 +86,7 @@ impl SessionLoop {
         if !self.began {
             self.begin(movers.time_s);
         }
+        self.watch_people(&movers, received.is_some());
         if let Some(title) =
             self.pipeline.exercise().and_then(|runner| runner.starting(movers.time_s)).map(str::to_owned)
         {
@@ -109,8 +110,9 @@ impl SessionLoop {
         view::update_markers(&mut self.status.markers, &movers, &cues);
         self.status.skeleton = view::skeleton::segments(&movers.poses);
         self.status.compensation = compensation;
-        let has_ended = self.status.guidance.is_some() && exercise.guidance.is_none();
+        let has_ended = self.status.guidance.is_some() && self.status.waiting.is_none() && exercise.guidance.is_none();
         self.status.guidance = exercise.guidance;
+        self.show_people(movers.time_s, movers.company.as_ref());
         if self.status.aspect != movers.aspect || has_ended {
             self.status.aspect = movers.aspect;
             self.configure_captures();

@@ -1,5 +1,6 @@
 //! The thread that owns a session's state. Everything reaches it as an event, and it waits for nothing else.
 
+mod choosing;
 mod ending;
 mod frames;
 mod person;
@@ -33,12 +34,11 @@ use crate::io::store::{People, Recording, RecordingLock};
 use crate::session::pipeline::Pipeline;
 use crate::settings::{PictureMode, WholePicture};
 use crate::sound::engine::Patch;
+use choosing::{Choosing, Request};
 
 const TICK: Duration = Duration::from_millis(40);
 /// A recording and `--duration` count from the first frame, unless it takes longer than this.
 const FIRST_FRAME_S: f64 = 10.0;
-/// Before an exercise that is started in the window: time to read its sentence, and to sit back.
-const COUNTDOWN_S: f64 = 4.0;
 const METER_FALL_S: f32 = 0.15;
 /// Below this the meter is at zero, and not at ever smaller numbers.
 const METER_FLOOR: f32 = 1e-5;
@@ -71,6 +71,7 @@ pub struct SessionLoop {
     status: Status,
     shared: Arc<SharedStatus>,
     pipeline: Pipeline,
+    choosing: Choosing,
     stitcher: SourceStitcher,
     sources: Vec<SourceState>,
     /// The recording that `--record` has made ready, until the session begins.
@@ -97,24 +98,18 @@ pub struct SessionLoop {
 
 impl SessionLoop {
     pub fn new(
-        mut plan: Plan,
+        plan: Plan,
         prepared: Option<(Recording<File>, PathBuf)>,
         threads: ThreadHandles,
         shared: Arc<SharedStatus>,
         clock: SessionClock,
     ) -> Self {
-        let mut pipeline = Pipeline::new(&plan.patch);
-        if plan.fit {
-            pipeline.start_fit();
-        }
-        if let Some(exercise) = plan.exercise.take() {
-            pipeline.start_exercise(exercise, 0.0);
-        }
         Self {
             status: Status::clone(&shared.status.load()),
             shared,
             clock,
-            pipeline,
+            pipeline: Pipeline::new(&plan.patch),
+            choosing: Choosing::default(),
             stitcher: SourceStitcher::new(plan.sources.len()),
             sources: vec![SourceState { overdue_s: FIRST_FRAME_S, ..SourceState::default() }; plan.sources.len()],
             plan,
@@ -138,6 +133,8 @@ impl SessionLoop {
     }
 
     pub fn run(mut self, events: &Receiver<Event>) -> Outcome {
+        let exercise = self.plan.exercise.take();
+        self.request(Request { fit: self.plan.fit, exercise, has_countdown: false });
         self.configure_captures();
         self.tell_notice();
         if let Some((Some(words), _)) =
@@ -238,22 +235,30 @@ impl SessionLoop {
             }
             Command::ToggleRecording => self.record_as("kinetone", self.now_s()),
             Command::Switch(source, to) => self.threads.captures[source].send(CaptureCommand::Switch(to)),
-            Command::Fit => self.pipeline.start_fit(),
+            Command::Fit => self.request(Request { fit: true, exercise: None, has_countdown: true }),
             Command::Exercise(exercise) => {
                 self.status.last_score = None;
-                self.pipeline.start_exercise(exercise, COUNTDOWN_S);
-                self.configure_captures();
+                self.request(Request { fit: false, exercise: Some(exercise), has_countdown: true });
             }
-            Command::StopExercise => self.pipeline.stop_exercise(),
+            Command::StopExercise => {
+                self.withdraw_request();
+                self.pipeline.stop_exercise();
+            }
+            Command::ChoosePerson(place) => self.choose_person(place),
             Command::Tell(news) => self.tell(news),
-            Command::Unwatched => self.unwatched = true,
+            Command::Unwatched => {
+                self.unwatched = true;
+                self.begin_request();
+            }
             Command::Quit => self.quitting = true,
         }
     }
 
     fn change_patch(&mut self, patch: Arc<Patch>) {
         if patch.settings().session.name != self.person() {
+            self.withdraw_request();
             self.leave_person();
+            self.forget_the_last_persons_choice();
         }
         let old = &self.status.patch.settings().output;
         let new = &patch.settings().output;

@@ -18,6 +18,11 @@ pub fn write(page: &mut Page, session: &Session) -> Result<()> {
         page.warning(&warning);
     }
     page.paragraph(&occasion(session));
+    match session.company.sentence() {
+        Some(warning) if session.company.is_in_doubt() => page.warning(&warning),
+        Some(note) => page.note(&note),
+        None => {}
+    }
     let outcome = &session.outcome;
     let mut tiles = vec![("Length", clock_text(session.duration + 0.5))];
     if !outcome.targets.is_empty() {

@@ -13,7 +13,14 @@ pub fn write(page: &mut Page, sessions: &[Session]) -> Result<()> {
     if let Some(warning) = lost_warning(latest) {
         page.warning_at_top(&warning);
     }
+    let company = latest.company.sentence().filter(|_| latest.company.somebody_else_seen == Some(true));
+    if let Some(warning) = company.as_ref().filter(|_| latest.company.is_in_doubt()) {
+        page.warning_at_top(warning);
+    }
     page.heading(&occasion(latest));
+    if let Some(note) = company.filter(|_| !latest.company.is_in_doubt()) {
+        page.note(&note);
+    }
     page.tiles(&results(latest));
     if latest.movements.is_empty() {
         page.paragraph("No movement was found in this session. Check that the hand was in the picture and well lit.");
@@ -25,11 +32,15 @@ pub fn write(page: &mut Page, sessions: &[Session]) -> Result<()> {
         page.subheading(&format!("Trend over {} sessions", sessions.len()));
         page.plots(&trend::headline_plots(sessions))?;
         let incomplete = earlier.iter().filter(|session| lost_warning(session).is_some()).count();
-        let caution = if incomplete > 0 {
+        let mut caution = if incomplete > 0 {
             format!(" In {incomplete} of the earlier sessions the camera often lost the hand.")
         } else {
             String::new()
         };
+        let doubtful = earlier.iter().filter(|session| session.company.is_in_doubt()).count();
+        if doubtful > 0 {
+            caution += &format!(" In {doubtful} of the earlier sessions somebody else was seen and nobody was chosen.");
+        }
         page.note(&format!("A dot is one session, and its bar is the spread within it. Small differences from day to day are to be expected.{caution}"));
     }
     Ok(())

@@ -13,7 +13,7 @@ use egui::{Button, Id, Key, RichText, TextEdit, Ui, vec2};
 use super::areas::{self, Purpose, Sketch};
 use super::pages::Pages;
 use super::widgets::{Form, button, choice, fold, row, section};
-use super::{following, theme, worlds};
+use super::{following, people, theme, worlds};
 use crate::io::store::{MAX_NAME_CHARS, is_same_name};
 use crate::sensing::models;
 use crate::session::live::{Controls, Status};
@@ -103,6 +103,13 @@ impl RehabPage {
         if let Some(complaint) = form.complaint {
             controls.tell(complaint);
         }
+        fold(ui, "Who is followed", |ui| {
+            if is_busy {
+                ui.disable();
+            }
+            people::who_plays(ui, controls, status);
+            Form { settings: &mut controls.settings, complaint: None }.control(ui, "tracking.was_mirrored");
+        });
     }
 
     fn keep_focus(&mut self, ui: &Ui, is_busy: bool) {
