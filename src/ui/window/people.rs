@@ -123,7 +123,7 @@ impl PeopleMarks<'_> {
         let size = vec2(width + TAG_HEIGHT + 14.0, TAG_HEIGHT);
         let room = self.room.shrink(INSET);
         let frame = frame_of(mark, picture);
-        let head = picture.lerp_inside(mark.head.into());
+        let head = picture.lerp_inside(mark.head);
         let mut tag = Align2::CENTER_BOTTOM.anchor_size(pos2(head.x, frame.top() - 4.0), size);
         if tag.top() < room.top() {
             tag = Align2::LEFT_TOP.anchor_size(pos2(frame.left() + INSET, room.top().max(frame.top() + INSET)), size);
