@@ -2,6 +2,7 @@
 //!
 //! The window takes input when it next draws, so a step that needs the last one's effect first waits until that is shown.
 
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use crate::harness::{Folder, Running, eventually};
@@ -9,7 +10,8 @@ use crate::screen_reader::{Node, ScreenReader};
 
 const PATIENCE: Duration = Duration::from_secs(90);
 const LOOK_EVERY: Duration = Duration::from_millis(50);
-const SCREEN: &str = "1280x720x24";
+/// The window opens at this size, and fills it.
+const SCREEN: [i32; 2] = [1280, 720];
 const MIDDLE: [f64; 2] = [0.5, 0.5];
 
 /// The last with just this name, or else the last whose name begins so. Lists and dialogs come after what they cover.
@@ -34,18 +36,20 @@ pub struct Desktop {
     /// For the files of the screen and its reader, which the program is not to see.
     scratch: Folder,
     display: String,
+    window_height: Cell<i32>,
 }
 
 impl Desktop {
     pub fn open(folder: Folder, arguments: &str) -> Self {
         let scratch = Folder::new();
-        let server = scratch.start(&format!("Xvfb -displayfd 3 -noreset -screen 0 {SCREEN} 3>display"));
+        let [width, height] = SCREEN;
+        let server = scratch.start(&format!("Xvfb -displayfd 3 -noreset -screen 0 {width}x{height}x24 3>display"));
         eventually("the screen is up", || scratch.text("display").ends_with('\n'));
         let display = format!(":{}", scratch.text("display").trim());
         let reader = ScreenReader::start(&scratch, &display);
         let environment = format!("DISPLAY={display} DBUS_SESSION_BUS_ADDRESS='{}'", reader.bus);
         let program = folder.start(&format!("env {environment} WINIT_X11_SCALE_FACTOR=1 {arguments}"));
-        let desktop = Self { program, reader, server, folder, scratch, display };
+        let desktop = Self { program, reader, server, folder, scratch, display, window_height: height.into() };
         // No window manager is there to give it the keyboard.
         desktop.xdotool("search --sync --onlyvisible --name Kinetone windowfocus --sync");
         desktop.until("it has drawn", |nodes| nodes.iter().any(|node| node.is_usable).then_some(()));
@@ -108,7 +112,7 @@ impl Desktop {
         self.until(&format!("{name} can be used"), |nodes| {
             let node = usable(nodes, name)?;
             let [_, y] = node.point(MIDDLE);
-            if !(0..nodes[0].area[3] - node.area[3].min(40) / 2).contains(&y) {
+            if !(0..self.window_height.get() - node.area[3].min(40) / 2).contains(&y) {
                 self.reader.reveal(&node);
                 return None;
             }
@@ -198,6 +202,7 @@ impl Desktop {
     pub fn resize(&self, size: [i32; 2]) {
         self.xdotool(&format!("search --name Kinetone windowsize {} {}", size[0], size[1]));
         self.until("it has its new size", |nodes| (nodes[0].area[2..] == size).then_some(()));
+        self.window_height.set(size[1]);
     }
 
     pub fn xdotool(&self, commands: &str) {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use serde_json::Value;
 
-use crate::harness::{Folder, corpus, number};
+use crate::harness::{Folder, corpus, number, refilm};
 use crate::measure::hz_of;
 
 /// Rests at each place in turn, and takes half a second to go on to the next. Each stay begins `period_s` after the last.
@@ -285,4 +285,88 @@ fn a_patient_who_is_hidden_for_a_while_is_lost_and_then_followed_again_beside_th
     let within =
         |from_s: f64, to_s: f64| rows.iter().filter(|row| (from_s..to_s).contains(&number(row, "time"))).count();
     assert_eq!([within(4.2, 7.0), within(8.38, 9.98)], [0, 40]);
+}
+
+#[test]
+fn a_report_says_who_was_in_the_picture_as_far_as_its_track_tells() {
+    let folder = Folder::new();
+    // Each row's `others_seen` and `person_chosen` are given the time.
+    let report = |cells: &dyn Fn(f64) -> &'static str| {
+        let row = |frame: u32| {
+            let time_s = f64::from(frame) / 25.0;
+            format!("{time_s},0.5,{},0.5,left_hand,1,{}\n", 0.5 + 0.3 * time_s.sin(), cells(time_s))
+        };
+        let rows: String = (0..=250).map(row).collect();
+        folder.write("in.csv", format!("time,x,y,motion,part,person,others_seen,person_chosen\n{rows}"));
+        let (json, told) =
+            folder.run("$K track in.csv -o s.csv; $K report s.csv -o r.csv; $K report s.csv -o r.html --json");
+        let session = serde_json::from_str::<Value>(&json).unwrap()["sessions"][0].clone();
+        let keys = ["somebody_else_seen", "somebody_else_share", "person_chosen"];
+        (keys.map(|key| session[key].to_string()).join(" "), told, folder.text("r.html"))
+    };
+    let doubt = "Somebody else was in the picture for 40 % of this session. Nobody was chosen, so these may be";
+    let (json, told, page) = report(&|time_s| if time_s > 6.0 { "1,0" } else { "0,0" });
+    assert_eq!((json.as_str(), folder.csv("r.csv")[0]["somebody_else_seen"].as_str()), ("true 0.4 false", "true"));
+    assert!(told.contains(doubt) && page.find(doubt).unwrap() < page.find("<h1>").unwrap(), "{told}");
+
+    let (json, _, page) = report(&|_| "2,1");
+    assert!(json == "true 1.0 true" && page.contains("to follow was chosen") && !page.contains("may be the other"));
+    let (json, _, page) = report(&|time_s| if time_s > 6.0 { "1,1" } else { "1,0" });
+    assert!(json == "true 1.0 false" && page.contains("For part of it nobody was chosen"));
+    let (json, told, page) = report(&|time_s| if time_s == 6.0 { "1,0" } else { "0,0" });
+    assert!(json == "false 0.0 false" && page.contains("Nobody else was seen") && !told.contains("else"));
+    for unknown in [",", "many,yes"] {
+        let (json, _, page) = report(&|_| unknown);
+        assert!(json == "null null null" && !page.contains("body else") && !page.contains("chosen"));
+    }
+    let stored = &folder.json("$K report \"$PROJECT/tests/samples/body.csv\" --json")["sessions"][0];
+    assert!(stored["somebody_else_seen"].is_null() && stored["person_chosen"].is_null());
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn with_no_window_an_exercise_goes_by_the_setting_and_warns_of_a_second_person() {
+    let folder = Folder::new();
+    let clip = refilm(&folder, "rooms/therapist_gestures.mp4", 3, "null");
+    for (choose, warning, is_chosen) in [
+        ("nearest", "somebody else is in the picture and nobody was chosen", false),
+        ("0.35,0.4", "somebody else is in the picture; only the chosen person is followed", true),
+    ] {
+        let options = format!("--preset rehab --exercise raise --set tracking.choose={choose}");
+        for run in [format!("track {clip} -o s.csv"), format!("--source {clip} --no-window --record s.wav")] {
+            let told = folder.run(&format!("rm -f s.*; $K {run} {options}")).1;
+            assert_eq!(told.matches(warning).count(), 1, "{run}: {told}");
+            let session = &folder.json("$K report s.csv --json")["sessions"][0];
+            assert!(session["somebody_else_seen"] == true && session["person_chosen"] == is_chosen, "{run}: {session}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn raises_are_counted_once_each_while_a_helper_passes_behind_and_in_front() {
+    let folder = Folder::new();
+    let clip = corpus("rooms/helper_passes.mp4");
+    for run in [format!("track '{clip}' -o s.csv"), format!("--source '{clip}' --no-window --record s.wav")] {
+        folder.run(&format!("rm -f s.*; $K {run} --preset rehab --exercise raise --set tracking.parts=left_hand"));
+        let events = folder.csv("s.events.csv");
+        let count = |kind: &str, span_s: std::ops::Range<f64>| {
+            events.iter().filter(|event| event["event"] == kind && span_s.contains(&number(event, "time"))).count()
+        };
+        // The tops are at 3.7, 9 and 14.5 s, and the second is partly hidden.
+        let counts = [count("hit", 0.0..6.0), count("hit", 12.0..15.0), count("miss", 0.0..15.0)];
+        assert!(counts == [1, 1, 0] && count("hit", 6.0..12.0) <= 1, "{run}: {}", folder.text("s.events.csv"));
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn a_fit_takes_the_hand_that_goes_on_moving_and_not_one_that_passes_through_the_picture() {
+    let folder = Folder::new();
+    let clip = corpus("people/sign_blue_wall.mp4");
+    // It begins as her left hand comes up for half a second. Her right signs on, at the left of the picture.
+    folder.run(&format!("ffmpeg -v error -stream_loop 1 -i '{clip}' -ss 5.1 -t 9 -an -preset ultrafast v.mp4"));
+    folder.run("$K --source v.mp4 --no-window --preset rehab --profile Ann --fit");
+    let range = &folder.json("$K settings --profile Ann --json")["mapping"]["range"];
+    assert!(range[2].as_f64().unwrap() < 0.5, "{range}");
 }

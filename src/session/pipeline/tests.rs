@@ -90,6 +90,36 @@ fn raises_count_by_the_arms_angle_or_else_by_the_hands_height_and_a_short_one_is
 }
 
 #[test]
+fn a_dip_that_no_arm_can_make_scores_nothing_and_a_raise_with_a_hidden_top_is_no_miss() {
+    let outcomes = |elevation_deg: &dyn Fn(f32) -> Option<f32>| {
+        let arm = |time_s| {
+            let hand = |deg| right_hand(0.5, Posture { arm_elevation_deg: Some(deg), ..Posture::default() });
+            elevation_deg(time_s).map(hand).into_iter().collect()
+        };
+        let frames = perform(Some(Exercise::load("raise").unwrap()), &[], 12, arm);
+        [EventKind::Hit, EventKind::Miss].map(|kind| times_of(&frames, kind).len())
+    };
+    let two_raises = |time_s| 15.0 + 73.0 * to_and_fro(time_s, 6.0);
+    for dip_s in (0..50u8).map(|step| 0.5 + 0.1 * f32::from(step)) {
+        for slip_deg in [-48.0, 48.0] {
+            let slip = |time_s: f32| slip_deg * to_and_fro((time_s - dip_s).clamp(0.0, 0.25), 0.25);
+            assert_eq!(outcomes(&|time_s| Some(two_raises(time_s) + slip(time_s))), [2, 0], "{slip_deg} at {dip_s} s");
+        }
+    }
+    assert_eq!(outcomes(&|time_s| Some(two_raises(time_s)).filter(|&deg| time_s > 6.0 || deg < 65.0)), [1, 0]);
+}
+
+#[test]
+fn a_slip_of_both_hands_does_not_end_their_raise() {
+    let script = |time_s: f32| {
+        let way = if (1.4..1.55).contains(&(time_s % 3.0)) { 0.0 } else { 0.3 * to_and_fro(time_s, 3.0) };
+        vec![Mover::part(Part::LeftHand, 0.6, 0.8 - way), Mover::part(Part::RightHand, 0.4, 0.8 - way)]
+    };
+    let frames = perform(Some(Exercise::load("both").unwrap()), &[], 9, script);
+    assert_eq!(times_of(&frames, EventKind::Hit).len(), 3);
+}
+
+#[test]
 fn both_hands_sound_sweet_and_score_only_while_they_mirror_each_other() {
     let with_weak_side = |share: f32| {
         let script = move |time_s| {

@@ -15,6 +15,7 @@ use winit::window::{Fullscreen, Window, WindowId};
 use super::surface::Surface;
 use super::theme;
 
+const TITLE: &str = "Kinetone";
 const SIZE: LogicalSize<f64> = LogicalSize::new(1280.0, 720.0);
 /// Meters and clocks move even when no picture comes.
 const IDLE_REDRAW: Duration = Duration::from_millis(100);
@@ -112,7 +113,7 @@ struct EventHandler<'a> {
 impl EventHandler<'_> {
     fn open(&self, events: &ActiveEventLoop) -> Result<OpenWindow> {
         // AccessKit must be attached before the window is first shown.
-        let attributes = Window::default_attributes().with_title("Kinetone").with_inner_size(SIZE).with_visible(false);
+        let attributes = Window::default_attributes().with_title(TITLE).with_inner_size(SIZE).with_visible(false);
         #[cfg(target_os = "linux")]
         let attributes = winit::platform::x11::WindowAttributesExtX11::with_name(attributes, "kinetone", "kinetone");
         #[cfg(windows)]
@@ -143,6 +144,7 @@ impl EventHandler<'_> {
         }
         let context = input.egui_ctx().clone();
         let mut output = context.run(input.take_egui_input(window), |context| {
+            context.accesskit_node_builder(egui::accesskit_root_id(), |node| node.set_label(TITLE));
             if context.input_mut(|input| input.consume_key(egui::Modifiers::MAC_CMD, egui::Key::Q)) {
                 self.screen.close_requested();
             }
