@@ -3,7 +3,7 @@
 use crate::base::body::Chosen;
 use crate::base::mover::Movers;
 
-/// The follower may need this long to find a second person, once it has found the first.
+/// The follower may need this long to find a second person, or to show that a choice has been cleared.
 const FIRST_LOOK_S: f64 = 1.5;
 /// Somebody who was seen beside another this lately may only have turned away, or be behind them.
 const STILL_THERE_S: f64 = 3.0;
@@ -44,14 +44,13 @@ impl PatientQuestion {
             self.several_s = Some(now_s);
         }
         self.readiness = match company.chosen {
-            Chosen::Seen => Readiness::Ready,
             Chosen::Hidden => Readiness::Hidden,
             Chosen::Awaited => Readiness::Awaited,
             Chosen::Nobody if self.several_s.is_some_and(|seen_s| now_s - seen_s < STILL_THERE_S) => {
                 Readiness::WhichOne
             }
-            Chosen::Nobody if looked_s < FIRST_LOOK_S => Readiness::Looking,
-            Chosen::Nobody => Readiness::Ready,
+            Chosen::Nobody | Chosen::Seen if looked_s < FIRST_LOOK_S => Readiness::Looking,
+            Chosen::Nobody | Chosen::Seen => Readiness::Ready,
         };
     }
 }

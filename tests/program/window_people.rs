@@ -23,7 +23,7 @@ fn with_two_in_view_an_exercise_waits_for_a_click_on_the_patient_and_then_keeps_
     desktop.click("Reach");
     desktop.shows("Who is the patient?");
     assert!(!desktop.folder.text("log").contains("recording to"));
-    desktop.click_within("The picture", [0.3, 0.55]);
+    desktop.click_within("The picture", [0.42, 0.6]);
     desktop.is_on("The person on the left, heard");
     desktop.wait_for("recording to");
     desktop.keys("2");
@@ -58,9 +58,9 @@ fn a_digit_the_keyboard_and_a_screen_reader_each_choose_somebody() {
     desktop.tab_to("The person on the right", "shift+Tab");
     desktop.keys("Return");
     desktop.is_on("The person on the right, heard");
+    desktop.turn_on("Set-up");
     desktop.choose("Who plays", "Who raises a hand");
     desktop.shows("Nobody is heard until somebody holds a hand above their head");
-    desktop.turn_on("Set-up");
     desktop.turn_on("Already mirrored");
     let tracking = &desktop.quit().json("$K settings --json --preset config/kinetone/last.toml")["tracking"];
     assert!(tracking["choose"] == "raised_hand" && tracking["was_mirrored"] == true, "{tracking}");
@@ -71,7 +71,7 @@ fn a_digit_the_keyboard_and_a_screen_reader_each_choose_somebody() {
 fn a_chosen_person_who_is_hidden_is_said_to_be_and_is_still_chosen_afterwards() {
     let folder = Folder::new();
     let clip = corpus("rooms/therapist_table.mp4");
-    let cover = "drawbox=w=iw*0.62:h=ih:c=gray:t=fill:enable=gte(t\\,5)";
+    let cover = "drawbox=w=iw*0.55:h=ih:c=gray:t=fill:enable=gte(t\\,5)";
     folder.run(&format!(
         "ffmpeg -v error -t 10 -i '{clip}' -an -vf '{cover}' -preset ultrafast once.mp4
         ffmpeg -v error -stream_loop 29 -i once.mp4 -c copy two.mp4"

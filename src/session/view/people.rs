@@ -9,6 +9,8 @@ use crate::settings::{Choose, Tracking};
 const KEPT_S: f64 = 0.5;
 /// Its frame follows the body over about this long, and not each swing of an arm.
 const STEADIED_S: f32 = 0.2;
+/// An arm above the head raises the bounds, so the room that the head takes grows only over about this long.
+const HEAD_ROOM_GROWS_S: f32 = 20.0;
 /// A head that is within this share of the picture of a mark's is that mark's.
 const SAME_HEAD: f32 = 0.12;
 
@@ -21,6 +23,8 @@ pub struct Mark {
     /// Their bounds and their head, steadied.
     pub bounds: [f32; 4],
     pub head: [f32; 2],
+    /// From the middle of the head to the top of the bounds, while the arms are down.
+    pub head_room: f32,
     seen_s: f64,
 }
 
@@ -46,17 +50,28 @@ impl PeopleView {
         self.time_s = time_s;
         let mut earlier = std::mem::take(&mut self.marks);
         for &somebody in company.iter().flat_map(|company| &company.people) {
+            let head_room = somebody.head[1] - somebody.bounds[1];
             let distance = |at: &usize| earlier[*at].distance_to(somebody.head);
             let nearest = (0..earlier.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
             let mark = if let Some(at) = nearest.filter(|at| distance(at) < SAME_HEAD) {
                 let last = earlier.swap_remove(at);
-                let share = approach((time_s - last.seen_s) as f32, STEADIED_S);
+                let elapsed_s = (time_s - last.seen_s) as f32;
+                let share = approach(elapsed_s, STEADIED_S);
+                let growth = if head_room > last.head_room { approach(elapsed_s, HEAD_ROOM_GROWS_S) } else { share };
+                let head_room = lerp(last.head_room, head_room, growth);
                 let bounds = std::array::from_fn(|edge| lerp(last.bounds[edge], somebody.bounds[edge], share));
                 let head = std::array::from_fn(|axis| lerp(last.head[axis], somebody.head[axis], share));
-                Mark { id: last.id, somebody, bounds, head, seen_s: time_s }
+                Mark { id: last.id, somebody, bounds, head, head_room, seen_s: time_s }
             } else {
                 self.last_id = self.last_id.wrapping_add(1);
-                Mark { id: self.last_id, somebody, bounds: somebody.bounds, head: somebody.head, seen_s: time_s }
+                Mark {
+                    id: self.last_id,
+                    somebody,
+                    bounds: somebody.bounds,
+                    head: somebody.head,
+                    head_room,
+                    seen_s: time_s,
+                }
             };
             self.marks.push(mark);
         }

@@ -57,8 +57,9 @@ const OF_A_JOURNEY: &[Row] = &[
 const TO_MOVERS: Row = ("Follow", "Click any of its buttons to hear hands or movement again.");
 const OF_SET_UP: &[Row] = &[
     ("Camera", "Which one is watched. Demo needs none."),
-    ("Already mirrored", "Tick it for a selfie's film, or left and right are exchanged."),
     ("Sound device", "Where it is heard. If that one is unplugged, Kinetone waits in silence."),
+    ("Who plays", "The nearest person, or whoever holds a hand above their head."),
+    ("Already mirrored", "Tick it for a selfie's film, or left and right are exchanged."),
     ("Preset", "A whole sound: built in, or one that you have saved."),
     ("Scale and notes", "What the picture's height is divided into."),
     ("Tone and String", "The mix of the plain sound. Worlds do not use them."),

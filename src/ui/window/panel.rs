@@ -10,7 +10,7 @@ use super::recordings::RecordingsPage;
 use super::rehab::RehabPage;
 use super::set_up::SetUpPage;
 use super::widgets::{Form, mark_as_toggle, section};
-use super::{following, people, picture, theme, worlds};
+use super::{following, picture, theme, worlds};
 use crate::base::units::clock_text;
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Status};
@@ -79,7 +79,7 @@ impl Panel {
         }
         let page = ScrollArea::vertical().id_salt(tab).auto_shrink(false);
         match tab {
-            Tab::Play => drop(page.show(ui, |ui| self.play(ui, controls, status))),
+            Tab::Play => drop(page.show(ui, |ui| self.play(ui, controls))),
             Tab::SetUp => {
                 let config = &self.pages.people.config;
                 page.show(ui, |ui| self.set_up.draw(ui, controls, status, config, &mut self.files, &mut self.sketch));
@@ -127,8 +127,8 @@ impl Panel {
         }
     }
 
-    fn play(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) {
-        self.following(ui, controls, status);
+    fn play(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        self.following(ui, controls);
         let mut form = Form { settings: &mut controls.settings, complaint: None };
         picture::buttons(ui, form.settings);
         if form.settings.picture.is_heard() {
@@ -142,7 +142,7 @@ impl Panel {
         }
     }
 
-    fn following(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) {
+    fn following(&mut self, ui: &mut Ui, controls: &mut Controls) {
         section(ui, "Follow");
         following::buttons(ui, &mut controls.settings, &mut self.sketch);
         // One scope holds either, so that the controls below keep their ids, and with them the keyboard's focus.
@@ -152,7 +152,6 @@ impl Panel {
                     ui.disable();
                 }
                 Form { settings: &mut controls.settings, complaint: None }.control(ui, "tracking.people");
-                people::who_plays(ui, controls, status);
             }
         });
     }

@@ -2,10 +2,10 @@
 
 use egui::{
     Align2, Color32, CursorIcon, FontId, Painter, Pos2, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, Vec2,
-    WidgetInfo, WidgetType, pos2, vec2,
+    WidgetInfo, WidgetType, vec2,
 };
 
-use super::widgets::choice;
+use super::widgets::{Form, choice};
 use super::{areas, stage, theme};
 use crate::base::body::Chosen;
 use crate::rehab::Readiness;
@@ -20,6 +20,8 @@ const BADGE_RADIUS: f32 = 10.0;
 const CORNER_ARM: f32 = 26.0;
 /// Frames and tags stay this far inside the picture.
 const INSET: f32 = 8.0;
+/// A tag is this many times the head's room above its middle.
+const ABOVE_THE_HAIR: f32 = 1.5;
 const EDGE: Color32 = Color32::from_black_alpha(90);
 
 /// The marks of one frame.
@@ -117,16 +119,17 @@ impl PeopleMarks<'_> {
         clicked.map(|mark| mark.somebody.head)
     }
 
-    /// Above the head if there is room, or else beside it, and below any of the `taken` places that it would touch.
+    /// Above the head if there is room, or else under the chin, and below any of the `taken` places that it would touch.
     fn place_tag(&self, painter: &Painter, mark: &Mark, picture: Rect, text: &str, taken: &mut Vec<Rect>) -> Rect {
         let width = painter.layout_no_wrap(text.into(), FontId::proportional(TAG_TEXT_SIZE), theme::TEXT).size().x;
         let size = vec2(width + TAG_HEIGHT + 14.0, TAG_HEIGHT);
         let room = self.room.shrink(INSET);
-        let frame = frame_of(mark, picture);
+        let head_room = mark.head_room * picture.height();
         let head = picture.lerp_inside(mark.head);
-        let mut tag = Align2::CENTER_BOTTOM.anchor_size(pos2(head.x, frame.top() - 4.0), size);
-        if tag.top() < room.top() {
-            tag = Align2::LEFT_TOP.anchor_size(pos2(frame.left() + INSET, room.top().max(frame.top() + INSET)), size);
+        let mut tag = Align2::CENTER_BOTTOM.anchor_size(head - vec2(0.0, ABOVE_THE_HAIR * head_room), size);
+        // Pushed down by no more than its own height, it covers only hair.
+        if tag.bottom() < room.top() {
+            tag = Align2::CENTER_TOP.anchor_size(head + vec2(0.0, head_room.max(TAG_HEIGHT)), size);
         }
         tag = tag.translate((room.min - tag.min).max(Vec2::ZERO) + (room.max - tag.max).min(Vec2::ZERO));
         while let Some(other) = taken.iter().find(|other| other.intersects(tag)) {
@@ -216,8 +219,14 @@ fn draw_tag(painter: &Painter, tag: Rect, badge: &str, text: &str, [fill, ink]: 
     painter.text(start, Align2::LEFT_CENTER, text, FontId::proportional(TAG_TEXT_SIZE), ink);
 }
 
+/// The settings that say who is followed, and which is their left.
+pub fn controls(ui: &mut Ui, controls: &mut Controls, status: &Status) {
+    who_plays(ui, controls, status);
+    Form { settings: &mut controls.settings, complaint: None }.control(ui, "tracking.was_mirrored");
+}
+
 /// The list for `tracking.choose`. Taking an entry ends any choice that stands.
-pub fn who_plays(ui: &mut Ui, controls: &mut Controls, status: &Status) {
+fn who_plays(ui: &mut Ui, controls: &mut Controls, status: &Status) {
     const ENTRIES: [(Choose, &str); 2] = [(Choose::Nearest, "The nearest"), (Choose::RaisedHand, "Who raises a hand")];
     let current = match controls.settings.tracking.choose {
         Choose::Nearest if status.people.has_a_choice() => "The one you chose".into(),

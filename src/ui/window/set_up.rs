@@ -9,7 +9,7 @@ use super::areas::{self, Sketch};
 use super::files::{FileChooser, FileUse};
 use super::widgets::{Form, button, choice, fold, row, section};
 use super::wording::sentence;
-use super::{file_rows, theme};
+use super::{file_rows, people, theme};
 use crate::io::speakers::Side;
 use crate::io::store::{ConfigFolder, ConfigKind, apply_saved};
 use crate::sensing::source::camera::{self, Camera, Wanted};
@@ -67,7 +67,8 @@ impl SetUpPage {
     ) {
         section(ui, "Devices");
         self.sources(ui, controls, status);
-        Form { settings: &mut controls.settings, complaint: None }.control(ui, "tracking.was_mirrored");
+        section(ui, "People");
+        people::controls(ui, controls, status);
         self.preset(ui, controls, config);
         let mut form = Form { settings: &mut controls.settings, complaint: None };
         form.list(ui, "pitch.scale", &scale::names());

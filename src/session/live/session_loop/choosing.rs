@@ -121,7 +121,11 @@ impl SessionLoop {
         }
     }
 
-    fn send_choice(&self, place: Option<[f32; 2]>) {
+    fn send_choice(&mut self, place: Option<[f32; 2]>) {
+        if place.is_none() && self.status.people.has_a_choice() {
+            // Frames that still have the old choice are on their way.
+            self.choosing.question = PatientQuestion::default();
+        }
         let within = place.map(|place| self.stitcher.source_at(place));
         for (source, capture) in self.threads.captures.iter().enumerate() {
             capture.send(CaptureCommand::Choose(within.filter(|(at, _)| *at == source).map(|(_, place)| place)));

@@ -107,8 +107,7 @@ impl RehabPage {
             if is_busy {
                 ui.disable();
             }
-            people::who_plays(ui, controls, status);
-            Form { settings: &mut controls.settings, complaint: None }.control(ui, "tracking.was_mirrored");
+            people::controls(ui, controls, status);
         });
     }
 
