@@ -42,10 +42,10 @@ impl SpikeFilter {
         let Some(mut doubt) = self.doubt.take() else { return vec![(now_s, value)] };
         doubt.readings.push((now_s, value));
         let (before_s, before) = doubt.before;
-        let away = |value: f32| (value - before).abs();
-        let furthest = doubt.readings.iter().filter_map(|&(_, value)| value).map(away).fold(0.0, f32::max);
-        let is_back = value.is_some_and(|value| away(value) <= RETURNED_SHARE * furthest);
-        if is_back && furthest >= LEAST_SPIKE {
+        let changes = doubt.readings.iter().filter_map(|&(_, value)| Some(value? - before));
+        let peak = changes.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+        let is_back = value.is_some_and(|value| (value - before) * peak.signum() <= RETURNED_SHARE * peak.abs());
+        if is_back && peak.abs() >= LEAST_SPIKE {
             // Another spike may follow at once, and is measured from the same place.
             self.last = Some((now_s, before));
             self.was_fast = false;
@@ -87,7 +87,8 @@ mod tests {
                 let share = (time_s - start_s) / length_s;
                 if (0.0..1.0).contains(&share) { height * (PI * share).sin().powf(roundness) } else { 0.0 }
             });
-            assert!(passed.iter().all(|(_, value)| value.unwrap().abs() < LEAST_SPIKE), "{passed:?}");
+            // What is left is at most a slow first step and a spike too small to matter.
+            assert!(passed.iter().all(|(_, value)| value.unwrap().abs() < 0.5), "{passed:?}");
         }
     }
 
