@@ -365,7 +365,7 @@ fn a_fit_takes_the_hand_that_goes_on_moving_and_not_one_that_passes_through_the_
     let folder = Folder::new();
     let clip = corpus("people/sign_blue_wall.mp4");
     // It begins as her left hand comes up for half a second. Her right signs on, at the left of the picture.
-    folder.run(&format!("ffmpeg -v error -stream_loop 1 -i '{clip}' -ss 5.1 -t 9 -an -preset ultrafast v.mp4"));
+    folder.run(&format!("ffmpeg -v error -stream_loop 1 -i '{clip}' -ss 8.1 -t 9 -an -preset ultrafast v.mp4"));
     folder.run("$K --source v.mp4 --no-window --preset rehab --profile Ann --fit");
     let range = &folder.json("$K settings --profile Ann --json")["mapping"]["range"];
     assert!(range[2].as_f64().unwrap() < 0.5, "{range}");
