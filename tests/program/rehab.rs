@@ -361,12 +361,13 @@ fn raises_are_counted_once_each_while_a_helper_passes_behind_and_in_front() {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn a_fit_takes_the_hand_that_goes_on_moving_and_not_one_that_passes_through_the_picture() {
+fn the_first_hand_to_move_is_not_one_that_is_only_leaving_the_picture() {
     let folder = Folder::new();
     let clip = corpus("people/sign_blue_wall.mp4");
-    // It begins as her left hand comes up for half a second. Her right signs on, at the left of the picture.
-    folder.run(&format!("ffmpeg -v error -stream_loop 1 -i '{clip}' -ss 8.1 -t 9 -an -preset ultrafast v.mp4"));
-    folder.run("$K --source v.mp4 --no-window --preset rehab --profile Ann --fit");
-    let range = &folder.json("$K settings --profile Ann --json")["mapping"]["range"];
-    assert!(range[2].as_f64().unwrap() < 0.5, "{range}");
+    // It begins as her left hand drops out of the picture. Her right signs on.
+    folder.run(&format!("ffmpeg -v error -ss 5.6 -i '{clip}' -t 3 -an -preset ultrafast v.mp4"));
+    folder.run("$K track v.mp4 --preset rehab -o t.csv");
+    let rows = folder.movers("t.csv");
+    let later: Vec<_> = rows.iter().filter(|row| number(row, "time") > 1.0).collect();
+    assert!(later.len() > 50 && later.iter().all(|row| row["part"] == "right_hand"), "{} rows", later.len());
 }
