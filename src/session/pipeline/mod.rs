@@ -12,7 +12,9 @@ use crate::base::body::Part;
 use crate::base::mover::Movers;
 use crate::io::send::MoverSink;
 use crate::io::store::Change;
-use crate::rehab::{Compensation, Exercise, ExerciseOutput, ExerciseRunner, PartChoice, PostureWatch};
+use crate::rehab::{
+    Compensation, Exercise, ExerciseOutput, ExerciseRunner, PartChoice, PostureWatch, keep_to_the_chosen,
+};
 use crate::settings::{PictureMode, Tracking};
 use crate::sound::engine::{FrameSound, Patch};
 use crate::sound::mapping::{Cue, Mapper, Mapping};
@@ -173,9 +175,10 @@ impl Pipeline {
     /// The `sinks` get the frame in their order, so the sound goes first.
     pub fn step(&mut self, mut movers: Movers, sinks: &mut [&mut dyn FrameSink]) -> Result<FrameOutput> {
         let mapping = self.mapper.mapping().clone();
-        if mapping.settings.tracking.one_part && self.wants_both_hands() {
-            self.part_choice.keep_the_person(&mut movers);
-        } else if mapping.settings.tracking.one_part {
+        if mapping.settings.tracking.one_part || self.exercise.is_some() {
+            keep_to_the_chosen(&mut movers);
+        }
+        if mapping.settings.tracking.one_part && !self.wants_both_hands() {
             self.part_choice.apply(&mut movers, self.exercise.is_some());
         }
         let session_time_s = movers.time_s;

@@ -9,7 +9,7 @@ use super::pages::Pages;
 use super::recordings::RecordingsPage;
 use super::rehab::RehabPage;
 use super::set_up::SetUpPage;
-use super::widgets::{Form, section};
+use super::widgets::{Form, mark_as_toggle, section};
 use super::{following, picture, theme, worlds};
 use crate::base::units::clock_text;
 use crate::sensing::models;
@@ -100,9 +100,9 @@ impl Panel {
             ui.spacing_mut().item_spacing.x = TAB_GAP;
             ui.spacing_mut().button_padding.x = TAB_GAP;
             for (tab, title, width) in Tab::ALL {
-                if ui.add_sized([width, 25.0], Button::selectable(self.tab() == tab, title)).clicked()
-                    && self.tab() != tab
-                {
+                let response = ui.add_sized([width, 25.0], Button::selectable(self.tab() == tab, title));
+                mark_as_toggle(&response, self.tab() == tab);
+                if response.clicked() && self.tab() != tab {
                     self.show(tab, controls);
                 }
             }
@@ -118,6 +118,8 @@ impl Panel {
         }
         if is_rehab != self.pages.on_rehab_page() {
             controls.leave_person();
+            // Whoever was trying out Play is not the patient, nor the other way round.
+            controls.choose_person(None);
             let show = if is_rehab { Pages::show_rehab } else { Pages::show_play };
             if let Err(error) = show(&mut self.pages, &mut controls.settings) {
                 controls.tell(format!("{error:#}"));
