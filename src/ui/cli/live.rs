@@ -16,7 +16,7 @@ use crate::base::console;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::io::send::{MidiPort, MoverSink, Osc, Tuio};
-use crate::io::store::{ConfigFolder, Encoding, Output, People, Recording, checked_name};
+use crate::io::store::{ConfigFolder, Encoding, Output, People, Recording, checked_name, looks_like_track};
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Outcome, Plan, Session, Source, terminal};
 use crate::settings::{Follow, PictureMode, Settings, WholePicture, presets};
@@ -149,6 +149,10 @@ fn sources(arguments: &Live) -> Result<Vec<Source>> {
                 array.ok_or_else(|| wrong_call(anyhow!("microphones need --array, which says where they are")))?;
             Ok(Source::Microphones(device.trim_start_matches(':').into(), arguments.microphones.set_up(array)?))
         }
+        _ if text.is_file() && looks_like_track(text) => Err(anyhow!(
+            "{} is a table or a recorded movement, and no video; `render` and `report` take it",
+            text.display()
+        )),
         _ => Source::parse(text, arguments.frame_rate).map_err(wrong_call),
     };
     let sources = arguments.source.iter().map(|text| source(text)).collect::<Result<Vec<_>>>()?;

@@ -71,6 +71,11 @@ impl Cadence {
         self.judge(false)
     }
 
+    /// Whether any of the frames that it remembers may be a repeat.
+    pub fn has_seen_a_hold(&self) -> bool {
+        self.steps.iter().any(|step| step.is_held)
+    }
+
     /// With the frame `before` it, a drawn film's slow movement is told from repeats.
     pub fn add(&mut self, frame: &Frame, before: Option<&Frame>) {
         let thumbnail = Thumbnail::of(frame);

@@ -50,7 +50,9 @@ impl DistinctFrames {
 
     fn wants_more(&self) -> bool {
         let Some((first, last)) = self.ahead.front().zip(self.ahead.back()) else { return true };
+        // A frame that waits falls out of the processor's cache, so a film that shows no sign of repeats is not kept waiting.
         self.reads_ahead
+            && self.cadence.has_seen_a_hold()
             && last.time_s - first.time_s < READ_AHEAD_S
             && self.ahead.len() < MOST_FRAMES_AHEAD.min(MOST_BYTES_AHEAD / last.bytes())
     }

@@ -95,7 +95,7 @@ pub struct SessionLoop {
 
 impl SessionLoop {
     pub fn new(
-        mut plan: Plan,
+        plan: Plan,
         prepared: Option<Destination>,
         threads: ThreadHandles,
         shared: Arc<SharedStatus>,
