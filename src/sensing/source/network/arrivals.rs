@@ -12,6 +12,8 @@ const STALL_FACTOR: f64 = 3.0;
 const JITTER_S: f64 = 0.02;
 /// A burst's frames are spread this share wider than usual, so that an error in the rate leaves no growing lag.
 const CATCH_UP_SHARE: f64 = 0.02;
+/// A busy machine may break a burst off for up to this long.
+const HICCUP_S: f64 = 0.1;
 const LEAST_STEP_S: f64 = 1e-4;
 
 /// Spreads a burst back over the stall before it. No frame gets a time after its arrival, whatever the rate.
@@ -32,10 +34,10 @@ impl Arrivals {
         let mut remembered_s: f64 = self.gaps.iter().sum();
         let is_waited_for = |gap_s: f64, interval_s: f64| gap_s > BURST_SHARE * interval_s;
         // In the middle of a burst the mean would count the stall, and not yet all the frames that it held up.
-        let is_up_to_date = self.last_taken_s >= self.last_arrived_s;
-        if !self.gaps.is_empty()
-            && (is_up_to_date || self.interval_s.is_none_or(|usual_s| is_waited_for(gap_s, usual_s)))
-        {
+        let lag_s = self.last_arrived_s - self.last_taken_s;
+        let is_after_a_wait = self.interval_s.is_none_or(|usual_s| is_waited_for(gap_s, usual_s));
+        let is_between_bursts = lag_s <= 0.0 || (is_after_a_wait && lag_s < HICCUP_S) || gap_s > HICCUP_S;
+        if !self.gaps.is_empty() && is_between_bursts {
             let mean_s = remembered_s / self.gaps.len() as f64;
             self.interval_s = Some(mean_s);
         }
@@ -84,6 +86,10 @@ mod tests {
             let stall = errors(per_s, |s| s, |true_s| if (5.0..7.0).contains(&true_s) { 7.0 } else { true_s });
             assert!(jitter.0 < 0.02 && stall.0 < 0.05, "{per_s}: {jitter:?} {stall:?}");
         }
+        let broken_off = |true_s: f64| if true_s < 5.02 { 7.0 } else { 7.01 };
+        let hiccup =
+            errors(120.0, |s| s, |true_s| if (5.0..7.0).contains(&true_s) { broken_off(true_s) } else { true_s });
+        assert!(hiccup.0 < 0.05, "{hiccup:?}");
         let in_fives = errors(30.0, |s| s, |true_s| (true_s * 6.0 - 1e-9).ceil() / 6.0);
         assert!(in_fives.0 < 0.02, "{in_fives:?}");
     }
