@@ -9,7 +9,7 @@ use crate::sensing::source::Frame;
 const HELD_SHARE: f32 = 0.4;
 /// A hold proves that the film repeats only below this share. No mass stops and starts so sharply, and the
 /// frames that a codec spends least on still change more.
-const PROVING_SHARE: f32 = 0.08;
+const PROVING_SHARE: f32 = 0.15;
 /// A held frame that changes as much as a movement does is a repeat only below this share.
 const STIRRED_SHARE: f32 = 0.2;
 /// A camera in dim light slows to 5 frames a second. A longer hold is a rest.
