@@ -73,6 +73,7 @@ fn a_colour_is_found_in_any_matrix_range_and_kind_of_hdr() {
     let folder = folder_with_square();
     let luma = |rows: &[Row]| number(&rows[30], "luma");
     let plain = luma(&tracked(&folder, "$K track clip.mkv").0);
+    // `agamma=0` asks zscale for HLG as BT.2100 has it. Its shortcut takes the gamma for each colour apart.
     let light = "format=gbrp,setparams=color_primaries=bt709:color_trc=iec61966-2-1:colorspace=gbr:range=pc,zscale=t=linear:npl=203,format=gbrpf32le";
     for (primaries, transfer, matrix, range, layout) in [
         ("bt709", "iec61966-2-1", "bt709", "tv", "yuv420p"),
@@ -83,7 +84,7 @@ fn a_colour_is_found_in_any_matrix_range_and_kind_of_hdr() {
         ("bt2020", "smpte2084", "bt2020nc", "tv", "yuv420p10le"),
     ] {
         folder.run(&format!(
-            "{FFMPEG} -i clip.mkv -vf {light},zscale=p={primaries}:t={transfer}:m={matrix}:r={range}:npl=203,format={layout} -c:v ffv1 \
+            "{FFMPEG} -i clip.mkv -vf {light},zscale=p={primaries}:t={transfer}:m={matrix}:r={range}:npl=203:agamma=0,format={layout} -c:v ffv1 \
              -color_primaries {primaries} -color_trc {transfer} -colorspace {matrix} -color_range {range} coded.mkv"
         ));
         let what = format!("{primaries} {transfer} {matrix} {range}");
