@@ -148,6 +148,6 @@ fn a_song_that_is_cut_short_plays_and_says_so_even_for_a_midi_file() {
     let folder = folder();
     folder.write("cut.bin", b"junk MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\x01\0\0\x90\x40\x50\x60\x40\0\0\x43");
     let (_, messages) = folder.run("$K render stroke.csv --preset song --set music.song=cut.bin -o out.mid");
-    assert!(messages.contains("the song cut.bin: it is cut short"), "{messages}");
+    assert!(messages.contains("cut.bin: it is cut short"), "{messages}");
     assert!(folder.bytes("out.mid").windows(2).any(|bytes| bytes == [0x90, 0x40]));
 }
