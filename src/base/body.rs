@@ -52,7 +52,7 @@ pub struct BodyPart {
 /// Measures in the picture's plane. Each is `None` unless the points that it needs are seen.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Posture {
-    /// The width of the shoulders, in picture heights.
+    /// The width that the shoulders would have from the front, in picture heights.
     pub body_size: Option<f32>,
     /// For a hand: its upper arm from the trunk's line, 0 when it hangs.
     pub arm_elevation_deg: Option<f32>,
@@ -137,11 +137,13 @@ pub struct Company {
 /// Numbers of the body's points. Pairs are left, then right.
 pub mod point {
     pub const NOSE: usize = 0;
+    pub const EARS: [usize; 2] = [7, 8];
     pub const SHOULDERS: [usize; 2] = [11, 12];
     pub const ELBOWS: [usize; 2] = [13, 14];
     pub const WRISTS: [usize; 2] = [15, 16];
     pub const LITTLE_FINGERS: [usize; 2] = [17, 18];
     pub const INDEX_FINGERS: [usize; 2] = [19, 20];
+    pub const THUMBS: [usize; 2] = [21, 22];
     pub const HIPS: [usize; 2] = [23, 24];
     pub const KNEES: [usize; 2] = [25, 26];
     pub const ANKLES: [usize; 2] = [27, 28];

@@ -1,4 +1,4 @@
-//! Follows the body while there is one, and motion otherwise.
+//! Follows a body or a lone hand while there is one, and motion otherwise.
 
 use anyhow::Result;
 use image::GrayImage;
@@ -8,7 +8,7 @@ use super::follower::{Context, Findings, Follower};
 use super::motion::MotionFollower;
 use crate::sensing::source::Frame;
 
-/// Motion takes over when nobody has been seen for this long, so that a lost frame or a turned back makes no flap.
+/// Motion takes over when nobody has been seen for this long, so that a lost frame or a turned back does not switch it on.
 const WAIT_FOR_THE_BODY_S: f64 = 2.0;
 
 /// The follower of `tracking.follow = "auto"`.
@@ -23,15 +23,17 @@ pub struct AutoFollower {
 
 impl Follower for AutoFollower {
     fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Findings> {
+        let mut company = None;
         match self.body.follow(frame, context) {
             Ok(findings) => {
-                if self.body.seen_s() == Some(frame.time_s) {
+                if self.body.is_anybody_there() {
                     self.seen_s = Some(frame.time_s);
                 }
                 if self.seen_s.is_some_and(|seen_s| frame.time_s - seen_s < WAIT_FOR_THE_BODY_S) {
                     self.motion.forget();
                     return Ok(findings);
                 }
+                company = findings.company;
             }
             Err(error) if !self.told_of_models => {
                 self.told_of_models = true;
@@ -39,7 +41,7 @@ impl Follower for AutoFollower {
             }
             _ => {}
         }
-        self.motion.follow(frame, context)
+        Ok(Findings { company, ..self.motion.follow(frame, context)? })
     }
 
     fn catch_up(&mut self, context: &mut Context) {
@@ -50,6 +52,14 @@ impl Follower for AutoFollower {
         self.seen_s = None;
         self.body.forget();
         self.motion.forget();
+    }
+
+    fn choose_at(&mut self, place: [f32; 2]) -> bool {
+        self.body.choose_at(place)
+    }
+
+    fn clear_choice(&mut self) {
+        self.body.clear_choice();
     }
 
     fn evidence(&self) -> Option<GrayImage> {

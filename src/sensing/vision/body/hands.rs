@@ -5,19 +5,26 @@ use glam::Vec2;
 use super::crop::Crop;
 use super::landmarks::{Body, Hand};
 use super::moment::{LATEST_RUN_S, Moment, SOONEST_RUN_S};
+use super::neighbours::Neighbours;
 use super::networks::Networks;
 use super::patch_shift;
 use crate::base::body::point;
 
-/// The body's wrist is worth a look from this visibility, and is believed from this.
+/// The body's wrist is worth a look from this visibility.
 const POSSIBLE_WRIST: f32 = 0.1;
-const SURE_WRIST: f32 = 0.8;
+/// From the side, the model lays a hidden arm on the one that it sees. The hidden wrist is less visible by this much,
+/// and within this many shoulder widths of the other.
+const HIDDEN_ARM_MARGIN: f32 = 0.2;
+const HIDDEN_ARM_REACH: f32 = 0.45;
 /// With shoulders of fewer pixels, a hand is a smudge in which the hand model finds nothing.
 const LEAST_SHOULDER_PIXELS: f32 = 24.0;
 /// Distances are in shoulder widths. Two palms nearer than this are one hand, found twice.
 const SAME_HAND: f32 = 0.12;
 /// A palm this far from where the body has it is another hand, or the body is wrong.
 const ASTRAY: f32 = 0.45;
+/// A hand that has been followed for this long is believed against the body, while it is this near to its elbow.
+const ESTABLISHED_S: f32 = 0.3;
+const FOREARM_REACH: f32 = 1.3;
 /// The body model swaps the sides, or loses an arm, for a frame or two. It is overruled for this long.
 const PATIENCE_S: f64 = 0.09;
 /// A hand that looks this many times too large for its body is near the lens, where the body model cannot place it.
@@ -41,11 +48,22 @@ struct FollowedHand {
     carried: Vec2,
     /// Since when the body has put this hand somewhere else.
     disputed_since_s: Option<f64>,
+    followed_s: f32,
+    /// The hand model's guess that it is a right hand, averaged since it was found.
+    rightness: f32,
 }
 
 impl FollowedHand {
     fn new(hand: Hand) -> Self {
-        Self { hand, velocity: Vec2::ZERO, carried_s: 0.0, carried: Vec2::ZERO, disputed_since_s: None }
+        Self {
+            rightness: hand.rightness,
+            hand,
+            velocity: Vec2::ZERO,
+            carried_s: 0.0,
+            carried: Vec2::ZERO,
+            disputed_since_s: None,
+            followed_s: 0.0,
+        }
     }
 
     /// It is looked for where its pixels have gone, or else where its speed takes it. `None` if it is not there.
@@ -66,7 +84,18 @@ impl FollowedHand {
             self.carried_s = 0.0;
         }
         self.velocity = (self.hand.palm() - last_palm) / moment.elapsed_s;
+        self.followed_s += moment.elapsed_s;
+        self.rightness +=
+            (self.hand.rightness - self.rightness) * moment.elapsed_s / (self.followed_s + moment.elapsed_s);
         Some(self)
+    }
+
+    /// Whether the body is sure that this side's hand is another. The hand has a history and the body's wrist has none, so a
+    /// wrist that lags, as it does under a helper's hand, does not count against a hand that its arm can reach.
+    fn is_disputed_by(&self, body: &Body, side: usize, moment: &Moment) -> bool {
+        let is_in_reach = self.hand.palm().distance(body.points[point::ELBOWS[side]]) < FOREARM_REACH * body.size();
+        let is_believed = self.followed_s >= ESTABLISHED_S && is_in_reach;
+        is_the_other(body, side, &self.hand, moment) || (!is_believed && is_astray(body, side, &self.hand, moment))
     }
 }
 
@@ -90,16 +119,29 @@ fn are_the_same(a: &Hand, b: &Hand) -> bool {
 }
 
 fn is_sure_of(body: &Body, side: usize, moment: &Moment) -> bool {
-    body.wrist_visibility(side) >= SURE_WRIST && moment.picture.contains(body.palm(side))
+    body.sure_palm(side).is_some_and(|palm| moment.picture.contains(palm))
+}
+
+/// Whether this side's wrist is only a guess that lies on the other arm's hand, which is at `palm`.
+pub fn is_hidden_behind(body: &Body, side: usize, palm: Vec2) -> bool {
+    body.wrist_visibility(side) + HIDDEN_ARM_MARGIN < body.wrist_visibility(1 - side)
+        && body.palm(1 - side).distance(palm) < HIDDEN_ARM_REACH * body.size()
+}
+
+/// Whether the body is sure that a hand is not this side's but the other's.
+fn is_the_other(body: &Body, side: usize, hand: &Hand, moment: &Moment) -> bool {
+    let [own, other] = [side, 1 - side].map(|side| hand.palm().distance(body.palm(side)));
+    let is_nearer = own > 2.0 * other + SAME_HAND * body.size().max(hand.size());
+    is_nearer && is_sure_of(body, 1 - side, moment)
 }
 
 /// Whether the body is sure that this side's hand is somewhere else.
+fn is_astray(body: &Body, side: usize, hand: &Hand, moment: &Moment) -> bool {
+    hand.palm().distance(body.palm(side)) > ASTRAY * body.size().max(hand.size()) && is_sure_of(body, side, moment)
+}
+
 fn disputes(body: &Body, side: usize, hand: &Hand, moment: &Moment) -> bool {
-    let own = hand.palm().distance(body.palm(side));
-    let other = hand.palm().distance(body.palm(1 - side));
-    let size = body.size().max(hand.size());
-    let is_the_other = own > 2.0 * other + SAME_HAND * size && is_sure_of(body, 1 - side, moment);
-    is_the_other || (own > ASTRAY * size && is_sure_of(body, side, moment))
+    is_the_other(body, side, hand, moment) || is_astray(body, side, hand, moment)
 }
 
 impl Hands {
@@ -109,6 +151,11 @@ impl Hands {
 
     pub fn is_disputed(&self) -> bool {
         self.sides.iter().flatten().any(|followed| followed.disputed_since_s.is_some())
+    }
+
+    /// How far each has gone in this frame.
+    pub fn steps(&self, moment: &Moment) -> [Option<Vec2>; 2] {
+        self.sides.each_ref().map(|followed| followed.as_ref().map(|followed| followed.velocity * moment.elapsed_s))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Hand> {
@@ -122,14 +169,19 @@ impl Hands {
             *slot = slot.take().and_then(|last| last.follow(networks, moment));
         }
         self.drop_a_double(body);
+        if body.is_none() {
+            self.sort_by_handedness();
+        }
         self.iter().count() < count
     }
 
     /// For a body on which the model has just run: it says which hand is which, and leads to those that are missing.
-    pub fn match_to(&mut self, body: &Body, networks: &mut Networks, moment: &Moment) {
+    pub fn match_to(&mut self, body: &Body, neighbours: &Neighbours, networks: &mut Networks, moment: &Moment) {
         self.settle_disputes(body, moment);
+        self.give_to_the_near_arm(body);
         let now_s = moment.time_s;
-        for side in 0..2 {
+        let plainer = usize::from(body.wrist_visibility(1) > body.wrist_visibility(0));
+        for side in [plainer, 1 - plainer] {
             let is_due = |misses: Misses| {
                 (now_s - misses.last_s) as f32 >= (RETRY_SHARE * (now_s - misses.first_s) as f32).min(LATEST_RETRY_S)
             };
@@ -139,7 +191,9 @@ impl Hands {
             } else if self.misses[side].is_none_or(is_due) {
                 let crop = networks.recrop(moment.picture, &body.rough_hand(side));
                 let found = networks.hand(moment.picture, &crop);
-                if let Some(hand) = found.filter(|hand| !self.iter().any(|known| are_the_same(known, hand))) {
+                let is_new = |hand: &Hand| !self.iter().any(|known| are_the_same(known, hand));
+                if let Some(hand) = found.filter(|hand| is_new(hand) && !is_a_neighbours(hand, body, side, neighbours))
+                {
                     self.sides[side] = Some(FollowedHand::new(hand));
                 }
                 self.misses[side].get_or_insert(Misses { first_s: now_s, last_s: now_s }).last_s = now_s;
@@ -151,7 +205,7 @@ impl Hands {
         let mut overruled = [None, None];
         for (side, slot) in self.sides.iter_mut().enumerate() {
             let Some(followed) = slot else { continue };
-            if !disputes(body, side, &followed.hand, moment) {
+            if !followed.is_disputed_by(body, side, moment) {
                 followed.disputed_since_s = None;
                 continue;
             }
@@ -171,6 +225,29 @@ impl Hands {
         }
     }
 
+    /// From the side, the one hand that is seen belongs to the arm that is seen.
+    fn give_to_the_near_arm(&mut self, body: &Body) {
+        let is_misplaced = |side: usize| {
+            self.sides[1 - side].is_none()
+                && self.get(side).is_some_and(|hand| is_hidden_behind(body, side, hand.palm()))
+        };
+        if (0..2).any(is_misplaced) {
+            self.sides.swap(0, 1);
+        }
+    }
+
+    /// With no body to tell the sides, they are exchanged when the hand model has plainly and steadily said so.
+    fn sort_by_handedness(&mut self) {
+        /// Of the averaged guesses, which run from 0 to 1.
+        const PLAINLY: f32 = 0.3;
+        let rightness = |followed: &Option<FollowedHand>| {
+            followed.as_ref().filter(|followed| followed.followed_s >= ESTABLISHED_S).map_or(0.5, |one| one.rightness)
+        };
+        if rightness(&self.sides[0]) > rightness(&self.sides[1]) + PLAINLY {
+            self.sides.swap(0, 1);
+        }
+    }
+
     /// When hands touch or cross, both crops may settle on one. It stays with the nearer wrist.
     fn drop_a_double(&mut self, body: Option<&Body>) {
         let [Some(left), Some(right)] = &self.sides else { return };
@@ -184,10 +261,10 @@ impl Hands {
         self.sides[usize::from(!is_right)] = None;
     }
 
-    /// Takes a hand that was found by its palm alone, if it can be this person's. Returns whether it did.
-    pub fn adopt(&mut self, hand: &Hand, body: Option<&Body>, moment: &Moment) -> bool {
+    /// Takes a hand that was found by its palm alone, if it can be this person's.
+    pub fn adopt(&mut self, hand: &Hand, body: Option<&Body>, moment: &Moment) {
         if self.iter().any(|own| are_the_same(own, hand)) {
-            return true;
+            return;
         }
         let likelier = body.map_or(usize::from(hand.rightness > 0.5), |body| side_of(hand, body));
         let fits = |&side: &usize| {
@@ -197,19 +274,22 @@ impl Hands {
             };
             self.sides[side].is_none() && body.is_none_or(suits)
         };
-        let Some(side) = [likelier, 1 - likelier].into_iter().find(fits) else { return false };
-        self.sides[side] = Some(FollowedHand::new(hand.clone()));
-        true
+        if let Some(side) = [likelier, 1 - likelier].into_iter().find(fits) {
+            self.sides[side] = Some(FollowedHand::new(hand.clone()));
+        }
     }
 }
 
-/// The side whose arm ends nearer. An arm that is not seen is taken to end at its shoulder.
+/// The side whose arm ends nearer.
 fn side_of(hand: &Hand, body: &Body) -> usize {
-    let distance = |side: usize| {
-        let end = body.points[point::SHOULDERS[side]].lerp(body.palm(side), body.wrist_visibility(side));
-        end.distance(hand.palm())
-    };
-    usize::from(distance(1) < distance(0))
+    usize::from(body.distance_to_arm(1, hand.palm()) < body.distance_to_arm(0, hand.palm()))
+}
+
+/// Whether a hand that was found at this side's wrist is somebody else's. One that lies at both their wrists is shared.
+fn is_a_neighbours(hand: &Hand, body: &Body, side: usize, neighbours: &Neighbours) -> bool {
+    let own = hand.palm().distance(body.palm(side));
+    own > 2.0 * neighbours.distance_to_a_palm(hand.palm()) + SAME_HAND * body.size()
+        || neighbours.somebody_passes_before(&body.stand(), hand.palm())
 }
 
 /// Whether the hand model could find a hand at the end of this arm.

@@ -3,12 +3,18 @@
 use glam::Vec2;
 
 use super::crop::Crop;
+use super::identity::Stand;
 use crate::base::body::{BODY_POINTS, HAND_POINTS, Landmark, point};
 
 /// Typical proportions of an adult, in shoulder widths. They give a size to someone who stands sideways, or to a hand alone.
 const TRUNK_LENGTH: f32 = 1.5;
 const PALM_LENGTH: f32 = 0.26;
 const PALM_WIDTH: f32 = 0.18;
+/// From the nose to the top of the head.
+const HEAD_TOP: f32 = 0.4;
+/// A point is seen from this visibility, and a wrist is believed from this.
+const SEEN: f32 = 0.5;
+const SURE_WRIST: f32 = 0.8;
 
 /// The body model's answer.
 #[derive(Clone)]
@@ -20,9 +26,26 @@ pub struct Body {
     pub frame: [Vec2; 2],
     /// How sure the model is that there is a body at all.
     pub presence: f32,
+    /// Since the model ran, this side's hand has moved and its elbow's pixels were lost.
+    pub has_stale_elbow: [bool; 2],
 }
 
 impl Body {
+    pub fn stand(&self) -> Stand {
+        Stand {
+            crown: self.frame[1],
+            head: self.points[point::NOSE],
+            chest: self.chest(),
+            hips: self.middle_of(point::HIPS),
+            feet: self.middle_of(point::ANKLES),
+            size: self.size(),
+        }
+    }
+
+    pub fn seen_points(&self) -> impl Iterator<Item = Vec2> {
+        self.points.into_iter().zip(self.visibilities).filter(|&(_, visibility)| visibility >= SEEN).map(|(at, _)| at)
+    }
+
     pub fn middle_of(&self, [left, right]: [usize; 2]) -> Vec2 {
         self.points[left].midpoint(self.points[right])
     }
@@ -51,6 +74,26 @@ impl Body {
 
     pub fn wrist_visibility(&self, side: usize) -> f32 {
         self.visibilities[point::WRISTS[side]]
+    }
+
+    pub fn sure_palm(&self, side: usize) -> Option<Vec2> {
+        (self.wrist_visibility(side) >= SURE_WRIST).then(|| self.palm(side))
+    }
+
+    /// Whether a palm is higher than the top of the head.
+    pub fn raises_a_hand(&self) -> bool {
+        let head_top = self.points[point::NOSE].y - HEAD_TOP * self.size();
+        (0..2).any(|side| self.wrist_visibility(side) >= SEEN && self.palm(side).y < head_top)
+    }
+
+    /// From the end of this arm, in shoulder widths. An arm that is not seen is taken to end at its shoulder.
+    pub fn distance_to_arm(&self, side: usize, place: Vec2) -> f32 {
+        let end = self.points[point::SHOULDERS[side]].lerp(self.palm(side), self.wrist_visibility(side));
+        end.distance(place) / self.size()
+    }
+
+    pub fn distance_to_an_arm(&self, place: Vec2) -> f32 {
+        self.distance_to_arm(0, place).min(self.distance_to_arm(1, place))
     }
 
     pub fn rough_hand(&self, side: usize) -> Crop {

@@ -1,17 +1,23 @@
 //! Follows the parts of people's bodies.
 //!
 //! ```text
-//! Frame -> picture -> search (detectors) -> people -> person: body, hands (landmark models) -> parts -> Movers
-//!                                                                       part_path: landmarks and the pixels' shift
+//! Frame -> picture -> search (detectors) -> people: a track for each (person: body, hands) -> parts -> Movers
+//!                                              |                                                 |
+//!                                           identity: who each is, and who is heard           part_path: place and speed
 //! ```
 
+mod bones;
 mod carry;
+mod colours;
 mod crop;
+mod crop_frame;
 mod detections;
 mod hands;
+mod identity;
 mod landmarks;
 mod model_input;
 mod moment;
+mod neighbours;
 mod networks;
 mod part_path;
 mod parts;
@@ -24,6 +30,7 @@ mod search;
 mod steadier;
 
 use anyhow::{Result, anyhow};
+use glam::Vec2;
 use image::GrayImage;
 
 use super::follower::{Context, Findings, Follower};
@@ -58,9 +65,9 @@ pub struct BodyFollower {
 }
 
 impl BodyFollower {
-    /// When somebody was last seen. A hand that has never had a face does not count.
-    pub fn seen_s(&self) -> Option<f64> {
-        self.people.seen_s()
+    /// Whether anybody is seen, or a voice is being kept for somebody who is hidden.
+    pub fn is_anybody_there(&self) -> bool {
+        self.people.is_anybody_there()
     }
 
     fn load(&mut self, folder: &str, now_s: f64) -> Result<Box<Networks>> {
@@ -95,21 +102,13 @@ impl Follower for BodyFollower {
             steadier,
         };
         self.people.follow(&mut networks, &moment, context);
-        if self.last_s.is_none() || moment.is_slow() || self.people.is_missing_somebody(frame.time_s) {
+        if self.last_s.is_none() || moment.is_slow() || self.people.is_missing_somebody() {
             self.search.look(&mut self.people, &mut networks, &moment, context);
         }
         self.last_s = Some(frame.time_s);
         self.unfinished_s = Some(moment.elapsed_s);
         self.networks = Some(networks);
-
-        let mut findings = Findings::default();
-        for person in &mut self.people.list {
-            findings.movers.extend(person.movers(&moment, context));
-            if person.is_seen() {
-                findings.poses.push(person.pose(self.picture.aspect));
-            }
-        }
-        Ok(findings)
+        Ok(self.people.findings(&moment, context))
     }
 
     fn catch_up(&mut self, context: &mut Context) {
@@ -130,13 +129,18 @@ impl Follower for BodyFollower {
 
     fn forget(&mut self) {
         self.unfinished_s = None;
-        // A camera that comes back finds the same people, who keep their numbers if they have kept their places.
-        for person in &mut self.people.list {
-            person.lose_sight();
-        }
+        self.people.lose_sight();
         self.search = Search::default();
         self.steadier = None;
         self.last_s = None;
+    }
+
+    fn choose_at(&mut self, [x, y]: [f32; 2]) -> bool {
+        self.last_s.is_some() && self.people.choose_at(Vec2::new(x * self.picture.aspect, y), &self.picture)
+    }
+
+    fn clear_choice(&mut self) {
+        self.people.clear_choice();
     }
 
     fn evidence(&self) -> Option<GrayImage> {

@@ -50,6 +50,23 @@ pub fn fill(input: &mut [f32], side: usize, picture: &Picture, crop: &Crop, form
     }
 }
 
+/// Gives the crop's mean colour to the places that are `unwanted`.
+pub fn paint_out(input: &mut [f32], side: usize, crop: &Crop, unwanted: impl Fn(Vec2) -> bool) {
+    /// Pixels are painted in squares of this side, which is fine enough and saves most of the questions.
+    const BLOCK: usize = 4;
+    let pixels = input.as_chunks_mut::<3>().0;
+    let mean = [0, 1, 2].map(|channel| pixels.iter().map(|pixel| pixel[channel]).sum::<f32>() / pixels.len() as f32);
+    for top in (0..side).step_by(BLOCK) {
+        for left in (0..side).step_by(BLOCK) {
+            if unwanted(crop.place((Vec2::new(left as f32, top as f32) + BLOCK as f32 / 2.0) / side as f32)) {
+                for y in top..top + BLOCK {
+                    pixels[y * side + left..][..BLOCK].fill(mean);
+                }
+            }
+        }
+    }
+}
+
 fn gain(levels: &[f32]) -> f32 {
     let mut samples: Vec<u8> = levels.iter().step_by(SAMPLE_STEP).map(|&level| level as u8).collect();
     let rank = (samples.len() as f32 * BRIGHT_SHARE) as usize;

@@ -31,5 +31,5 @@ impl Moment<'_> {
 
 /// No model runs more often than this, which is as fast as most cameras. It is a little under a 30th of a second.
 pub const SOONEST_RUN_S: f32 = 0.025;
-/// Nor less often, however still things are.
+/// The models of somebody who is heard run at least this often, however still they are.
 pub const LATEST_RUN_S: f32 = 0.09;

@@ -6,8 +6,10 @@ use glam::Vec2;
 
 use super::crop::Crop;
 use super::detections::{Detection, DetectorLayout, sigmoid};
+use super::identity::Stand;
 use super::landmarks::{Body, Hand};
 use super::model_input::{self, InputForm};
+use super::neighbours::Neighbours;
 use super::picture::Picture;
 use crate::sensing::inference::Network;
 use crate::sensing::models::{self, Model};
@@ -34,12 +36,30 @@ const HEAT_CELLS: usize = 64;
 const HEAT_REACH: usize = 3;
 const LEAST_HEAT: f32 = 0.5;
 
-/// Somebody whom the detector has found by their face. Its box of the face is of no use, since its size hardly varies.
+/// Somebody whom the detector has found by their face. The size of its box of the face hardly varies, so it is left out.
 #[derive(Clone, Copy)]
 pub struct FoundBody {
     /// The middle of the hips, and a point above the head.
     pub hips: Vec2,
     pub rim: Vec2,
+    pub face: Vec2,
+}
+
+impl FoundBody {
+    /// By an adult's usual proportions.
+    pub fn stand(&self) -> Stand {
+        /// From the hips to the rim: how far up the chest is, and how many shoulder widths it is long.
+        const CHEST_SHARE: f32 = 0.58;
+        const SHOULDERS: f32 = 2.4;
+        Stand {
+            crown: self.rim,
+            head: self.face,
+            chest: self.hips.lerp(self.rim, CHEST_SHARE),
+            hips: self.hips,
+            feet: 2.0 * self.hips - self.rim,
+            size: self.hips.distance(self.rim) / SHOULDERS,
+        }
+    }
 }
 
 /// A palm that the detector has found.
@@ -75,11 +95,14 @@ impl Networks {
         Ok(Self { body_detector: load(0)?, body: load(1)?, palm_detector: load(2)?, hand: load(3)?, recrop: load(4)? })
     }
 
-    /// `area` is upright.
     pub fn find_bodies(&mut self, picture: &Picture, area: &Crop) -> Vec<FoundBody> {
         let network = &mut self.body_detector;
         let side = run(network, picture, area, InputForm { black: -1.0, black_bars: true });
-        let found = |Detection { points: [hips, rim], .. }| FoundBody { hips: area.place(hips), rim: area.place(rim) };
+        let found = |Detection { centre, points: [hips, rim], .. }| FoundBody {
+            hips: area.place(hips),
+            rim: area.place(rim),
+            face: area.place(centre),
+        };
         BODY_LAYOUT.detections(network.output(0), network.output(1), side).into_iter().map(found).collect()
     }
 
@@ -96,6 +119,22 @@ impl Networks {
 
     pub fn body(&mut self, picture: &Picture, crop: &Crop) -> Option<Body> {
         let side = run(&mut self.body, picture, crop, LANDMARK_INPUT);
+        self.read_body(crop, side)
+    }
+
+    /// The body that is expected at a stand. The model takes the plainest body in its crop, so the others are painted out.
+    pub fn body_among(&mut self, picture: &Picture, stand: &Stand, neighbours: &Neighbours) -> Option<Body> {
+        let crop = Crop::of_body(stand.hips, stand.crown);
+        let [side, ..] = self.body.input_shape();
+        model_input::fill(self.body.input_mut(), side, picture, &crop, LANDMARK_INPUT);
+        if neighbours.are_near(stand) {
+            model_input::paint_out(self.body.input_mut(), side, &crop, |place| neighbours.show_at(stand, place));
+        }
+        self.body.run();
+        self.read_body(&crop, side as f32)
+    }
+
+    fn read_body(&self, crop: &Crop, side: f32) -> Option<Body> {
         let presence = self.body.output(1)[0];
         let (rows, _) = self.body.output(0).as_chunks::<5>();
         let heat = self.body.output(3);
@@ -106,6 +145,7 @@ impl Networks {
             visibilities: std::array::from_fn(|at| sigmoid(rows[at][3])),
             frame: FRAME_POINTS.map(place),
             presence,
+            has_stale_elbow: [false; 2],
         })
     }
 

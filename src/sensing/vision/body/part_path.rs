@@ -35,9 +35,9 @@ const SURE_DEVIATIONS: f32 = 2.5;
 /// Slow movement is judged over the longer time. The shorter, which spans a repeated frame, gives the loudness.
 const SLOW_WINDOW_S: f32 = 0.2;
 const FAST_WINDOW_S: f32 = 0.06;
-/// Over the shorter time a start has to be this much faster, since a twitch of the picture's coding lasts as long.
+/// Over the shorter time a start has to be this much faster, since video compression can shift a patch for as long.
 const FAST_START: f32 = 1.5;
-/// Such a twitch shifts a patch by less than this, which on a small figure is a high speed.
+/// Compression shifts a patch by less than this, which on a small figure is a high speed.
 const TWITCH_PIXELS: f32 = 1.0;
 
 /// Which model has placed a part. Their places differ a little, which must not be taken for a step.
@@ -70,17 +70,30 @@ pub struct PartPath {
     last: Sighting,
     /// For how long the pixels may be followed alone. It is earned while they and the landmarks agree.
     trust_s: f32,
+    is_coasting: bool,
     /// Without the camera's shake, the newest first.
     steps: VecDeque<Step>,
 }
 
 impl PartPath {
     pub fn new(sighting: Sighting) -> Self {
-        Self { place: sighting.place, speed: 0.0, last: sighting, trust_s: 0.0, steps: VecDeque::new() }
+        Self {
+            place: sighting.place,
+            speed: 0.0,
+            last: sighting,
+            trust_s: 0.0,
+            is_coasting: false,
+            steps: VecDeque::new(),
+        }
     }
 
     pub fn witness(&self) -> Witness {
         self.last.witness
+    }
+
+    /// It was placed by its pixels alone in the last frame.
+    pub fn is_coasting(&self) -> bool {
+        self.is_coasting
     }
 
     pub fn size(&self) -> f32 {
@@ -98,7 +111,8 @@ impl PartPath {
         let is_leap = |sighting: &Sighting| {
             sighting.witness == Witness::BodyModel && sighting.place.distance(self.place) > LEAP * sighting.size
         };
-        if may_coast && sighting.as_ref().is_none_or(is_leap) && self.coast(sighting, moment) {
+        self.is_coasting = may_coast && sighting.as_ref().is_none_or(is_leap) && self.coast(sighting, moment);
+        if self.is_coasting {
             self.judge_speed(self.last.size, moment, strictness);
             return Some(self).filter(|path| moment.picture.contains(path.place));
         }

@@ -2,9 +2,10 @@
 
 use glam::Vec2;
 
-use super::hands::Hands;
+use super::hands::{Hands, is_hidden_behind};
 use super::landmarks::Body;
 use super::moment::Moment;
+use super::neighbours::Neighbours;
 use super::part_path::{PartPath, Sighting, Witness};
 use super::posture;
 use crate::base::body::{BodyPart, PART_SHOULDERS, PICTURE_WIDTHS_A_SHOULDER, Part, point};
@@ -17,9 +18,17 @@ const PLAINLY_VISIBLE: f32 = 0.9;
 const FAIRLY_VISIBLE: f32 = 0.8;
 const FAIRLY_FOR_S: f32 = 0.2;
 const STILL_VISIBLE: f32 = 0.75;
-/// When one part is all that plays, losing it costs more than a doubtful frame does, so less is asked of it, and
-/// its pixels may bridge a doubt. In lively playing they would too often stay on a sleeve.
+/// When one part is all that plays, losing it costs more than a doubtful frame does. So this is added to its visibility,
+/// and its pixels may be followed alone for a moment. With several fast parts, the pixels too often stay on a sleeve.
 const ONE_PART_ALLOWANCE: f32 = 0.22;
+/// The model is unsure of a hand that is fast, dim or gloved. From this visibility its pixels are watched, and if they
+/// move it is a hand, until they have been still for this long.
+const FAINTLY_VISIBLE: f32 = 0.3;
+const MOVED_WITHIN_S: f32 = 0.5;
+/// In shoulder widths a second. Such a hand earns extra runs of the body model only when it is faster than this.
+const BRISK_SPEED: f32 = 1.0;
+/// These parts are followed whether or not they are heard, to tell a person from a picture of one.
+const SIGNS_OF_LIFE: [Part; 3] = [Part::LeftHand, Part::RightHand, Part::Head];
 /// A head moves about a third as far as a hand, for the same effort.
 const HEAD_GAIN: f32 = 3.0;
 /// A hand nearer the lens than its body is measured by its own size, less this margin for large hands.
@@ -29,34 +38,61 @@ const LUMA_PATCH: f32 = 20.0 / 480.0;
 
 /// What is known of a person in one frame.
 pub struct Figure<'a> {
-    pub person: u32,
     pub body: Option<&'a Body>,
     pub hands: &'a Hands,
+    pub neighbours: &'a Neighbours,
     /// The width that their shoulders have from the front, steadied.
     pub size: f32,
 }
 
+/// The id of each part of one person. It is given when the part is first heard, and kept for as long as they are known.
+#[derive(Default)]
+pub struct MoverIds([Option<u32>; Part::NAMED.len()]);
+
 #[derive(Default)]
 struct PartState {
-    /// Given when it is first seen, and kept for as long as its person is known.
-    id: Option<u32>,
     path: Option<PartPath>,
+    /// The model is sure enough of it, or its pixels have lately moved.
+    is_seen: bool,
+    is_sure: bool,
     fairly_visible_s: f32,
+    /// For how much longer its last movement vouches for it.
+    vouched_s: f32,
 }
 
 impl PartState {
-    /// `seen` has the part's visibility.
-    fn advance(&mut self, seen: Option<(Sighting, f32)>, moment: &Moment, strictness: f32, may_coast: bool) {
-        let seen = seen.filter(|(sighting, _)| moment.picture.contains(sighting.place));
-        let as_visible_as =
-            |least: f32| seen.filter(|&(_, visibility)| visibility >= least).map(|(sighting, _)| sighting);
-        let is_fair = as_visible_as(FAIRLY_VISIBLE).is_some();
-        self.fairly_visible_s = if is_fair { self.fairly_visible_s + moment.elapsed_s } else { 0.0 };
+    /// `seen` has the part's visibility, and `faintest` is the least at which its pixels are watched.
+    fn advance(
+        &mut self,
+        seen: Option<(Sighting, f32)>,
+        faintest: f32,
+        moment: &Moment,
+        strictness: f32,
+        may_coast: bool,
+    ) {
+        let seen =
+            seen.filter(|&(sighting, visibility)| visibility >= faintest && moment.picture.contains(sighting.place));
+        let sighting = seen.map(|(sighting, _)| sighting);
+        let visibility = seen.map_or(0.0, |(_, visibility)| visibility);
         self.path = match self.path.take() {
-            Some(path) => path.advance(as_visible_as(STILL_VISIBLE), moment, strictness, may_coast),
-            None if self.fairly_visible_s > FAIRLY_FOR_S => as_visible_as(FAIRLY_VISIBLE).map(PartPath::new),
-            None => as_visible_as(PLAINLY_VISIBLE).map(PartPath::new),
+            Some(path) => path.advance(sighting, moment, strictness, may_coast && self.is_seen),
+            None => sighting.map(PartPath::new),
         };
+        let Some(path) = &self.path else {
+            *self = Self::default();
+            return;
+        };
+        self.fairly_visible_s =
+            if visibility >= FAIRLY_VISIBLE { self.fairly_visible_s + moment.elapsed_s } else { 0.0 };
+        self.is_sure = visibility >= PLAINLY_VISIBLE
+            || self.fairly_visible_s > FAIRLY_FOR_S
+            || (self.is_sure && (visibility >= STILL_VISIBLE || path.is_coasting()));
+        self.vouched_s = if path.speed > 0.0 { MOVED_WITHIN_S } else { self.vouched_s - moment.elapsed_s };
+        self.is_seen = self.is_sure || (faintest < STILL_VISIBLE && self.vouched_s > 0.0);
+    }
+
+    fn seen_path(&self) -> Option<&PartPath> {
+        self.path.as_ref().filter(|_| self.is_seen)
     }
 }
 
@@ -65,53 +101,79 @@ impl PartState {
 pub struct Parts([PartState; Part::NAMED.len()]);
 
 impl Parts {
-    pub fn lose_sight(&mut self) {
-        for state in &mut self.0 {
-            state.path = None;
-        }
+    /// The speed of the fastest part, in sizes a second.
+    pub fn fastest(&self) -> f32 {
+        self.0.iter().filter_map(PartState::seen_path).map(|path| path.speed).fold(0.0, f32::max)
     }
 
-    /// The speed of the fastest part that only the body model can place, in sizes a second.
-    pub fn fastest_by_the_body_model(&self) -> f32 {
-        let paths = self.0.iter().filter_map(|state| state.path.as_ref());
+    /// The same, of those of these parts that only the body model can place.
+    pub fn fastest_by_the_body_model(&self, parts: &[Part]) -> f32 {
+        let is_worth_a_run =
+            |state: &&PartState| state.is_sure || state.path.as_ref().is_some_and(|path| path.speed > BRISK_SPEED);
+        let states = parts.iter().map(|&part| &self.0[part as usize]);
+        let paths = states.filter(is_worth_a_run).filter_map(PartState::seen_path);
         paths.filter(|path| path.witness() == Witness::BodyModel).map(|path| path.speed).fold(0.0, f32::max)
     }
 
     /// Begins the path of each chosen part that is plainly there and has none.
     pub fn note_new(&mut self, figure: &Figure, moment: &Moment, context: &Context) {
-        for (state, (_, part)) in self.0.iter_mut().zip(Part::NAMED) {
+        for &part in &context.settings.parts {
+            let state = &mut self.0[part as usize];
             if let Some((sighting, PLAINLY_VISIBLE..)) = sight(part, figure)
-                && state.path.is_none()
-                && context.settings.parts.contains(&part)
+                && state.seen_path().is_none()
                 && moment.picture.contains(sighting.place)
             {
-                state.path = Some(PartPath::new(sighting));
+                *state = PartState { path: Some(PartPath::new(sighting)), is_sure: true, ..PartState::default() };
             }
         }
     }
 
-    /// Those of the chosen parts that are seen, moving or not.
-    pub fn movers(&mut self, figure: &Figure, moment: &Moment, context: &mut Context) -> Vec<Mover> {
-        let mut movers = Vec::new();
+    pub fn advance(&mut self, figure: &Figure, moment: &Moment, context: &Context) {
         let is_the_only_part = context.settings.one_part || context.settings.parts.len() == 1;
         let allowance = if is_the_only_part { ONE_PART_ALLOWANCE } else { 0.0 };
         for (state, (_, part)) in self.0.iter_mut().zip(Part::NAMED) {
-            if !context.settings.parts.contains(&part)
-                || (figure.body.is_none() && figure.hands.iter().next().is_none())
-            {
-                state.path = None;
+            let is_covered = |path: &PartPath| is_behind_somebody(path.place, figure) && !has_fingers(part, figure);
+            let is_followed = context.settings.parts.contains(&part) || SIGNS_OF_LIFE.contains(&part);
+            if !is_followed || state.path.as_ref().is_some_and(is_covered) {
+                *state = PartState::default();
                 continue;
             }
             let seen = sight(part, figure).map(|(sighting, visibility)| (sighting, visibility + allowance));
-            state.advance(seen, moment, context.strictness() / gain(part), is_the_only_part);
-            let Some(path) = &state.path else { continue };
-            if context.watches(path.place.x / moment.picture.aspect, path.place.y) {
-                let id = *state.id.get_or_insert_with(|| context.new_id());
-                movers.push(mover(id, part, path, figure, moment));
+            let faintest = if hand_side(part).is_some() { FAINTLY_VISIBLE + allowance } else { STILL_VISIBLE };
+            let is_passed = state.path.as_ref().is_some_and(|path| figure.neighbours.somebody_passes_at(path.place));
+            state.advance(seen, faintest, moment, context.strictness() / gain(part), is_the_only_part || is_passed);
+        }
+    }
+
+    /// Those of the chosen parts that are seen, moving or not.
+    pub fn movers(
+        &self,
+        figure: &Figure,
+        person: u32,
+        ids: &mut MoverIds,
+        moment: &Moment,
+        context: &mut Context,
+    ) -> Vec<Mover> {
+        let mut movers = Vec::new();
+        for (_, part) in Part::NAMED {
+            if let Some(path) = self.0[part as usize].seen_path()
+                && context.settings.parts.contains(&part)
+                && context.watches(path.place.x / moment.picture.aspect, path.place.y)
+            {
+                let id = *ids.0[part as usize].get_or_insert_with(|| context.new_id());
+                movers.push(mover(id, person, part, path, figure, moment));
             }
         }
         movers
     }
+}
+
+fn has_fingers(part: Part, figure: &Figure) -> bool {
+    hand_side(part).is_some_and(|side| figure.hands.get(side).is_some())
+}
+
+fn is_behind_somebody(place: Vec2, figure: &Figure) -> bool {
+    figure.body.is_some_and(|body| figure.neighbours.somebody_passes_before(&body.stand(), place))
 }
 
 fn gain(part: Part) -> f32 {
@@ -143,14 +205,16 @@ fn sight(part: Part, figure: &Figure) -> Option<(Sighting, f32)> {
         Part::LeftFoot => foot(0),
         Part::RightFoot => foot(1),
     };
-    Some((Sighting { place, size: figure.size, witness: Witness::BodyModel }, visibility))
+    let is_hidden =
+        is_behind_somebody(place, figure) || hand_side(part).is_some_and(|side| is_hidden_behind(body, side, place));
+    (!is_hidden).then_some((Sighting { place, size: figure.size, witness: Witness::BodyModel }, visibility))
 }
 
-fn mover(id: u32, part: Part, path: &PartPath, figure: &Figure, moment: &Moment) -> Mover {
+fn mover(id: u32, person: u32, part: Part, path: &PartPath, figure: &Figure, moment: &Moment) -> Mover {
     let picture = moment.picture;
     let size = path.size();
     let arm = hand_side(part).map(|side| (side, figure.hands.get(side).map(|hand| hand.points[0])));
-    let posture = figure.body.map(|body| posture::measure(body, picture, arm)).unwrap_or_default();
+    let posture = figure.body.map(|body| posture::measure(body, figure.size, picture, arm)).unwrap_or_default();
     let luma_patch = (LUMA_PATCH * picture.aspect.min(1.0)).min(PART_SHOULDERS * size / 2.0);
     let quarters = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
     let luma =
@@ -164,6 +228,6 @@ fn mover(id: u32, part: Part, path: &PartPath, figure: &Figure, moment: &Moment)
         h: PART_SHOULDERS * size,
         motion: motion_of_speed(gain(part) * path.speed * PICTURE_WIDTHS_A_SHOULDER),
         luma: luma.iter().sum::<f32>() / (4.0 * 255.0),
-        body: Some(BodyPart { part, person: figure.person, posture }),
+        body: Some(BodyPart { part, person, posture }),
     }
 }

@@ -1,42 +1,58 @@
-//! Who is followed: who has arrived, who has gone, and who has come back.
+//! Runs a track for everybody who is seen, and asks [`identity`](super::identity) whose each is.
+
+use std::collections::BTreeMap;
 
 use glam::Vec2;
 
+use super::colours::Light;
+use super::identity::{Key, Known, Observation, Roster, Rules, Stand, Verdict, Voices};
 use super::landmarks::{Body, Hand};
 use super::moment::Moment;
+use super::neighbours::{Neighbour, Neighbours};
 use super::networks::Networks;
+use super::parts::MoverIds;
 use super::person::Person;
-use crate::base::body::point;
-use crate::sensing::vision::follower::Context;
+use super::picture::Picture;
+use crate::base::body::{Company, Somebody};
+use crate::sensing::vision::follower::{Context, Findings};
+use crate::settings::Choose;
 
-/// Somebody who has been lost keeps their place against newcomers for this long, and their number for this long.
-const RESERVED_S: f64 = 1.0;
-const REMEMBERED_S: f64 = 120.0;
-const MOST_REMEMBERED: usize = 16;
-/// They are known again within this many shoulder widths of where they were, if their size is within this factor.
-const RETURN_REACH: f32 = 1.2;
-const RETURN_SIZES: f32 = 1.6;
-/// Two bodies whose noses and chests are within this many shoulder widths are one, followed twice.
-const SAME_BODY: f32 = 0.35;
+/// This many bodies are followed without a voice, beside those that have one.
+const MOST_HELPERS: usize = 2;
 /// Somebody may lean out of the region for this long.
 const UNWATCHED_S: f64 = 0.5;
 /// The body model can cling to a chair that its person has left. With no face and no movement for this long, it has.
 const LIFELESS_S: f64 = 5.0;
+/// A body is looked for in every frame for this long after it is lost.
+const JUST_LOST_S: f32 = 1.0;
+/// A hand alone is somebody once it has been followed for this long. A false one is lost sooner.
+const LONE_HAND_S: f32 = 0.2;
+/// A click may miss somebody's bounds by this many of their shoulder widths.
+const CLICK_MARGIN: f32 = 0.3;
 
-/// All the people who are followed or remembered, the earliest first.
+/// Everybody who is followed, with a voice or without.
 #[derive(Default)]
 pub struct People {
     pub list: Vec<Person>,
-    last_number: u32,
+    roster: Roster,
+    voices: Voices,
+    mover_ids: BTreeMap<Key, MoverIds>,
+    light: Light,
+    last_track: u32,
+    /// Tracks have begun since they were last identified.
+    has_new_tracks: bool,
+    /// The last person who was dropped as an empty chair. They are not looked for in it.
+    lifeless: Option<Key>,
 }
 
 pub fn is_watched(place: Vec2, moment: &Moment, context: &Context) -> bool {
     context.watches((place.x / moment.picture.aspect).clamp(0.0, 1.0), place.y.clamp(0.0, 1.0))
 }
 
-fn are_the_same(a: &Body, b: &Body) -> bool {
-    let reach = SAME_BODY * a.size().max(b.size());
-    a.chest().distance(b.chest()) < reach && a.points[point::NOSE].distance(b.points[point::NOSE]) < reach
+/// The place of `tracking.choose`, in picture heights and before mirroring.
+pub fn chosen_place(moment: &Moment, context: &Context) -> Option<Vec2> {
+    let Choose::At([x, y]) = context.settings.choose else { return None };
+    Some(Vec2::new(moment.picture.aspect * if context.mirror { 1.0 - x } else { x }, y))
 }
 
 impl People {
@@ -44,127 +60,232 @@ impl People {
         self.list.iter().filter_map(Person::body)
     }
 
-    /// When anybody was last seen. A hand alone counts only if its face has been found more than once, since the models
-    /// may take a hand for a whole small person for a moment.
-    pub fn seen_s(&self) -> Option<f64> {
-        self.list
-            .iter()
-            .filter(|person| person.body().is_some() || person.is_confirmed)
-            .map(|person| person.seen_s)
-            .max_by(f64::total_cmp)
+    fn heard(&self) -> impl Iterator<Item = &Known> {
+        self.voices.heard().iter().filter_map(|&key| self.roster.get(key))
     }
 
-    /// Whether somebody's body has only just been lost.
-    pub fn is_missing_somebody(&self, now_s: f64) -> bool {
-        self.list.iter().any(|person| is_reserved(person, now_s))
+    /// Whether anybody is seen, or a voice is being kept for somebody who is hidden.
+    pub fn is_anybody_there(&self) -> bool {
+        let is_there = |known: &Known| known.is_seen && (known.has_a_body() || known.seen_s >= LONE_HAND_S);
+        self.bodies().next().is_some() || self.roster.known.iter().any(is_there) || self.kept().is_some()
     }
 
-    /// Follows everybody into this frame, and lets go of those who no longer count.
+    fn kept(&self) -> Option<Key> {
+        self.voices.kept(&self.roster)
+    }
+
+    /// Whether there is a voice that no body in sight has.
+    pub fn has_a_free_voice(&self, context: &Context) -> bool {
+        let heard = self.list.iter().filter(|person| person.number.is_some() && person.body().is_some());
+        heard.count() < context.settings.people as usize
+    }
+
+    /// Whether a voice is with somebody who may be a poster.
+    pub fn hears_somebody_still(&self) -> bool {
+        self.heard().any(|known| !known.has_moved())
+    }
+
+    /// Whether somebody who is heard has only just been lost.
+    pub fn is_missing_somebody(&self) -> bool {
+        self.heard().any(|known| !known.is_seen && known.has_a_body() && known.unseen_s < JUST_LOST_S)
+    }
+
+    /// Where those are expected who have only just been lost, or who have a voice and are behind somebody.
+    pub fn hiding_places(&self) -> Vec<Stand> {
+        let is_covered = |known: &Known| self.bodies().any(|body| body.stand().gap_to(&known.stand) < 2.0);
+        let is_wanted = |known: &&Known| {
+            let is_lost = !known.is_seen && known.has_a_body() && Some(known.key) != self.lifeless;
+            is_lost && self.voices.number(known.key).is_some() && (known.unseen_s < JUST_LOST_S || is_covered(known))
+        };
+        self.roster.known.iter().filter(is_wanted).map(Known::expected_stand).collect()
+    }
+
+    /// Everybody with a body, but for the one of this track.
+    pub fn neighbours(&self, track: Option<u32>) -> Neighbours {
+        let neighbour = |person: &Person| {
+            let body = person.body().filter(|_| person.is_credible())?;
+            let is_walking = person.key.and_then(|key| self.roster.get(key)).is_none_or(Known::is_walking);
+            Some(Neighbour { stand: body.stand(), palms: [0, 1].map(|side| body.sure_palm(side)), is_walking })
+        };
+        Neighbours(self.list.iter().filter(|person| Some(person.track) != track).filter_map(neighbour).collect())
+    }
+
+    /// Follows every track into this frame, and ends those that no longer count.
     pub fn follow(&mut self, networks: &mut Networks, moment: &Moment, context: &Context) {
         let now_s = moment.time_s;
-        let mut followed = 0;
+        self.light.read(moment.picture, moment.elapsed_s);
         for at in 0..self.list.len() {
-            let (earlier, [person, ..]) = self.list.split_at_mut(at) else { break };
-            if !person.is_seen() {
-                continue;
-            }
+            self.list[at].neighbours = self.neighbours(Some(self.list[at].track));
+        }
+        for person in &mut self.list {
             person.follow(networks, moment, context);
-            let place = person.body().map(Body::chest).or(person.hands.iter().next().map(Hand::palm));
-            if place.is_some_and(|place| is_watched(place, moment, context)) {
+            if person.stand().is_some_and(|stand| is_watched(stand.chest, moment, context)) {
                 person.watched_s = now_s;
             }
-            let is_double = person
-                .body()
-                .is_some_and(|body| earlier.iter().filter_map(Person::body).any(|other| are_the_same(body, other)));
-            let is_lifeless = person.body().is_some() && now_s - person.confirmed_s.max(person.moved_s) > LIFELESS_S;
-            if is_double || is_lifeless || now_s - person.watched_s > UNWATCHED_S || followed == context.settings.people
-            {
-                person.lose_sight();
-            }
-            followed += u32::from(person.is_seen());
         }
-        self.list.retain(|person| now_s - person.seen_s < REMEMBERED_S);
-        if self.list.len() > MOST_REMEMBERED
-            && let Some(oldest) = self.list.iter().position(|person| !person.is_seen())
-        {
-            self.list.remove(oldest);
+        let is_lifeless = |person: &Person| person.body().is_some() && now_s - person.alive_s() > LIFELESS_S;
+        if let Some(person) = self.list.iter().find(|person| is_lifeless(person)) {
+            self.lifeless = person.key;
+        }
+        self.list.retain(|person| {
+            person.stand().is_some() && !is_lifeless(person) && now_s - person.watched_s <= UNWATCHED_S
+        });
+        self.identify(moment.elapsed_s, networks, moment, context);
+    }
+
+    /// Says whose the tracks are that have begun in this frame.
+    pub fn identify_new(&mut self, networks: &mut Networks, moment: &Moment, context: &Context) {
+        if self.has_new_tracks {
+            self.identify(0.0, networks, moment, context);
         }
     }
 
-    /// Takes a body that has been found, if it is nobody's yet and there is room for it.
-    pub fn admit(&mut self, body: Body, networks: &mut Networks, moment: &Moment, context: &Context) {
-        if self.bodies().any(|other| are_the_same(&body, other)) || !is_watched(body.chest(), moment, context) {
-            return;
-        }
-        let known = self.who_stood_at(&body);
-        let others = self.list.iter().enumerate().filter(|(at, _)| Some(*at) != known);
-        let taken = others.filter(|(_, other)| other.body().is_some() || is_reserved(other, moment.time_s)).count();
-        if taken >= context.settings.people as usize {
-            return;
-        }
-        // A hand that came first is taken to be this body's.
-        let lone_hand = self.list.iter().position(|person| person.body().is_none() && person.is_seen());
-        let at = known.or(lone_hand).unwrap_or_else(|| self.add(moment.time_s));
-        if let Some(lone) = lone_hand.filter(|&lone| lone != at && self.list[lone].last_stand.is_none()) {
-            self.list[lone].lose_sight();
-        }
-        self.list[at].take_body(body, networks, moment, context);
-    }
+    fn identify(&mut self, elapsed_s: f32, networks: &mut Networks, moment: &Moment, context: &Context) {
+        self.has_new_tracks = false;
+        self.list.retain(|person| person.stand().is_some());
+        let seen: Vec<Observation> =
+            self.list.iter().filter_map(|person| person.observe(moment.picture, &self.light)).collect();
+        let verdicts = self.roster.identify(&seen, self.kept(), elapsed_s);
+        self.apply(&verdicts);
 
-    /// The nearest of those without a body who were last seen about there, and about as large.
-    fn who_stood_at(&self, body: &Body) -> Option<usize> {
-        let distance = |person: &Person| {
-            let (chest, size) = person.last_stand.filter(|_| person.body().is_none())?;
-            let is_alike = (RETURN_SIZES.recip()..RETURN_SIZES).contains(&(body.size() / size));
-            Some(chest.distance(body.chest()) / size).filter(|&distance| is_alike && distance < RETURN_REACH)
+        let rules = Rules {
+            voices: context.settings.people as usize,
+            choose: chosen_place(moment, context).map_or(context.settings.choose, |place| Choose::At(place.into())),
+            holds_person: context.holds_person,
+            keeps_the_first: context.settings.one_part,
         };
-        let candidates = self.list.iter().enumerate().filter_map(|(at, person)| Some((at, distance(person)?)));
-        candidates.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(at, _)| at)
+        self.voices.give_out(&self.roster, rules);
+        for person in &mut self.list {
+            person.set_number(person.key.and_then(|key| self.voices.number(key)), networks, moment, context);
+        }
+        self.mover_ids.retain(|&key, _| self.roster.get(key).is_some());
+        self.end_spare_helpers();
     }
 
-    /// Gives a hand that was found by its palm to the nearest person whose it can be. With nobody there, it plays alone.
+    fn apply(&mut self, verdicts: &[Verdict]) {
+        let mut ended = Vec::new();
+        for (mut person, &verdict) in std::mem::take(&mut self.list).into_iter().zip(verdicts) {
+            match verdict {
+                Verdict::Is(key) => person.set_key(Some(key)),
+                Verdict::Unsure if person.body().is_some() && person.is_credible() => person.set_key(None),
+                Verdict::Unsure | Verdict::Double => {
+                    ended.push(person);
+                    continue;
+                }
+            }
+            self.list.push(person);
+        }
+        // Hands that were followed alone go on when their body is found.
+        for alone in ended.into_iter().filter(|person| person.body().is_none() && person.key.is_some()) {
+            if let Some(person) = self.list.iter_mut().find(|person| person.key == alone.key) {
+                person.take_over_from(alone);
+            }
+        }
+        if self.list.iter().any(|person| person.key == self.lifeless) {
+            self.lifeless = None;
+        }
+    }
+
+    /// Of more helpers than can be followed, the nearest stay. A hand alone is followed only to be heard.
+    fn end_spare_helpers(&mut self) {
+        self.list.retain(|person| person.number.is_some() || person.body().is_some());
+        let helpers = self.list.iter().filter(|person| person.number.is_none());
+        let mut sizes: Vec<f32> = helpers.filter_map(Person::body).map(Body::size).collect();
+        sizes.sort_by(|a, b| b.total_cmp(a));
+        if let Some(&spare) = sizes.get(self.most_helpers()) {
+            self.list.retain(|person| person.number.is_some() || person.body().is_some_and(|body| body.size() > spare));
+        }
+    }
+
+    /// While nobody is heard, anybody may be about to be chosen.
+    fn most_helpers(&self) -> usize {
+        if self.voices.heard().is_empty() { 2 * MOST_HELPERS } else { MOST_HELPERS }
+    }
+
+    fn begin_track(&mut self, now_s: f64) -> &mut Person {
+        self.last_track = self.last_track.wrapping_add(1);
+        self.has_new_tracks = true;
+        let at = self.list.len();
+        self.list.push(Person::new(self.last_track, now_s));
+        &mut self.list[at]
+    }
+
+    /// Begins a track on a body, unless it has one. `is_detected` says that a detector has led to it.
+    pub fn admit(&mut self, body: Body, is_detected: bool, moment: &Moment, context: &Context) {
+        let stand = body.stand();
+        if is_watched(stand.chest, moment, context) && !self.bodies().any(|other| other.stand().is_same_body(&stand)) {
+            self.begin_track(moment.time_s).take_body(body, is_detected);
+        }
+    }
+
+    /// Gives a hand that was found by its palm to the nearest person. With nobody there, it begins a track of its own.
     pub fn admit_hand(&mut self, hand: &Hand, moment: &Moment) {
         let distance =
-            |person: &Person| person.body().map_or(f32::MAX, |body| body.chest().distance(hand.palm()) / body.size());
-        let mut seen: Vec<&mut Person> = self.list.iter_mut().filter(|person| person.is_seen()).collect();
-        seen.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-        if let Some(nearest) = seen.first_mut() {
-            nearest.adopt(hand, moment);
-            return;
-        }
-        let latest = (0..self.list.len()).max_by(|&a, &b| self.list[a].seen_s.total_cmp(&self.list[b].seen_s));
-        let at = latest.unwrap_or_else(|| self.add(moment.time_s));
-        self.list[at].adopt(hand, moment);
-        self.list[at].watched_s = moment.time_s;
-    }
-
-    /// Makes room for somebody this large, if anybody who is followed is smaller.
-    pub fn dismiss_one_smaller_than(&mut self, size: f32) {
-        let size_of = |person: &Person| person.body().map_or(f32::MAX, Body::size);
-        let smallest = (0..self.list.len()).min_by(|&a, &b| size_of(&self.list[a]).total_cmp(&size_of(&self.list[b])));
-        if let Some(at) = smallest.filter(|&at| size_of(&self.list[at]) < size) {
-            self.list.remove(at);
+            |person: &&mut Person| person.body().map_or(f32::MAX, |body| body.distance_to_an_arm(hand.palm()));
+        let owners = self.list.iter_mut().filter(|person| person.number.is_some() || person.is_confirmed());
+        match owners.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+            Some(person) if person.number.is_some() => person.adopt(hand, moment),
+            Some(_) => {}
+            None => {
+                self.begin_track(moment.time_s).adopt(hand, moment);
+            }
         }
     }
 
-    /// Makes room for somebody who has come back, if anybody who is followed first came after them.
-    pub fn dismiss_one_later_than(&mut self, body: &Body) {
-        let latest = self.list.iter().rposition(|person| person.body().is_some());
-        if let Some((returning, latest)) = self.who_stood_at(body).zip(latest)
-            && returning < latest
-            && !self.bodies().any(|other| are_the_same(body, other))
-        {
-            self.list.remove(latest);
+    /// Those whom a user would call somebody in the picture, with their stands.
+    fn shown(&self) -> impl Iterator<Item = (&Person, Stand)> {
+        let shown = self.list.iter().filter(|person| person.number.is_some() || person.is_confirmed());
+        shown.filter_map(|person| Some((person, person.stand()?)))
+    }
+
+    /// Returns whether anybody is at the place.
+    pub fn choose_at(&mut self, place: Vec2, picture: &Picture) -> bool {
+        let is_hit = |(person, stand): &(&Person, Stand)| {
+            let [least, most] = person.bounds(picture);
+            place.distance(place.clamp(least, most)) <= CLICK_MARGIN * stand.size
+        };
+        let distance = |(_, stand): &(&Person, Stand)| stand.distance_to(place) * stand.size;
+        let nearest = self.shown().filter(is_hit).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let Some((key, Some(seen))) = nearest.map(|(person, _)| (person.key, person.observe(picture, &self.light)))
+        else {
+            return false;
+        };
+        self.voices.choose(key.unwrap_or_else(|| self.roster.add(&seen)));
+        true
+    }
+
+    pub fn clear_choice(&mut self) {
+        self.voices.clear_choice();
+    }
+
+    /// Ends every track. People who are found again keep their numbers.
+    pub fn lose_sight(&mut self) {
+        self.list.clear();
+    }
+
+    /// The movers and poses of those who are heard, and a list of all.
+    pub fn findings(&mut self, moment: &Moment, context: &mut Context) -> Findings {
+        let mut findings = Findings::default();
+        for person in &mut self.list {
+            person.advance_parts(moment, context);
+            if let (Some(key), Some(number)) = (person.key, person.number) {
+                findings.movers.extend(person.movers(number, self.mover_ids.entry(key).or_default(), moment, context));
+                findings.poses.push(person.pose(number, moment.picture.aspect));
+            }
         }
+        findings.poses.sort_by_key(|pose| pose.person);
+        let shares = |place: Vec2| (place / Vec2::new(moment.picture.aspect, 1.0)).clamp(Vec2::ZERO, Vec2::ONE);
+        let somebody = |(person, stand): (&Person, Stand)| {
+            let [least, most] = person.bounds(moment.picture).map(shares);
+            Somebody {
+                bounds: [least.x, least.y, most.x, most.y],
+                head: shares(stand.head).into(),
+                person: person.number,
+                is_chosen: person.key.is_some() && person.key == self.voices.chosen(),
+            }
+        };
+        let people = self.shown().map(somebody).collect();
+        findings.company = Some(Company { people, chosen: self.voices.state(&self.roster) });
+        findings
     }
-
-    fn add(&mut self, now_s: f64) -> usize {
-        self.last_number += 1;
-        self.list.push(Person::new(self.last_number, now_s));
-        self.list.len() - 1
-    }
-}
-
-fn is_reserved(person: &Person, now_s: f64) -> bool {
-    !person.is_seen() && person.last_stand.is_some() && now_s - person.seen_s < RESERVED_S
 }

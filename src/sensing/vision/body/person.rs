@@ -1,16 +1,19 @@
-//! One person, from frame to frame.
-
-use std::f32::consts::TAU;
+//! One track: a body and its hands, followed from frame to frame by the landmark models.
 
 use glam::Vec2;
 
+use super::bones::{self, ArmGuard};
 use super::carry::carry_body;
-use super::crop::Crop;
+use super::colours::{Light, looks_of};
+use super::crop_frame::CropFrame;
 use super::hands::Hands;
+use super::identity::{Key, Observation, Stand};
 use super::landmarks::{Body, Hand};
 use super::moment::{LATEST_RUN_S, Moment, SOONEST_RUN_S};
+use super::neighbours::Neighbours;
 use super::networks::Networks;
-use super::parts::{Figure, Parts};
+use super::parts::{Figure, MoverIds, Parts};
+use super::picture::Picture;
 use crate::base::body::{Part, Pose};
 use crate::base::mover::Mover;
 use crate::base::units::{approach, lerp};
@@ -20,57 +23,38 @@ use crate::sensing::vision::follower::Context;
 const SIZE_S: f32 = 0.5;
 /// In shoulder widths: the longest step from frame to frame in which a part's pixels are reliably followed.
 const LONGEST_CARRY: f32 = 0.06;
-/// The publisher's 1-euro filter for the crop, which would otherwise shake: the cutoff at rest, what each body height
-/// a second adds to it, and the cutoff of that speed.
-const CROP_RESTING_HZ: f32 = 0.01;
-const CROP_HZ_A_SPEED: f32 = 10.0;
-const CROP_SPEED_HZ: f32 = 1.0;
+/// The body model runs this seldom on somebody who has no voice and has been still for as long.
+const RESTING_HELPER_S: f32 = 0.5;
+/// Two finds of a face confirm a body if they are at least this far apart, and so not of one frame.
+const CONFIRMING_S: f64 = 0.1;
+/// A body's bounds reach this many shoulder widths beyond its landmarks, to hold the hair and the clothes.
+const BOUNDS_MARGIN: f32 = 0.35;
 
-/// The two points that frame a body's next crop, steadied.
-struct CropFrame {
-    points: [Vec2; 2],
-    raw: [Vec2; 2],
-    velocities: [Vec2; 2],
-}
-
-impl CropFrame {
-    fn new(points: [Vec2; 2]) -> Self {
-        Self { points, raw: points, velocities: [Vec2::ZERO; 2] }
-    }
-
-    fn advance(&mut self, raw: [Vec2; 2], elapsed_s: f32) {
-        let share = |hz: f32| approach(elapsed_s, 1.0 / (TAU * hz));
-        let height = (2.0 * raw[0].distance(raw[1])).max(f32::EPSILON);
-        for (at, point) in raw.into_iter().enumerate() {
-            let velocity = (point - self.raw[at]) / (height * elapsed_s);
-            self.velocities[at] = self.velocities[at].lerp(velocity, share(CROP_SPEED_HZ));
-            let cutoff_hz = CROP_RESTING_HZ + CROP_HZ_A_SPEED * self.velocities[at].length();
-            self.points[at] = self.points[at].lerp(point, share(cutoff_hz));
-        }
-        self.raw = raw;
-    }
-}
-
-/// Somebody who is in the picture, or lately was. Of one at a laptop there may be only a hand.
+/// Somebody who is in the picture. Of one at a laptop there may be only a hand.
 pub struct Person {
-    pub number: u32,
-    body: Option<(Body, CropFrame)>,
-    /// Since the body model last ran.
-    carried_s: f32,
-    /// It has run, and the hands have not been matched to its answer yet.
-    has_new_arms: bool,
+    pub track: u32,
+    /// `None` while it is not known who they are.
+    pub key: Option<Key>,
+    /// `None` unless they have a voice. Without one, their hands are placed by the body model alone.
+    pub number: Option<u32>,
+    pub neighbours: Neighbours,
     pub hands: Hands,
-    parts: Parts,
-    /// Where their chest last was, and the width of their shoulders from the front. `None` until a body has been seen.
-    pub last_stand: Option<(Vec2, f32)>,
-    pub seen_s: f64,
-    pub moved_s: f64,
-    /// When the detector last agreed that there is a face.
-    pub confirmed_s: f64,
-    /// It has, at some time after they were found.
-    pub is_confirmed: bool,
     /// When they were last in the watched part of the picture.
     pub watched_s: f64,
+    body: Option<(Body, CropFrame)>,
+    /// The width of their shoulders from the front, steadied.
+    size: f32,
+    /// Since the body model last ran.
+    carried_s: f32,
+    /// The body model has run, and the hands have not been matched to its answer yet.
+    has_new_arms: bool,
+    arm_guard: ArmGuard,
+    parts: Parts,
+    began_s: f64,
+    moved_s: f64,
+    /// When the detector first and last found their face.
+    face_s: Option<[f64; 2]>,
+    was_known: bool,
 }
 
 pub fn wants_hands(context: &Context) -> bool {
@@ -78,20 +62,24 @@ pub fn wants_hands(context: &Context) -> bool {
 }
 
 impl Person {
-    pub fn new(number: u32, now_s: f64) -> Self {
+    pub fn new(track: u32, now_s: f64) -> Self {
         Self {
-            number,
+            track,
+            key: None,
+            number: None,
+            neighbours: Neighbours::default(),
+            hands: Hands::default(),
+            watched_s: now_s,
             body: None,
+            size: 0.0,
             carried_s: 0.0,
             has_new_arms: false,
-            hands: Hands::default(),
+            arm_guard: ArmGuard::default(),
             parts: Parts::default(),
-            last_stand: None,
-            seen_s: now_s,
+            began_s: now_s,
             moved_s: now_s,
-            confirmed_s: now_s,
-            is_confirmed: false,
-            watched_s: now_s,
+            face_s: None,
+            was_known: false,
         }
     }
 
@@ -99,92 +87,175 @@ impl Person {
         self.body.as_ref().map(|(body, _)| body)
     }
 
-    pub fn is_seen(&self) -> bool {
-        self.body.is_some() || self.hands.iter().next().is_some()
+    /// `None` when the track has lost both body and hands.
+    pub fn stand(&self) -> Option<Stand> {
+        let of_a_hand = || self.hands.iter().next().map(|hand| Stand::of_a_hand(hand.palm(), hand.size()));
+        self.body().map(Body::stand).or_else(of_a_hand)
     }
 
-    pub fn lose_sight(&mut self) {
-        self.body = None;
-        self.hands = Hands::default();
-        self.parts.lose_sight();
+    /// The top left and the bottom right of what is in the picture of them.
+    pub fn bounds(&self, picture: &Picture) -> [Vec2; 2] {
+        let body = self.body().into_iter().flat_map(Body::seen_points);
+        let points = body.chain(self.hands.iter().flat_map(|hand| hand.points));
+        let start = self.stand().map_or(Vec2::ZERO, |stand| stand.head);
+        let (least, most) = points.fold((start, start), |(least, most), point| (least.min(point), most.max(point)));
+        let margin = BOUNDS_MARGIN * self.body().map_or(0.0, Body::size);
+        [least - margin, most + margin].map(|corner| corner.clamp(Vec2::ZERO, Vec2::new(picture.aspect, 1.0)))
     }
 
-    /// A body that a detector has led to in this frame.
-    pub fn take_body(&mut self, body: Body, networks: &mut Networks, moment: &Moment, context: &Context) {
-        if wants_hands(context) {
-            self.hands.match_to(&body, networks, moment);
+    pub fn note_face(&mut self, now_s: f64) {
+        self.face_s.get_or_insert([now_s; 2])[1] = now_s;
+    }
+
+    /// The detector has found their face twice.
+    pub fn is_confirmed(&self) -> bool {
+        self.body.is_some() && self.face_s.is_some_and(|[first_s, last_s]| last_s - first_s >= CONFIRMING_S)
+    }
+
+    /// The track is more than the model's guess at a place where somebody was looked for.
+    pub fn is_credible(&self) -> bool {
+        self.face_s.is_some() || self.was_known
+    }
+
+    pub fn age_s(&self, now_s: f64) -> f64 {
+        now_s - self.began_s
+    }
+
+    /// When they last moved, or their face was last found.
+    pub fn alive_s(&self) -> f64 {
+        self.face_s.map_or(self.moved_s, |[_, last_s]| last_s.max(self.moved_s))
+    }
+
+    /// Starts the track on a body. `is_detected` says that a detector has led to it.
+    pub fn take_body(&mut self, body: Body, is_detected: bool) {
+        if is_detected {
+            self.note_face(self.began_s);
         }
-        self.last_stand = Some((body.chest(), body.size()));
-        self.confirmed_s = moment.time_s;
-        self.watched_s = moment.time_s;
-        self.carried_s = 0.0;
+        self.size = body.size();
         let frame = CropFrame::new(body.frame);
         self.body = Some((body, frame));
     }
 
+    /// Goes on with the hands of a track that had no body.
+    pub fn take_over_from(&mut self, alone: Self) {
+        self.hands = alone.hands;
+        self.parts = alone.parts;
+    }
+
+    /// When a track slips to another person, its hands and paths are not that person's. If it is nobody known, it may
+    /// be a wrong skeleton, so its face has to be found anew.
+    pub fn set_key(&mut self, key: Option<Key>) {
+        if self.key.is_some() && key != self.key {
+            self.hands = Hands::default();
+            self.parts = Parts::default();
+            self.size = self.body().map_or(0.0, Body::size);
+            self.face_s = self.face_s.filter(|_| key.is_some());
+        }
+        self.key = key;
+        self.was_known |= key.is_some();
+    }
+
+    /// The hands of somebody who gets a voice are looked for at once.
+    pub fn set_number(&mut self, number: Option<u32>, networks: &mut Networks, moment: &Moment, context: &Context) {
+        if std::mem::replace(&mut self.number, number) != number {
+            self.match_hands(networks, moment, context);
+        }
+    }
+
+    fn uses_the_hand_model(&self, context: &Context) -> bool {
+        self.number.is_some() && wants_hands(context)
+    }
+
+    pub fn observe(&self, picture: &Picture, light: &Light) -> Option<Observation> {
+        Some(Observation {
+            track: self.track,
+            stand: self.stand()?,
+            looks: self.body().map(|body| looks_of(body, picture, light)),
+            is_detected: if self.body.is_some() { self.face_s.is_some() } else { !self.was_known },
+            is_confirmed: self.is_confirmed(),
+            speed: self.parts.fastest(),
+            raises_a_hand: self.body().is_some_and(Body::raises_a_hand),
+        })
+    }
+
     /// Each model looks where its own last answer leads. The body's is the dearest, and runs now only if a part needs it.
     pub fn follow(&mut self, networks: &mut Networks, moment: &Moment, context: &Context) {
-        if !wants_hands(context) {
+        if !self.uses_the_hand_model(context) {
             self.hands = Hands::default();
         }
         let has_lost_a_hand = self.hands.follow(self.body.as_ref().map(|(body, _)| body), networks, moment);
         self.carried_s += moment.elapsed_s;
-        let is_too_fast = self.parts.fastest_by_the_body_model() * moment.elapsed_s > LONGEST_CARRY;
+        let is_too_fast = self.fastest_by_the_body_model(context) * moment.elapsed_s > LONGEST_CARRY;
         let is_needed = has_lost_a_hand || self.hands.is_disputed() || is_too_fast;
-        if moment.is_slow() || (is_needed && self.carried_s >= SOONEST_RUN_S) {
+        let is_due = moment.is_slow() && self.carried_s >= self.routine_wait_s(moment, context);
+        if is_due || (is_needed && self.carried_s >= SOONEST_RUN_S) {
             self.run_body_model(networks, moment);
         } else if let Some((body, _)) = &mut self.body {
-            carry_body(body, moment);
+            carry_body(body, self.hands.steps(moment), moment);
         }
         if moment.is_slow() || has_lost_a_hand {
             self.catch_up(networks, moment, context);
         }
     }
 
-    /// The body model's routine run, if it is due, and the look for hands on the arms that it has just given.
-    pub fn catch_up(&mut self, networks: &mut Networks, moment: &Moment, context: &Context) {
-        let awaits_a_hand = wants_hands(context) && self.hands.iter().next().is_none();
-        let wait_s = if self.parts.fastest_by_the_body_model() > 0.0 {
+    fn fastest_by_the_body_model(&self, context: &Context) -> f32 {
+        if self.number.is_some() { self.parts.fastest_by_the_body_model(&context.settings.parts) } else { 0.0 }
+    }
+
+    /// The time between two runs of the body model.
+    fn routine_wait_s(&self, moment: &Moment, context: &Context) -> f32 {
+        let is_passed = self.body().is_some_and(|body| self.neighbours.somebody_passes(&body.stand()));
+        let awaits_a_hand = self.uses_the_hand_model(context) && self.hands.iter().next().is_none();
+        if self.fastest_by_the_body_model(context) > 0.0 {
             SOONEST_RUN_S
-        } else if awaits_a_hand {
+        } else if awaits_a_hand || is_passed {
             2.0 * SOONEST_RUN_S
+        } else if self.number.is_none() && moment.time_s - self.moved_s > f64::from(RESTING_HELPER_S) {
+            RESTING_HELPER_S
         } else {
             LATEST_RUN_S
-        };
-        if self.carried_s >= wait_s {
+        }
+    }
+
+    /// The body model's routine run, if it is due, and the look for hands on the arms that it has just given.
+    pub fn catch_up(&mut self, networks: &mut Networks, moment: &Moment, context: &Context) {
+        if self.carried_s >= self.routine_wait_s(moment, context) {
             self.run_body_model(networks, moment);
         }
-        if let Some((body, _)) = &self.body
-            && self.has_new_arms
-            && wants_hands(context)
-        {
-            self.hands.match_to(body, networks, moment);
+        if std::mem::take(&mut self.has_new_arms) {
+            self.match_hands(networks, moment, context);
         }
-        self.has_new_arms = false;
+    }
+
+    fn match_hands(&mut self, networks: &mut Networks, moment: &Moment, context: &Context) {
+        if let Some((body, _)) = &self.body
+            && self.uses_the_hand_model(context)
+        {
+            self.hands.match_to(body, &self.neighbours, networks, moment);
+        }
     }
 
     fn run_body_model(&mut self, networks: &mut Networks, moment: &Moment) {
-        let Some((_, mut frame)) = self.body.take() else { return };
-        let Some(body) = networks.body(moment.picture, &Crop::of_body(frame.points[0], frame.points[1])) else {
-            return;
-        };
+        let Some((last, mut frame)) = self.body.take() else { return };
+        let found = networks.body(moment.picture, &frame.crop());
+        let Some(mut body) = found.filter(|body| bones::can_follow(&last, body, self.carried_s)) else { return };
+        self.arm_guard.guard(&last, &mut body, &self.neighbours, self.carried_s);
         frame.advance(body.frame, self.carried_s);
-        let size = self.last_stand.map_or(body.size(), |(_, size)| size);
-        self.last_stand = Some((body.chest(), lerp(size, body.size(), approach(self.carried_s, SIZE_S))));
+        self.size = lerp(self.size, body.size(), approach(self.carried_s, SIZE_S));
         self.carried_s = 0.0;
         self.has_new_arms = true;
         self.body = Some((body, frame));
     }
 
-    /// Returns whether the hand is now theirs.
-    pub fn adopt(&mut self, hand: &Hand, moment: &Moment) -> bool {
-        self.hands.adopt(hand, self.body.as_ref().map(|(body, _)| body), moment)
+    /// Takes a hand that was found by its palm, if it can be theirs.
+    pub fn adopt(&mut self, hand: &Hand, moment: &Moment) {
+        self.hands.adopt(hand, self.body.as_ref().map(|(body, _)| body), moment);
     }
 
     fn figure_and_parts(&mut self) -> (Figure<'_>, &mut Parts) {
         let body = self.body.as_ref().map(|(body, _)| body);
-        let size = self.last_stand.filter(|_| body.is_some()).map_or(0.0, |(_, size)| size);
-        (Figure { person: self.number, body, hands: &self.hands, size }, &mut self.parts)
+        let size = if body.is_some() { self.size } else { 0.0 };
+        (Figure { body, hands: &self.hands, neighbours: &self.neighbours, size }, &mut self.parts)
     }
 
     /// A part that has been found since the frame's movers were given can then be heard in the very next one.
@@ -193,21 +264,22 @@ impl Person {
         parts.note_new(&figure, moment, context);
     }
 
-    pub fn movers(&mut self, moment: &Moment, context: &mut Context) -> Vec<Mover> {
+    pub fn advance_parts(&mut self, moment: &Moment, context: &Context) {
         let (figure, parts) = self.figure_and_parts();
-        let movers = parts.movers(&figure, moment, context);
-        if self.is_seen() {
-            self.seen_s = moment.time_s;
-        }
-        if movers.iter().any(|mover| mover.motion > 0.0) {
+        parts.advance(&figure, moment, context);
+        if self.parts.fastest() > 0.0 {
             self.moved_s = moment.time_s;
         }
-        movers
     }
 
-    pub fn pose(&self, aspect: f32) -> Pose {
+    pub fn movers(&mut self, number: u32, ids: &mut MoverIds, moment: &Moment, context: &mut Context) -> Vec<Mover> {
+        let (figure, parts) = self.figure_and_parts();
+        parts.movers(&figure, number, ids, moment, context)
+    }
+
+    pub fn pose(&self, number: u32, aspect: f32) -> Pose {
         Pose {
-            person: self.number,
+            person: number,
             body: self.body().map(|body| body.landmarks(aspect)),
             hands: [0, 1].map(|side| self.hands.get(side).map(|hand| hand.landmarks(aspect))),
         }

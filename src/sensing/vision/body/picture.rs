@@ -1,6 +1,6 @@
 //! A frame as the body follower samples it: in colour, and at several sizes, so that shrinking averages noise away.
 
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 use multiversion::multiversion;
 
 use crate::sensing::source::{Frame, Plane, Range};
@@ -75,6 +75,12 @@ impl Level {
             }
         }
         colours
+    }
+
+    /// The red, green and blue of the pixel up and to the left of a place, from 0 to 255.
+    pub fn colour(&self, place: Vec2) -> Vec3 {
+        let [red, green, blue, _] = self.around(place).0[0].to_le_bytes().map(f32::from);
+        Vec3::new(red, green, blue)
     }
 
     /// From 0 to 255, interpolated.

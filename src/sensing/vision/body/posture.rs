@@ -17,8 +17,9 @@ const LEAST_FRONTAL: f32 = 0.6;
 const STRAIGHT_DEG: f32 = 18.0;
 const BENT_DEG: f32 = 40.0;
 
-/// `side` is that of the arm to measure, if any, with the hand model's wrist if it has one.
-pub fn measure(body: &Body, picture: &Picture, arm: Option<(usize, Option<Vec2>)>) -> Posture {
+/// `size` is the steadied width of the shoulders from the front. `arm` is the side to measure, if any, with the hand
+/// model's wrist if it has one.
+pub fn measure(body: &Body, size: f32, picture: &Picture, arm: Option<(usize, Option<Vec2>)>) -> Posture {
     let seen = |at: usize| {
         Some(body.points[at]).filter(|&place| body.visibilities[at] >= LEAST_VISIBILITY && picture.contains(place))
     };
@@ -31,9 +32,10 @@ pub fn measure(body: &Body, picture: &Picture, arm: Option<(usize, Option<Vec2>)
     // Behind a table or at a laptop the trunk is taken to be square to the shoulders.
     let square = (left - right).perp();
     let square = if square.dot(body.points[point::NOSE] - body.chest()) < 0.0 { -square } else { square };
-    let up = trunk.or(is_frontal.then_some(square));
+    let has_a_face = seen(point::NOSE).is_some();
+    let up = trunk.or((is_frontal && has_a_face && square.y < 0.0).then_some(square));
     let mut posture = Posture {
-        body_size: Some(rounded(body.shoulder_width().into(), 5) as f32),
+        body_size: Some(rounded(size.into(), 5) as f32),
         trunk_lean_deg: up.map(|up| degrees(up.angle_to(Vec2::NEG_Y).abs())),
         ..Posture::default()
     };
@@ -51,7 +53,7 @@ pub fn measure(body: &Body, picture: &Picture, arm: Option<(usize, Option<Vec2>)
         bend.map_or(0.0, |bend| ((BENT_DEG - bend.to_degrees()) / (BENT_DEG - STRAIGHT_DEG)).clamp(0.0, 1.0));
     let arm_line = upper_arm.map(|upper| upper + straightness * forearm.unwrap_or_default());
     posture.arm_elevation_deg = arm_line.zip(up).map(|(arm, up)| degrees(arm.angle_to(-up).abs()));
-    posture.elbow_bend_deg = bend.map(degrees);
+    posture.elbow_bend_deg = bend.filter(|_| !body.has_stale_elbow[side]).map(degrees);
     let outwards = (shoulder - body.chest()).normalize_or_zero();
     posture.shoulder_lift_deg =
         trunk.filter(|_| is_frontal).map(|up| degrees(outwards.dot(up.normalize_or_zero()).clamp(-1.0, 1.0).asin()));
