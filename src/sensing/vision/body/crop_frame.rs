@@ -12,7 +12,7 @@ const RESTING_HZ: f32 = 0.01;
 const SPEED_HZ: f32 = 1.0;
 /// What each body height a second adds to the cutoff: of the crop's centre, and of its size and angle. People move across
 /// the picture far faster than they grow or tilt, and a crop that follows one wrong answer leads to the next.
-const HZ_A_SPEED: [f32; 2] = [3.0, 0.3];
+const HZ_A_SPEED: [f32; 2] = [3.0, 1.0];
 
 /// The middle of the hips and the way from there to above the head, steadied.
 pub struct CropFrame {

@@ -19,6 +19,8 @@ const STUCK_SHARE: f32 = 0.3;
 /// have stayed are not believed, for up to this long.
 const LEAP: f32 = 0.45;
 const LONGEST_COAST_S: f32 = 0.3;
+/// Pixels that rest cannot slip onto a sleeve, so time counts this little while they do.
+const RESTING_COAST_SHARE: f32 = 0.15;
 
 /// The place settles on the landmarks in about this long, and at once when they are this far off.
 const SETTLING_S: f32 = 0.3;
@@ -122,7 +124,8 @@ impl PartPath {
 
     /// Goes by the pixels alone, if they are still plainly there and not where the landmarks are. Returns whether it did.
     fn coast(&mut self, sighting: Option<Sighting>, moment: &Moment) -> bool {
-        if self.trust_s < moment.elapsed_s {
+        let spent_s = moment.elapsed_s * if self.speed > 0.0 { 1.0 } else { RESTING_COAST_SHARE };
+        if self.trust_s < spent_s {
             return false;
         }
         let guess = self.steps.front().map_or(Vec2::ZERO, |step| step.shift * moment.elapsed_s / step.elapsed_s);
@@ -134,7 +137,7 @@ impl PartPath {
         {
             return false;
         }
-        self.trust_s -= moment.elapsed_s;
+        self.trust_s -= spent_s;
         self.place = place;
         self.last.place = place;
         self.record(Step { shift: patch.shift, error: patch.error, elapsed_s: moment.elapsed_s }, moment);

@@ -213,7 +213,10 @@ fn sight(part: Part, figure: &Figure) -> Option<(Sighting, f32)> {
 fn mover(id: u32, person: u32, part: Part, path: &PartPath, figure: &Figure, moment: &Moment) -> Mover {
     let picture = moment.picture;
     let size = path.size();
-    let arm = hand_side(part).map(|side| (side, figure.hands.get(side).map(|hand| hand.points[0])));
+    // While a hand goes by its pixels alone, the model has its arm wrong.
+    let arm = hand_side(part)
+        .filter(|_| !path.is_coasting())
+        .map(|side| (side, figure.hands.get(side).map(|hand| hand.points[0])));
     let posture = figure.body.map(|body| posture::measure(body, figure.size, picture, arm)).unwrap_or_default();
     let luma_patch = (LUMA_PATCH * picture.aspect.min(1.0)).min(PART_SHOULDERS * size / 2.0);
     let quarters = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];

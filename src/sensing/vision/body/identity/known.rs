@@ -8,6 +8,9 @@ use crate::base::units::approach;
 /// Differences of looks. One person stays under the first nearly always. Over the second, they are covered or replaced.
 const ALIKE: f32 = 0.22;
 const CHANGED: f32 = 0.36;
+/// Under this they are plainly uncovered, and their skeleton can be trusted. Otherwise it is trusted once in this long.
+const PLAINLY_ALIKE: f32 = 0.08;
+const UNTRUSTED_S: f32 = 0.7;
 /// Looks are averaged over this long, so that a slow turn or a slow change of light is learnt.
 const LEARNING_S: f32 = 3.0;
 
@@ -60,8 +63,10 @@ pub struct Known {
     /// `None` while only a hand of theirs has been seen.
     looks: Option<Looks>,
     learnt_s: f32,
-    /// Where they stood when they last looked like themselves.
+    /// Their stand and velocity when their skeleton was last trusted, and how long ago that was.
     sure_stand: Stand,
+    sure_velocity: Vec2,
+    unsure_s: f32,
     /// In picture heights a second.
     velocity: Vec2,
     alone_s: f32,
@@ -84,6 +89,8 @@ impl Known {
             looks: seen.looks.clone(),
             learnt_s: 0.0,
             sure_stand: seen.stand,
+            sure_velocity: Vec2::ZERO,
+            unsure_s: 0.0,
             velocity: Vec2::ZERO,
             alone_s: f32::INFINITY,
             travel: 0.0,
@@ -167,7 +174,7 @@ impl Known {
             self.seen_s = 0.0;
         }
         if seen.looks.is_some() || !self.has_a_body() {
-            self.move_to(seen, is_alike);
+            self.move_to(seen);
         }
         if let Some(looks) = &seen.looks
             && (is_clear || !self.has_a_body())
@@ -186,7 +193,7 @@ impl Known {
         self.unseen_s = 0.0;
     }
 
-    fn move_to(&mut self, seen: &Observation, is_alike: bool) {
+    fn move_to(&mut self, seen: &Observation) {
         let step = seen.stand.chest - self.stand.chest;
         if !self.has_a_body() || step.length() > (REACH + REACH_A_SECOND * self.unseen_s) * self.stand.size {
             self.velocity = Vec2::ZERO;
@@ -194,16 +201,20 @@ impl Known {
             self.velocity = self.velocity.lerp(step / self.unseen_s, approach(self.unseen_s, VELOCITY_S));
         }
         self.stand = seen.stand;
-        if is_alike {
+        self.unsure_s += self.unseen_s.min(VELOCITY_S);
+        let most = if self.unsure_s < UNTRUSTED_S { PLAINLY_ALIKE } else { ALIKE };
+        if self.difference(seen).is_none_or(|difference| difference < most) {
             self.sure_stand = seen.stand;
+            self.sure_velocity = self.velocity;
+            self.unsure_s = 0.0;
         }
     }
 
     /// They are looked for where they last looked like themselves, and not where another body has drawn their track.
     pub fn miss(&mut self, has_company: bool) {
-        if self.is_seen && !self.stand.is_same_body(&self.sure_stand) {
-            self.stand = self.sure_stand;
-            self.velocity = Vec2::ZERO;
+        if self.is_seen {
+            self.stand = self.sure_stand.shifted(self.sure_velocity * self.unsure_s.min(COASTING_S));
+            self.velocity = self.sure_velocity;
         }
         if has_company {
             self.alone_s = 0.0;
