@@ -10,6 +10,7 @@ use super::part_path::{PartPath, Sighting, Witness};
 use super::posture;
 use crate::base::body::{BodyPart, PART_SHOULDERS, PICTURE_WIDTHS_A_SHOULDER, Part, point};
 use crate::base::mover::{Mover, motion_of_speed};
+use crate::base::units::approach;
 use crate::sensing::vision::follower::Context;
 
 /// The body model guesses at what is hidden. A part appears at once if it is this visible...
@@ -27,6 +28,8 @@ const FAINTLY_VISIBLE: f32 = 0.3;
 const MOVED_WITHIN_S: f32 = 0.5;
 /// In shoulder widths a second. Such a hand earns extra runs of the body model only when it is faster than this.
 const BRISK_SPEED: f32 = 1.0;
+/// Its landmarks jitter by enough to pass for drum strokes, so its place is smoothed over this long.
+const UNSURE_SMOOTHING_S: f32 = 0.045;
 /// These parts are followed whether or not they are heard, to tell a person from a picture of one.
 const SIGNS_OF_LIFE: [Part; 3] = [Part::LeftHand, Part::RightHand, Part::Head];
 /// A head moves about a third as far as a hand, for the same effort.
@@ -52,6 +55,8 @@ pub struct MoverIds([Option<u32>; Part::NAMED.len()]);
 #[derive(Default)]
 struct PartState {
     path: Option<PartPath>,
+    /// The path's place, smoothed while the model is unsure.
+    place: Vec2,
     /// The model is sure enough of it, or its pixels have lately moved.
     is_seen: bool,
     is_sure: bool,
@@ -88,6 +93,9 @@ impl PartState {
             || self.fairly_visible_s > FAIRLY_FOR_S
             || (self.is_sure && (visibility >= STILL_VISIBLE || path.is_coasting()));
         self.vouched_s = if path.speed > 0.0 { MOVED_WITHIN_S } else { self.vouched_s - moment.elapsed_s };
+        let is_smoothed = self.is_seen && !self.is_sure;
+        let share = if is_smoothed { approach(moment.elapsed_s, UNSURE_SMOOTHING_S) } else { 1.0 };
+        self.place = self.place.lerp(path.place, share);
         self.is_seen = self.is_sure || (faintest < STILL_VISIBLE && self.vouched_s > 0.0);
     }
 
@@ -156,12 +164,13 @@ impl Parts {
     ) -> Vec<Mover> {
         let mut movers = Vec::new();
         for (_, part) in Part::NAMED {
-            if let Some(path) = self.0[part as usize].seen_path()
+            let state = &self.0[part as usize];
+            if let Some(path) = state.seen_path()
                 && context.settings.parts.contains(&part)
                 && context.watches(path.place.x / moment.picture.aspect, path.place.y)
             {
                 let id = *ids.0[part as usize].get_or_insert_with(|| context.new_id());
-                movers.push(mover(id, person, part, path, figure, moment));
+                movers.push(mover(id, person, part, state.place, path, figure, moment));
             }
         }
         movers
@@ -210,7 +219,7 @@ fn sight(part: Part, figure: &Figure) -> Option<(Sighting, f32)> {
     (!is_hidden).then_some((Sighting { place, size: figure.size, witness: Witness::BodyModel }, visibility))
 }
 
-fn mover(id: u32, person: u32, part: Part, path: &PartPath, figure: &Figure, moment: &Moment) -> Mover {
+fn mover(id: u32, person: u32, part: Part, place: Vec2, path: &PartPath, figure: &Figure, moment: &Moment) -> Mover {
     let picture = moment.picture;
     let size = path.size();
     // While a hand goes by its pixels alone, the model has its arm wrong.
@@ -220,9 +229,8 @@ fn mover(id: u32, person: u32, part: Part, path: &PartPath, figure: &Figure, mom
     let posture = figure.body.map(|body| posture::measure(body, figure.size, picture, arm)).unwrap_or_default();
     let luma_patch = (LUMA_PATCH * picture.aspect.min(1.0)).min(PART_SHOULDERS * size / 2.0);
     let quarters = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
-    let luma =
-        quarters.map(|quarter| picture.level_for(luma_patch / 2.0).luma(path.place + quarter * luma_patch / 4.0));
-    let place = moment.steadier.at_rest(path.place);
+    let luma = quarters.map(|quarter| picture.level_for(luma_patch / 2.0).luma(place + quarter * luma_patch / 4.0));
+    let place = moment.steadier.at_rest(place);
     Mover {
         id,
         x: place.x / picture.aspect,
