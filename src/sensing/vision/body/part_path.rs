@@ -19,6 +19,8 @@ const STUCK_SHARE: f32 = 0.3;
 /// have stayed are not believed, for up to this long.
 const LEAP: f32 = 0.45;
 const LONGEST_COAST_S: f32 = 0.3;
+/// Pixels that rest cannot slip onto a sleeve, so time counts this little while they do.
+const RESTING_COAST_SHARE: f32 = 0.15;
 
 /// The place settles on the landmarks in about this long, and at once when they are this far off.
 const SETTLING_S: f32 = 0.3;
@@ -35,9 +37,9 @@ const SURE_DEVIATIONS: f32 = 2.5;
 /// Slow movement is judged over the longer time. The shorter, which spans a repeated frame, gives the loudness.
 const SLOW_WINDOW_S: f32 = 0.2;
 const FAST_WINDOW_S: f32 = 0.06;
-/// Over the shorter time a start has to be this much faster, since a twitch of the picture's coding lasts as long.
+/// Over the shorter time a start has to be this much faster, since video compression can shift a patch for as long.
 const FAST_START: f32 = 1.5;
-/// Such a twitch shifts a patch by less than this, which on a small figure is a high speed.
+/// Compression shifts a patch by less than this, which on a small figure is a high speed.
 const TWITCH_PIXELS: f32 = 1.0;
 
 /// Which model has placed a part. Their places differ a little, which must not be taken for a step.
@@ -70,17 +72,30 @@ pub struct PartPath {
     last: Sighting,
     /// For how long the pixels may be followed alone. It is earned while they and the landmarks agree.
     trust_s: f32,
+    is_coasting: bool,
     /// Without the camera's shake, the newest first.
     steps: VecDeque<Step>,
 }
 
 impl PartPath {
     pub fn new(sighting: Sighting) -> Self {
-        Self { place: sighting.place, speed: 0.0, last: sighting, trust_s: 0.0, steps: VecDeque::new() }
+        Self {
+            place: sighting.place,
+            speed: 0.0,
+            last: sighting,
+            trust_s: 0.0,
+            is_coasting: false,
+            steps: VecDeque::new(),
+        }
     }
 
     pub fn witness(&self) -> Witness {
         self.last.witness
+    }
+
+    /// It was placed by its pixels alone in the last frame.
+    pub fn is_coasting(&self) -> bool {
+        self.is_coasting
     }
 
     pub fn size(&self) -> f32 {
@@ -98,7 +113,8 @@ impl PartPath {
         let is_leap = |sighting: &Sighting| {
             sighting.witness == Witness::BodyModel && sighting.place.distance(self.place) > LEAP * sighting.size
         };
-        if may_coast && sighting.as_ref().is_none_or(is_leap) && self.coast(sighting, moment) {
+        self.is_coasting = may_coast && sighting.as_ref().is_none_or(is_leap) && self.coast(sighting, moment);
+        if self.is_coasting {
             self.judge_speed(self.last.size, moment, strictness);
             return Some(self).filter(|path| moment.picture.contains(path.place));
         }
@@ -108,7 +124,8 @@ impl PartPath {
 
     /// Goes by the pixels alone, if they are still plainly there and not where the landmarks are. Returns whether it did.
     fn coast(&mut self, sighting: Option<Sighting>, moment: &Moment) -> bool {
-        if self.trust_s < moment.elapsed_s {
+        let spent_s = moment.elapsed_s * if self.speed > 0.0 { 1.0 } else { RESTING_COAST_SHARE };
+        if self.trust_s < spent_s {
             return false;
         }
         let guess = self.steps.front().map_or(Vec2::ZERO, |step| step.shift * moment.elapsed_s / step.elapsed_s);
@@ -120,7 +137,7 @@ impl PartPath {
         {
             return false;
         }
-        self.trust_s -= moment.elapsed_s;
+        self.trust_s -= spent_s;
         self.place = place;
         self.last.place = place;
         self.record(Step { shift: patch.shift, error: patch.error, elapsed_s: moment.elapsed_s }, moment);
