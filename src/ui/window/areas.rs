@@ -2,7 +2,7 @@
 
 use egui::{Color32, Key, Painter, Pos2, Rect, Response, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
 
-use super::{stage, theme};
+use super::{spoken, theme};
 use crate::base::units::rounded;
 use crate::settings::{Area, MAX_IGNORED_AREAS, MAX_PADS, Pad, PadSound, Settings, Tracking};
 
@@ -108,7 +108,7 @@ impl Sketch {
         );
         let [left, top, right, bottom] = [left, top, right, bottom].map(|edge| (100.0 * edge).round());
         let words = format!("The area, {left} to {right} % across and {top} to {bottom} % down");
-        stage::announce(ui, &words, &words);
+        spoken::announce(ui, &words, &words);
         let finished = picture.drag_stopped() || (enter && self.frames > 2);
         match self.purpose {
             _ if !finished => {}

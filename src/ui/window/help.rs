@@ -3,7 +3,7 @@
 use egui::{Button, Label, RichText, ScrollArea, Ui, vec2};
 
 use super::panel::Tab;
-use super::{stage, theme};
+use super::{spoken, theme};
 use crate::session::live::Controls;
 use crate::settings::PictureMode;
 
@@ -136,7 +136,7 @@ pub fn help(ui: &mut Ui, controls: &Controls, shown: &mut Tab) {
         .chain(sheet)
         .map(|(name, what)| format!("{name}: {}.", what.trim_end_matches('.')))
         .collect();
-    stage::announce(ui, ("help", *shown), &format!("Help. {} Escape closes this.", spoken.join(" ")));
+    spoken::announce(ui, ("help", *shown), &format!("Help. {} Escape closes this.", spoken.join(" ")));
     keys.extend(OTHER_KEYS);
     ScrollArea::vertical().max_height(size.y).min_scrolled_height(size.y).auto_shrink(false).show(ui, |ui| {
         ui.horizontal_top(|ui| {

@@ -6,7 +6,7 @@ use egui::{
 };
 
 use super::widgets::{Form, choice};
-use super::{areas, stage, theme};
+use super::{areas, spoken, stage, theme};
 use crate::base::body::Chosen;
 use crate::rehab::Readiness;
 use crate::session::live::{Controls, Status};
@@ -160,9 +160,9 @@ impl PeopleMarks<'_> {
         let marks = &self.status.people.marks;
         if let Some(at) = marks.iter().position(|mark| mark.somebody.is_chosen) {
             let text = format!("The person {} is chosen", whereabouts(at, marks.len()));
-            stage::announce(ui, &text, &text);
+            spoken::announce(ui, &text, &text);
         } else if let Some(notice) = self.notice() {
-            stage::announce(ui, &notice, &notice);
+            spoken::announce(ui, &notice, &notice);
         }
     }
 
@@ -187,7 +187,7 @@ impl PeopleMarks<'_> {
         stage::caption(ui, picture, above, Align2::CENTER_BOTTOM, question, 30.0, theme::ACCENT);
         if self.is_asking() {
             let numbers = (0..count).map(|at| format!(" {} is the person {}.", at + 1, whereabouts(at, count)));
-            stage::announce(ui, (question, count), &format!("{question} {how}{}", numbers.collect::<String>()));
+            spoken::announce(ui, (question, count), &format!("{question} {how}{}", numbers.collect::<String>()));
         }
     }
 }

@@ -13,6 +13,7 @@ use super::panel::{Panel, Tab};
 use super::people::{self, PeopleMarks};
 use super::picture::PictureStage;
 use super::shell::{Display, Screen};
+use super::spoken;
 use super::surface::Surface;
 use super::wording::sentence;
 use super::{areas, stage, targets, theme, watching, widgets, worlds};
@@ -253,10 +254,10 @@ impl SessionScreen<'_> {
         }
         self.draw_notices(ui, covered, status, marks.notice().filter(|_| shows_people));
         for fault in status.faults.values() {
-            stage::announce(ui, fault, fault);
+            spoken::announce(ui, fault, fault);
         }
         if let Some((news, when)) = &status.news {
-            stage::announce(ui, when, news);
+            spoken::announce(ui, when, news);
         }
     }
 

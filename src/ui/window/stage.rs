@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, vec2};
 
 use super::surface::Surface;
-use super::{areas, theme};
+use super::{areas, spoken, theme};
 use crate::base::units::{gain_to_db, note_name};
 use crate::session::live::{SharedStatus, Status};
 use crate::session::view::{self, Marker};
@@ -172,20 +172,8 @@ pub fn caption(ui: &Ui, within: Rect, at: Pos2, anchor: Align2, text: &str, size
     let width = (within.width() - 130.0).max(60.0);
     let job = egui::text::LayoutJob::simple(text.into(), FontId::proportional(size), ink, width);
     let plate = plate(ui.painter(), within, at, anchor, job);
-    label(ui, plate, ui.id().with(text), text);
+    spoken::label(ui, plate, ui.id().with(text), text);
     plate
-}
-
-fn label(ui: &Ui, rect: Rect, id: egui::Id, text: &str) {
-    ui.interact(rect, id, egui::Sense::hover())
-        .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, text));
-}
-
-/// Words that are not drawn, and that a screen reader says at once. They are said again for another `occasion`.
-pub fn announce(ui: &Ui, occasion: impl std::hash::Hash, text: &str) {
-    let id = ui.id().with(("announcement", occasion));
-    label(ui, Rect::from_min_size(ui.min_rect().min, Vec2::ZERO), id, text);
-    ui.ctx().accesskit_node_builder(id, |node| node.set_live(egui::accesskit::Live::Polite));
 }
 
 /// Two bars that grow outwards from the middle, as the ears lie.

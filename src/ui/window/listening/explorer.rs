@@ -14,6 +14,7 @@ use crate::settings::{DistanceModel, LevelLaw, Settings};
 use crate::sound::mapping::{Place, scale};
 use crate::ui::window::files::{FileChooser, FileUse};
 use crate::ui::window::shell::{Display, Screen};
+use crate::ui::window::spoken;
 use crate::ui::window::surface::Surface;
 use crate::ui::window::widgets::{Form, fold, is_typing, row, section};
 use crate::ui::window::wording::{file_name, sentence, with_labels};
@@ -181,7 +182,7 @@ impl Explorer<'_> {
         }
         let readout = self.readout();
         ui.vertical_centered(|ui| ui.label(RichText::new(&readout).size(22.0).color(theme::ACCENT)));
-        stage::announce(ui, &readout, &readout);
+        spoken::announce(ui, &readout, &readout);
         if let Some((_, plots)) = &self.heard {
             plots.draw(ui, below);
         }

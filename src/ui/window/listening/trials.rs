@@ -12,9 +12,10 @@ use crate::base::units::clock_text;
 use crate::session::listen::protocol::Task;
 use crate::session::listen::{Question, Step, Summary, TestSession};
 use crate::ui::window::shell::{Display, Screen};
+use crate::ui::window::spoken;
 use crate::ui::window::surface::Surface;
+use crate::ui::window::theme;
 use crate::ui::window::wording::sentence;
-use crate::ui::window::{stage, theme};
 
 const BRIEFING_WIDTH: f32 = 680.0;
 const WATCH_THE_DEVICE_EVERY: std::time::Duration = std::time::Duration::from_millis(100);
@@ -244,7 +245,7 @@ impl TestScreen<'_> {
                 }
             });
         });
-        stage::announce(ui, "briefing", &parts.map(|(title, words)| format!("{title}: {words}")).join(" "));
+        spoken::announce(ui, "briefing", &parts.map(|(title, words)| format!("{title}: {words}")).join(" "));
     }
 
     /// The first button never moves, so that a double click on it cannot land on another.
