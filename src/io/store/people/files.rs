@@ -150,9 +150,11 @@ fn is_named_by_kinetone(session: &StoredSession) -> bool {
         .any(|own| names::is_same(&own, &title))
 }
 
-/// The TOML files that are not the settings of a recording.
+/// The TOML files that are not the settings of a recording, and are not named with a date as those are.
 fn lone_toml_files(folder: &Path) -> Vec<PathBuf> {
-    let is_lone = |group: &StoredSession| !group.has_recorded_sound() && group.clone().examined().is_none();
+    let is_lone = |group: &StoredSession| {
+        group.title().is_none() && !group.has_recorded_sound() && group.clone().examined().is_none()
+    };
     let groups = candidates(folder).filter(|group| group.has(RecordingFile::Settings) && is_lone(group));
     groups.map(|group| group.file(RecordingFile::Settings)).collect()
 }

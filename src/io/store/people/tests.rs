@@ -70,7 +70,8 @@ impl Clinic {
     fn empty() -> Self {
         // In memory where that can be had, since each step waits for the disk.
         let root = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
-        let people = People::within(ConfigFolder(root.path().join("config")), &root.path().join("music/Kinetone"));
+        let config = ConfigFolder(root.path().join("config/kinetone"));
+        let people = People::within(config, &root.path().join("music/Kinetone"));
         Self { root, people }
     }
 

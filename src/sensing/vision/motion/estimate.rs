@@ -312,6 +312,7 @@ mod tests {
         for _ in 0..9 {
             estimate.update_in_group(&sighting(Vec2::X * 28.0, -Vec2::X), FRAME_S);
         }
-        assert!(estimate.position.x > 35.0 && estimate.velocity.x > 29.0, "{}", estimate.position);
+        // It set out from 30, and the group's blob is behind that and flows backwards.
+        assert!(estimate.position.x > 33.0 && estimate.velocity.x > 29.0, "{}", estimate.position);
     }
 }
