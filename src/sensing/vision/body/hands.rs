@@ -16,8 +16,9 @@ const POSSIBLE_WRIST: f32 = 0.1;
 /// and within this many shoulder widths of the other.
 const HIDDEN_ARM_MARGIN: f32 = 0.2;
 const HIDDEN_ARM_REACH: f32 = 0.45;
-/// With shoulders of fewer pixels, a hand is a smudge in which the hand model finds nothing.
-const LEAST_SHOULDER_PIXELS: f32 = 24.0;
+/// With shoulders of fewer pixels, a hand is a smudge in which the hand model finds nothing, and whose pixels
+/// cannot be told from those round it.
+pub const LEAST_SHOULDER_PIXELS: f32 = 24.0;
 /// Distances are in shoulder widths. Two palms nearer than this are one hand, found twice.
 const SAME_HAND: f32 = 0.12;
 /// A palm this far from where the body has it is another hand, or the body is wrong.

@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::hands::{Hands, is_hidden_behind};
+use super::hands::{Hands, LEAST_SHOULDER_PIXELS, is_hidden_behind};
 use super::landmarks::Body;
 use super::moment::Moment;
 use super::neighbours::Neighbours;
@@ -10,7 +10,7 @@ use super::part_path::{PartPath, Sighting, Witness};
 use super::posture;
 use crate::base::body::{BodyPart, PART_SHOULDERS, PICTURE_WIDTHS_A_SHOULDER, Part, point};
 use crate::base::mover::{Mover, motion_of_speed};
-use crate::base::units::approach;
+use crate::base::units::{approach, lerp};
 use crate::sensing::vision::follower::Context;
 
 /// The body model guesses at what is hidden. A part appears at once if it is this visible...
@@ -25,10 +25,14 @@ const ONE_PART_ALLOWANCE: f32 = 0.22;
 /// The model is unsure of a hand that is fast, dim or gloved. From this visibility its pixels are watched, and if they
 /// move it is a hand, until they have been still for this long.
 const FAINTLY_VISIBLE: f32 = 0.3;
-const MOVED_WITHIN_S: f32 = 0.5;
-/// In shoulder widths a second. Such a hand earns extra runs of the body model only when it is faster than this.
-const BRISK_SPEED: f32 = 1.0;
-/// Its landmarks jitter by enough to pass for drum strokes, so its place is smoothed over this long.
+const MOVED_WITHIN_S: f32 = 0.35;
+/// Where the model is mostly sure of a hand, an unsure one is hidden, and its pixels are the trunk's, unless it is fast
+/// enough to blur: this many shoulder widths a second. Only then does it earn extra runs of the body model.
+const BLURRING_SPEED: f32 = 2.5;
+/// The model is mostly sure when it has had a hand for this share of about this long.
+const MOSTLY_SURE: f32 = 0.3;
+const SURENESS_S: f32 = 1.0;
+/// An unsure hand's landmarks jitter by enough to pass for drum strokes, so its place is smoothed over this long.
 const UNSURE_SMOOTHING_S: f32 = 0.045;
 /// These parts are followed whether or not they are heard, to tell a person from a picture of one.
 const SIGNS_OF_LIFE: [Part; 3] = [Part::LeftHand, Part::RightHand, Part::Head];
@@ -52,6 +56,15 @@ pub struct Figure<'a> {
 #[derive(Default)]
 pub struct MoverIds([Option<u32>; Part::NAMED.len()]);
 
+/// What is asked of a part before it counts as seen.
+#[derive(Clone, Copy)]
+struct Asked {
+    /// The least visibility at which its pixels are watched.
+    faintest: f32,
+    /// In sizes a second. Above this, their movement makes up for the model's doubt.
+    vouching_speed: f32,
+}
+
 #[derive(Default)]
 struct PartState {
     path: Option<PartPath>,
@@ -66,15 +79,17 @@ struct PartState {
 }
 
 impl PartState {
-    /// `seen` has the part's visibility, and `faintest` is the least at which its pixels are watched.
+    /// `seen` has the part's visibility.
     fn advance(
         &mut self,
         seen: Option<(Sighting, f32)>,
-        faintest: f32,
+        asked: Asked,
         moment: &Moment,
         strictness: f32,
         may_coast: bool,
     ) {
+        // A part that was sure bridges a doubt by its pixels, where it may.
+        let faintest = if may_coast && self.is_sure { STILL_VISIBLE } else { asked.faintest };
         let seen =
             seen.filter(|&(sighting, visibility)| visibility >= faintest && moment.picture.contains(sighting.place));
         let sighting = seen.map(|(sighting, _)| sighting);
@@ -92,11 +107,12 @@ impl PartState {
         self.is_sure = visibility >= PLAINLY_VISIBLE
             || self.fairly_visible_s > FAIRLY_FOR_S
             || (self.is_sure && (visibility >= STILL_VISIBLE || path.is_coasting()));
-        self.vouched_s = if path.speed > 0.0 { MOVED_WITHIN_S } else { self.vouched_s - moment.elapsed_s };
+        self.vouched_s =
+            if path.speed > asked.vouching_speed { MOVED_WITHIN_S } else { self.vouched_s - moment.elapsed_s };
         let is_smoothed = self.is_seen && !self.is_sure;
         let share = if is_smoothed { approach(moment.elapsed_s, UNSURE_SMOOTHING_S) } else { 1.0 };
         self.place = self.place.lerp(path.place, share);
-        self.is_seen = self.is_sure || (faintest < STILL_VISIBLE && self.vouched_s > 0.0);
+        self.is_seen = self.is_sure || (asked.faintest < STILL_VISIBLE && self.vouched_s > 0.0);
     }
 
     fn seen_path(&self) -> Option<&PartPath> {
@@ -106,19 +122,23 @@ impl PartState {
 
 /// Every part that a person can play with.
 #[derive(Default)]
-pub struct Parts([PartState; Part::NAMED.len()]);
+pub struct Parts {
+    states: [PartState; Part::NAMED.len()],
+    /// The share of the last while in which the model was sure of either hand.
+    sureness: f32,
+}
 
 impl Parts {
     /// The speed of the fastest part, in sizes a second.
     pub fn fastest(&self) -> f32 {
-        self.0.iter().filter_map(PartState::seen_path).map(|path| path.speed).fold(0.0, f32::max)
+        self.states.iter().filter_map(PartState::seen_path).map(|path| path.speed).fold(0.0, f32::max)
     }
 
     /// The same, of those of these parts that only the body model can place.
     pub fn fastest_by_the_body_model(&self, parts: &[Part]) -> f32 {
         let is_worth_a_run =
-            |state: &&PartState| state.is_sure || state.path.as_ref().is_some_and(|path| path.speed > BRISK_SPEED);
-        let states = parts.iter().map(|&part| &self.0[part as usize]);
+            |state: &&PartState| state.is_sure || state.path.as_ref().is_some_and(|path| path.speed > BLURRING_SPEED);
+        let states = parts.iter().map(|&part| &self.states[part as usize]);
         let paths = states.filter(is_worth_a_run).filter_map(PartState::seen_path);
         paths.filter(|path| path.witness() == Witness::BodyModel).map(|path| path.speed).fold(0.0, f32::max)
     }
@@ -126,7 +146,7 @@ impl Parts {
     /// Begins the path of each chosen part that is plainly there and has none.
     pub fn note_new(&mut self, figure: &Figure, moment: &Moment, context: &Context) {
         for &part in &context.settings.parts {
-            let state = &mut self.0[part as usize];
+            let state = &mut self.states[part as usize];
             if let Some((sighting, PLAINLY_VISIBLE..)) = sight(part, figure)
                 && state.seen_path().is_none()
                 && moment.picture.contains(sighting.place)
@@ -139,7 +159,10 @@ impl Parts {
     pub fn advance(&mut self, figure: &Figure, moment: &Moment, context: &Context) {
         let is_the_only_part = context.settings.one_part || context.settings.parts.len() == 1;
         let allowance = if is_the_only_part { ONE_PART_ALLOWANCE } else { 0.0 };
-        for (state, (_, part)) in self.0.iter_mut().zip(Part::NAMED) {
+        let is_sure = Part::HANDS.iter().any(|&hand| self.states[hand as usize].is_sure);
+        self.sureness = lerp(self.sureness, f32::from(is_sure), approach(moment.elapsed_s, SURENESS_S));
+        let vouching_speed = if self.sureness > MOSTLY_SURE { BLURRING_SPEED } else { 0.0 };
+        for (state, (_, part)) in self.states.iter_mut().zip(Part::NAMED) {
             let is_covered = |path: &PartPath| is_behind_somebody(path.place, figure) && !has_fingers(part, figure);
             let is_followed = context.settings.parts.contains(&part) || SIGNS_OF_LIFE.contains(&part);
             if !is_followed || state.path.as_ref().is_some_and(is_covered) {
@@ -147,9 +170,17 @@ impl Parts {
                 continue;
             }
             let seen = sight(part, figure).map(|(sighting, visibility)| (sighting, visibility + allowance));
-            let faintest = if hand_side(part).is_some() { FAINTLY_VISIBLE + allowance } else { STILL_VISIBLE };
+            let has_pixels = figure.size >= LEAST_SHOULDER_PIXELS * moment.picture.pixel();
+            let faintest =
+                if hand_side(part).is_some() && has_pixels { FAINTLY_VISIBLE + allowance } else { STILL_VISIBLE };
             let is_passed = state.path.as_ref().is_some_and(|path| figure.neighbours.somebody_passes_at(path.place));
-            state.advance(seen, faintest, moment, context.strictness() / gain(part), is_the_only_part || is_passed);
+            state.advance(
+                seen,
+                Asked { faintest, vouching_speed },
+                moment,
+                context.strictness() / gain(part),
+                is_the_only_part || is_passed,
+            );
         }
     }
 
@@ -164,7 +195,7 @@ impl Parts {
     ) -> Vec<Mover> {
         let mut movers = Vec::new();
         for (_, part) in Part::NAMED {
-            let state = &self.0[part as usize];
+            let state = &self.states[part as usize];
             if let Some(path) = state.seen_path()
                 && context.settings.parts.contains(&part)
                 && context.watches(path.place.x / moment.picture.aspect, path.place.y)

@@ -31,6 +31,8 @@ const PALM_SHOULDERS: f32 = 0.2;
 const TILE_SHARE: f32 = 0.55;
 /// On shoulders under this share of the picture, a face may be too small for that look, and so may their company's.
 const FAR_SHOULDERS: f32 = 0.1;
+/// Seconds between tiles that look for such company, once each tile has had a turn.
+const FAR_TILE_S: f64 = 3.0;
 /// The tiles in turn: the middle of the region, and its corners. After them the whole picture is looked at on its side,
 /// each way, since the detector misses the face of somebody who lies down.
 const TILES: [[f32; 2]; 5] = [[0.0, 0.0], [-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]];
@@ -51,6 +53,7 @@ pub struct Search {
     /// How many hands were followed with no body in the last frame, and when one of them was last lost.
     lone_hands: usize,
     lost_a_lone_hand_s: Option<f64>,
+    tiled_s: Option<f64>,
     tiles_done: usize,
 }
 
@@ -139,7 +142,8 @@ impl Search {
             return Some(Crop { centre: body.chest(), side: ROUND_A_BODY * body.size(), angle });
         }
         let is_far = people.bodies().any(|body| body.size() < FAR_SHOULDERS * moment.whole().side);
-        if !is_far && !people.has_a_free_voice(context) {
+        let routine_s = if self.tiles_done < TILES.len() { 0.0 } else { FAR_TILE_S };
+        if !(people.has_a_free_voice(context) || (is_far && take_turn(&mut self.tiled_s, routine_s, now_s))) {
             return None;
         }
         let turn = self.tiles_done % (TILES.len() + TURNS.len());
