@@ -8,6 +8,8 @@ use crate::base::body::point;
 
 /// Degrees from upright. Somebody who lies head down on a slope is within this, and nobody is found on their head.
 const MOST_FIRST_LEAN_DEG: f32 = 125.0;
+/// Somebody who leans by more than this is lying down.
+const LYING_DEG: f32 = 55.0;
 /// A trunk turns in the picture by no more than the model's own error and the speed of a fall.
 const TURN_ERROR_DEG: f32 = 50.0;
 const TURN_DEG_A_SECOND: f32 = 300.0;
@@ -20,9 +22,17 @@ fn trunk(body: &Body) -> Vec2 {
     body.frame[1] - body.frame[0]
 }
 
+fn lean_deg(body: &Body) -> f32 {
+    trunk(body).angle_to(Vec2::NEG_Y).abs().to_degrees()
+}
+
 /// Whether somebody can be like this when they are first seen.
 pub fn can_begin(body: &Body) -> bool {
-    trunk(body).angle_to(Vec2::NEG_Y).abs().to_degrees() < MOST_FIRST_LEAN_DEG
+    lean_deg(body) < MOST_FIRST_LEAN_DEG
+}
+
+pub fn is_lying(body: &Body) -> bool {
+    lean_deg(body) > LYING_DEG
 }
 
 /// Whether one body can have become the other in this time.

@@ -237,14 +237,20 @@ impl Hands {
         }
     }
 
-    /// With no body to tell the sides, they are exchanged when the hand model has plainly and steadily said so.
+    /// With no body to tell the sides, they are exchanged when the hand model's steady guesses and their places say so.
+    /// Somebody who faces the camera mostly has their right hand on the picture's left.
     fn sort_by_handedness(&mut self) {
         /// Of the averaged guesses, which run from 0 to 1.
         const PLAINLY: f32 = 0.3;
+        /// What it counts for, on that scale, when two hands are a shoulder width apart. Two sure guesses outweigh it.
+        const PLACES_WORTH: f32 = 0.7;
+        let crossing = self.get(0).zip(self.get(1)).map_or(0.0, |(left, right)| {
+            ((right.palm().x - left.palm().x) / left.size().max(right.size())).clamp(-1.0, 1.0)
+        });
         let rightness = |followed: &Option<FollowedHand>| {
             followed.as_ref().filter(|followed| followed.followed_s >= ESTABLISHED_S).map_or(0.5, |one| one.rightness)
         };
-        if rightness(&self.sides[0]) > rightness(&self.sides[1]) + PLAINLY {
+        if rightness(&self.sides[0]) + PLACES_WORTH * crossing > rightness(&self.sides[1]) + PLAINLY {
             self.sides.swap(0, 1);
         }
     }

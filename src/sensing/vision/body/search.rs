@@ -41,6 +41,10 @@ const TURNS: [f32; 2] = [FRAC_PI_2, -FRAC_PI_2];
 const NEWCOMER_PRESENCE: f32 = 0.9;
 /// Less is asked of a hand just after one was lost.
 const RETURNING_PRESENCE: f32 = 0.7;
+/// The models can take a forearm and its hand for a small person who lies down. So a lying body is refused if a hand that
+/// was alone within this long is too large for it by this factor.
+const LONE_HAND_WITHIN_S: f64 = 3.0;
+const HAND_TOO_LARGE: f32 = 1.3;
 /// The most candidates that are examined in one frame, which bounds its time.
 const MOST_CANDIDATES: usize = 4;
 
@@ -53,6 +57,8 @@ pub struct Search {
     /// How many hands were followed with no body in the last frame, and when one of them was last lost.
     lone_hands: usize,
     lost_a_lone_hand_s: Option<f64>,
+    /// The size of the largest of those hands of late, and when it was seen.
+    largest_lone_hand: Option<(f32, f64)>,
     tiled_s: Option<f64>,
     tiles_done: usize,
 }
@@ -119,12 +125,24 @@ impl Search {
         if !take_turn(&mut self.looked_for_bodies_s, every_s, now_s) {
             return;
         }
+        let lone_hand_size = self.lone_hand_size(people, now_s);
         let found = networks.find_bodies(moment.picture, &moment.whole());
-        examine(found, people, networks, moment, context);
+        examine(found, lone_hand_size, people, networks, moment, context);
         if let Some(closer) = self.closer_look(people, moment, context) {
             let found = networks.find_bodies(moment.picture, &closer);
-            examine(found, people, networks, moment, context);
+            examine(found, lone_hand_size, people, networks, moment, context);
         }
+    }
+
+    /// The size of the largest hand that has lately been followed with no body, or 0.
+    fn lone_hand_size(&mut self, people: &People, now_s: f64) -> f32 {
+        self.largest_lone_hand = self.largest_lone_hand.filter(|&(_, seen_s)| now_s - seen_s < LONE_HAND_WITHIN_S);
+        for hand in lone_hands(people) {
+            if self.largest_lone_hand.is_none_or(|(size, _)| hand.size() > size) {
+                self.largest_lone_hand = Some((hand.size(), now_s));
+            }
+        }
+        self.largest_lone_hand.map_or(0.0, |(size, _)| size)
     }
 
     /// Round a body whose face has not been found, or else a tile if anybody small may have been missed.
@@ -159,8 +177,7 @@ impl Search {
 
     /// Whether a hand has just been lost that has no arm to lead back to it.
     fn misses_a_lone_hand(&mut self, people: &People, now_s: f64) -> bool {
-        let alone = people.list.iter().filter(|person| person.body().is_none());
-        let count = alone.flat_map(|person| person.hands.iter()).count();
+        let count = lone_hands(people).count();
         if count < std::mem::replace(&mut self.lone_hands, count) && people.bodies().next().is_none() {
             self.lost_a_lone_hand_s = Some(now_s);
         }
@@ -225,6 +242,10 @@ fn is_shaded(hand: &Hand, moment: &Moment) -> bool {
     !lumas.windows(half + 1).any(is_flat)
 }
 
+fn lone_hands(people: &People) -> impl Iterator<Item = &Hand> {
+    people.list.iter().filter(|person| person.body().is_none()).flat_map(|person| person.hands.iter())
+}
+
 fn can_be_new(body: &Body) -> bool {
     body.presence >= NEWCOMER_PRESENCE && bones::can_begin(body)
 }
@@ -238,6 +259,7 @@ fn is_a_hand(found: &FoundBody, people: &People) -> bool {
 /// Confirms those who are followed, and admits newcomers, the nearest first.
 fn examine(
     mut found: Vec<FoundBody>,
+    lone_hand_size: f32,
     people: &mut People,
     networks: &mut Networks,
     moment: &Moment,
@@ -263,7 +285,8 @@ fn examine(
             };
             body = other;
         }
-        if can_be_new(&body) {
+        let is_a_forearm = bones::is_lying(&body) && lone_hand_size > HAND_TOO_LARGE * body.size();
+        if can_be_new(&body) && !is_a_forearm {
             people.admit(body, true, moment, context);
         }
     }
