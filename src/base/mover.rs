@@ -41,7 +41,7 @@ pub struct Movers {
     pub list: Vec<Mover>,
     /// One for each person who has a voice. A track file has none.
     pub poses: Vec<Pose>,
-    /// `None` when nobody looks for people: with motion or a colour, without the models, and in a track file.
+    /// `None` unless bodies are being followed: with motion or a colour, also as `auto` falls back on, and in a track file.
     pub company: Option<Company>,
     /// In place of any mover, while the whole picture is heard.
     pub glance: Option<Arc<Glance>>,

@@ -23,7 +23,6 @@ pub struct AutoFollower {
 
 impl Follower for AutoFollower {
     fn follow(&mut self, frame: &Frame, context: &mut Context) -> Result<Findings> {
-        let mut company = None;
         match self.body.follow(frame, context) {
             Ok(findings) => {
                 if self.body.is_anybody_there() {
@@ -33,7 +32,6 @@ impl Follower for AutoFollower {
                     self.motion.forget();
                     return Ok(findings);
                 }
-                company = findings.company;
             }
             Err(error) if !self.told_of_models => {
                 self.told_of_models = true;
@@ -41,7 +39,7 @@ impl Follower for AutoFollower {
             }
             _ => {}
         }
-        Ok(Findings { company, ..self.motion.follow(frame, context)? })
+        self.motion.follow(frame, context)
     }
 
     fn catch_up(&mut self, context: &mut Context) {

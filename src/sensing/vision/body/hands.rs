@@ -26,6 +26,8 @@ const ASTRAY: f32 = 0.45;
 /// A hand that has been followed for this long is believed against the body, while it is this near to its elbow.
 const ESTABLISHED_S: f32 = 0.3;
 const FOREARM_REACH: f32 = 1.3;
+/// Under a helper's hand the hand model may find nothing. The hand then goes by its pixels alone, for up to this long.
+const LONGEST_HELD_S: f32 = 2.0;
 /// The body model swaps the sides, or loses an arm, for a frame or two. It is overruled for this long.
 const PATIENCE_S: f64 = 0.09;
 /// A hand that looks this many times too large for its body is near the lens, where the body model cannot place it.
@@ -50,6 +52,8 @@ struct FollowedHand {
     /// Since when the body has put this hand somewhere else.
     disputed_since_s: Option<f64>,
     followed_s: f32,
+    /// Since the model last found it.
+    unfound_s: f32,
     /// The hand model's guess that it is a right hand, averaged since it was found.
     rightness: f32,
 }
@@ -64,11 +68,12 @@ impl FollowedHand {
             carried: Vec2::ZERO,
             disputed_since_s: None,
             followed_s: 0.0,
+            unfound_s: 0.0,
         }
     }
 
     /// It is looked for where its pixels have gone, or else where its speed takes it. `None` if it is not there.
-    fn follow(mut self, networks: &mut Networks, moment: &Moment) -> Option<Self> {
+    fn follow(mut self, may_be_held: bool, networks: &mut Networks, moment: &Moment) -> Option<Self> {
         /// A hand that turns round is nearer to half its last step than to all of it.
         const TRUSTED_SHARE: f32 = 0.6;
         let last_palm = self.hand.palm();
@@ -78,9 +83,16 @@ impl FollowedHand {
         self.hand.points = self.hand.points.map(|point| point + step);
         self.carried += step;
         self.carried_s += moment.elapsed_s;
+        self.unfound_s += moment.elapsed_s;
         let has_moved = self.carried.length() > WORTH_A_RUN * self.hand.size();
         if patch.is_lost() || self.carried_s >= if has_moved { SOONEST_RUN_S } else { LATEST_RUN_S } {
-            self.hand = networks.hand(moment.picture, &Crop::of_hand(&self.hand.points))?;
+            let is_held = may_be_held && self.followed_s >= ESTABLISHED_S && patch.is_plainly_found();
+            if let Some(hand) = networks.hand(moment.picture, &Crop::of_hand(&self.hand.points)) {
+                self.hand = hand;
+                self.unfound_s = 0.0;
+            } else if !is_held || self.unfound_s > LONGEST_HELD_S {
+                return None;
+            }
             self.carried = Vec2::ZERO;
             self.carried_s = 0.0;
         }
@@ -164,10 +176,18 @@ impl Hands {
     }
 
     /// Follows each by itself. Returns whether one was lost.
-    pub fn follow(&mut self, body: Option<&Body>, networks: &mut Networks, moment: &Moment) -> bool {
+    pub fn follow(
+        &mut self,
+        body: Option<&Body>,
+        neighbours: &Neighbours,
+        networks: &mut Networks,
+        moment: &Moment,
+    ) -> bool {
+        let has_a_helper =
+            body.map(Body::stand).is_some_and(|own| neighbours.are_near(&own) && !neighbours.somebody_passes(&own));
         let count = self.iter().count();
         for slot in &mut self.sides {
-            *slot = slot.take().and_then(|last| last.follow(networks, moment));
+            *slot = slot.take().and_then(|last| last.follow(has_a_helper, networks, moment));
         }
         self.drop_a_double(body);
         if body.is_none() {

@@ -183,7 +183,8 @@ impl Person {
         if !self.uses_the_hand_model(context) {
             self.hands = Hands::default();
         }
-        let has_lost_a_hand = self.hands.follow(self.body.as_ref().map(|(body, _)| body), networks, moment);
+        let has_lost_a_hand =
+            self.hands.follow(self.body.as_ref().map(|(body, _)| body), &self.neighbours, networks, moment);
         self.carried_s += moment.elapsed_s;
         let is_too_fast = self.fastest_by_the_body_model(context) * moment.elapsed_s > LONGEST_CARRY;
         let is_needed = has_lost_a_hand || self.hands.is_disputed() || is_too_fast;

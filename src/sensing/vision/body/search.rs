@@ -164,7 +164,9 @@ impl Search {
         if !(people.has_a_free_voice(context) || (is_far && take_turn(&mut self.tiled_s, routine_s, now_s))) {
             return None;
         }
-        let turn = self.tiles_done % (TILES.len() + TURNS.len());
+        // On its side, the detector makes one lying body out of several who stand.
+        let turns = if people.bodies().next().is_none() { TURNS.len() } else { 0 };
+        let turn = self.tiles_done % (TILES.len() + turns);
         self.tiles_done = self.tiles_done.wrapping_add(1);
         Some(match TILES.get(turn) {
             Some(&corner) => {
