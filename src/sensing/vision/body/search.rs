@@ -282,7 +282,8 @@ fn examine(
         let Some(mut body) = networks.body(moment.picture, &Crop::of_body(found.hips, found.rim)) else { continue };
         // Where two are close, the model may answer with the one who is followed already.
         if people.bodies().any(|other| other.stand().is_same_body(&body.stand())) {
-            let Some(other) = networks.body_among(moment.picture, &found.stand(), &people.neighbours(None)) else {
+            let other = networks.body_among(moment.picture, &found.stand(), &people.neighbours(None));
+            let Some(other) = other.filter(|other| is_found(other, &found) && !bones::is_lying(other)) else {
                 continue;
             };
             body = other;
