@@ -7,14 +7,11 @@ use glam::Vec2;
 use super::crop::Crop;
 use crate::base::units::approach;
 
-/// The filter's cutoff at rest, and the cutoff of the speed that raises it.
+/// The publisher's values: the cutoff at rest, what each body height a second adds to it, and the cutoff of that speed.
+/// A steadier crop finds more of a drummer's strokes, but loses the arm of somebody who bends quickly.
 const RESTING_HZ: f32 = 0.01;
+const HZ_A_SPEED: f32 = 10.0;
 const SPEED_HZ: f32 = 1.0;
-/// What each body height a second adds to the cutoff: of the crop's centre, and of its size and angle. People move across
-/// the picture far faster than they shrink or tilt, and a crop that follows one wrong answer leads to the next.
-const HZ_A_SPEED: [f32; 2] = [3.0, 1.0];
-/// The same while the crop has to grow, as it does at once when an arm is raised. It is the publisher's value for all.
-const GROWING_HZ_A_SPEED: f32 = 10.0;
 
 /// The middle of the hips and the way from there to above the head, steadied.
 pub struct CropFrame {
@@ -38,12 +35,10 @@ impl CropFrame {
         let share = |hz: f32| approach(elapsed_s, 1.0 / (TAU * hz));
         let height = (2.0 * hips.distance(rim)).max(f32::EPSILON);
         let raw = [hips, rim - hips];
-        let grows = raw[1].length() > self.steady[1].length();
-        let gains = if grows { [HZ_A_SPEED[0], GROWING_HZ_A_SPEED] } else { HZ_A_SPEED };
         for (at, value) in raw.into_iter().enumerate() {
             let velocity = (value - self.raw[at]) / (height * elapsed_s);
             self.velocities[at] = self.velocities[at].lerp(velocity, share(SPEED_HZ));
-            let cutoff_hz = RESTING_HZ + gains[at] * self.velocities[at].length();
+            let cutoff_hz = RESTING_HZ + HZ_A_SPEED * self.velocities[at].length();
             self.steady[at] = self.steady[at].lerp(value, share(cutoff_hz));
         }
         self.raw = raw;
