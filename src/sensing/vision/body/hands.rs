@@ -16,8 +16,9 @@ const POSSIBLE_WRIST: f32 = 0.1;
 /// and within this many shoulder widths of the other.
 const HIDDEN_ARM_MARGIN: f32 = 0.2;
 const HIDDEN_ARM_REACH: f32 = 0.45;
-/// With shoulders of fewer pixels, a hand is a smudge in which the hand model finds nothing.
-const LEAST_SHOULDER_PIXELS: f32 = 24.0;
+/// With shoulders of fewer pixels, a hand is a smudge in which the hand model finds nothing, and whose pixels
+/// cannot be told from those round it.
+pub const LEAST_SHOULDER_PIXELS: f32 = 24.0;
 /// Distances are in shoulder widths. Two palms nearer than this are one hand, found twice.
 const SAME_HAND: f32 = 0.12;
 /// A palm this far from where the body has it is another hand, or the body is wrong.
@@ -25,6 +26,8 @@ const ASTRAY: f32 = 0.45;
 /// A hand that has been followed for this long is believed against the body, while it is this near to its elbow.
 const ESTABLISHED_S: f32 = 0.3;
 const FOREARM_REACH: f32 = 1.3;
+/// Under a helper's hand the hand model may find nothing. The hand then goes by its pixels alone, for up to this long.
+const LONGEST_HELD_S: f32 = 2.0;
 /// The body model swaps the sides, or loses an arm, for a frame or two. It is overruled for this long.
 const PATIENCE_S: f64 = 0.09;
 /// A hand that looks this many times too large for its body is near the lens, where the body model cannot place it.
@@ -49,6 +52,8 @@ struct FollowedHand {
     /// Since when the body has put this hand somewhere else.
     disputed_since_s: Option<f64>,
     followed_s: f32,
+    /// Since the model last found it.
+    unfound_s: f32,
     /// The hand model's guess that it is a right hand, averaged since it was found.
     rightness: f32,
 }
@@ -63,11 +68,12 @@ impl FollowedHand {
             carried: Vec2::ZERO,
             disputed_since_s: None,
             followed_s: 0.0,
+            unfound_s: 0.0,
         }
     }
 
     /// It is looked for where its pixels have gone, or else where its speed takes it. `None` if it is not there.
-    fn follow(mut self, networks: &mut Networks, moment: &Moment) -> Option<Self> {
+    fn follow(mut self, may_be_held: bool, networks: &mut Networks, moment: &Moment) -> Option<Self> {
         /// A hand that turns round is nearer to half its last step than to all of it.
         const TRUSTED_SHARE: f32 = 0.6;
         let last_palm = self.hand.palm();
@@ -77,9 +83,16 @@ impl FollowedHand {
         self.hand.points = self.hand.points.map(|point| point + step);
         self.carried += step;
         self.carried_s += moment.elapsed_s;
+        self.unfound_s += moment.elapsed_s;
         let has_moved = self.carried.length() > WORTH_A_RUN * self.hand.size();
         if patch.is_lost() || self.carried_s >= if has_moved { SOONEST_RUN_S } else { LATEST_RUN_S } {
-            self.hand = networks.hand(moment.picture, &Crop::of_hand(&self.hand.points))?;
+            let is_held = may_be_held && self.followed_s >= ESTABLISHED_S && patch.is_plainly_found();
+            if let Some(hand) = networks.hand(moment.picture, &Crop::of_hand(&self.hand.points)) {
+                self.hand = hand;
+                self.unfound_s = 0.0;
+            } else if !is_held || self.unfound_s > LONGEST_HELD_S {
+                return None;
+            }
             self.carried = Vec2::ZERO;
             self.carried_s = 0.0;
         }
@@ -163,10 +176,18 @@ impl Hands {
     }
 
     /// Follows each by itself. Returns whether one was lost.
-    pub fn follow(&mut self, body: Option<&Body>, networks: &mut Networks, moment: &Moment) -> bool {
+    pub fn follow(
+        &mut self,
+        body: Option<&Body>,
+        neighbours: &Neighbours,
+        networks: &mut Networks,
+        moment: &Moment,
+    ) -> bool {
+        let has_a_helper =
+            body.map(Body::stand).is_some_and(|own| neighbours.are_near(&own) && !neighbours.somebody_passes(&own));
         let count = self.iter().count();
         for slot in &mut self.sides {
-            *slot = slot.take().and_then(|last| last.follow(networks, moment));
+            *slot = slot.take().and_then(|last| last.follow(has_a_helper, networks, moment));
         }
         self.drop_a_double(body);
         if body.is_none() {
@@ -236,14 +257,20 @@ impl Hands {
         }
     }
 
-    /// With no body to tell the sides, they are exchanged when the hand model has plainly and steadily said so.
+    /// With no body to tell the sides, they are exchanged when the hand model's steady guesses and their places say so.
+    /// Somebody who faces the camera mostly has their right hand on the picture's left.
     fn sort_by_handedness(&mut self) {
         /// Of the averaged guesses, which run from 0 to 1.
         const PLAINLY: f32 = 0.3;
+        /// What it counts for, on that scale, when two hands are a shoulder width apart. Two sure guesses outweigh it.
+        const PLACES_WORTH: f32 = 0.7;
+        let crossing = self.get(0).zip(self.get(1)).map_or(0.0, |(left, right)| {
+            ((right.palm().x - left.palm().x) / left.size().max(right.size())).clamp(-1.0, 1.0)
+        });
         let rightness = |followed: &Option<FollowedHand>| {
             followed.as_ref().filter(|followed| followed.followed_s >= ESTABLISHED_S).map_or(0.5, |one| one.rightness)
         };
-        if rightness(&self.sides[0]) > rightness(&self.sides[1]) + PLAINLY {
+        if rightness(&self.sides[0]) + PLACES_WORTH * crossing > rightness(&self.sides[1]) + PLAINLY {
             self.sides.swap(0, 1);
         }
     }
