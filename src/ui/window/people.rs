@@ -20,7 +20,7 @@ const BADGE_RADIUS: f32 = 10.0;
 const CORNER_ARM: f32 = 26.0;
 /// Frames and tags stay this far inside the picture.
 const INSET: f32 = 8.0;
-/// A tag is this many times the head's room above its middle.
+/// A tag and the top of a frame are this many times the head's room above its middle.
 const ABOVE_THE_HAIR: f32 = 1.5;
 const EDGE: Color32 = Color32::from_black_alpha(90);
 
@@ -119,7 +119,7 @@ impl PeopleMarks<'_> {
         clicked.map(|mark| mark.somebody.head)
     }
 
-    /// Above the head if there is room, or else under the chin, and below any of the `taken` places that it would touch.
+    /// Above the head if there is room, or else under the chin, and clear of the `taken` places that it would touch.
     fn place_tag(&self, painter: &Painter, mark: &Mark, picture: Rect, text: &str, taken: &mut Vec<Rect>) -> Rect {
         let width = painter.layout_no_wrap(text.into(), FontId::proportional(TAG_TEXT_SIZE), theme::TEXT).size().x;
         let size = vec2(width + TAG_HEIGHT + 14.0, TAG_HEIGHT);
@@ -133,7 +133,9 @@ impl PeopleMarks<'_> {
         }
         tag = tag.translate((room.min - tag.min).max(Vec2::ZERO) + (room.max - tag.max).min(Vec2::ZERO));
         while let Some(other) = taken.iter().find(|other| other.intersects(tag)) {
-            tag = tag.translate(vec2(0.0, other.bottom() + 4.0 - tag.top()));
+            let beside = tag.translate(vec2(other.right() + 4.0 - tag.left(), 0.0));
+            let is_near = beside.left() < head.x && beside.right() <= room.right();
+            tag = if is_near { beside } else { tag.translate(vec2(0.0, other.bottom() + 4.0 - tag.top())) };
         }
         taken.push(tag);
         tag
@@ -194,6 +196,7 @@ impl PeopleMarks<'_> {
 
 fn frame_of(mark: &Mark, picture: Rect) -> Rect {
     let [left, top, right, bottom] = mark.bounds;
+    let top = top.min(mark.head[1] - ABOVE_THE_HAIR * mark.head_room);
     Rect::from_two_pos(picture.lerp_inside(vec2(left, top)), picture.lerp_inside(vec2(right, bottom)))
         .intersect(picture.shrink(INSET))
 }

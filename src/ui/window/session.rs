@@ -50,6 +50,7 @@ pub fn show_session(
         full_screen,
         help: None,
         changed: None,
+        notices_bottom: 0.0,
     };
     let result = display.run(&mut screen);
     screen.panel.rehab.finish();
@@ -67,6 +68,8 @@ struct SessionScreen<'a> {
     help: Option<Tab>,
     /// When the settings last changed, if they have not been remembered since.
     changed: Option<Instant>,
+    /// How far down the notices reached in the last frame. The people's tags keep below them.
+    notices_bottom: f32,
 }
 
 impl Screen for SessionScreen<'_> {
@@ -221,7 +224,8 @@ impl SessionScreen<'_> {
         let has_pointer =
             !self.full_screen || ui.input(|input| input.pointer.time_since_last_movement()) <= POINTER_SHOWN_S;
         let on_rehab_page = self.panel.pages.on_rehab_page();
-        let room = rect.with_min_y(rect.top() + if on_rehab_page { REHAB_HEADER_HEIGHT } else { 0.0 });
+        let header_bottom = rect.top() + if on_rehab_page { REHAB_HEADER_HEIGHT } else { 0.0 };
+        let room = rect.with_min_y(header_bottom.max(self.notices_bottom).min(rect.center().y));
         let marks = PeopleMarks { status, on_rehab_page, is_clickable: self.panel.sketch.is_none(), room };
         let shows_people = has_pointer || on_rehab_page;
         if shows_people && let Some(place) = marks.draw(ui, &picture) {
@@ -252,7 +256,7 @@ impl SessionScreen<'_> {
                 status,
             );
         }
-        self.draw_notices(ui, covered, status, marks.notice().filter(|_| shows_people));
+        self.notices_bottom = self.draw_notices(ui, covered, status, marks.notice().filter(|_| shows_people));
         for fault in status.faults.values() {
             spoken::announce(ui, fault, fault);
         }
@@ -272,8 +276,8 @@ impl SessionScreen<'_> {
         }
     }
 
-    /// Faults at the top for as long as they last, and news at the bottom for a moment.
-    fn draw_notices(&self, ui: &Ui, rect: Rect, status: &Status, of_people: Option<String>) {
+    /// Faults at the top for as long as they last, and news at the bottom for a moment. Gives where the faults end.
+    fn draw_notices(&self, ui: &Ui, rect: Rect, status: &Status, of_people: Option<String>) -> f32 {
         let notice = |text: &str, colour: Color32, at, anchor| {
             stage::caption(ui, rect, at, anchor, &(sentence(text.trim_end_matches('.')) + "."), 15.0, colour)
         };
@@ -285,16 +289,19 @@ impl SessionScreen<'_> {
             .faults
             .values()
             .filter(|_| !self.full_screen || status.sources.iter().all(|source| source.showing.is_empty()));
+        let mut bottom = rect.top();
         for (text, colour) in
             hint.into_iter().chain(faults.cloned().chain(of_people).map(|fault| (fault, theme::WARNING)))
         {
-            top.y = notice(&text, colour, top, Align2::CENTER_TOP).bottom() + 11.0;
+            bottom = notice(&text, colour, top, Align2::CENTER_TOP).bottom();
+            top.y = bottom + 11.0;
         }
         if let Some((news, _)) =
             status.news.as_ref().filter(|(_, when)| when.elapsed() < NEWS_SHOWN_FOR && !self.full_screen)
         {
             notice(news, theme::TEXT, rect.center_bottom() - vec2(0.0, 16.0), Align2::CENTER_BOTTOM);
         }
+        bottom
     }
 
     fn remember(&mut self) {
