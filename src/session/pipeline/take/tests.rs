@@ -20,7 +20,7 @@ use crate::sound::engine::Patch;
 
 const PRESETS: [&str; 7] = ["piano", "strings", "drums", "band", "water", "song", "default"];
 /// The session's clock when the first frame comes.
-const FIRST_S: f64 = 1234.567_891_234;
+const FIRST_S: f64 = 1_234.567_891_234;
 
 /// What the user does, at a time from the first frame.
 #[derive(Clone, Copy)]

@@ -51,7 +51,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
             (Event::Text(text), Some(data)) => data.push_str(&text),
             (Event::CData(text), Some(data)) => data.push_str(&text),
             (Event::GeneralRef(name), Some(data)) => {
-                data.push_str(&html_escape::decode_html_entities(&format!("&{};", &*name)))
+                data.push_str(&html_escape::decode_html_entities(&format!("&{};", &*name)));
             }
             (Event::End(element), _) => match element.local_name().as_ref() {
                 "Comment" => is_in_comment = false,

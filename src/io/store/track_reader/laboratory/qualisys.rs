@@ -85,7 +85,7 @@ fn read_preamble(lines: &mut Lines) -> Result<Preamble> {
             "FREQUENCY" => preamble.rate_hz = text::number(cell(&row, 1)),
             "NO_OF_FRAMES" => preamble.frames = text::number(cell(&row, 1)),
             "MARKER_NAMES" | "BODY_NAMES" => {
-                preamble.names = row[1..].iter().filter(|name| !name.is_empty()).cloned().collect()
+                preamble.names = row[1..].iter().filter(|name| !name.is_empty()).cloned().collect();
             }
             first if first.is_empty() || is_gap(first) || text::number(first).is_some() => break,
             first if first == "Frame" || is_axis(first, "X") => preamble.header = row,
