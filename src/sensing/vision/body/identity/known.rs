@@ -31,6 +31,8 @@ const ALONE_AFTER_S: f32 = 5.0;
 
 /// The cost of a fit counts a difference of looks of `ALIKE` as 1. An unbroken track is worth this much of it.
 const UNBROKEN_WORTH: f32 = 0.4;
+/// Looks add no more than this, so that any fit costs less than none.
+const MOST_LOOKS_COST: f32 = 3.0;
 /// The cost of a fit to a hand alone, which is above that of a body that fits well.
 const HAND_COST: f32 = 2.0;
 
@@ -150,7 +152,7 @@ impl Known {
             // Their own arm, or something that they hold, may cover them.
             is_in_their_place && is_unbroken && self.is_alone()
         };
-        let cost = difference / ALIKE + (distance / reach).min(1.0) + size_ratio.ln();
+        let cost = (difference / ALIKE).min(MOST_LOOKS_COST) + (distance / reach).min(1.0) + size_ratio.ln();
         fits.then_some(if is_unbroken { cost - UNBROKEN_WORTH } else { cost })
     }
 

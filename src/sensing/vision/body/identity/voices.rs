@@ -143,7 +143,9 @@ impl Voices {
             Choose::RaisedHand => seen.find(|known| known.raised_s >= RAISED_S && known.has_moved()),
             Choose::At(place) => {
                 let distance = |known: &Known| known.stand.distance_to(Vec2::from(place));
-                let reach = |known: &Known| if known.seen_s < SETTLED_S { ON_A_BODY } else { BESIDE_A_BODY };
+                // A helper who sits beside the place does not inherit it from the person who has left it.
+                let may_be_beside = |known: &Known| known.seen_s >= SETTLED_S && self.choice.is_none();
+                let reach = |known: &Known| if may_be_beside(known) { BESIDE_A_BODY } else { ON_A_BODY };
                 let nearest = seen.min_by(|a, b| distance(a).total_cmp(&distance(b)));
                 nearest.filter(|known| distance(known) < reach(known) && !known.is_walking())
             }
