@@ -17,7 +17,12 @@ fn is_raw() -> bool {
 pub fn say(message: &str) {
     let message = without_passwords(message);
     let line = if is_raw() { format!("{WIPE}kinetone: {message}\r\n") } else { format!("kinetone: {message}\n") };
-    let _ = stderr().write_all(line.as_bytes());
+    if cfg!(test) {
+        // Only the macros' output is held back when a test passes.
+        eprint!("{line}");
+    } else {
+        let _ = stderr().write_all(line.as_bytes());
+    }
 }
 
 /// For what is wrong with a file that may be opened many times.

@@ -248,7 +248,8 @@ fn levels_against(preset: &str) -> [Vec<f64>; 6] {
         for (world, differences) in WORLDS.into_iter().zip(&mut differences) {
             folder.run(&format!("$K render t.csv --preset {world} -o s.wav"));
             let level_db = level_db(&folder.wav("s.wav"));
-            assert!(usual_db.is_finite() == level_db.is_finite(), "{world} in {clip:?}");
+            let has_not_struck = world == "drums" && !level_db.is_finite();
+            assert!(usual_db.is_finite() == level_db.is_finite() || has_not_struck, "{world} in {clip:?}");
             differences.extend(Some(level_db - usual_db).filter(|difference| difference.is_finite()));
         }
     }

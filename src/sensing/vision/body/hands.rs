@@ -317,6 +317,7 @@ fn is_a_neighbours(hand: &Hand, body: &Body, side: usize, neighbours: &Neighbour
     let own = hand.palm().distance(body.palm(side));
     own > 2.0 * neighbours.distance_to_a_palm(hand.palm()) + SAME_HAND * body.size()
         || neighbours.somebody_passes_before(&body.stand(), hand.palm())
+        || (neighbours.somebody_passes_at(hand.palm()) && body.sure_palm(side).is_none())
 }
 
 /// Whether the hand model could find a hand at the end of this arm.

@@ -9,6 +9,10 @@ const TRUNK: f32 = 0.5;
 const SILHOUETTE: f32 = 0.8;
 /// A passer-by within this many shoulder widths can be in the way of an outstretched arm.
 const WITHIN_REACH: f32 = 3.0;
+/// To pass in front, somebody must be half a metre nearer. At three metres, their feet are then at least this many
+/// shoulder widths lower in the picture, or they look this many times as large.
+const FEET_LOWER_IN_FRONT: f32 = 0.4;
+const LARGER_IN_FRONT: f32 = 1.15;
 
 /// One other person.
 #[derive(Clone, Copy)]
@@ -38,7 +42,9 @@ impl Neighbours {
 
     /// On a level floor, whoever has their feet lower in the picture is in front.
     pub fn somebody_passes_before(&self, own: &Stand, place: Vec2) -> bool {
-        let is_in_front = |other: &Stand| other.feet.y > own.feet.y || other.size > own.size;
+        let is_in_front = |other: &Stand| {
+            other.feet.y > own.feet.y + FEET_LOWER_IN_FRONT * own.size || other.size > LARGER_IN_FRONT * own.size
+        };
         self.passers_by().any(|other| is_in_front(other) && other.distance_to(place) < SILHOUETTE)
     }
 

@@ -114,6 +114,23 @@ fn the_voice_of_somebody_who_has_left_goes_to_the_next() {
 }
 
 #[test]
+fn a_helper_does_not_get_the_voice_of_a_patient_who_is_hidden_for_a_few_seconds() {
+    let mut room = Room::new(1, Choose::Nearest);
+    room.rules.keeps_the_first = true;
+    room.play(2.0, |_| [nearer(body(1, 0.5, PINK), 1.1), body(2, 1.2, BLACK)]);
+    assert_eq!(room.play(8.0, |_| [body(2, 1.2, BLACK)]), [[0]]);
+    assert_eq!(room.play(3.0, |_| [body(2, 1.2, BLACK)]), [[0], [2]]);
+}
+
+#[test]
+fn a_body_that_is_imagined_for_a_moment_beside_a_player_is_not_heard() {
+    let mut room = Room::new(2, Choose::Nearest);
+    room.play(1.0, |_| [body(1, 0.5, PINK)]);
+    assert_eq!(room.play(0.1, |_| [body(1, 0.5, PINK), body(2, 1.2, GREEN)]), [[1, 0]]);
+    assert_eq!(room.play(0.3, |_| [body(1, 0.5, PINK), body(2, 1.2, GREEN)]), [[1, 0], [1, 2]]);
+}
+
+#[test]
 fn the_place_chooses_whoever_is_found_first_and_a_click_overrules_it() {
     let mut room = Room::new(1, Choose::At([0.9, 0.4]));
     assert_eq!(room.play(0.3, |_| [nearer(body(1, 0.6, PINK), 1.2)]), [[0]]);

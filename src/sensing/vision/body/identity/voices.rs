@@ -9,9 +9,10 @@ use super::{Key, Known, Roster};
 use crate::base::body::Chosen;
 use crate::settings::Choose;
 
-/// Somebody who is lost keeps their voice for this long, or for this long while another person stands in their place.
+/// Somebody who is lost keeps their voice for this long. It is the longer time for a patient, and while another person
+/// stands in their place.
 const RESERVED_S: f32 = 1.5;
-const RESERVED_BEHIND_S: f32 = 10.0;
+const LONG_RESERVED_S: f32 = 10.0;
 /// Somebody who has been away for less than this gets their voice back, and is still the choice of `tracking.choose`.
 const AWAY_S: f32 = 10.0;
 /// A hand is held above the head for this long to choose its owner. A wave or a stretch passes sooner.
@@ -21,6 +22,8 @@ const ON_A_BODY: f32 = 0.6;
 const BESIDE_A_BODY: f32 = 2.0;
 /// After this long in sight, the others in the picture have been found too, and it is known whether somebody walks.
 const SETTLED_S: f32 = 0.4;
+/// A body that the models have imagined is lost within this long. So a latecomer waits for it before they are heard.
+const PROVEN_S: f32 = 0.2;
 /// Somebody who looks this many times as large takes the voice of one who was not chosen.
 const MUCH_NEARER: f32 = 1.8;
 
@@ -32,7 +35,7 @@ pub struct Rules {
     pub choose: Choose,
     /// The first who is heard keeps their voice while hidden, once they have moved.
     pub holds_person: bool,
-    /// Nobody gives way to a nearer person.
+    /// Nobody gives way to a nearer person, or soon to one who stays while they are hidden.
     pub keeps_the_first: bool,
 }
 
@@ -99,15 +102,20 @@ impl Voices {
         }
         self.choose_by_the_rules(roster, rules);
         let kept = self.kept(roster);
-        self.heard.retain(|&key| Some(key) != kept && roster.get(key).is_some_and(|known| is_due(known, roster)));
+        self.heard
+            .retain(|&key| Some(key) != kept && roster.get(key).is_some_and(|known| is_due(known, roster, rules)));
         if let Some(key) = kept {
             self.heard.insert(0, key);
         }
         let voices = if self.state(roster) == Chosen::Awaited { 0 } else { rules.voices };
         self.heard.truncate(voices);
 
-        let mut waiting: Vec<&Known> =
-            roster.known.iter().filter(|known| known.is_seen && !self.heard.contains(&known.key)).collect();
+        let is_proven = |known: &Known| known.is_seen && known.seen_s >= PROVEN_S;
+        let is_late = self.heard.iter().filter_map(|&key| roster.get(key)).any(is_proven);
+        let may_be_heard = |known: &&Known| {
+            known.is_seen && !self.heard.contains(&known.key) && (is_proven(known) || !is_late || self.is_back(known))
+        };
+        let mut waiting: Vec<&Known> = roster.known.iter().filter(may_be_heard).collect();
         waiting.sort_by(|a, b| b.has_moved().cmp(&a.has_moved()).then(b.stand.size.total_cmp(&a.stand.size)));
         for known in waiting {
             let gives_way = |&key: &Key| {
@@ -155,11 +163,18 @@ impl Voices {
         }
     }
 
+    /// Whether somebody who has had a voice has just returned, after it has lapsed.
+    fn is_back(&self, known: &Known) -> bool {
+        self.numbers.contains_key(&known.key)
+            && known.seen_s < SETTLED_S
+            && (RESERVED_S..AWAY_S).contains(&known.away_s)
+    }
+
     /// Whether somebody who is heard, and not kept, loses their voice to somebody who has none.
     fn gives_way(&self, heard: &Known, other: &Known, rules: Rules) -> bool {
         let is_much_nearer = |a: &Known, b: &Known| a.stand.size > MUCH_NEARER * b.stand.size;
         let came_first = self.numbers.get(&other.key).is_some_and(|own| Some(own) < self.numbers.get(&heard.key));
-        let is_back = came_first && other.seen_s < SETTLED_S && other.away_s > RESERVED_S && other.away_s < AWAY_S;
+        let is_back = came_first && self.is_back(other);
         let has_come_to_play = other.seen_s >= SETTLED_S && !other.is_walking();
         let has_more_right = !heard.has_moved() || (is_much_nearer(other, heard) && !rules.keeps_the_first);
         other.has_moved() && ((is_back && !is_much_nearer(heard, other)) || (has_come_to_play && has_more_right))
@@ -167,8 +182,9 @@ impl Voices {
 }
 
 /// Whether a voice is still due to somebody who has had it.
-fn is_due(known: &Known, roster: &Roster) -> bool {
+fn is_due(known: &Known, roster: &Roster, rules: Rules) -> bool {
     let hides_them =
         |other: &Known| other.is_seen && other.seen_s > known.unseen_s && other.stand.overlaps(&known.stand);
-    known.unseen_s < if roster.known.iter().any(hides_them) { RESERVED_BEHIND_S } else { RESERVED_S }
+    known.unseen_s
+        < if rules.keeps_the_first || roster.known.iter().any(hides_them) { LONG_RESERVED_S } else { RESERVED_S }
 }
