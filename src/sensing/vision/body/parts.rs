@@ -34,6 +34,10 @@ const MOSTLY_SURE: f32 = 0.3;
 const SURENESS_S: f32 = 1.0;
 /// An unsure hand's landmarks jitter by enough to pass for drum strokes, so its place is smoothed over this long.
 const UNSURE_SMOOTHING_S: f32 = 0.045;
+/// The body model may take a passer-by's arm. So beside one, it is believed only within this many shoulder widths of
+/// where the part was last seen, and this many more for each second since.
+const PASSED_REACH: f32 = 0.45;
+const PASSED_REACH_A_SECOND: f32 = 2.0;
 /// These parts are followed whether or not they are heard, to tell a person from a picture of one.
 const SIGNS_OF_LIFE: [Part; 3] = [Part::LeftHand, Part::RightHand, Part::Head];
 /// A head moves about a third as far as a hand, for the same effort.
@@ -124,6 +128,8 @@ impl PartState {
 #[derive(Default)]
 pub struct Parts {
     states: [PartState; Part::NAMED.len()],
+    /// Where each was last seen, and the time.
+    last_seen: [Option<(Vec2, f64)>; Part::NAMED.len()],
     /// The share of the last while in which the model was sure of either hand.
     sureness: f32,
 }
@@ -143,11 +149,25 @@ impl Parts {
         paths.filter(|path| path.witness() == Witness::BodyModel).map(|path| path.speed).fold(0.0, f32::max)
     }
 
+    /// Where the models have a part, with its visibility, unless that may be a passer-by's.
+    fn believed(&self, part: Part, figure: &Figure, moment: &Moment) -> Option<(Sighting, f32)> {
+        let (sighting, visibility) = sight(part, figure)?;
+        let is_too_far = |(place, seen_s): (Vec2, f64)| {
+            let reach = PASSED_REACH + PASSED_REACH_A_SECOND * (moment.time_s - seen_s).abs() as f32;
+            sighting.place.distance(place) > reach * sighting.size
+        };
+        let is_doubtful = sighting.witness == Witness::BodyModel
+            && self.last_seen[part as usize].is_some_and(is_too_far)
+            && figure.body.is_some_and(|body| figure.neighbours.somebody_passes(&body.stand()));
+        (!is_doubtful).then_some((sighting, visibility))
+    }
+
     /// Begins the path of each chosen part that is plainly there and has none.
     pub fn note_new(&mut self, figure: &Figure, moment: &Moment, context: &Context) {
         for &part in &context.settings.parts {
+            let seen = self.believed(part, figure, moment);
             let state = &mut self.states[part as usize];
-            if let Some((sighting, PLAINLY_VISIBLE..)) = sight(part, figure)
+            if let Some((sighting, PLAINLY_VISIBLE..)) = seen
                 && state.seen_path().is_none()
                 && moment.picture.contains(sighting.place)
             {
@@ -162,14 +182,17 @@ impl Parts {
         let is_sure = Part::HANDS.iter().any(|&hand| self.states[hand as usize].is_sure);
         self.sureness = lerp(self.sureness, f32::from(is_sure), approach(moment.elapsed_s, SURENESS_S));
         let vouching_speed = if self.sureness > MOSTLY_SURE { BLURRING_SPEED } else { 0.0 };
-        for (state, (_, part)) in self.states.iter_mut().zip(Part::NAMED) {
+        for (_, part) in Part::NAMED {
+            let state = &self.states[part as usize];
             let is_covered = |path: &PartPath| is_behind_somebody(path.place, figure) && !has_fingers(part, figure);
             let is_followed = context.settings.parts.contains(&part) || SIGNS_OF_LIFE.contains(&part);
             if !is_followed || state.path.as_ref().is_some_and(is_covered) {
-                *state = PartState::default();
+                self.states[part as usize] = PartState::default();
                 continue;
             }
-            let seen = sight(part, figure).map(|(sighting, visibility)| (sighting, visibility + allowance));
+            let seen =
+                self.believed(part, figure, moment).map(|(sighting, visibility)| (sighting, visibility + allowance));
+            let state = &mut self.states[part as usize];
             let has_pixels = figure.size >= LEAST_SHOULDER_PIXELS * moment.picture.pixel();
             let faintest =
                 if hand_side(part).is_some() && has_pixels { FAINTLY_VISIBLE + allowance } else { STILL_VISIBLE };
@@ -181,6 +204,9 @@ impl Parts {
                 context.strictness() / gain(part),
                 is_the_only_part || is_passed,
             );
+            if state.is_seen {
+                self.last_seen[part as usize] = Some((state.place, moment.time_s));
+            }
         }
     }
 

@@ -152,7 +152,9 @@ impl Estimate {
         self.velocity = self.velocity.towards(step / elapsed_s, velocity_gain);
         self.size = self.size.towards(seen.size, completeness * smoothing_gain);
         self.mass = lerp(self.mass, seen.mass, if seen.is_fresh { 1.0 } else { completeness } * smoothing_gain);
-        let softness = if step.length() > LONGEST_SOFT_STEP_CELLS { 0.0 } else { seen.looks.softness };
+        // Light glides, so what has leapt incoherently is not light. Needed for hands at 6 frames a second.
+        let is_fast = step.length() > LONGEST_SOFT_STEP_CELLS || (has_leapt && flow.coherence < TRUSTED_COHERENCE);
+        let softness = if is_fast { 0.0 } else { seen.looks.softness };
         self.looks.learn(Looks { softness, ..seen.looks }, elapsed_s, self.least_gain(), completeness);
         self.alone_s += elapsed_s;
         self.grouped_s = 0.0;
