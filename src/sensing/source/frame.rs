@@ -39,6 +39,11 @@ impl<'a> Plane<'a> {
     pub fn row(&self, y: usize) -> &'a [u8] {
         &self.bytes[y * self.stride..][..(self.width - 1) * self.step + 1]
     }
+
+    /// A plane of `count` of its rows, which begin at `first` and are `apart` rows apart.
+    pub fn band(&self, first: usize, count: usize, apart: usize) -> Self {
+        Self { bytes: &self.bytes[first * self.stride..], stride: apart * self.stride, height: count, ..*self }
+    }
 }
 
 pub fn check_size(width: usize, height: usize) -> Result<()> {

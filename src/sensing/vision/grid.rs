@@ -6,6 +6,8 @@ use glam::Vec2;
 
 /// About this many cells, whatever the camera's resolution: 160x120 for 640x480.
 const CELLS: f32 = 21_500.0;
+/// A cell has this many pixels a side or more from about 1080p up.
+const LARGE_CELL_PIXELS: usize = 8;
 /// Stands for zero in a divisor, and as the end of a decay, so that no value or its square is a slow, denormal number.
 pub const TINY: f32 = 1e-9;
 
@@ -29,6 +31,12 @@ impl Grid {
 
     pub fn cells(&self) -> usize {
         self.width * self.height
+    }
+
+    /// Of a large cell, every other row is read. Memory is what limits the speed, and half such a cell still averages
+    /// more noise away than a whole one of 640x480.
+    pub fn row_step(&self) -> usize {
+        if self.factor >= LARGE_CELL_PIXELS { 2 } else { 1 }
     }
 
     /// Sets `mask` to 1 within the `areas` and to 0 elsewhere.

@@ -76,15 +76,15 @@ fn shrink(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), su
     let across = full.width.div_ceil(plane.width);
     let down = full.height.div_ceil(plane.height);
     let columns = (grid.factor / across).max(1);
-    let rows = (grid.factor / down).max(1);
+    let row_step = grid.row_step();
+    let rows = (grid.factor / down).max(1).div_ceil(row_step);
     let samples = (columns * rows) as f32;
     let zero = zero * samples;
     let scale = scale / samples;
     let starts: Vec<usize> = (0..grid.width).map(|x| x * grid.factor / across * plane.step).collect();
     sums.resize(plane.width * plane.step, 0);
     for (y, cells) in cells.chunks_exact_mut(grid.width).enumerate() {
-        let first = y * grid.factor / down;
-        sum_rows(plane, first..first + rows, sums);
+        sum_rows(&plane.band(y * grid.factor / down, rows, row_step), sums);
         if grid.factor.is_multiple_of(across) && columns * rows <= MOST_PACKED_SAMPLES {
             sum_adjoining_columns(sums, columns, plane.step, cells);
         } else {
@@ -101,7 +101,8 @@ fn shrink(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), su
 /// Interleaved components are summed along with ours, which is faster than picking ours out.
 /// The largest picture has 112 rows to a cell, so the sums fit in 16 bits.
 #[multiversion(targets("x86_64+avx2"))]
-fn sum_rows(plane: &Plane, mut rows: std::ops::Range<usize>, sums: &mut [u16]) {
+fn sum_rows(plane: &Plane, sums: &mut [u16]) {
+    let mut rows = 0..plane.height;
     let mut kept = 0;
     // Several rows at a time keep more reads from memory in flight.
     while !rows.is_empty() {
@@ -194,7 +195,9 @@ mod tests {
                     let left = (at % grid.width * grid.factor) >> shift;
                     let top = (at / grid.width * grid.factor) >> shift;
                     let pixel = |i: usize| f32::from(bytes[(top + i / side) * stride + (left + i % side) * step]);
-                    (0..side * side).map(pixel).sum::<f32>() / (side * side) as f32
+                    let is_read = |i: &usize| (i / side).is_multiple_of(grid.row_step());
+                    let read = || (0..side * side).filter(is_read);
+                    read().map(pixel).sum::<f32>() / read().count() as f32
                 };
                 assert!((frame.planes[0][at] - (mean(0) - 16.0) * 255.0 / 219.0).abs() < 0.01);
                 assert!((frame.planes[2][at] - (mean(1) - 128.0) * 255.0 / 224.0).abs() < 0.01);

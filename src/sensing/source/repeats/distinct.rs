@@ -20,9 +20,8 @@ pub struct DistinctFrames {
     cadence: Cadence,
     /// Those that the cadence has seen and not judged.
     ahead: VecDeque<OwnedFrame>,
-    /// The last that was judged, and one whose memory can be used again.
+    /// The last that was judged. Its memory is used for the next, which then stays in the processor's cache.
     judged: Option<OwnedFrame>,
-    spare: Option<OwnedFrame>,
     /// An error waits until the frames before it have been given.
     end: Option<Result<()>>,
     film_times: Vec<f64>,
@@ -37,7 +36,6 @@ impl DistinctFrames {
             cadence: Cadence::default(),
             ahead: VecDeque::new(),
             judged: None,
-            spare: None,
             end: None,
             film_times: Vec::new(),
         }
@@ -62,7 +60,7 @@ impl DistinctFrames {
             Ok(Some(frame)) => {
                 let before = self.ahead.back().or(self.judged.as_ref());
                 self.cadence.add(&frame, before.map(|before| before.at(before.time_s)).as_ref());
-                self.ahead.push_back(OwnedFrame::in_place_of(self.spare.take(), &frame));
+                self.ahead.push_back(OwnedFrame::in_place_of(self.judged.take(), &frame));
             }
             other => self.end = Some(other.map(drop)),
         }
@@ -80,7 +78,7 @@ impl Video for DistinctFrames {
                 return self.end.replace(Ok(())).transpose().map(|_| None);
             };
             self.film_times.push(frame.time_s);
-            self.spare = self.judged.replace(frame);
+            self.judged = Some(frame);
             if let Some(time_s) = self.cadence.judge(self.reads_ahead) {
                 break time_s;
             }

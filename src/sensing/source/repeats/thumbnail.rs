@@ -1,5 +1,7 @@
 //! How much one frame differs from another.
 
+use multiversion::multiversion;
+
 use crate::sensing::source::{Frame, Plane};
 
 /// At most. A cell's side is a power of two.
@@ -38,6 +40,7 @@ impl Thumbnail {
     }
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 fn add_cells(plane: &Plane, cells: &mut Vec<u8>) {
     let side = plane.width.max(plane.height).div_ceil(CELLS_ALONG_LONGER_SIDE).next_power_of_two().min(LARGEST_CELL_PX);
     let mut columns = vec![0u16; plane.width.next_multiple_of(side)];

@@ -42,7 +42,8 @@ fn resample(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), 
     let down = full.height.div_ceil(plane.height);
     let columns = (grid.factor / across).max(1);
     let rows = (grid.factor / down).max(1);
-    let per_sample = ((columns * rows) as f32).recip();
+    let is_read = |row: usize| row < rows && row.is_multiple_of(grid.row_step());
+    let per_sample = ((columns * rows.div_ceil(grid.row_step())) as f32).recip();
     let samples_a_cell = grid.factor as f32 / Vec2::new(across as f32, down as f32);
     let starts: Vec<usize> = (0..grid.width).map(|x| x * grid.factor / across).collect();
     let nearest = |at: usize, by: f32, count: usize| at.saturating_add_signed(by as isize).min(count - 1);
@@ -59,7 +60,7 @@ fn resample(plane: &Plane, full: &Plane, grid: Grid, (zero, scale): (f32, f32), 
             sums.resize(bytes.len(), 0.0);
             for at in 0..=rows {
                 let samples = &plane.row(nearest(y * grid.factor / down + at, whole.y, plane.height))[bytes.clone()];
-                let weight = weight(at, rows, part.y);
+                let weight = (1.0 - part.y) * f32::from(is_read(at)) + part.y * f32::from(at > 0 && is_read(at - 1));
                 for (sum, &sample) in sums.iter_mut().zip(samples) {
                     *sum += weight * f32::from(sample);
                 }
