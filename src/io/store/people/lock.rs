@@ -8,10 +8,20 @@ use sha2::{Digest, Sha256};
 use super::People;
 use crate::io::store::names;
 
-/// The system lets go of it when it is dropped, or the program ends.
+/// It is unlocked before it is closed. A program that another thread is just starting shares the open file for a moment,
+/// and would keep it locked.
+struct LockFile(File);
+
+impl Drop for LockFile {
+    fn drop(&mut self) {
+        let _ = self.0.unlock();
+    }
+}
+
+/// It is let go when it is dropped, or the program ends.
 pub struct RecordingLock {
     /// `None` on a file system that has no locks or cannot be written, which must not stop a recording.
-    _file: Option<File>,
+    _file: Option<LockFile>,
 }
 
 impl People {
@@ -23,14 +33,14 @@ impl People {
     }
 
     pub fn lock_for_recording(&self, name: &str) -> RecordingLock {
-        RecordingLock { _file: open(&self.lock_path(name)).filter(|file| file.try_lock_shared().is_ok()) }
+        RecordingLock { _file: open(&self.lock_path(name)).filter(|file| file.0.try_lock_shared().is_ok()) }
     }
 }
 
 /// Keeps recordings from taking their lock. Its file goes with it, so that none outlasts its person.
 #[cfg(feature = "window")]
 pub(super) struct ChangeLock {
-    _file: Option<File>,
+    _file: Option<LockFile>,
     path: PathBuf,
 }
 
@@ -45,7 +55,7 @@ impl Drop for ChangeLock {
 #[cfg(feature = "window")]
 pub struct Turn {
     /// `None` on a file system that has no locks.
-    _file: Option<File>,
+    _file: Option<LockFile>,
 }
 
 #[cfg(feature = "window")]
@@ -57,12 +67,12 @@ impl People {
         Ok(ChangeLock { _file: file, path })
     }
 
-    fn turn_file(&self) -> Option<File> {
+    fn turn_file(&self) -> Option<LockFile> {
         open(&self.config.path().join("locks").join("change"))
     }
 
     pub fn wait_for_turn(&self) -> Turn {
-        Turn { _file: self.turn_file().filter(|file| file.lock().is_ok()) }
+        Turn { _file: self.turn_file().filter(|file| file.0.lock().is_ok()) }
     }
 
     pub(super) fn turn_if_free(&self) -> Option<Turn> {
@@ -73,11 +83,11 @@ impl People {
 
 /// Takes the lock if it is not.
 #[cfg(feature = "window")]
-fn is_held(file: Option<&File>) -> bool {
-    file.is_some_and(|file| matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)))
+fn is_held(file: Option<&LockFile>) -> bool {
+    file.is_some_and(|file| matches!(file.0.try_lock(), Err(fs::TryLockError::WouldBlock)))
 }
 
-fn open(path: &Path) -> Option<File> {
+fn open(path: &Path) -> Option<LockFile> {
     fs::create_dir_all(path.parent()?).ok()?;
-    File::options().create(true).truncate(false).read(true).write(true).open(path).ok()
+    File::options().create(true).truncate(false).read(true).write(true).open(path).ok().map(LockFile)
 }
