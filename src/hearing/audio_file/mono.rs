@@ -1,4 +1,4 @@
-//! A whole file as one channel with no offset, however its channels were recorded.
+//! A whole file as one channel.
 
 use std::f32::consts::TAU;
 
@@ -22,8 +22,33 @@ const HIGH_PASS_HZ: f32 = 5.0;
 const OPENING_S: f32 = 0.05;
 
 impl AudioFile {
-    /// The mean of its channels or, if they cancel, the strongest of them.
+    /// The mean of its channels, with nothing mended.
+    pub fn read_mean(mut self, limit_s: u32) -> Result<Vec<f32>> {
+        Ok(self.mix(limit_s)?.0)
+    }
+
+    /// The mean of its channels or, if they cancel, the strongest of them. Any offset is removed.
     pub fn read_mono(mut self, limit_s: u32) -> Result<Vec<f32>> {
+        let rate_hz = self.layout.rate_hz as f32;
+        let (mut mono, stand_in) = self.mix(limit_s)?;
+        if let Some(strongest) = stand_in {
+            let name = self.path.display();
+            say_once(&format!("the channels of {name} cancel each other, so only channel {} is used", strongest + 1));
+            let mut file = self.again()?;
+            for stretch in mono.chunks_mut(READ_FRAMES) {
+                for (sample, own) in stretch.iter_mut().zip(&file.read(READ_FRAMES)?[strongest]) {
+                    *sample = *own;
+                }
+            }
+        }
+        if has_offset(&mono, rate_hz) {
+            remove_offset(&mut mono, rate_hz);
+        }
+        Ok(mono)
+    }
+
+    /// The mean of its channels, and the strongest channel if they cancel.
+    fn mix(&mut self, limit_s: u32) -> Result<(Vec<f32>, Option<usize>)> {
         let rate_hz = self.layout.rate_hz;
         let mut mono = Vec::new();
         // Of each channel, and of their sum.
@@ -48,21 +73,8 @@ impl AudioFile {
             }
         }
         ensure!(!mono.is_empty(), "{} holds no sound", self.path.display());
-        if sum_energy < CANCELLED_SHARE * energies.iter().sum::<f64>() {
-            let strongest = (0..energies.len()).rev().max_by(|&a, &b| energies[a].total_cmp(&energies[b])).unwrap_or(0);
-            let name = self.path.display();
-            say_once(&format!("the channels of {name} cancel each other, so only channel {} is used", strongest + 1));
-            let mut file = self.again()?;
-            for stretch in mono.chunks_mut(READ_FRAMES) {
-                for (sample, own) in stretch.iter_mut().zip(&file.read(READ_FRAMES)?[strongest]) {
-                    *sample = *own;
-                }
-            }
-        }
-        if has_offset(&mono, rate_hz as f32) {
-            remove_offset(&mut mono, rate_hz as f32);
-        }
-        Ok(mono)
+        let strongest = (0..energies.len()).rev().max_by(|&a, &b| energies[a].total_cmp(&energies[b]));
+        Ok((mono, strongest.filter(|_| sum_energy < CANCELLED_SHARE * energies.iter().sum::<f64>())))
     }
 }
 

@@ -45,7 +45,7 @@ impl StimulusPlayback {
         settings.voices.sample = 0.0;
         Ok((
             earlier.changed_to(&settings)?,
-            Sound::load(&settings.sample.sound, &settings.sample, earlier.rate_hz, LONGEST_SOUND_S)?,
+            Sound::load_stimulus(&settings.sample.sound, &settings.sample, earlier.rate_hz, LONGEST_SOUND_S)?,
         ))
     }
 

@@ -30,17 +30,28 @@ pub struct Sound {
 }
 
 impl Sound {
-    /// `name` is a built-in stimulus or a file.
+    /// To play music with. `name` is a built-in stimulus or a file.
     pub fn load(name: &str, shaping: &settings::Sample, rate_hz: u32, limit_s: u32) -> Result<Self> {
+        Self::load_by(|file| file.read_mono(limit_s), name, shaping, rate_hz)
+    }
+
+    /// For research, where a file is played as it is, even with an offset.
+    pub fn load_stimulus(name: &str, shaping: &settings::Sample, rate_hz: u32, limit_s: u32) -> Result<Self> {
+        Self::load_by(|file| file.read_mean(limit_s), name, shaping, rate_hz)
+    }
+
+    fn load_by(
+        read: impl FnOnce(AudioFile) -> Result<Vec<f32>>,
+        name: &str,
+        shaping: &settings::Sample,
+        rate_hz: u32,
+    ) -> Result<Self> {
         let (mut samples, own_rate_hz) = match text::look_up(name, stimuli::BUILT_IN) {
             Some(make) => (make(rate_hz as f32), rate_hz),
             None if Path::new(name).exists() => {
                 let file = AudioFile::open(name.as_ref())?;
                 let own_rate_hz = file.layout.rate_hz;
-                (
-                    Resampling::new(f64::from(rate_hz) / f64::from(own_rate_hz))?.apply(&file.read_mono(limit_s)?)?,
-                    own_rate_hz,
-                )
+                (Resampling::new(f64::from(rate_hz) / f64::from(own_rate_hz))?.apply(&read(file)?)?, own_rate_hz)
             }
             None => bail!("there is no sound file {name}; the built-in sounds are {}", text::names(stimuli::BUILT_IN)),
         };

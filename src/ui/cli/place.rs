@@ -38,7 +38,7 @@ pub fn run(arguments: &Place) -> Result<()> {
     let patch = Patch::new(&settings)?.at_rate(player.as_ref().map_or(settings.output.rate, Player::rate_hz))?;
     let sound = stimulus
         .as_ref()
-        .map(|name| Sound::load(name, &settings.sample, patch.rate_hz, LONGEST_STIMULUS_S))
+        .map(|name| Sound::load_stimulus(name, &settings.sample, patch.rate_hz, LONGEST_STIMULUS_S))
         .transpose()?;
     if let Some(cause) = player.as_mut().and_then(Player::fault) {
         bail!("{cause}; with -o OUT.wav the sound goes to a file");
