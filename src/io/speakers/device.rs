@@ -29,7 +29,7 @@ pub struct System {
 impl System {
     /// For a session that begins on this device: the rate at which it runs by itself, if it is there.
     pub fn rate_hz(name: &str) -> Option<u32> {
-        let through_cpal = || quietly(|| Ok(Side::Output.find(name)?.default_output_config()?.sample_rate()));
+        let through_cpal = || quietly(|| anyhow::Ok(Side::Output.find(name)?.default_output_config()?.sample_rate()));
         #[cfg(not(target_os = "linux"))]
         let own_hz = through_cpal;
         // ALSA is not asked in place of a server that fails: it may wait long for the same server, and hold up the start.
