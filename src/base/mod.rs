@@ -16,6 +16,7 @@ pub mod page;
 pub mod piped;
 pub mod progress;
 pub mod session_clock;
+pub mod signal;
 pub mod stats;
 pub mod text;
 pub mod units;

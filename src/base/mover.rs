@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::base::body::{BodyPart, Company, Pose};
 use crate::base::glance::Glance;
+use crate::base::signal::Readings;
 use crate::base::units::rounded;
 
 /// One thing that is followed. Positions and sizes are fractions of the picture, from the top left, after mirroring.
@@ -41,6 +42,8 @@ pub struct Movers {
     pub list: Vec<Mover>,
     /// One for each person who has a voice. A track file has none.
     pub poses: Vec<Pose>,
+    /// One for each person who has a voice. From the pipeline on there is at least one, which may be nobody's.
+    pub signals: Vec<Readings>,
     /// `None` unless bodies are being followed: with motion or a colour, also as `auto` falls back on, and in a track file.
     pub company: Option<Company>,
     /// In place of any mover, while the whole picture is heard.
@@ -51,7 +54,20 @@ impl Movers {
     pub const USUAL_ASPECT: f32 = 4.0 / 3.0;
 
     pub fn none(time_s: f64) -> Self {
-        Self { time_s, aspect: Self::USUAL_ASPECT, list: Vec::new(), poses: Vec::new(), company: None, glance: None }
+        Self {
+            time_s,
+            aspect: Self::USUAL_ASPECT,
+            list: Vec::new(),
+            poses: Vec::new(),
+            signals: Vec::new(),
+            company: None,
+            glance: None,
+        }
+    }
+
+    /// This person's signals, or with `None` the first person's.
+    pub fn signals_of(&self, person: Option<u32>) -> Option<&Readings> {
+        self.signals.iter().find(|readings| person.is_none() || readings.person == person)
     }
 }
 

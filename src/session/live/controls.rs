@@ -162,6 +162,12 @@ impl Controls {
         self.send(Command::ChoosePerson(place));
     }
 
+    /// Call it in each frame of the window that shows or learns signals, so that all their models run.
+    #[cfg(feature = "window")]
+    pub fn watch_signals(&self) {
+        self.send(Command::WatchSignals);
+    }
+
     /// A recording as it was heard, or its movements in this world.
     #[cfg(feature = "window")]
     pub fn play(&self, recording: &std::path::Path, world: Option<crate::settings::World>) {

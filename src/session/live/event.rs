@@ -59,6 +59,8 @@ pub enum Command {
     StopExercise,
     /// The person at this place in the picture, or with none, whoever `tracking.choose` says.
     ChoosePerson(Option<[f32; 2]>),
+    /// For the next second every signal is measured, whatever the sound needs.
+    WatchSignals,
     Mute,
     ToggleMute,
     ToggleRecording,

@@ -9,6 +9,7 @@ use arc_swap::{ArcSwap, ArcSwapOption};
 use image::RgbaImage;
 
 use crate::base::mover::Movers;
+use crate::base::signal::Readings;
 use crate::session::view::people::PeopleView;
 use crate::session::view::picture::PictureView;
 use crate::session::view::skeleton::Segment;
@@ -60,6 +61,8 @@ pub struct Status {
     pub people: PeopleView,
     pub markers: Vec<Marker>,
     pub skeleton: Vec<Segment>,
+    /// Those of the last frame.
+    pub signals: Vec<Readings>,
     pub aspect: f32,
     pub sources: Vec<SourceStatus>,
     pub sound_device: Option<String>,
@@ -93,6 +96,7 @@ impl Status {
             people: PeopleView::default(),
             markers: Vec::new(),
             skeleton: Vec::new(),
+            signals: Vec::new(),
             aspect: Movers::USUAL_ASPECT,
             sources: vec![SourceStatus { showing: String::new(), span: [0.0, 1.0] }; sources],
             sound_device: None,

@@ -2,6 +2,7 @@
 
 use crate::base::body::{BodyPart, Chosen, Company, Pose, Somebody};
 use crate::base::mover::{Mover, Movers};
+use crate::base::signal::{Measure, Reading, Readings, Side};
 use crate::sensing::vision::Strongest;
 use crate::settings::{Area, Choose, Tracking};
 
@@ -116,6 +117,7 @@ impl SourceStitcher {
             aspect: self.aspect(),
             list: list.into_iter().map(Mover::tidied).collect(),
             poses: self.poses(),
+            signals: self.signals(),
             company: self.company(),
             glance: self.latest[0].glance.clone(),
         };
@@ -142,6 +144,24 @@ impl SourceStitcher {
             }
         }
         poses
+    }
+
+    /// The newest signals of all the sources' people.
+    fn signals(&self) -> Vec<Readings> {
+        let mut signals = Vec::new();
+        for (source, movers) in self.latest.iter().enumerate() {
+            let [left, right] = self.span(source);
+            for mut readings in movers.signals.iter().cloned() {
+                readings.person = readings.person.map(|own| self.person(source, own));
+                for signal in Side::BOTH.map(|side| Measure::HandX.on(side)) {
+                    if let Some(x) = readings[signal].known() {
+                        readings.set(signal, Reading::Known(left + x * (right - left)));
+                    }
+                }
+                signals.push(readings);
+            }
+        }
+        signals
     }
 
     /// Everybody whom any source sees, in their places in the field.

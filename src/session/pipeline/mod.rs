@@ -1,5 +1,6 @@
 //! The one step from a frame's movers to all that follows, for live sessions and for files.
 
+mod signals;
 mod take;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,7 @@ use anyhow::Result;
 
 use crate::base::body::Part;
 use crate::base::mover::Movers;
+use crate::base::signal::Signal;
 use crate::io::send::MoverSink;
 use crate::io::store::Change;
 use crate::rehab::{
@@ -159,6 +161,11 @@ impl Pipeline {
         tracking
     }
 
+    /// The signals that the sound or an exercise follows. Their models must run, and a recording keeps their guesses.
+    pub fn followed_signals(&self) -> Vec<Signal> {
+        Vec::new()
+    }
+
     /// Ends a fit or an exercise with the next frame.
     pub fn stop_exercise(&mut self) {
         self.orders.stop();
@@ -183,6 +190,7 @@ impl Pipeline {
         }
         let session_time_s = movers.time_s;
         self.conform_to_track(&mut movers);
+        signals::complete(&mut movers);
         let track_time_s = movers.time_s;
         let exercise_time_s = track_time_s + self.exercise_offset_s();
         let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers, &mapping));

@@ -107,6 +107,7 @@ impl SessionLoop {
         self.status.world.update(music.as_ref());
         view::update_markers(&mut self.status.markers, &movers, &cues);
         self.status.skeleton = view::skeleton::segments(&movers.poses);
+        self.status.signals.clone_from(&movers.signals);
         self.status.compensation = compensation;
         let has_ended = self.status.guidance.is_some() && self.status.waiting.is_none() && exercise.guidance.is_none();
         self.status.guidance = exercise.guidance;

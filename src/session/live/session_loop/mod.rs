@@ -241,6 +241,7 @@ impl SessionLoop {
                 self.pipeline.stop_exercise();
             }
             Command::ChoosePerson(place) => self.choose_person(place),
+            Command::WatchSignals => {}
             Command::Tell(news) => self.tell(news),
             Command::Unwatched => {
                 self.unwatched = true;

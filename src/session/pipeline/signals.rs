@@ -1,0 +1,38 @@
+//! The signals that follow from a frame's movers, and so are there for any track.
+
+use crate::base::body::Part;
+use crate::base::mover::Movers;
+use crate::base::signal::{Measure, Reading, Readings, Side};
+
+/// Afterwards the frame has readings for each person who has a mover, in the order of their numbers. With nobody, it
+/// has one set without a person. What is known already stays as it is.
+pub fn complete(movers: &mut Movers) {
+    let Movers { list, signals, .. } = movers;
+    for person in list.iter().filter_map(|mover| Some(mover.body?.person)) {
+        if signals.iter().all(|readings| readings.person != Some(person)) {
+            signals.push(Readings::unknown(Some(person)));
+        }
+    }
+    if signals.is_empty() {
+        signals.push(Readings::unknown(None));
+    }
+    signals.sort_by_key(|readings| readings.person);
+    for readings in signals {
+        let person = readings.person;
+        let own = || list.iter().filter(|mover| mover.body.is_none_or(|body| Some(body.person) == person));
+        let stillness: f32 = own().map(|mover| 1.0 - mover.motion).product();
+        if readings[Measure::Activity].known().is_none() {
+            readings.set(Measure::Activity, Reading::Known(1.0 - stillness));
+        }
+        for (side, hand) in Side::BOTH.into_iter().zip(Part::HANDS) {
+            let Some(mover) = own().find(|mover| mover.body.is_some_and(|body| body.part == hand)) else { continue };
+            for (measure, value) in
+                [(Measure::HandX, mover.x), (Measure::HandY, mover.y), (Measure::HandMotion, mover.motion)]
+            {
+                if readings[measure.on(side)].known().is_none() {
+                    readings.set(measure.on(side), Reading::Known(value));
+                }
+            }
+        }
+    }
+}
