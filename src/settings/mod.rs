@@ -2,15 +2,19 @@
 
 mod area;
 mod declare;
+mod keyed;
 mod loudness;
 mod pads;
 mod picture;
+mod player;
 pub mod presets;
 mod program;
 #[cfg(test)]
 mod reference;
+mod route;
 mod schema;
 mod timbre;
+mod tunes;
 mod values;
 
 use std::fmt::Write;
@@ -22,9 +26,12 @@ use toml::Value;
 pub use area::*;
 pub use declare::Setting;
 pub use pads::*;
+pub use player::*;
 pub use program::Program;
+pub use route::*;
 pub use schema::*;
 pub use timbre::*;
+pub use tunes::*;
 pub use values::*;
 
 use crate::base::text::{self, document};

@@ -19,6 +19,7 @@ pub const BUILT_IN: &[(&str, &str)] = &[
     ("band", include_str!("../../assets/presets/band.toml")),
     ("water", include_str!("../../assets/presets/water.toml")),
     ("song", include_str!("../../assets/presets/song.toml")),
+    ("solo", include_str!("../../assets/presets/solo.toml")),
     ("scan", include_str!("../../assets/presets/scan.toml")),
     ("scan-colour", include_str!("../../assets/presets/scan-colour.toml")),
     ("motiongram", include_str!("../../assets/presets/motiongram.toml")),

@@ -3,7 +3,7 @@
 use super::Kind::{Number, Optional, Other, Switch, Whole};
 use super::declare::{Setting, settings};
 use super::values::{SettingValue, choice};
-use super::{Area, Choose, Pad, Program, Timbre};
+use super::{Area, Choose, Pad, Player, Program, Route, Timbre};
 use crate::base::body::Part;
 
 choice!(Follow { Motion = "motion", Body = "body", Auto = "auto" });
@@ -15,7 +15,7 @@ choice!(DistanceModel { None = "none", Level = "level", NearField = "near-field"
 choice!(CameraDriver { Auto = "auto", Nokhwa = "nokhwa" });
 choice!(SampleFormat { Int16 = "16", Int24 = "24", Float32 = "32" });
 choice!(MidiMode { Mpe = "mpe", Single = "single" });
-choice!(World { None = "none", Piano = "piano", Strings = "strings", Drums = "drums", Band = "band", Water = "water", Song = "song" });
+choice!(World { None = "none", Piano = "piano", Strings = "strings", Drums = "drums", Band = "band", Water = "water", Song = "song", Solo = "solo" });
 choice!(PictureMode { None = "none", Scan = "scan", Motiongram = "motiongram", Journey = "journey" });
 
 settings! {
@@ -54,6 +54,10 @@ settings! {
         range: Area = Area::WHOLE, "Range", Area::KIND;
         /// Filter out tremor above this many hertz while the hand is slow. 0 is no filter. The track keeps the true path.
         steady_hz: f32 = 0.0, "Steady (Hz)", Number(0.0, 10.0);
+        /// Movement smaller than this share of the range is rest, so that a tremor is silent. 0 hears all.
+        least_movement: f32 = 0.0, "Least movement", Number(0.0, 0.5);
+        /// Each sends a signal to pitch, volume, brightness, vibrato, room, mute, hold, play or a MIDI controller such as "cc 1".
+        routes: Vec<Route> = Vec::new(), "Routes", Route::KIND;
     }
     pitch: Pitch {
         /// The notes that height chooses from. "continuous" glides like a theremin.
@@ -72,12 +76,14 @@ settings! {
     music: Music {
         /// The musical world that is played in place of the voices. Each has a preset of its name.
         world: World = World::None, "World", World::KIND;
-        /// The instrument that a mover plays in piano, strings, band and song. "auto" is the world's own.
+        /// The instrument that a mover plays in solo, piano, strings, band and song. "auto" is the world's own.
         instrument: Option<Program> = None, "Instrument", Program::KIND;
+        /// Parts or people with a sound and a MIDI channel of their own. All share the key, the harmony and the tempo.
+        players: Vec<Player> = Vec::new(), "Players", Player::KIND;
         /// The SoundFont that has the instruments. Empty is the one that `kinetone models` shows.
         soundfont: String = String::new(), "SoundFont", Other("an SF2 or SF3 file, or \"built-in\"");
         /// What the world song plays. Empty is Beethoven's Ode to Joy.
-        song: String = String::new(), "Song", Other("a MIDI, WAV, FLAC, MP3, Ogg Vorbis or AIFF file");
+        song: String = String::new(), "Song", Other("a built-in tune, or a MIDI, WAV, FLAC, MP3, Ogg Vorbis or AIFF file");
         /// The pads of the world drums, in shares of the range. A sound is a drum's name, a General MIDI drum key or a sound file.
         pads: Vec<Pad> = Pad::kit(), "Pads", Pad::KIND;
         /// The band's beats a minute.

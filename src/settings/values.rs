@@ -177,11 +177,7 @@ impl SettingValue for Choose {
 /// In the order of the parts, and each once.
 impl SettingValue for Vec<Part> {
     fn read(value: &Value, kind: Kind) -> Result<Self> {
-        let part = |item: &Value| {
-            text::look_up(&text_of(item)?, &Part::NAMED)
-                .with_context(|| format!("{} is not one of {}", shown(item), text::names(&Part::NAMED)))
-        };
-        let mut parts = list_of(value, 100)?.iter().map(part).collect::<Result<Vec<_>>>()?;
+        let mut parts = list_of(value, 100)?.iter().map(|item| Part::read(item, kind)).collect::<Result<Vec<_>>>()?;
         ensure!(!parts.is_empty(), "it is empty, and must be {}", kind.describe());
         parts.sort();
         parts.dedup();

@@ -114,6 +114,8 @@ pub fn apply_saved(settings: &mut Settings, path: &Path) -> Result<()> {
     settings.tracking = Tracking { follow, parts, one_part, people, ..settings.tracking.clone() };
     settings.music.world = World::None;
     settings.music.room = 0.0;
+    settings.music.players.clear();
+    settings.mapping.routes.clear();
     settings.apply_file(path)
 }
 
