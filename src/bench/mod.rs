@@ -7,9 +7,11 @@ mod models;
 mod pictures;
 mod soak;
 mod sound;
+mod stage;
 
 pub use memory::resident_kb;
 pub use models::Inference;
 pub use pictures::{Vision, Webcam, WholePicture, decode_mjpeg};
 pub use soak::{SoakHour, soak};
 pub use sound::{Microphones, Sound};
+pub use stage::StageShow;

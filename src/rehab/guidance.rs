@@ -37,3 +37,11 @@ pub struct Guidance {
     /// For an exercise with no target to show: a word for what is measured, and how far it has come, from 0 to 1.
     pub gauge: Option<(&'static str, f32)>,
 }
+
+impl Guidance {
+    /// The place of a target that was missed a moment ago.
+    pub fn recent_miss(&self) -> Option<[f32; 2]> {
+        const SHOWN_S: f32 = 1.5;
+        self.miss.filter(|(_, since_s)| *since_s < SHOWN_S).map(|(place, _)| place)
+    }
+}

@@ -37,8 +37,14 @@ pub use values::*;
 use crate::base::text::{self, document};
 
 /// How the picture is looked at, which is a matter of the room unless a person needs it otherwise.
-const VIEW_KEYS: &[&str] =
-    &["tracking.mirror", "tracking.was_mirrored", "tracking.sensitivity", "tracking.region", "tracking.ignore"];
+const VIEW_KEYS: &[&str] = &[
+    "tracking.mirror",
+    "tracking.was_mirrored",
+    "tracking.sensitivity",
+    "tracking.region",
+    "tracking.ignore",
+    "view.look",
+];
 
 impl Setting {
     pub fn find(key: &str) -> Result<&'static Self> {

@@ -16,6 +16,7 @@ choice!(CameraDriver { Auto = "auto", Nokhwa = "nokhwa" });
 choice!(SampleFormat { Int16 = "16", Int24 = "24", Float32 = "32" });
 choice!(MidiMode { Mpe = "mpe", Single = "single" });
 choice!(World { None = "none", Piano = "piano", Strings = "strings", Drums = "drums", Band = "band", Water = "water", Song = "song", Solo = "solo" });
+choice!(Look { Camera = "camera", Shadow = "shadow", Light = "light" });
 choice!(PictureMode { None = "none", Scan = "scan", Motiongram = "motiongram", Journey = "journey" });
 
 settings! {
@@ -211,6 +212,12 @@ settings! {
         /// Play the demo while there is no camera, when no --source is given.
         demo: bool = true, "Demo without a camera", Switch;
     }
+    view: View {
+        /// What the stage shows of people: the camera's picture, soft shadows, or only the light that movement leaves.
+        look: Look = Look::Camera, "Look", Look::KIND;
+        /// Show the names of notes, hands and pads, and the ruler of the scale.
+        labels: bool = true, "Labels", Switch;
+    }
     session: Person {
         /// Whose session it is, for the profile, the exercise's events and the report.
         name: String = String::new(), "Name", Other("any text");
@@ -248,6 +255,13 @@ impl World {
     }
 }
 
+impl View {
+    /// For a stage that has no camera's picture to show.
+    pub fn without_a_camera(&self) -> Self {
+        Self { look: if self.look == Look::Camera { Look::Light } else { self.look }, labels: self.labels }
+    }
+}
+
 impl Tracking {
     pub fn watches(&self, x: f32, y: f32) -> bool {
         self.region.contains(x, y) && !self.ignore.iter().any(|area| area.contains(x, y))
@@ -282,6 +296,8 @@ pub const SET_UP_KEYS: &[&str] = &[
     "music.soundfont",
     "music.song",
     "music.pads",
+    "view.look",
+    "view.labels",
     "session.name",
 ];
 

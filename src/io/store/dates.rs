@@ -27,6 +27,11 @@ pub fn session_date(track: &Path) -> Option<DateTime> {
     })
 }
 
+/// Whether the settings beside this track were written by a recording.
+pub fn has_recorded_settings(track: &Path) -> bool {
+    in_settings(track).is_some()
+}
+
 pub(super) fn in_settings(track: &Path) -> Option<DateTime> {
     let line = BufReader::new(File::open(track.with_extension("toml")).ok()?.take(100)).lines().next()?.ok()?;
     DateTime::strptime(LINE_FORMAT, line.strip_prefix(LINE_START)?.trim()).ok()

@@ -19,11 +19,11 @@ mod wav;
 
 pub use changes::{Change, TimedChange, changes_path, read_changes};
 pub use config::{ConfigFolder, ConfigKind, apply_saved};
-pub use dates::session_date;
+pub use dates::{has_recorded_settings, session_date};
 pub use encoding::{Encoding, SoundOutput};
 pub use events::{EVENTS_HEADER, event_line, events_path, read_events};
 #[cfg(feature = "window")]
-pub use names::{MAX_NAME_CHARS, is_same as is_same_name};
+pub use names::{MAX_NAME_CHARS, is_same as is_same_name, name_of as name_of_stem};
 pub use names::{checked as checked_name, file_stem};
 pub use output::{Output, check_distinct};
 pub use people::{People, RecordingLock};

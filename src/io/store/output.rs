@@ -75,6 +75,13 @@ impl Output {
         self.draft.persist(&self.path).map(drop).map_err(|failed| failed.error).context(fault)
     }
 
+    /// The same, unless a file has taken the name meanwhile.
+    #[cfg(feature = "window")]
+    pub fn commit_if_free(self) -> Result<()> {
+        let fault = self.fault();
+        self.draft.persist_noclobber(&self.path).map(drop).map_err(|failed| failed.error).context(fault)
+    }
+
     pub fn commit_text(self, text: &str) -> Result<()> {
         self.commit_bytes(text.as_bytes())
     }

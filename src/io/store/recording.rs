@@ -55,6 +55,9 @@ impl Recording {
     pub fn create(wanted: &Path, rate_hz: u32, settings: &Settings) -> Result<(Self, PathBuf)> {
         let create = || -> Result<(Self, PathBuf)> {
             let (path, [wav, track, mut toml]) = create_under_free_name(wanted)?;
+            // For `is_being_written`. A file system without locks must not stop a recording.
+            #[cfg(unix)]
+            let _ = wav.try_lock();
             let changes = ChangeLog::new(&path, settings);
             let begun = toml
                 .write_all(changes.settings_text().as_bytes())
@@ -78,6 +81,23 @@ impl Recording {
     pub fn encoded_path(wanted: &Path, wav: &Path) -> Option<PathBuf> {
         Encoding::of(wanted).and(wanted.extension()).map(|extension| wav.with_extension(extension))
     }
+}
+
+/// Whether any running Kinetone is still recording to this sound.
+#[cfg(all(feature = "window", unix))]
+pub(super) fn is_being_written(wav: &Path) -> bool {
+    File::open(wav).is_ok_and(|file| matches!(file.try_lock_shared(), Err(fs::TryLockError::WouldBlock)))
+}
+
+/// A lock would keep readers out on Windows, which can tell by itself whether a file is open for writing.
+#[cfg(all(feature = "window", windows))]
+pub(super) fn is_being_written(wav: &Path) -> bool {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    const FILE_SHARE_READ: u32 = 1;
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    let opened = File::options().read(true).share_mode(FILE_SHARE_READ).open(wav);
+    opened.is_err_and(|error| error.raw_os_error() == Some(ERROR_SHARING_VIOLATION))
 }
 
 /// The files that are made at the start.

@@ -63,4 +63,8 @@ impl Follower for AutoFollower {
     fn evidence(&self) -> Option<GrayImage> {
         self.motion.evidence()
     }
+
+    fn silhouette(&mut self, context: &Context, most_bodies: usize) -> Option<GrayImage> {
+        self.motion.silhouette(context, most_bodies).or_else(|| self.body.silhouette(context, most_bodies))
+    }
 }

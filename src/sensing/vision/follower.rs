@@ -31,6 +31,11 @@ pub trait Follower: Send {
 
     /// What it went by in the last frame, as a small unmirrored picture in which that is 255.
     fn evidence(&self) -> Option<GrayImage>;
+
+    /// The outlines of all that it follows, as such a picture. It changes nothing that is followed.
+    fn silhouette(&mut self, _: &Context, _most_bodies: usize) -> Option<GrayImage> {
+        self.evidence()
+    }
 }
 
 /// What a follower has found in one frame, before mirroring.

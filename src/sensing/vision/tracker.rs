@@ -150,7 +150,18 @@ impl Tracker {
 
     /// What moved in the last frame, or what has the colour, as a small picture in which that is 255.
     pub fn evidence(&self) -> Option<GrayImage> {
-        let mask = self.follower.evidence().filter(|_| !self.viewer.settings.is_heard())?;
+        self.as_shown(self.follower.evidence())
+    }
+
+    /// The outlines of whoever was in the last frame. A model is run for each body, but on no more than `most_bodies`:
+    /// the others have their turn with the next frames.
+    pub fn silhouette(&mut self, most_bodies: usize) -> Option<GrayImage> {
+        let mask = self.follower.silhouette(&self.context, most_bodies);
+        self.as_shown(mask)
+    }
+
+    fn as_shown(&self, mask: Option<GrayImage>) -> Option<GrayImage> {
+        let mask = mask.filter(|_| !self.viewer.settings.is_heard())?;
         Some(if self.context.mirror { image::imageops::flip_horizontal(&mask) } else { mask })
     }
 }

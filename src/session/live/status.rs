@@ -12,8 +12,8 @@ use crate::base::mover::Movers;
 use crate::base::signal::Readings;
 use crate::session::view::people::PeopleView;
 use crate::session::view::picture::PictureView;
-use crate::session::view::skeleton::Segment;
-use crate::session::view::{Marker, WorldView};
+use crate::session::view::scene::Scene;
+use crate::session::view::shot::Shot;
 use crate::sound::engine::Patch;
 
 /// What a fault is about. Each has at most one at a time.
@@ -56,11 +56,14 @@ pub struct Status {
     /// The recording that is heard in place of what moves, and the seconds that have been played of it.
     #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub playing: Option<(PathBuf, f64)>,
-    pub world: WorldView,
+    /// What is heard of that recording.
+    #[cfg(feature = "window")]
+    pub replayed: Option<Arc<Scene>>,
     pub picture: PictureView,
     pub people: PeopleView,
-    pub markers: Vec<Marker>,
-    pub skeleton: Vec<Segment>,
+    pub scene: Scene,
+    /// When its last frame came.
+    pub scene_came: Instant,
     /// Those of the last frame.
     pub signals: Vec<Readings>,
     pub aspect: f32,
@@ -81,6 +84,8 @@ pub struct Status {
 impl Status {
     pub fn new(patch: Arc<Patch>, sources: usize) -> Self {
         Self {
+            scene: Scene::new(patch.mapping.clone()),
+            scene_came: Instant::now(),
             patch,
             refusals: 0,
             fitted: None,
@@ -91,11 +96,10 @@ impl Status {
             last_exercise: None,
             recorded: Vec::new(),
             playing: None,
-            world: WorldView::default(),
+            #[cfg(feature = "window")]
+            replayed: None,
             picture: PictureView::default(),
             people: PeopleView::default(),
-            markers: Vec::new(),
-            skeleton: Vec::new(),
             signals: Vec::new(),
             aspect: Movers::USUAL_ASPECT,
             sources: vec![SourceStatus { showing: String::new(), span: [0.0, 1.0] }; sources],
@@ -114,8 +118,7 @@ impl Status {
 #[cfg_attr(not(feature = "window"), allow(dead_code))]
 pub struct Picture {
     pub plain: RgbaImage,
-    /// Where it moves.
-    pub tinted: RgbaImage,
+    pub shot: Shot,
 }
 
 /// Where a session posts its status and pictures. No reader can hold up a writer.

@@ -71,7 +71,7 @@ fn line(status: &Status) -> String {
             .collect::<Vec<_>>()
             .join(" + "),
     );
-    let notes: Vec<String> = status.markers.iter().map(|marker| marker.label()).collect();
+    let notes: Vec<String> = status.scene.markers.iter().map(|marker| marker.label()).collect();
     let picture = &status.patch.settings().picture;
     let idle = if picture.is_heard() { picture.mode.name() } else { "still" };
     parts.push(if notes.is_empty() { idle.into() } else { notes.join(" ") });

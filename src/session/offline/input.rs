@@ -4,7 +4,6 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::Result;
-use image::RgbaImage;
 
 use super::film::picture_size;
 use super::replay::Replay;
@@ -15,20 +14,21 @@ use crate::base::stats::Stats;
 use crate::io::store::{Hints, Purpose, TrackReader, looks_like_track};
 use crate::sensing::models;
 use crate::sensing::source::repeats::EveryFrame;
-use crate::sensing::source::{self, Demo, Frame, Video};
+use crate::sensing::source::{self, Demo, Video};
 use crate::sensing::vision::Tracker;
-use crate::session::view;
-use crate::settings::{Tracking, WholePicture};
+use crate::session::view::shot::{Shooter, Shot};
+use crate::settings::{Look, Tracking, WholePicture};
 
 /// Where a run gets its movers.
 pub struct Input {
     kind: Kind,
     /// Of the last frame, if it has pictures.
     pub height_px: usize,
+    shooter: Shooter,
 }
 
 enum Kind {
-    Video(Box<EveryFrame<Option<RgbaImage>>>, Box<Tracker>),
+    Video(Box<EveryFrame<Option<Shot>>>, Box<Tracker>),
     Track(Box<Replay>),
 }
 
@@ -51,10 +51,11 @@ impl Input {
             models::check(tracking)?;
             Kind::Video(Box::new(EveryFrame::new(video)), Box::new(Tracker::new(tracking, false)))
         };
-        Ok(Self { kind, height_px: 0 })
+        Ok(Self { kind, height_px: 0, shooter: Shooter::default() })
     }
 
-    pub fn next(&mut self, with_picture: bool, stats: &Stats) -> Result<Option<(Movers, Option<RgbaImage>)>> {
+    /// A video's frame comes with a shot for the `look` in which it is filmed, if it is.
+    pub fn next(&mut self, look: Option<Look>, stats: &Stats) -> Result<Option<(Movers, Option<Shot>)>> {
         let found = match &mut self.kind {
             Kind::Track(replay) => replay.next()?.map(|movers| (movers, None)),
             Kind::Video(frames, _) if frames.video.is_endless() && interrupt::first_requested() => None,
@@ -67,7 +68,10 @@ impl Input {
                     if let Some(notice) = tracker.take_notice() {
                         say(&notice);
                     }
-                    Ok((movers, with_picture.then(|| picture_of(frame, tracker))))
+                    let ([width, height], mirrors) =
+                        (picture_size(frame.aspect(), frame.luma.height), tracker.mirrors());
+                    let picture = || frame.to_rgba(width, height, mirrors);
+                    Ok((movers, look.map(|look| self.shooter.shoot(look, frame.time_s, tracker, usize::MAX, picture))))
                 })?;
                 say_notices(&mut frames.video);
                 found
@@ -116,13 +120,4 @@ fn say_notices(video: &mut dyn Video) {
     for notice in video.take_notices() {
         say(&notice);
     }
-}
-
-fn picture_of(frame: &Frame, tracker: &Tracker) -> RgbaImage {
-    let (width, height) = picture_size(frame.aspect(), frame.luma.height);
-    let mut picture = frame.to_rgba(width, height, tracker.mirrors());
-    if let Some(evidence) = tracker.evidence() {
-        view::tint(&mut picture, &evidence);
-    }
-    picture
 }

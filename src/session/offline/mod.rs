@@ -1,11 +1,15 @@
-//! From a video or a track file to sound, a track and an overlaid video, as fast as the machine allows.
+//! From a video or a track file to sound, a track and a film of the stage, as fast as the machine allows.
 
+#[cfg(feature = "window")]
+pub mod export;
 mod film;
 mod input;
 #[cfg(feature = "window")]
 pub mod playback;
 mod pose_file;
 mod replay;
+#[cfg(feature = "window")]
+mod rerun;
 mod sound;
 mod strip_file;
 mod timeline;
@@ -76,15 +80,15 @@ pub fn run(
     let mut most_movers = 0;
     let mut frames = 0;
     let mut attendance = Attendance::default();
-    while let Some((movers, picture)) = input.next(writers.film.is_some(), stats)? {
+    while let Some((movers, shot)) = input.next(outputs.video.map(|_| patch.settings().view.look), stats)? {
         interrupt::check()?;
         if timeline.advance(movers.time_s, &mut patch, &mut pipeline)? {
             writers.change_patch(&patch);
             input.configure(&pipeline.tracking(), &patch.settings().picture);
         }
         let frame = pipeline.step(movers, &mut writers.sinks())?;
-        if let Some((film, picture)) = writers.film.as_mut().zip(picture) {
-            film.add(picture, &frame.movers, &frame.cues)?;
+        if let Some(film) = &mut writers.film {
+            film.add(&frame, shot, input.height_px)?;
         }
         let time_s = frame.movers.time_s;
         if let Some(last_s) = last_s {

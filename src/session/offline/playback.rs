@@ -8,16 +8,18 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, ensure};
+use crossbeam_channel::{Receiver, Sender};
 use fundsp::math::spline;
 use rtrb::Producer;
 
-use super::replay::Replay;
-use super::{LONGEST_RING_S, USUAL_STEP_S};
+use super::rerun::{Rerun, stored_settings};
+use super::{LONGEST_RING_S, Timeline};
 use crate::base::units::db_to_gain;
 use crate::hearing::audio_file::AudioFile;
-use crate::io::store::{Change, Hints, Purpose, TrackReader, read_changes};
-use crate::session::pipeline::{FrameOutput, Pipeline};
-use crate::settings::{Settings, World, presets};
+use crate::io::store::{Change, read_changes};
+use crate::session::pipeline::FrameOutput;
+use crate::session::view::scene::Scene;
+use crate::settings::{World, presets};
 use crate::sound::engine::{DirectEngine, Patch, SoundFrame};
 
 const CHUNK_FRAMES: usize = 1024;
@@ -28,6 +30,9 @@ pub struct Playback {
     thread: Option<JoinHandle<Result<()>>>,
     played_frames: Arc<AtomicU64>,
     rate_hz: u32,
+    /// The thread is as far ahead with these as with the sound.
+    scenes: Receiver<Scene>,
+    next_scene: Option<Scene>,
 }
 
 impl Playback {
@@ -35,19 +40,39 @@ impl Playback {
     pub fn start(recording: PathBuf, world: Option<World>, now: Arc<Patch>, feed: Producer<SoundFrame>) -> Self {
         let played_frames = Arc::new(AtomicU64::new(0));
         let rate_hz = now.rate_hz;
-        let mut sink = Sink { feed, sent_frames: 0, played_frames: played_frames.clone() };
+        let (shown, scenes) = crossbeam_channel::unbounded();
+        let mut sink = Sink {
+            feed,
+            sent_frames: 0,
+            played_frames: played_frames.clone(),
+            scene: Scene::new(now.mapping.clone()),
+            shown,
+        };
         let thread = thread::spawn(move || {
             match world {
-                None => play_sound(&recording, rate_hz, &mut sink)?,
+                None => play_sound(&recording, &now, &mut sink)?,
                 Some(world) => play_track(&recording, world, &now, &mut sink)?,
             }
             sink.wait_for_room(sink.feed.buffer().capacity())
         });
-        Self { thread: Some(thread), played_frames, rate_hz }
+        Self { thread: Some(thread), played_frames, rate_hz, scenes, next_scene: None }
     }
 
     pub fn played_s(&self) -> f64 {
         self.played_frames.load(Relaxed) as f64 / f64::from(self.rate_hz)
+    }
+
+    /// The scene of what is being heard, if there is a new one.
+    pub fn take_scene(&mut self) -> Option<Scene> {
+        let (played_s, mut due) = (self.played_s(), None);
+        while let Some(scene) = self.next_scene.take().or_else(|| self.scenes.try_recv().ok()) {
+            if scene.time_s > played_s {
+                self.next_scene = Some(scene);
+                break;
+            }
+            due = Some(scene);
+        }
+        due
     }
 
     /// Once, when all has been heard or it has failed.
@@ -62,9 +87,16 @@ struct Sink {
     feed: Producer<SoundFrame>,
     sent_frames: u64,
     played_frames: Arc<AtomicU64>,
+    scene: Scene,
+    shown: Sender<Scene>,
 }
 
 impl Sink {
+    fn show(&mut self, frame: &FrameOutput) {
+        self.scene.update_without_a_picture(frame);
+        let _ = self.shown.send(self.scene.clone());
+    }
+
     fn wait_for_room(&mut self, frames: usize) -> Result<()> {
         loop {
             let waiting = self.feed.buffer().capacity() - self.feed.slots();
@@ -87,15 +119,6 @@ impl Sink {
     }
 }
 
-/// The usual ones, if its own are gone.
-fn stored_settings(recording: &Path) -> Result<Settings> {
-    let mut settings = Settings::default();
-    if recording.with_extension("toml").exists() {
-        settings.apply_file(&recording.with_extension("toml"))?;
-    }
-    Ok(settings)
-}
-
 /// The highest that the volume was while it was recorded.
 fn loudest_db(recording: &Path) -> f32 {
     let mut settings = stored_settings(recording).unwrap_or_default();
@@ -110,7 +133,10 @@ fn loudest_db(recording: &Path) -> f32 {
     loudest_db
 }
 
-fn play_sound(recording: &Path, rate_hz: u32, sink: &mut Sink) -> Result<()> {
+fn play_sound(recording: &Path, now: &Patch, sink: &mut Sink) -> Result<()> {
+    let rate_hz = now.rate_hz;
+    // The sound plays even if its track cannot be shown.
+    let mut rerun = Rerun::as_recorded(recording, now).ok();
     let mut file = AudioFile::open(recording)?;
     let gain = db_to_gain(-loudest_db(recording));
     let step = f64::from(file.layout.rate_hz) / f64::from(rate_hz);
@@ -133,6 +159,14 @@ fn play_sound(recording: &Path, rate_hz: u32, sink: &mut Sink) -> Result<()> {
         let used = (place as usize).min(source.len());
         source.drain(..used);
         place -= used as f64;
+        while sink.scene.time_s <= sink.sent_frames as f64 / f64::from(rate_hz)
+            && let Some(shown) = &mut rerun
+        {
+            match shown.next() {
+                Ok(frame) => sink.show(&frame),
+                Err(_) => rerun = None,
+            }
+        }
         sink.send(&out)?;
     }
 }
@@ -150,30 +184,24 @@ fn play_track(recording: &Path, world: World, now: &Patch, sink: &mut Sink) -> R
         presets::apply_world(&mut settings, world)?;
     }
     let patch = now.changed_to(&settings)?;
-    let mut replay = Replay::new(
-        TrackReader::open(&recording.with_extension("csv"), &Hints::default(), Purpose::Hearing)?,
-        settings.tracking.max_objects as usize,
-    );
-    let mut pipeline = Pipeline::new(&patch);
+    let mut rerun = Rerun::new(recording, patch.clone(), Timeline::default())?;
     let mut engine = DirectEngine::new(&patch);
-    let mut hear = |frame: &FrameOutput| -> Result<bool> {
-        while engine.frames_until(frame.movers.time_s) > 0 {
-            let chunk = &mut [[0.0; 2]; CHUNK_FRAMES]
-                [..engine.frames_until(frame.movers.time_s).min(CHUNK_FRAMES as u64) as usize];
+    let mut latest_s = LONGEST_RING_S;
+    loop {
+        let frame = rerun.next()?;
+        let time_s = frame.movers.time_s;
+        sink.show(&frame);
+        while engine.frames_until(time_s) > 0 {
+            let chunk = &mut [[0.0; 2]; CHUNK_FRAMES][..engine.frames_until(time_s).min(CHUNK_FRAMES as u64) as usize];
             engine.render(chunk);
             sink.send(chunk)?;
         }
         engine.take(&patch, frame.sound());
-        Ok(engine.is_sounding() || frame.music.as_ref().is_some_and(|music| music.goes_on))
-    };
-    let mut time_s = 0.0;
-    while let Some(movers) = replay.next()? {
-        time_s = movers.time_s + USUAL_STEP_S;
-        hear(&pipeline.step(movers, &mut [])?)?;
+        let goes_on = engine.is_sounding() || frame.music.as_ref().is_some_and(|music| music.goes_on);
+        if rerun.is_in_the_track {
+            latest_s = time_s + LONGEST_RING_S;
+        } else if !goes_on || time_s >= latest_s {
+            return Ok(());
+        }
     }
-    let latest_s = time_s + LONGEST_RING_S;
-    while time_s < latest_s && hear(&pipeline.ring_on(time_s))? {
-        time_s += USUAL_STEP_S;
-    }
-    Ok(())
 }

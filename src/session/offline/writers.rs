@@ -23,6 +23,7 @@ pub struct Outputs<'a> {
     pub track: Option<&'a Path>,
     pub midi: Option<&'a Path>,
     pub video: Option<&'a Path>,
+    pub video_size_px: Option<[u32; 2]>,
     pub pose: Option<&'a Path>,
     /// A motiongram or a panorama.
     pub picture: Option<&'a Path>,
@@ -60,8 +61,7 @@ impl Writers {
         }
         writers.strip = outputs.picture.map(StripFile::create).transpose()?;
         if let Some(path) = outputs.video {
-            let rate = frames_per_s.context("--video needs a video to draw on, and a track file has no picture")?;
-            writers.film = Some(Film::create(path, rate, &patch.mapping)?);
+            writers.film = Some(Film::create(path, outputs.video_size_px, frames_per_s, &patch.mapping)?);
         }
         if outputs.sound.is_some() || outputs.video.is_some() {
             let scratch = std::env::temp_dir().join("kinetone-sound-track.wav");
@@ -100,7 +100,7 @@ impl Writers {
         }
     }
 
-    /// Takes a frame after the last into the sound and the MIDI. Returns whether either has more to come.
+    /// Takes a frame after the last into the sound, the MIDI and the film. Returns whether they have more to come.
     pub fn ring_on(&mut self, frame: &FrameOutput) -> Result<bool> {
         let goes_on = frame.music.as_ref().is_some_and(|music| music.goes_on);
         let mut rings = false;
@@ -111,6 +111,9 @@ impl Writers {
         if let Some((_, midi)) = &mut self.midi {
             midi.take(frame)?;
             rings |= goes_on || midi.is_sounding();
+        }
+        if let Some(film) = &mut self.film {
+            film.add(frame, None, 0)?;
         }
         Ok(rings)
     }

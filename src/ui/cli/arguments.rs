@@ -120,6 +120,9 @@ pub struct Live {
     /// Fill the screen with the picture and hide the controls
     #[arg(long, conflicts_with = "no_window")]
     pub fullscreen: bool,
+    /// For visitors: fill the screen with the stage alone, with no pointer, labels or messages, and no key but F2, M and Ctrl+Q
+    #[arg(long, conflicts_with_all = ["no_window", "exercise", "fit"])]
+    pub kiosk: bool,
     /// Do an exercise, and record it: reach, trace, melody, raise, both, paced or a TOML file
     #[arg(long, value_name = "NAME|FILE")]
     pub exercise: Option<String>,
@@ -183,9 +186,12 @@ pub struct Extras {
     /// Judge the movement as an exercise. Its events are written beside the track
     #[arg(long, value_name = "NAME|FILE")]
     pub exercise: Option<String>,
-    /// Also write the video, with the track drawn over it and the sound attached
+    /// Also write a film of the stage with its sound, in the look of view.look
     #[arg(long, value_name = "OUT.mp4")]
     pub video: Option<PathBuf>,
+    /// The film's size in pixels [default: by the video's shape, or 1280x720 for a track]
+    #[arg(long, value_name = "WxH", value_parser = film_size, requires = "video")]
+    pub video_size: Option<[u32; 2]>,
     /// Also write every landmark of the bodies that are followed
     #[arg(long, value_name = "OUT.csv")]
     pub pose: Option<PathBuf>,
@@ -367,4 +373,10 @@ fn picture_size(text: &str) -> Result<[u32; 2], String> {
     let side = |text: &str| text.trim().parse().ok().filter(|pixels| (1..=100_000).contains(pixels));
     let size = text.split_once(['x', 'X', '\u{d7}']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
     size.ok_or_else(|| "it must be a width and a height of 1 to 100000 pixels, such as 1280x720".into())
+}
+
+fn film_size(text: &str) -> Result<[u32; 2], String> {
+    let fits = |size: &[u32; 2]| size.iter().all(|side| (64..=4096).contains(side) && side % 2 == 0);
+    let size = picture_size(text).ok().filter(fits);
+    size.ok_or_else(|| "it must be an even width and height of 64 to 4096 pixels, such as 1920x1080".into())
 }

@@ -55,7 +55,7 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
     let receivers = receivers(arguments)?;
 
     let window = match (!arguments.no_window).then(|| window(arguments)) {
-        Some(Err(error)) if arguments.need_window => return Err(error),
+        Some(Err(error)) if arguments.need_window || arguments.kiosk => return Err(error),
         window => window,
     };
     // Only what this command asks for can stop it. A body that is merely remembered gets a fault in the window.
@@ -114,7 +114,7 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
         result
     });
     if let Some(Err(error)) = window.map(|window| window.and_then(|show| show(&mut controls, set_up))) {
-        if arguments.need_window {
+        if arguments.need_window || arguments.kiosk {
             controls.act(Action::Quit);
             drop(front_closed);
             let _ = ending.join();
@@ -133,6 +133,9 @@ fn window(arguments: &Live) -> Result<Front> {
     let fullscreen = arguments.fullscreen;
     let rehab = is_for_rehabilitation(arguments);
     let display = crate::ui::window::Display::connect()?;
+    if arguments.kiosk {
+        return Ok(Box::new(move |controls, _| crate::ui::window::show_kiosk(display, controls)));
+    }
     Ok(Box::new(move |controls, set_up| crate::ui::window::show_session(display, controls, set_up, fullscreen, rehab)))
 }
 
@@ -216,6 +219,7 @@ fn in_window(arguments: &Live, people: &People, set_up: &Settings, loudness: Opt
     if let Some(loudness) = loudness {
         settings.keep_as_quiet_as(loudness);
     }
+    settings.view.labels &= !arguments.kiosk;
     Ok(with_output(arguments, shared.assignments_over(settings)?))
 }
 

@@ -5,13 +5,13 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use serde_json::json;
 
-use super::arguments::{Extras, Render, Track};
+use super::arguments::{Extras, Render, Shared, Track};
 use super::results::print_json;
 use super::wrong_call;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::base::units::rounded;
-use crate::io::store::{Encoding, Output, events_path, looks_like_track};
+use crate::io::store::{Encoding, Output, events_path, has_recorded_settings, looks_like_track};
 use crate::rehab::Exercise;
 use crate::session::offline::{self, Input, Outputs, StripFile, Timeline};
 use crate::settings::{PictureMode, WholePicture};
@@ -40,12 +40,18 @@ pub fn track(arguments: &Track) -> Result<()> {
 }
 
 fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
-    let outputs = Outputs { video: extras.video.as_deref(), pose: extras.pose.as_deref(), ..outputs };
-    let mut settings = extras.shared.settings()?;
+    let outputs = Outputs {
+        video: extras.video.as_deref(),
+        video_size_px: extras.video_size,
+        pose: extras.pose.as_deref(),
+        ..outputs
+    };
+    let shared = &with_own_settings(&extras.shared, input, &outputs);
+    let mut settings = shared.settings()?;
     check_picture(&settings.picture, input, &outputs, extras).map_err(wrong_call)?;
     outputs.sound.map(Encoding::check).transpose()?;
     let mut timeline = Timeline::default();
-    if extras.shared.is_the_preset(&input.with_extension("toml")) && looks_like_track(input) {
+    if shared.is_the_preset(&input.with_extension("toml")) && looks_like_track(input) {
         timeline = Timeline::of_recording(input, &mut settings)?;
     }
     if let Some(name) = &extras.exercise {
@@ -61,7 +67,7 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
         extras.stats.as_deref(),
     ];
     let events = outputs.track.filter(|_| timeline.has_exercise()).map(events_path);
-    extras.shared.check_outputs(&settings, &[&paths[..], &[events.as_deref()]].concat(), &[input])?;
+    shared.check_outputs(&settings, &[&paths[..], &[events.as_deref()]].concat(), &[input])?;
     let patch = Patch::new(&settings)?;
     let input = Input::open(input, &settings.tracking, &extras.unsaid.hints())?;
     let stats = Stats::default();
@@ -84,6 +90,17 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
     let silent = if summary.most_movers == 0 && !settings.picture.is_heard() { "; nothing moved" } else { "" };
     say(&format!("wrote {} ({:.1} s{silent})", files.join(", "), summary.duration_s));
     Ok(())
+}
+
+/// A recording of which only a film is asked for has its own settings, unless a preset is named.
+fn with_own_settings(shared: &Shared, input: &Path, outputs: &Outputs) -> Shared {
+    let own = input.with_extension("toml");
+    let is_only_a_film = outputs.video.is_some() && outputs.sound.or(outputs.midi).or(outputs.track).is_none();
+    let is_recording = is_only_a_film && looks_like_track(input) && has_recorded_settings(input);
+    Shared {
+        preset: shared.preset.clone().or(own.to_str().filter(|_| is_recording).map(str::to_owned)),
+        ..shared.clone()
+    }
 }
 
 /// Movers and the whole picture each have outputs of their own.

@@ -6,7 +6,9 @@ mod files;
 mod following;
 mod help;
 mod job;
+mod kiosk;
 mod listening;
+mod looks;
 mod model_offer;
 mod pages;
 mod panel;
@@ -20,6 +22,7 @@ mod shell;
 mod spoken;
 mod stage;
 mod surface;
+mod take_tools;
 mod targets;
 mod theme;
 mod watching;
@@ -29,6 +32,7 @@ mod worlds;
 #[cfg(target_os = "linux")]
 mod x11;
 
+pub use kiosk::show_kiosk;
 pub use listening::{show_explorer, show_test_session};
 pub use session::show_session;
 pub use shell::Display;

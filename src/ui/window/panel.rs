@@ -128,6 +128,7 @@ impl Panel {
     }
 
     fn play(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        super::looks::buttons(ui, &mut controls.settings.view);
         self.following(ui, controls);
         let mut form = Form { settings: &mut controls.settings, complaint: None };
         picture::buttons(ui, form.settings);

@@ -137,6 +137,7 @@ impl PeopleMarks<'_> {
             let is_near = beside.left() < head.x && beside.right() <= room.right();
             tag = if is_near { beside } else { tag.translate(vec2(0.0, other.bottom() + 4.0 - tag.top())) };
         }
+        stage::cover(painter.ctx(), tag);
         taken.push(tag);
         tag
     }

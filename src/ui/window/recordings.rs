@@ -7,13 +7,14 @@ use egui::{Button, RichText, Ui, vec2};
 use jiff::civil::DateTime;
 
 use super::job::Job;
+use super::take_tools::{Take, TakeTools};
 use super::theme;
 use super::widgets::{button, choice, follow_focus, section};
 use super::wording::file_name;
 use super::worlds::{WORLDS, title_of};
 use crate::base::units::clock_text;
 use crate::hearing::audio_file::AudioFile;
-use crate::io::store::{People, session_date};
+use crate::io::store::{People, name_of_stem, session_date};
 use crate::session::live::{Controls, Status};
 use crate::settings::World;
 
@@ -59,10 +60,19 @@ pub struct RecordingsPage {
     chosen: Option<PathBuf>,
     /// The world in which one was last played.
     world: Option<World>,
+    tools: TakeTools,
+    /// What the tools have made or renamed, which may lie in any folder.
+    made: Vec<PathBuf>,
 }
 
 impl RecordingsPage {
     pub fn draw(&mut self, ui: &mut Ui, controls: &Controls, status: &Status, people: &People, person: &str) {
+        if let Some(made) = self.tools.take_result(controls) {
+            self.chosen = made.clone().or(self.chosen.take());
+            self.made.extend(made);
+            self.entries.retain(|entry| entry.sound.is_file());
+            self.look(status, people, person);
+        }
         self.follow(status, people, person);
         let chosen = self.entries.iter().position(|entry| Some(&entry.sound) == self.chosen.as_ref()).unwrap_or(0);
         let Some(entry) = self.entries.get(chosen) else {
@@ -92,6 +102,8 @@ impl RecordingsPage {
                 controls.play(&entry.sound, self.world);
             }
         });
+        let take = Take { sound: &entry.sound, duration_s: entry.duration_s, has_track: entry.has_track };
+        self.tools.draw(ui, &take, controls, status, people);
         let folder = entry.sound.parent().unwrap_or(Path::new("")).display().to_string();
         ui.add(egui::Label::new(RichText::new(folder).small().color(theme::FAINT)).truncate());
         section(ui, "Newest first");
@@ -128,16 +140,20 @@ impl RecordingsPage {
             if has_more {
                 self.chosen = None;
             }
+            self.look(status, people, person);
+        }
+    }
+
+    fn look(&mut self, status: &Status, people: &People, person: &str) {
             let people = people.clone();
             let person = person.to_owned();
-            let made = status.recorded.clone();
+            let made = [&status.recorded[..], &self.made].concat();
             let open = status.recording.as_ref().map(|(path, _)| path.clone());
-            self.looked = Some((Instant::now(), made.len()));
+            self.looked = Some((Instant::now(), status.recorded.len()));
             self.listing = Job::start(move || {
                 let closed = people.sounds_of(&person).into_iter().filter(|sound| Some(sound) != open.as_ref());
                 Ok(list(closed.chain(made).collect()))
             });
-        }
     }
 }
 
@@ -145,7 +161,7 @@ impl RecordingsPage {
 fn title(sound: &Path) -> String {
     let stem = sound.file_stem().unwrap_or_default().to_string_lossy();
     let title = stem.split_once("-20").map_or(&*stem, |(title, _)| title);
-    if title == "kinetone" { String::new() } else { title.into() }
+    if title == "kinetone" { String::new() } else { name_of_stem(title) }
 }
 
 /// Gives what to tell the user.

@@ -16,7 +16,7 @@ use super::shell::{Display, Screen};
 use super::spoken;
 use super::surface::Surface;
 use super::wording::sentence;
-use super::{areas, stage, targets, theme, watching, widgets, worlds};
+use super::{areas, stage, targets, theme, watching, widgets};
 use crate::io::store::People;
 use crate::session::live::{Action, Controls, Status};
 use crate::settings::{PictureMode, Settings};
@@ -46,6 +46,7 @@ pub fn show_session(
     let mut screen = SessionScreen {
         controls,
         panel: Panel::new(pages),
+        stage: stage::WindowStage::default(),
         whole_picture: PictureStage::default(),
         full_screen,
         help: None,
@@ -62,6 +63,7 @@ pub fn show_session(
 struct SessionScreen<'a> {
     controls: &'a mut Controls,
     panel: Panel,
+    stage: stage::WindowStage,
     whole_picture: PictureStage,
     full_screen: bool,
     /// The page that the help is about, while it is open.
@@ -200,25 +202,15 @@ impl SessionScreen<'_> {
     fn draw_stage(&mut self, ui: &mut Ui, status: &Status, surface: &mut Surface) {
         let space = ui.max_rect();
         let space = if self.full_screen { space } else { space.with_max_y(space.bottom() - METER_HEIGHT) };
-        let rect = PictureStage::camera_rect(space, status);
+        let rects @ [rect, _] = PictureStage::stage_rects(space, status);
         let picture = ui.interact(rect, ui.id().with("picture"), Sense::CLICK | Sense::DRAG);
         picture.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Image, true, "The picture"));
-        stage::draw_pictures(ui.painter(), rect, &self.controls.shared, status, surface);
-        if let Some(guidance) = &status.guidance {
-            targets::draw(ui.painter(), rect, guidance);
-        }
-        let mut covered = rect;
-        match status.patch.settings().picture.mode {
-            PictureMode::None => {
-                worlds::draw_on_stage(ui, rect, status);
-                stage::draw_sound(ui.painter(), rect, status);
-            }
-            mode => {
-                covered = self.whole_picture.draw(ui, space, rect, status);
-                if mode == PictureMode::Motiongram {
-                    areas::shade(ui.painter(), rect, status.patch.settings());
-                }
-            }
+        self.stage.draw(ui, rects, &self.controls.shared, status, surface);
+        let settings = status.patch.settings();
+        let covered = if settings.picture.is_heard() { self.whole_picture.draw(ui, space, rect, status) } else { rect };
+        // An audience is not shown how the room is set up.
+        if !self.full_screen && matches!(settings.picture.mode, PictureMode::None | PictureMode::Motiongram) {
+            areas::shade(ui.painter(), rect, settings);
         }
         self.take_dropped_files(ui, rect);
         let has_pointer =

@@ -1,23 +1,24 @@
-//! The picture, and over it what the sound is made of: the scale's bands, each mover, the level at each ear.
+//! The stage in the window, with the window's own words on it and the level at each ear.
 
-use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Ui, Vec2, pos2, vec2};
+use std::time::Duration;
+
+use egui::{Align2, Color32, Context, FontId, Id, Painter, Pos2, Rect, Ui, Vec2, pos2, vec2};
 
 use super::surface::Surface;
-use super::{areas, spoken, theme};
-use crate::base::units::{gain_to_db, note_name};
+use super::wording::file_name;
+use super::{spoken, theme};
+use crate::base::units::{clock_text, gain_to_db};
 use crate::session::live::{SharedStatus, Status};
-use crate::session::view::{self, Marker};
-use crate::settings::{Area, World};
+use crate::session::view::canvas::Bounds;
+use crate::session::view::stage::{Stage, Viewing, headline};
+use crate::settings::{Look, View};
 
 const METER_FLOOR_DB: f32 = -60.0;
-const SKELETON: Color32 = Color32::from_rgba_premultiplied(170, 170, 170, 170);
-const SKELETON_EDGE: Color32 = Color32::from_black_alpha(50);
-/// The strip at the left in which the notes are named.
-const GUTTER_WIDTH: f32 = 40.0;
-const NOTE_SIZE: f32 = 13.5;
-const NOTE_INK: Color32 = Color32::from_rgb(196, 204, 216);
-const LIMB_WIDTH: f32 = 2.5;
-const FINGER_WIDTH: f32 = 1.5;
+/// On a larger screen the stage is drawn with this many pixels, and the graphics card enlarges it.
+const MOST_PIXELS: f32 = 1920.0 * 1080.0;
+/// Each of a camera's frames is drawn. Without those, the stage moves on this often.
+const REDRAW_AFTER: Duration = Duration::from_millis(45);
+const MARGIN: f32 = 22.0;
 
 /// The largest rectangle of this shape in the middle of `space`.
 pub fn fit(space: Rect, aspect: f32) -> Rect {
@@ -25,22 +26,81 @@ pub fn fit(space: Rect, aspect: f32) -> Rect {
     Rect::from_center_size(space.center(), vec2(height * aspect, height))
 }
 
-pub fn draw_pictures(painter: &Painter, rect: Rect, shared: &SharedStatus, status: &Status, surface: &mut Surface) {
-    painter.rect_filled(rect, 0.0, theme::PANEL);
-    let latest: Vec<_> = shared.pictures.iter().map(|picture| picture.load_full()).collect();
-    let present: Vec<_> = latest
-        .iter()
-        .zip(&status.sources)
-        .filter_map(|(picture, source)| Some((&picture.as_ref()?.tinted, source.span)))
-        .collect();
-    let Ok((texture, parts)) = surface.hold(&present.iter().map(|(picture, _)| *picture).collect::<Vec<_>>()) else {
-        return;
-    };
-    for (part, (_, [left, right])) in parts.into_iter().zip(present) {
-        let place = Rect::from_min_max(rect.lerp_inside(vec2(left, 0.0)), rect.lerp_inside(vec2(right, 1.0)));
-        // A little dimmed, so that what is drawn over it stands out.
-        painter.image(texture, place, part, Color32::from_gray(222));
+#[derive(Default)]
+pub struct WindowStage {
+    stage: Stage,
+    /// Of the last drawing. It never goes back, though frames take more or less time to come.
+    time_s: f64,
+}
+
+impl WindowStage {
+    /// `field` is where the camera's picture lies. The other looks fill all the `space` that has it in its middle.
+    pub fn draw(
+        &mut self,
+        ui: &Ui,
+        [field, space]: [Rect; 2],
+        shared: &SharedStatus,
+        status: &Status,
+        surface: &mut Surface,
+    ) {
+        let view = &status.patch.settings().view;
+        let rect = if view.look == Look::Camera { field } else { space.union(field) };
+        let size = rect.size() * ui.pixels_per_point();
+        let size = size * (MOST_PIXELS / (size.x * size.y)).sqrt().min(1.0);
+        let size = size.min(Vec2::splat(surface.max_texture_side() as f32)).round();
+        let pictures = shared.pictures.iter().zip(&status.sources).filter(|(_, source)| !source.showing.is_empty());
+        let shots: Vec<_> =
+            pictures.filter_map(|(picture, source)| Some((picture.load_full()?.shot.clone(), source.span))).collect();
+        let share = |point: Pos2| <[f32; 2]>::from((point - rect.min) / rect.size()).into();
+        let taken: Vec<_> = take_covered(ui.ctx())
+            .iter()
+            .map(|words| Bounds { min: share(words.min), max: share(words.max) })
+            .collect();
+        self.time_s = self.time_s.max(status.scene.time_s + status.scene_came.elapsed().as_secs_f64());
+        // With no picture to show, the stage is still worth looking at.
+        let view: &View = &if shots.is_empty() { view.without_a_camera() } else { view.clone() };
+        let mut viewing = Viewing {
+            size_px: [size.x as u32, size.y as u32],
+            time_s: self.time_s,
+            view,
+            shots: &shots,
+            taken: &taken,
+        };
+        let mut scene = &status.scene;
+        let unseen = view.without_a_camera();
+        if let Some((replayed, (_, played_s))) = status.replayed.as_deref().zip(status.playing.as_ref()) {
+            scene = replayed;
+            viewing = Viewing { time_s: *played_s, view: &unseen, shots: &[], ..viewing };
+        }
+        if let Ok(texture) = surface.hold(self.stage.draw(scene, &viewing)) {
+            ui.painter().image(texture, rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
+        }
+        if viewing.view.look != Look::Camera {
+            ui.ctx().request_repaint_after(REDRAW_AFTER);
+        }
+        let corner = rect.right_top() + vec2(-MARGIN, MARGIN);
+        if let Some((recording, played_s)) = &status.playing {
+            let text = format!("\u{25b6} {}  {}", file_name(recording), clock_text(*played_s));
+            caption(ui, rect, corner, Align2::RIGHT_TOP, &text, 17.0, theme::ACCENT);
+        } else if let Some(words) = headline(scene) {
+            spoken::label(ui, Rect::from_pos(corner), ui.id().with("headline"), &words);
+        }
     }
+}
+
+/// Notes that the window has words here, so that the stage's next labels keep clear of them.
+pub fn cover(context: &Context, rect: Rect) {
+    /// A window with no stage never takes them.
+    const MOST: usize = 64;
+    context.data_mut(|data| {
+        let covered = data.get_temp_mut_or_default::<Vec<Rect>>(Id::new("covered"));
+        covered.truncate(MOST);
+        covered.push(rect);
+    });
+}
+
+fn take_covered(context: &Context) -> Vec<Rect> {
+    context.data_mut(|data| data.remove_temp(Id::new("covered"))).unwrap_or_default()
 }
 
 /// The mean colour around this point of the joined picture.
@@ -58,110 +118,13 @@ pub fn colour_at(shared: &SharedStatus, status: &Status, point: Pos2) -> Option<
     }))
 }
 
-pub fn draw_sound(painter: &Painter, rect: Rect, status: &Status) {
-    let painter = painter.with_clip_rect(rect);
-    areas::shade(&painter, rect, status.patch.settings());
-    let settings = status.patch.settings();
-    if settings.mapping.range != Area::WHOLE {
-        let range = areas::on_screen(rect, settings.mapping.range);
-        painter.rect_stroke(range, 4.0, Stroke::new(1.5, theme::ACCENT), egui::StrokeKind::Outside);
-    }
-    draw_bands(&painter, rect, status);
-    for segment in &status.skeleton {
-        let ends = segment.ends.map(|[x, y]| rect.lerp_inside(vec2(x, y)));
-        let width = if segment.is_finger { FINGER_WIDTH } else { LIMB_WIDTH };
-        // The dark edge shows it before a white wall.
-        painter.line_segment(ends, Stroke::new(width + 2.0, SKELETON_EDGE));
-        painter.line_segment(ends, Stroke::new(width, SKELETON));
-    }
-    for marker in &status.markers {
-        draw_marker(&painter, rect, marker, settings.music.world);
-    }
-}
-
-fn colour(marker: &Marker) -> Color32 {
-    let [r, g, b] = marker.colour();
-    Color32::from_rgb(r, g, b)
-}
-
-fn draw_bands(painter: &Painter, rect: Rect, status: &Status) {
-    let bands = view::bands(&status.patch.mapping);
-    if bands.is_empty() {
-        return;
-    }
-    let range = status.patch.settings().mapping.range;
-    let height = rect.height() * range.height() / bands.len() as f32;
-    painter.rect_filled(rect.with_max_x(rect.left() + GUTTER_WIDTH), 0.0, theme::PLATE);
-    let mut names = Vec::new();
-    for (rung, band) in bands.iter().enumerate() {
-        let strip = Rect::from_min_max(rect.lerp_inside(vec2(0.0, band.top)), rect.lerp_inside(vec2(1.0, band.bottom)));
-        let strip = strip.with_min_x(rect.left() + GUTTER_WIDTH);
-        let player = status
-            .markers
-            .iter()
-            .find(|marker| marker.cue.amplitude > 0.0 && view::nearest_band(&bands, marker.cue.note) == Some(rung));
-        if let Some(player) = player {
-            painter.rect_filled(strip, 0.0, colour(player).gamma_multiply(0.16));
-        } else if band.is_root || (rung % 2 == 0 && height > 4.0) {
-            painter.rect_filled(strip, 0.0, Color32::from_white_alpha(if band.is_root { 18 } else { 6 }));
-        } else if height > 4.0 {
-            // Light bands alone would not show on a white wall.
-            painter.rect_filled(strip, 0.0, Color32::from_black_alpha(10));
-        }
-        if band.is_root || player.is_some() || height >= 15.0 {
-            let ink = player.map_or(if band.is_root { Color32::WHITE } else { NOTE_INK }, colour);
-            let at = pos2(rect.left() + 6.0, strip.center().y.max(rect.top() + 7.0).min(rect.bottom() - 7.0));
-            names.push(((player.is_none(), !band.is_root), at, band.note, ink));
-        }
-    }
-    // Where two names would touch, a note that sounds comes first, and then a root.
-    names.sort_by_key(|&(rank, ..)| rank);
-    let mut taken: Vec<f32> = Vec::new();
-    for (_, at, note, ink) in names {
-        if taken.iter().all(|y| (y - at.y).abs() >= NOTE_SIZE - 1.0) {
-            taken.push(at.y);
-            painter.text(at, Align2::LEFT_CENTER, note_name(note.round()), FontId::proportional(NOTE_SIZE), ink);
-        }
-    }
-}
-
-fn draw_marker(painter: &Painter, rect: Rect, marker: &Marker, world: World) {
-    let colour = colour(marker);
-    let mover = marker.mover;
-    let place = |[x, y]: [f32; 2]| rect.lerp_inside(vec2(x, y));
-    for (from, to, weight) in marker.trail() {
-        painter.line_segment([place(from), place(to)], Stroke::new(1.0 + 4.0 * weight, colour.gamma_multiply(weight)));
-    }
-    // The ring grows with motion, and the dot has the mover's luminance.
-    let centre = place(marker.place());
-    let radius = 11.0 + 0.05 * rect.height() * mover.motion;
-    painter.circle_stroke(centre, radius - 1.0, Stroke::new(4.0, SKELETON_EDGE));
-    if marker.is_resting() {
-        painter.circle_stroke(centre, radius, Stroke::new(1.5, colour.gamma_multiply(0.7)));
-        return;
-    }
-    painter.circle(centre, radius, colour.gamma_multiply(0.18), Stroke::new(2.5, colour));
-    painter.circle(centre, 6.0, Color32::from_gray((255.0 * mover.luma) as u8), Stroke::new(2.0, colour));
-    if !world.has_a_ladder() {
-        return;
-    }
-    let (side, anchor) = if mover.x > 0.8 { (-1.0, Align2::RIGHT_CENTER) } else { (1.0, Align2::LEFT_CENTER) };
-    let mut text = egui::text::LayoutJob::simple_singleline(marker.label(), FontId::proportional(20.0), colour);
-    let brightness = marker.cue.spectrum.brightness().filter(|_| world == World::None);
-    let brightness = brightness.map(|brightness| format!("brightness {brightness:.1}"));
-    for line in marker.part_name().into_iter().chain(brightness) {
-        text.append(&format!("\n{line}"), 0.0, egui::TextFormat::simple(FontId::proportional(11.5), theme::TEXT));
-        text.break_on_newline = true;
-    }
-    plate(painter, rect, centre + vec2(side * (radius + 14.0), 0.0), anchor, text);
-}
-
 /// Text on a dark plate that stays `within` the picture. Returns the plate.
 pub fn plate(painter: &Painter, within: Rect, at: Pos2, anchor: Align2, text: egui::text::LayoutJob) -> Rect {
     let text = painter.layout_job(text);
     let padding = vec2(8.0, 5.0);
     let wanted = anchor.anchor_size(at, text.size()).expand2(padding);
     let plate = wanted.translate((within.min - wanted.min).max(Vec2::ZERO) + (within.max - wanted.max).min(Vec2::ZERO));
+    cover(painter.ctx(), plate);
     painter.rect_filled(plate, 7.0, theme::PLATE);
     painter.galley(plate.min + padding, text, theme::TEXT);
     plate

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
-use egui::{Rect, TextureId, pos2};
+use egui::TextureId;
 use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
-use image::{GenericImage, ImageBuffer, Rgba, RgbaImage};
+use image::RgbaImage;
 use pixels::{Pixels, PixelsBuilder, SurfaceTexture, wgpu};
 use winit::window::Window;
 
-/// The window's pixels, and the texture that holds the cameras' pictures.
+/// The window's pixels, and the texture that holds the stage.
 pub struct Surface {
     pixels: Pixels<'static>,
     painter: Renderer,
@@ -52,11 +52,10 @@ impl Surface {
         self.pixels.device().limits().max_texture_dimension_2d as usize
     }
 
-    /// Puts the pictures side by side in the buffer. Gives its texture, and each one's part of it.
-    pub fn hold(&mut self, pictures: &[&RgbaImage]) -> Result<(TextureId, Vec<Rect>)> {
-        let width = pictures.iter().map(|picture| picture.width()).sum::<u32>().max(1);
-        let height = pictures.iter().map(|picture| picture.height()).max().unwrap_or(1);
-        if !pictures.is_empty() && (width, height) != (self.pixels.texture().width(), self.pixels.texture().height()) {
+    /// Puts the picture in the buffer, and gives its texture.
+    pub fn hold(&mut self, picture: &RgbaImage) -> Result<TextureId> {
+        let (width, height) = picture.dimensions();
+        if (width, height) != (self.pixels.texture().width(), self.pixels.texture().height()) {
             self.pixels.resize_buffer(width, height)?;
             let view = self.pixels.texture().create_view(&Default::default());
             self.painter.update_egui_texture_from_wgpu_texture(
@@ -66,17 +65,8 @@ impl Surface {
                 self.picture,
             );
         }
-        let mut buffer = ImageBuffer::<Rgba<u8>, _>::from_raw(width, height, self.pixels.frame_mut())
-            .context("the picture's buffer is too small")?;
-        let mut left = 0;
-        let mut parts = Vec::new();
-        for &picture in pictures {
-            buffer.copy_from(picture, left, 0)?;
-            let corner = |x: u32, y: u32| pos2(x as f32 / width as f32, y as f32 / height as f32);
-            parts.push(Rect::from_min_max(corner(left, 0), corner(left + picture.width(), picture.height())));
-            left += picture.width();
-        }
-        Ok((self.picture, parts))
+        self.pixels.frame_mut().copy_from_slice(picture);
+        Ok(self.picture)
     }
 
     pub fn present(&mut self, context: &egui::Context, output: egui::FullOutput, size: [u32; 2]) -> Result<()> {

@@ -1,72 +1,13 @@
-//! An exercise on the picture: large, calm shapes and few words.
+//! An exercise's few words, and its gauge. Its targets are the stage's.
 
-use std::f32::consts::TAU;
-
-use egui::{Align2, Color32, FontId, Painter, Rect, Shape, Stroke, StrokeKind, Ui, vec2};
+use egui::{Align2, FontId, Rect, Stroke, StrokeKind, Ui, vec2};
 
 use super::wording::sentence;
-use super::{areas, stage, theme};
+use super::{stage, theme};
 use crate::rehab::{Guidance, Score};
 
-const REWARD_S: f32 = 0.6;
-const MISS_SHOWN_S: f32 = 1.5;
 const GAUGE_WIDTH: f32 = 44.0;
-/// A small range makes small targets, which are drawn no smaller than this.
-const LEAST_RADIUS: f32 = 10.0;
 
-/// What lies under the markers.
-pub fn draw(painter: &Painter, rect: Rect, guidance: &Guidance) {
-    let painter = painter.with_clip_rect(rect);
-    let place = |[x, y]: [f32; 2]| rect.lerp_inside(vec2(x, y));
-    let radius = (guidance.radius * rect.height()).max(LEAST_RADIUS);
-    painter.rect_filled(rect, 0.0, Color32::from_black_alpha(70));
-    if let Some(covered) = guidance.covered {
-        painter.rect(
-            areas::on_screen(rect, covered),
-            6.0,
-            theme::ACCENT.gamma_multiply(0.2),
-            Stroke::new(3.0, theme::ACCENT),
-            StrokeKind::Middle,
-        );
-    }
-    let ink = if guidance.astray { theme::WARNING } else { theme::ACCENT };
-    let line: Vec<_> = guidance.line.iter().copied().map(place).collect();
-    painter.add(Shape::line(line.clone(), Stroke::new(2.0 * radius, ink.gamma_multiply(0.16))));
-    painter.add(Shape::line(line, Stroke::new(4.0, ink)));
-    if let Some((at, since_s)) = guidance.hit.filter(|(_, since_s)| *since_s < REWARD_S) {
-        let share = since_s / REWARD_S;
-        painter.circle_filled(
-            place(at),
-            radius * (1.0 + 0.6 * share),
-            theme::ACCENT.gamma_multiply(0.8 * (1.0 - share)),
-        );
-    }
-    if let Some((at, held)) = guidance.target {
-        let radius = if guidance.line.is_empty() { radius } else { 0.5 * radius };
-        painter.circle(
-            place(at),
-            radius,
-            theme::ACCENT.gamma_multiply(0.3 + 0.3 * held),
-            Stroke::new(4.0, Color32::WHITE),
-        );
-        // The ring closes while the hand holds.
-        let arc = (0..=48u8)
-            .map(|step| (TAU * held * f32::from(step) / 48.0).sin_cos())
-            .map(|(sin, cos)| place(at) + (radius + 9.0) * vec2(sin, -cos));
-        painter.add(Shape::line(arc.collect(), Stroke::new(if held > 0.0 { 9.0 } else { 0.0 }, theme::ACCENT)));
-    }
-    if let Some((at, _)) = recent_miss(guidance) {
-        for arm in [vec2(0.7, 0.7), vec2(0.7, -0.7)] {
-            painter.line_segment([place(at) - radius * arm, place(at) + radius * arm], Stroke::new(8.0, theme::MISS));
-        }
-    }
-}
-
-fn recent_miss(guidance: &Guidance) -> Option<([f32; 2], f32)> {
-    guidance.miss.filter(|(_, since_s)| *since_s < MISS_SHOWN_S)
-}
-
-/// What lies over the markers.
 pub fn draw_words(ui: &Ui, rect: Rect, guidance: &Guidance) {
     let words = |at, anchor, text: &str, size, ink| {
         if !text.is_empty() {
@@ -92,7 +33,7 @@ pub fn draw_words(ui: &Ui, rect: Rect, guidance: &Guidance) {
         return words(bottom, Align2::CENTER_BOTTOM, &guidance.caption, 24.0, theme::TEXT);
     }
     words(rect.right_top() + vec2(-20.0, 18.0), Align2::RIGHT_TOP, &sentence(&guidance.caption), 22.0, theme::TEXT);
-    if recent_miss(guidance).is_some() {
+    if guidance.recent_miss().is_some() {
         words(bottom, Align2::CENTER_BOTTOM, "Missed", 30.0, theme::MISS);
     }
     if let Some((word, share)) = guidance.gauge {

@@ -13,11 +13,11 @@ const FRAME_WIDTH: f32 = 5.0;
 /// Outside an exercise it is told from the markers. Only the follower of motion has none for a thing at rest.
 fn hand_state(status: &Status) -> HandState {
     let tracking = &status.patch.settings().tracking;
-    if status.markers.is_empty() && (tracking.colour.is_some() || models::are_wanted(tracking)) {
+    if status.scene.markers.is_empty() && (tracking.colour.is_some() || models::are_wanted(tracking)) {
         HandState::Lost
     } else if let Some(guidance) = &status.guidance {
         guidance.hand
-    } else if status.markers.iter().any(|marker| marker.mover.motion > 0.0) {
+    } else if status.scene.markers.iter().any(|marker| marker.mover.motion > 0.0) {
         HandState::Moving
     } else {
         HandState::Resting
@@ -26,7 +26,7 @@ fn hand_state(status: &Status) -> HandState {
 
 fn subject(status: &Status) -> String {
     let tracking = &status.patch.settings().tracking;
-    match (&status.markers[..], &tracking.parts[..]) {
+    match (&status.scene.markers[..], &tracking.parts[..]) {
         _ if tracking.colour.is_some() => "the colour".into(),
         _ if !models::are_wanted(tracking) => "the hand".into(),
         ([marker], _) => marker.part_name().unwrap_or_else(|| "no body is seen".into()),
@@ -66,10 +66,9 @@ mod tests {
     use super::*;
     use crate::base::body::Part;
     use crate::base::mover::{Mover, Movers};
-    use crate::session::view;
+    use crate::session::pipeline::Pipeline;
     use crate::settings::Settings;
     use crate::sound::engine::Patch;
-    use crate::sound::mapping::Mapper;
 
     #[test]
     fn outside_an_exercise_a_still_hand_rests_and_an_unseen_one_is_lost() {
@@ -77,7 +76,7 @@ mod tests {
             let mut status = Status::new(Patch::new(&Settings::of("rehab", &[follow])).unwrap(), 1);
             let hand = motion.map(|motion| Mover { motion, ..Mover::part(Part::LeftHand, 0.5, 0.5) });
             let movers = Movers::of(0.0, hand.as_slice());
-            view::update_markers(&mut status.markers, &movers, Mapper::new(status.patch.mapping.clone()).map(&movers));
+            status.scene.update(&Pipeline::new(&status.patch).step(movers, &mut []).unwrap());
             hand_state(&status)
         };
         let states = [Some(0.5), Some(0.0), None].map(|motion| state("tracking.follow=auto", motion));

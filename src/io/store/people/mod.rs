@@ -21,8 +21,12 @@ mod rename;
 mod steps;
 #[cfg(feature = "window")]
 mod stored_session;
+#[cfg(feature = "window")]
+mod takes;
 #[cfg(all(test, feature = "window"))]
 mod tests;
+#[cfg(feature = "window")]
+mod trim;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -25,7 +25,9 @@ impl Encoder {
             "-r",
             &frames_per_s.to_string(),
         ]);
-        command.args(["-i", "pipe:0", "-pix_fmt", "yuv420p", "-preset", "veryfast", "-y"]).arg(local(path));
+        command
+            .args(["-i", "pipe:0", "-pix_fmt", "yuv420p", "-preset", "veryfast", "-crf", "19", "-y"])
+            .arg(local(path));
         Ok(Self(Process::start(command.stdin(Stdio::piped()))?))
     }
 

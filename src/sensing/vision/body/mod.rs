@@ -27,6 +27,7 @@ mod person;
 mod picture;
 mod posture;
 mod search;
+mod silhouette;
 mod steadier;
 
 use anyhow::{Result, anyhow};
@@ -62,6 +63,7 @@ pub struct BodyFollower {
     unfinished_s: Option<f32>,
     people: People,
     search: Search,
+    silhouettes: silhouette::Silhouettes,
 }
 
 impl BodyFollower {
@@ -145,5 +147,10 @@ impl Follower for BodyFollower {
 
     fn evidence(&self) -> Option<GrayImage> {
         None
+    }
+
+    fn silhouette(&mut self, context: &Context, most_bodies: usize) -> Option<GrayImage> {
+        self.last_s?;
+        self.silhouettes.draw(&self.people.list, &self.picture, &context.settings.models, most_bodies)
     }
 }

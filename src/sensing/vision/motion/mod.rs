@@ -14,6 +14,7 @@ mod conditions;
 mod course;
 mod estimate;
 mod flow;
+mod foreground;
 mod gaps;
 mod grouping;
 mod looks;
@@ -67,5 +68,9 @@ impl Follower for MotionFollower {
 
     fn evidence(&self) -> Option<GrayImage> {
         self.room.as_ref().map(|(_, tracker)| tracker.moving())
+    }
+
+    fn silhouette(&mut self, _: &Context, _: usize) -> Option<GrayImage> {
+        self.room.as_ref().map(|(_, tracker)| foreground::grown(tracker.moving(), tracker.contrast()))
     }
 }

@@ -162,6 +162,11 @@ impl MotionTracker {
         self.tracks.movers().map(mover).collect()
     }
 
+    /// How much each cell differs from the room.
+    pub fn contrast(&self) -> &[f32] {
+        &self.silhouette.contrast
+    }
+
     pub fn moving(&self) -> GrayImage {
         let grid = self.grid;
         let mut mask = GrayImage::new(grid.width as u32, grid.height as u32);

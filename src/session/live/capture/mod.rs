@@ -18,7 +18,7 @@ use crate::base::session_clock::SessionClock;
 use crate::base::stats::Stats;
 use crate::sensing::source::{Frame, Video};
 use crate::sensing::vision::Tracker;
-use crate::session::view;
+use crate::session::view::shot::Shooter;
 use crate::settings::{self, Settings, Tracking, WholePicture};
 
 const RETRY_EVERY: Duration = Duration::from_millis(500);
@@ -26,6 +26,8 @@ const PATIENCE: Duration = Duration::from_millis(200);
 /// A camera that gives no usable frame for this long is closed and opened again.
 const STALLED_AFTER: Duration = Duration::from_secs(3);
 const PREVIEW_WIDTH: usize = 960;
+/// A shadow's model runs once a frame however many people there are, so that the next frame's sound is not kept waiting.
+const SHADOWS_A_FRAME: usize = 1;
 
 /// From the session's loop to a capture thread, which ends when there can be no more.
 pub enum CaptureCommand {
@@ -80,6 +82,7 @@ pub struct CaptureThread {
     picture: WholePicture,
     camera: settings::Camera,
     tracker: Tracker,
+    shooter: Shooter,
     from_camera: bool,
     /// Why the follower failed on the last frame, if it did.
     follower_fault: Option<String>,
@@ -95,6 +98,7 @@ impl CaptureThread {
             picture: settings.picture.clone(),
             camera: settings.camera.clone(),
             tracker: Tracker::new(&settings.tracking, false),
+            shooter: Shooter::default(),
             from_camera: false,
             follower_fault: None,
         }
@@ -183,15 +187,13 @@ impl CaptureThread {
         self.tracker.catch_up();
     }
 
-    fn post_picture(&self, frame: &Frame) {
+    fn post_picture(&mut self, frame: &Frame) {
         let shrink = frame.luma.width.max(frame.luma.height).div_ceil(PREVIEW_WIDTH);
         let [width, height] = [frame.luma.width, frame.luma.height].map(|side| side.div_ceil(shrink) as u32);
         let plain = frame.to_rgba(width, height, self.tracker.mirrors());
-        let mut tinted = plain.clone();
-        if let Some(evidence) = self.tracker.evidence() {
-            view::tint(&mut tinted, &evidence);
-        }
-        self.links.shared.pictures[self.number].store(Some(Arc::new(Picture { plain, tinted })));
+        let look = self.links.shared.status.load().patch.settings().view.look;
+        let shot = self.shooter.shoot(look, frame.time_s, &mut self.tracker, SHADOWS_A_FRAME, || plain.clone());
+        self.links.shared.pictures[self.number].store(Some(Arc::new(Picture { plain, shot })));
         self.links.shared.wake_watcher();
     }
 }

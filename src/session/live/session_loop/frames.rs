@@ -12,7 +12,6 @@ use crate::io::speakers::RendererHandle;
 use crate::session::live::event::CaptureEvent;
 use crate::session::live::status::Subject;
 use crate::session::pipeline::{FrameOutput, FrameSink};
-use crate::session::view;
 use crate::sound::engine::Patch;
 
 /// A source's movers fade when its next frame is this many of its intervals late, within these limits.
@@ -102,11 +101,11 @@ impl SessionLoop {
         }
     }
 
-    fn show(&mut self, FrameOutput { movers, cues, exercise, compensation, music, sight, .. }: FrameOutput) {
+    fn show(&mut self, frame: FrameOutput) {
+        self.status.scene.update(&frame);
+        self.status.scene_came = Instant::now();
+        let FrameOutput { movers, exercise, compensation, sight, .. } = frame;
         self.status.picture.update(movers.glance.as_deref(), sight);
-        self.status.world.update(music.as_ref());
-        view::update_markers(&mut self.status.markers, &movers, &cues);
-        self.status.skeleton = view::skeleton::segments(&movers.poses);
         self.status.signals.clone_from(&movers.signals);
         self.status.compensation = compensation;
         let has_ended = self.status.guidance.is_some() && self.status.waiting.is_none() && exercise.guidance.is_none();

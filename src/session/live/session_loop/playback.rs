@@ -15,6 +15,7 @@ impl SessionLoop {
         let (player, feed) = StreamPlayer::new(self.threads.renderer.rate_hz);
         self.threads.renderer.lend(Box::new(player));
         self.playback = Some(Playback::start(recording.clone(), world, self.status.patch.clone(), feed));
+        self.status.replayed = None;
         self.status.playing = Some((recording, 0.0));
     }
 
@@ -29,6 +30,9 @@ impl SessionLoop {
     pub(super) fn watch_playback(&mut self) {
         let Some((playback, (_, played_s))) = self.playback.as_mut().zip(self.status.playing.as_mut()) else { return };
         *played_s = playback.played_s();
+        if let Some(scene) = playback.take_scene() {
+            self.status.replayed = Some(scene.into());
+        }
         if let Some(ended) = playback.take_end() {
             self.stop_playback();
             if let Err(error) = ended {

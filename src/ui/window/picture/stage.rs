@@ -4,7 +4,7 @@ use egui::{Color32, ColorImage, Rect, Stroke, TextureHandle, TextureOptions, Ui,
 
 use crate::session::live::Status;
 use crate::session::view::picture::{PictureView, SHOWN_COLUMNS};
-use crate::settings::PictureMode;
+use crate::settings::{Look, PictureMode};
 use crate::sound::picture::{Sight, Snapshot};
 use crate::ui::window::{stage, theme};
 
@@ -18,10 +18,11 @@ pub struct PictureStage {
 }
 
 impl PictureStage {
-    /// Where the camera's own picture goes in this space. A scan shows its snapshot there instead.
-    pub fn camera_rect(space: Rect, status: &Status) -> Rect {
-        let has_strip = matches!(status.patch.settings().picture.mode, PictureMode::Motiongram | PictureMode::Journey);
-        stage::fit(if has_strip { space.with_max_y(strip_rect(space).top() - GAP) } else { space }, status.aspect)
+    /// Where the camera's own picture goes in this space, and all the room that the stage has round that.
+    /// A scan shows its snapshot in place of the picture.
+    pub fn stage_rects(space: Rect, status: &Status) -> [Rect; 2] {
+        let room = if has_a_strip(status) { space.with_max_y(strip_rect(space).top() - GAP) } else { space };
+        [stage::fit(room, status.aspect), room]
     }
 
     /// Gives all that is then covered.
@@ -30,8 +31,7 @@ impl PictureStage {
         let view = &status.picture;
         let line = |x: f32| ui.painter().vline(x, camera.y_range(), Stroke::new(2.5, theme::ACCENT));
         let (covered, name) = if settings.mode == PictureMode::Scan {
-            ui.painter().rect_filled(camera, 0.0, Color32::BLACK);
-            if let Some(Sight::Scan(snapshot)) = view.heard.as_deref() {
+            if let Some(Sight::Scan(snapshot)) = view.heard.as_deref().filter(|_| shows_the_camera(status)) {
                 self.paint(ui, camera, image_of(snapshot), TextureOptions::NEAREST);
             }
             if let Some((played, when)) = view.played {
@@ -42,7 +42,9 @@ impl PictureStage {
             (camera, "The picture that is being scanned")
         } else {
             let is_journey = settings.mode == PictureMode::Journey;
-            self.draw_strip(ui, strip_rect(space), view, is_journey);
+            if has_a_strip(status) {
+                self.draw_strip(ui, strip_rect(space), view, is_journey);
+            }
             if is_journey {
                 line(camera.center().x);
             }
@@ -83,6 +85,16 @@ impl PictureStage {
         };
         ui.painter().image(texture.id(), rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
     }
+}
+
+/// A snapshot and a panorama are the camera's pixels, which the other looks never show.
+fn shows_the_camera(status: &Status) -> bool {
+    status.patch.settings().view.look == Look::Camera
+}
+
+fn has_a_strip(status: &Status) -> bool {
+    let mode = status.patch.settings().picture.mode;
+    mode == PictureMode::Motiongram || (mode == PictureMode::Journey && shows_the_camera(status))
 }
 
 fn strip_rect(space: Rect) -> Rect {

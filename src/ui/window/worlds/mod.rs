@@ -1,11 +1,8 @@
 //! The panel's first page: a choice of worlds, and under it what the chosen one can be given.
 
 mod pads;
-mod stage;
 
 use egui::{Align2, Button, FontId, RichText, Sense, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType, vec2};
-
-pub use stage::draw as draw_on_stage;
 
 use super::areas::Sketch;
 use super::files::{FileChooser, FileUse};

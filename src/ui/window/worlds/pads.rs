@@ -11,7 +11,7 @@ use crate::ui::window::wording::{file_name, sentence};
 
 const SOUND_WIDTH: f32 = 130.0;
 
-pub fn name_of(sound: &PadSound) -> String {
+fn name_of(sound: &PadSound) -> String {
     match sound {
         PadSound::File(path) => file_name(path),
         PadSound::Drum(_) => sentence(&sound.text()),
