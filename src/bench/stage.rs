@@ -52,8 +52,10 @@ impl StageShow {
         self.frames += 1;
         let mut movers = Movers { aspect: ASPECT, ..Movers::none(time_s) };
         for person in 1..=self.dancers {
-            let [before, mut body] = [time_s - 1.0 / FRAMES_PER_S, time_s].map(|time_s| waving_body(HURRY * time_s + f64::from(person), ASPECT));
-            let speeds = INDEX_FINGERS.map(|hand| (body[hand].x - before[hand].x).hypot(body[hand].y - before[hand].y) * FRAMES_PER_S as f32);
+            let [before, mut body] = [time_s - 1.0 / FRAMES_PER_S, time_s]
+                .map(|time_s| waving_body(HURRY * time_s + f64::from(person), ASPECT));
+            let speeds = INDEX_FINGERS
+                .map(|hand| (body[hand].x - before[hand].x).hypot(body[hand].y - before[hand].y) * FRAMES_PER_S as f32);
             for point in &mut body {
                 point.x += (person as f32 - 0.5) / self.dancers as f32 - 0.5;
             }
@@ -61,7 +63,9 @@ impl StageShow {
                 let (hand, motion) = (body[INDEX_FINGERS[side]], motion_of_speed(speeds[side]));
                 let body = Some(BodyPart { part, person, posture: Default::default() });
                 let id = 2 * person + side as u32;
-                movers.list.push(Mover { id, x: hand.x, y: hand.y, w: 0.04, h: 0.07, motion, luma: 0.5, body }.tidied());
+                movers
+                    .list
+                    .push(Mover { id, x: hand.x, y: hand.y, w: 0.04, h: 0.07, motion, luma: 0.5, body }.tidied());
             }
             movers.poses.push(Pose { person, body: Some(body), hands: [None; 2] });
         }

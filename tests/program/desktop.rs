@@ -41,6 +41,13 @@ pub struct Desktop {
 
 impl Desktop {
     pub fn open(folder: Folder, arguments: &str) -> Self {
+        let desktop = Self::start(folder, arguments);
+        desktop.until("it has drawn", |nodes| nodes.iter().any(|node| node.is_usable).then_some(()));
+        desktop
+    }
+
+    /// It does not wait for a control, which a kiosk has none of.
+    pub fn start(folder: Folder, arguments: &str) -> Self {
         let scratch = Folder::new();
         let [width, height] = SCREEN;
         let server = scratch.start(&format!("Xvfb -displayfd 3 -noreset -screen 0 {width}x{height}x24 3>display"));
@@ -52,7 +59,6 @@ impl Desktop {
         let desktop = Self { program, reader, server, folder, scratch, display, window_height: height.into() };
         // No window manager is there to give it the keyboard.
         desktop.xdotool("search --sync --onlyvisible --name Kinetone windowfocus --sync");
-        desktop.until("it has drawn", |nodes| nodes.iter().any(|node| node.is_usable).then_some(()));
         desktop
     }
 

@@ -36,6 +36,7 @@ mod screen_reader;
 mod songs;
 mod spatial;
 mod speakers;
+mod stage;
 mod structure;
 mod takes;
 mod waiting;
@@ -45,6 +46,8 @@ mod window;
 mod window_listening;
 #[cfg(feature = "window")]
 mod window_people;
+#[cfg(feature = "window")]
+mod window_stage;
 #[cfg(feature = "window")]
 mod window_worlds;
 mod worlds;

@@ -79,7 +79,7 @@ impl Shadow {
             let (width, height) = (enlargement * shape.width(), enlargement * shape.height());
             shape = box_filter(&imageops::resize(&shape, width, height, FilterType::Nearest), 2, 2);
         }
-        let mut shape = box_filter(&shape, 1, 1);
+        let mut shape = box_filter(&box_filter(&shape, 1, 1), 1, 1);
         let [width, height] = [shape.width(), shape.height()].map(|side| side.div_ceil(HALO_SHRINK));
         let mut halo = box_filter(&box_filter(&imageops::thumbnail(&shape, width, height), 2, 2), 2, 2);
         if let Some((last, last_s)) = last.filter(|(last, _)| last.shape.dimensions() == shape.dimensions()) {

@@ -52,7 +52,7 @@ impl Spectrum {
     pub const BURST_CORNER: f32 = 2.0;
 
     /// Beauchamp's brightness of the tone: its centroid, in harmonics. `None` when the tone is off.
-    #[cfg_attr(not(feature = "window"), allow(dead_code))]
+    #[cfg(test)]
     pub fn brightness(&self) -> Option<f32> {
         let total: f32 = self.harmonics.iter().sum();
         let moment: f32 = self.harmonics.iter().zip(1u8..).map(|(gain, k)| gain * f32::from(k)).sum();

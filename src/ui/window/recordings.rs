@@ -145,15 +145,15 @@ impl RecordingsPage {
     }
 
     fn look(&mut self, status: &Status, people: &People, person: &str) {
-            let people = people.clone();
-            let person = person.to_owned();
-            let made = [&status.recorded[..], &self.made].concat();
-            let open = status.recording.as_ref().map(|(path, _)| path.clone());
-            self.looked = Some((Instant::now(), status.recorded.len()));
-            self.listing = Job::start(move || {
-                let closed = people.sounds_of(&person).into_iter().filter(|sound| Some(sound) != open.as_ref());
-                Ok(list(closed.chain(made).collect()))
-            });
+        let people = people.clone();
+        let person = person.to_owned();
+        let made = [&status.recorded[..], &self.made].concat();
+        let open = status.recording.as_ref().map(|(path, _)| path.clone());
+        self.looked = Some((Instant::now(), status.recorded.len()));
+        self.listing = Job::start(move || {
+            let closed = people.sounds_of(&person).into_iter().filter(|sound| Some(sound) != open.as_ref());
+            Ok(list(closed.chain(made).collect()))
+        });
     }
 }
 

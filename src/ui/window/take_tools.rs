@@ -72,7 +72,9 @@ impl TakeTools {
         } else if self.question.is_some() {
             self.ask(ui, take, controls, status, people);
         } else {
-            ui.add_enabled_ui(!self.job.is_running(), |ui| ui.horizontal(|ui| self.buttons(ui, take, controls, status)));
+            ui.add_enabled_ui(!self.job.is_running(), |ui| {
+                ui.horizontal(|ui| self.buttons(ui, take, controls, status))
+            });
         }
     }
 
@@ -111,7 +113,8 @@ impl TakeTools {
                 ("Rename it", theme::ACCENT_FILL)
             }
             Question::Part(ends_s) => {
-                let played_s = status.playing.as_ref().filter(|(sound, _)| sound == take.sound).map(|playing| playing.1);
+                let played_s =
+                    status.playing.as_ref().filter(|(sound, _)| sound == take.sound).map(|playing| playing.1);
                 draw_ends(ui, ends_s, take.duration_s.unwrap_or(0.0), played_s);
                 ("Save a copy", theme::ACCENT_FILL)
             }

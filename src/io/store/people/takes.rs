@@ -33,7 +33,10 @@ impl People {
             let file_name = format!("{stem}.{}", kind.extension()).to_lowercase();
             RecordingFile::split(&file_name).is_some_and(|(_, found)| found == *kind)
         };
-        ensure!(RecordingFile::ALL.iter().all(is_plain), "{name} ends as a recording's own files do; choose another name");
+        ensure!(
+            RecordingFile::ALL.iter().all(is_plain),
+            "{name} ends as a recording's own files do; choose another name"
+        );
         let _turn = self.begin_change(&[])?;
         let old = take_at(sound)?;
         let new = named(&old, &stem);
@@ -100,7 +103,9 @@ mod tests {
         recording.add_sound(0, &ramp).unwrap();
         for frame in 0..40u8 {
             let time_s = f64::from(frame) / 10.0;
-            recording.add_movers(&Movers::of(time_s, &[Mover::at(f32::from(frame) / 100.0, 0.5)]), &[Cue::default()]).unwrap();
+            recording
+                .add_movers(&Movers::of(time_s, &[Mover::at(f32::from(frame) / 100.0, 0.5)]), &[Cue::default()])
+                .unwrap();
             let settings = Settings::of("default", &[&format!("output.volume_db=-{}", frame / 10)]);
             recording.changes.as_mut().unwrap().set(time_s, &settings).unwrap();
         }
@@ -133,7 +138,8 @@ mod tests {
         }
         assert_eq!(contents(&people), before);
         let renamed = people.rename_take(&sound, "a/b 1.5").unwrap();
-        let moved = |name: &String| if name.ends_with("html") { name.clone() } else { name.replace("take", "a%2Fb 1.5") };
+        let moved =
+            |name: &String| if name.ends_with("html") { name.clone() } else { name.replace("take", "a%2Fb 1.5") };
         assert_eq!(contents(&people), before.iter().map(|(name, bytes)| (moved(name), bytes.clone())).collect());
         people.delete_take(&renamed).unwrap();
         assert_eq!(contents(&people).keys().collect::<Vec<_>>(), ["Other.csv", "take.html"]);
@@ -144,7 +150,11 @@ mod tests {
         let (_home, people, _) = with_a_take();
         let sound = people.loose.join("open.wav");
         let _recording = record(&sound);
-        let results = [people.delete_take(&sound), people.rename_take(&sound, "b").map(drop), people.trim_take(&sound, 0.0..1.0).map(drop)];
+        let results = [
+            people.delete_take(&sound),
+            people.rename_take(&sound, "b").map(drop),
+            people.trim_take(&sound, 0.0..1.0).map(drop),
+        ];
         assert!(results.iter().all(|result| result.as_ref().unwrap_err().to_string().contains("is being recorded")));
     }
 
@@ -162,7 +172,10 @@ mod tests {
         assert!((f64::from(samples[RATE_HZ as usize]) / 8_388_607.0 - 0.2).abs() < 1e-6);
         let track = fs::read_to_string(part.with_extension("csv")).unwrap();
         let rows: Vec<&str> = track.lines().collect();
-        assert!(rows.len() == 11 && rows[1].starts_with("0.000000,0,1,0.15,") && rows[10].starts_with("0.900000,9,1,0.24,"), "{track}");
+        assert!(
+            rows.len() == 11 && rows[1].starts_with("0.000000,0,1,0.15,") && rows[10].starts_with("0.900000,9,1,0.24,"),
+            "{track}"
+        );
         let mut settings = Settings::default();
         settings.apply_file(&part.with_extension("toml")).unwrap();
         let changes = read_changes(&part).unwrap();
@@ -183,7 +196,10 @@ mod tests {
             let after = contents(&people);
             let count = after.keys().filter(|name| name.starts_with("new.")).count();
             assert!(count == 0 || count == before.len() - 1, "{steps}: {:?}", after.keys());
-            assert_eq!(after.into_iter().map(|(name, bytes)| (name.replace("new", "take"), bytes)).collect::<BTreeMap<_, _>>(), before);
+            assert_eq!(
+                after.into_iter().map(|(name, bytes)| (name.replace("new", "take"), bytes)).collect::<BTreeMap<_, _>>(),
+                before
+            );
             if ended.is_ok() {
                 return assert!(count > 0);
             }

@@ -30,7 +30,11 @@ const FADE_S: f64 = 0.01;
 const CHUNK_FRAMES: usize = 1 << 14;
 
 /// `path_of` says where each kind of file goes.
-pub fn write_part(whole: &StoredSession, kept_s: &Range<f64>, path_of: impl Fn(RecordingFile) -> Result<PathBuf>) -> Result<()> {
+pub fn write_part(
+    whole: &StoredSession,
+    kept_s: &Range<f64>,
+    path_of: impl Fn(RecordingFile) -> Result<PathBuf>,
+) -> Result<()> {
     // The stored settings are those at the end, and each change leads back from them.
     let mut settings = Settings::default();
     if whole.has(RecordingFile::Settings) {
@@ -69,7 +73,8 @@ fn change_lines(changes: &[TimedChange], kept_s: &Range<f64>) -> Result<String> 
     let mut lines = String::new();
     for TimedChange { time, change } in changes.iter().filter(|timed| kept_s.contains(&timed.time)) {
         if matches!(change, Change::Setting { .. } | Change::Restart) {
-            lines += &serde_json::to_string(&TimedChange { time: rounded(time - kept_s.start, 6), change: change.clone() })?;
+            lines +=
+                &serde_json::to_string(&TimedChange { time: rounded(time - kept_s.start, 6), change: change.clone() })?;
             lines.push('\n');
         }
     }

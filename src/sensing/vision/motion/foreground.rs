@@ -14,11 +14,14 @@ const MOST_COVERED: f32 = 0.6;
 /// Gaps of up to twice so many cells are filled.
 const CLOSED_CELLS: u8 = 2;
 
-/// `moving`, grown into all the cells that touch it and differ from the room.
-pub fn grown(moving: GrayImage, contrast: &[f32]) -> GrayImage {
+/// `moving`, grown into all the cells that touch it and differ from the room. What the `last` shape had stays for as long
+/// as it differs, so that somebody who pauses does not vanish.
+pub fn grown(moving: GrayImage, last: Option<&GrayImage>, contrast: &[f32]) -> GrayImage {
     let (across, down) = (moving.width() as usize, moving.height() as usize);
     let mut whole = moving.clone();
-    let mut edge: Vec<usize> = (0..moving.len()).filter(|&at| moving.as_raw()[at] > 0).collect();
+    let last = last.filter(|last| last.dimensions() == moving.dimensions());
+    let stays = |at: usize| last.is_some_and(|last| last.as_raw()[at] > 0) && contrast[at] >= LEAST_CONTRAST;
+    let mut edge: Vec<usize> = (0..moving.len()).filter(|&at| moving.as_raw()[at] > 0 || stays(at)).collect();
     let mut count = edge.len();
     while let Some(at) = edge.pop() {
         for next in neighbours(at, across, down) {
@@ -45,7 +48,7 @@ mod tests {
         let edge = GrayImage::from_fn(40, 20, |x, y| [if x == 5 && y == 10 { 255 } else { 0 }].into());
         let count = |differs: fn(usize) -> bool| {
             let contrast: Vec<f32> = (0..800).map(|at| if differs(at % 40) { 60.0 } else { 5.0 }).collect();
-            grown(edge.clone(), &contrast).iter().filter(|&&cell| cell > 0).count()
+            grown(edge.clone(), None, &contrast).iter().filter(|&&cell| cell > 0).count()
         };
         assert_eq!(count(|x| (5..12).contains(&x) || x > 30), 7 * 20);
         assert_eq!(count(|_| true), 1);

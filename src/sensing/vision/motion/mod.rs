@@ -41,6 +41,8 @@ use tracker::MotionTracker;
 #[derive(Default)]
 pub struct MotionFollower {
     room: Option<(GridView, MotionTracker)>,
+    /// The last silhouette that was asked for.
+    shape: Option<GrayImage>,
 }
 
 impl Follower for MotionFollower {
@@ -63,7 +65,7 @@ impl Follower for MotionFollower {
     }
 
     fn forget(&mut self) {
-        self.room = None;
+        *self = Self::default();
     }
 
     fn evidence(&self) -> Option<GrayImage> {
@@ -71,6 +73,8 @@ impl Follower for MotionFollower {
     }
 
     fn silhouette(&mut self, _: &Context, _: usize) -> Option<GrayImage> {
-        self.room.as_ref().map(|(_, tracker)| foreground::grown(tracker.moving(), tracker.contrast()))
+        let (_, tracker) = self.room.as_ref()?;
+        self.shape = Some(foreground::grown(tracker.moving(), self.shape.as_ref(), tracker.contrast()));
+        self.shape.clone()
     }
 }

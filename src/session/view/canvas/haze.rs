@@ -72,11 +72,12 @@ impl Haze {
         }
     }
 
-    /// Brings any amount of light below white, as film does. Dim light stays as it is.
+    /// Brings any amount of light below white, as film does. Dim light stays as it is, and bright light pales only a little.
     pub fn settle(&mut self) {
         for cell in &mut self.cells {
             let light = cell.max(Colour::ZERO);
-            *cell = light / Colour::from((1.0 + light * light).to_array().map(f32::sqrt));
+            let light = light + 0.2 * (light.max_element() - 1.0).max(0.0);
+            *cell = light / (1.0 + light.max_element().powi(2)).sqrt();
         }
     }
 }

@@ -42,6 +42,7 @@ pub struct Ink {
     is_light: bool,
     /// The width of its edge, in radii. At 2 it fades all the way from its middle.
     softness: f32,
+    is_glass: bool,
 }
 
 impl Ink {
@@ -51,11 +52,20 @@ impl Ink {
     }
 
     pub fn paint(colour: Colour, opacity: f32) -> Self {
-        Self { colour, opacity: opacity.clamp(0.0, 1.0), is_light: false, softness: 0.0 }
+        Self { colour, opacity: opacity.clamp(0.0, 1.0), is_light: false, softness: 0.0, is_glass: false }
+    }
+
+    pub fn fainter(self, share: f32) -> Self {
+        Self { opacity: self.opacity * share, ..self }
     }
 
     pub fn soft(self, softness: f32) -> Self {
         Self { softness, ..self }
+    }
+
+    /// It is full at the shape's outline and nearly clear inside, as glass is. The shape grows by half its radii.
+    pub fn glass(self) -> Self {
+        Self { softness: 1.25, is_glass: true, ..self }
     }
 }
 

@@ -267,7 +267,13 @@ impl Band {
         let added = (ink.colour * ink.opacity).to_array();
         let hidden = if ink.is_light { added } else { [ink.opacity; 3] };
         for &at in &self.covered {
-            let cover = self.cover[at].take().unwrap_or_default();
+            let mut cover = self.cover[at].take().unwrap_or_default();
+            if ink.is_glass {
+                for share in &mut cover {
+                    let rim = (1.0 - *share) * (1.0 - *share);
+                    *share = edge(*share - 0.05, 0.1) * (0.14 + 0.86 * rim * rim);
+                }
+            }
             for (channel, plane) in self.runs[at].iter_mut().enumerate() {
                 for lane in 0..LANES {
                     plane[lane] += cover[lane] * (added[channel] - hidden[channel] * plane[lane]);

@@ -8,7 +8,6 @@ use std::sync::Arc;
 pub use markers::{Marker, TRAIL_S, Trail, TrailPoint};
 pub use sounds::{Role, Sound, Sounds};
 
-use super::canvas::Colour;
 use crate::base::body::Pose;
 use crate::base::mover::Movers;
 use crate::base::units::{approach, lerp};
@@ -53,7 +52,6 @@ impl Eased {
 #[derive(Clone)]
 pub struct Figure {
     pub pose: Pose,
-    pub colour: Colour,
     /// From 0 to 1.
     pub presence: Eased,
 }
@@ -75,7 +73,7 @@ pub struct Scene {
     pub liveliness: Eased,
     pub invitation: Eased,
     /// When there last was anybody or anything. It is `None` before the first frame.
-    occupied_s: Option<f64>,
+    pub(super) occupied_s: Option<f64>,
 }
 
 impl Scene {
@@ -131,15 +129,9 @@ impl Scene {
 
     fn update_figures(&mut self, poses: &[Pose]) {
         for pose in poses {
-            let own =
-                self.markers.iter().find(|marker| marker.mover.body.is_some_and(|body| body.person == pose.person));
-            let known = self.figures.iter_mut().find(|figure| figure.pose.person == pose.person);
-            match (known, own) {
-                (Some(figure), _) => figure.pose.clone_from(pose),
-                (None, Some(own)) => {
-                    self.figures.push(Figure { pose: pose.clone(), colour: own.colour(), presence: Eased::default() });
-                }
-                (None, None) => {}
+            match self.figures.iter_mut().find(|figure| figure.pose.person == pose.person) {
+                Some(figure) => figure.pose.clone_from(pose),
+                None => self.figures.push(Figure { pose: pose.clone(), presence: Eased::default() }),
             }
         }
         self.figures.retain_mut(|figure| {

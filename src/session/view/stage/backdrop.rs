@@ -4,30 +4,33 @@ use std::f32::consts::TAU;
 
 use glam::Vec2;
 
-use super::moment::{Moment, deep, hot};
+use super::moment::{Moment, hot};
 use crate::session::view::canvas::{Bounds, Canvas, Colour, Ink};
 use crate::session::view::shot::Shadow;
 use crate::settings::Look;
 
-/// The sky of the look `light` is this share of that of `shadow`.
-const NIGHT: f32 = 0.24;
 const MOTES: u32 = 70;
 
 pub fn draw(canvas: &mut Canvas, moment: &Moment) {
     let (whole, sky) = (canvas.whole, moment.sky);
     let idle = moment.scene.invitation.at(moment.time_s);
-    let level = if moment.look == Look::Shadow { 1.0 } else { NIGHT };
-    let level = level * (0.88 + 0.2 * moment.liveliness + (0.04 + 0.12 * idle) * moment.breath());
-    let sun = Vec2::new(0.5 + 0.08 * moment.turn(53.0).sin(), 1.04);
+    let level = 0.88 + 0.2 * moment.liveliness + (0.04 + 0.12 * idle) * moment.breath();
+    let sun = Vec2::new(0.5 + 0.08 * moment.turn(53.0).sin(), 1.08);
     canvas.wash(whole, |place| {
         let shares = (place - whole.min) / whole.size();
-        let dawn = (1.0 - ((shares - sun) * Vec2::new(0.95, 1.15)).length_squared()).max(0.0).powi(3);
+        let dawn = (1.0 - ((shares - sun) * Vec2::new(0.8, 1.05)).length_squared()).max(0.0).powi(3);
         let corners = 1.0 - 0.9 * (shares - Vec2::new(0.5, 0.6)).length_squared();
-        sky.top.lerp(sky.middle, (1.25 * shares.y).min(1.0)).lerp(sky.horizon * 1.15, dawn) * level * corners
+        let colour = if moment.look == Look::Shadow {
+            let evening = sky.top.lerp(sky.middle, shares.y * (2.0 - shares.y));
+            evening.lerp(1.05 * sky.dusk, dawn * (2.0 - dawn)).lerp(1.45 * sky.horizon, 0.8 * dawn.powi(4))
+        } else {
+            0.36 * sky.top + (0.035 * shares.y + 0.17 * dawn) * sky.aura
+        };
+        colour * level * corners
     });
     for (side, period_s) in [(0.2, 41.0), (0.8, 67.0)] {
         let drift = Vec2::from_angle(moment.turn(period_s)) * Vec2::new(0.2, 0.1);
-        canvas.glow(whole.at(side, 0.4) + drift, Vec2::new(0.35, 0.22), 0.22 * level * sky.middle);
+        canvas.glow(whole.at(side, 0.4) + drift, Vec2::new(0.35, 0.22), 0.045 * level * sky.aura);
     }
     for mote in 0..MOTES {
         let [x, phase, nearness, pace] = moment.dice(mote, 0);
@@ -51,7 +54,7 @@ pub fn shadow_colour(moment: &Moment) -> Colour {
 
 /// Dark, with a bright rim, and lit from behind by as much as there is movement.
 pub fn draw_shadow(canvas: &mut Canvas, moment: &Moment, shadow: &Shadow, bounds: Bounds) {
-    let light = deep(moment.sky.light) * (0.4 + 0.45 * moment.liveliness);
+    let light = moment.sky.dusk.lerp(moment.sky.horizon, 0.6) * (0.5 + 0.5 * moment.liveliness);
     // Where the stage is wider than the camera's picture, the halo ends softly at the picture's edge.
     const EDGE: f32 = 0.06;
     let halo = &shadow.halo;
@@ -61,6 +64,6 @@ pub fn draw_shadow(canvas: &mut Canvas, moment: &Moment, shadow: &Shadow, bounds
         let level = image::imageops::sample_bilinear(&**halo, shares.x, shares.y).map_or(0, |level| level.0[0]);
         light * (f32::from(level) / 255.0) * (1.0 - within.distance(place) / EDGE).max(0.0).powi(2)
     });
-    canvas.stencil(&shadow.shape, bounds, [0.05, 0.5], Ink::light(hot(moment.sky.light), 0.4));
+    canvas.stencil(&shadow.shape, bounds, [0.03, 0.5], Ink::light(hot(moment.sky.horizon), 0.4));
     canvas.stencil(&shadow.shape, bounds, [0.22, 0.66], Ink::paint(shadow_colour(moment), 0.97));
 }

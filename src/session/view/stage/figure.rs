@@ -5,9 +5,10 @@ use std::f32::consts::TAU;
 use glam::Vec2;
 
 use super::backdrop::shadow_colour;
-use super::moment::{Moment, deep, hot};
+use super::moment::{Moment, hot};
 use crate::base::body::point::{ANKLES, EARS, ELBOWS, HIPS, INDEX_FINGERS, KNEES, NOSE, SHOULDERS, TOES, WRISTS};
 use crate::base::body::{Landmark, Pose};
+use crate::base::units::lerp;
 use crate::session::view::canvas::{Canvas, Colour, Ink, Knot, knot};
 use crate::session::view::scene::Figure;
 use crate::settings::Look;
@@ -32,6 +33,8 @@ pub struct Limbs {
     /// The trunk, the neck and the head.
     pub flesh: Vec<[Knot; 2]>,
     pub fingers: Vec<[Knot; 2]>,
+    /// They are among the bones too.
+    forearms: Vec<[Knot; 2]>,
 }
 
 impl Limbs {
@@ -60,37 +63,40 @@ impl Limbs {
         let size = shoulders.max(0.62 * chest.distance(hips));
         let at = |point: usize, radius: f32| joint(body[point], radius * size);
         for (side, hand) in pose.hands.iter().enumerate() {
-            let shoulder = at(SHOULDERS[side], 0.15);
+            let shoulder = at(SHOULDERS[side], 0.14);
+            let shoulder = Knot { at: shoulder.at.lerp(chest, 0.08), ..shoulder };
             let wrist = joint(hand.map_or(body[WRISTS[side]], |hand| hand[0]), 0.065 * size);
             let tip = Knot { weight: if hand.is_some() { 0.0 } else { wrist.weight }, ..at(INDEX_FINGERS[side], 0.06) };
             let arm = [
-                knot(chest + 0.1 * (chest - hips), 0.1 * size, chest_weight),
+                knot(chest + 0.035 * (chest - hips), 0.15 * size, chest_weight),
                 shoulder,
                 at(ELBOWS[side], 0.105),
                 wrist,
                 tip,
             ];
-            let leg = [at(HIPS[side], 0.22), at(KNEES[side], 0.14), at(ANKLES[side], 0.075), at(TOES[side], 0.05)];
+            let leg = [at(HIPS[side], 0.195), at(KNEES[side], 0.14), at(ANKLES[side], 0.075), at(TOES[side], 0.05)];
             limbs.bones.extend(arm.windows(2).chain(leg.windows(2)).map(|pair| [pair[0], pair[1]]));
+            limbs.forearms.extend([[arm[2], wrist], [wrist, tip]]);
+            // An elbow that is out of sight is still somewhere, and the model's guess is better than no arm.
+            limbs.flesh.push([shoulder, Knot { weight: shoulder.weight, ..arm[2] }]);
             let breast = knot(shoulder.at.lerp(chest, 0.5).lerp(hips, 0.14), 0.25 * size, chest_weight);
-            let waist =
-                knot(leg[0].at.lerp(hips, 0.45).lerp(chest, 0.36), 0.21 * size, chest_weight.midpoint(hips_weight));
+            let waist = knot(leg[0].at.lerp(hips, 0.45).lerp(chest, 0.36), 0.22 * size, chest_weight);
             limbs.flesh.extend([[breast, waist], [waist, Knot { weight: hips_weight, ..leg[0] }]]);
         }
+        limbs.flesh.push([
+            knot(chest.lerp(hips, 0.14), 0.3 * size, chest_weight),
+            knot(chest.lerp(hips, 0.85), 0.28 * size, chest_weight),
+        ]);
         let (ears, _, _) = middle(EARS);
         let face = at(NOSE, 0.0);
         let head = ears.lerp(face.at, 0.3);
         let up = (head - chest).normalize_or_zero() * size;
         limbs.flesh.push([knot(chest, 0.12 * size, chest_weight), knot(head, 0.1 * size, face.weight)]);
         limbs.flesh.push([
-            knot(head - 0.12 * up, 0.17 * size, face.weight),
-            knot(head + 0.07 * up, 0.225 * size, face.weight),
+            knot(head - 0.07 * up, 0.19 * size, face.weight),
+            knot(head + 0.06 * up, 0.235 * size, face.weight),
         ]);
         limbs
-    }
-
-    fn all(&self) -> impl Iterator<Item = [Knot; 2]> + Clone {
-        self.bones.iter().chain(&self.flesh).chain(&self.fingers).copied()
     }
 
     /// The middle lines of the arms, the legs and the fingers, where both ends are seen.
@@ -102,36 +108,42 @@ impl Limbs {
             .chain(self.fingers.iter().map(move |ends| thin(ends, 0.6 * radius)))
     }
 
-    /// A veil of light with so many `stars` in it, which wind slowly round the limbs.
-    pub fn draw_glowing(&self, canvas: &mut Canvas, moment: &Moment, colour: Colour, stars: usize, opacity: f32) {
+    /// A body of glass with so many `stars` in it, which wind slowly round the limbs.
+    pub fn draw_glowing(&self, canvas: &mut Canvas, moment: &Moment, stars: usize, opacity: f32) {
+        let sky = moment.sky;
         for [from, to] in self.bones.iter().chain(&self.flesh) {
-            let light = 0.07 * opacity * from.weight.min(to.weight);
-            canvas.glow(
-                from.at.midpoint(to.at),
-                Vec2::splat(from.radius + 0.3 * from.at.distance(to.at)),
-                deep(colour) * light,
-            );
+            let spread = Vec2::splat(from.radius + 0.25 * from.at.distance(to.at));
+            canvas.glow(from.at.midpoint(to.at), spread, sky.aura * (0.11 * opacity * from.weight.min(to.weight)));
         }
-        canvas.strokes(self.all(), Ink::light(colour, 0.17 * opacity).soft(0.45));
+        // Glass cannot fade, so a limb that is not seen shrinks into the one that it hangs from.
+        let glass = |&[from, to]: &[Knot; 2]| {
+            let radius = |end: Knot| end.radius * from.weight / 1.45;
+            let to = knot(from.at.lerp(to.at, to.weight), lerp(radius(from), radius(to), to.weight), 1.0);
+            (from.weight > 0.0).then_some([knot(from.at, radius(from), 1.0), to])
+        };
+        let ink = Ink::light(sky.light.lerp(sky.aura, 0.3), 0.85 * opacity).glass();
+        canvas.strokes(self.bones.iter().chain(&self.flesh).filter_map(glass), ink);
+        canvas.strokes(self.fingers.iter().filter_map(glass), ink);
+        // The arms would be lost in front of the trunk.
+        canvas.strokes(self.forearms.iter().filter_map(glass), ink.fainter(0.4));
+
         let count = self.bones.len() + self.flesh.len();
-        for (number, [from, to]) in (0..).zip(self.bones.iter().chain(&self.flesh)) {
-            let (way, share) = (to.at - from.at, if (number as usize) < self.bones.len() { 0.75 } else { 1.6 });
-            let side = way.perp().normalize_or_zero();
+        for (number, &[from, to]) in (0..).zip(self.bones.iter().chain(&self.flesh)) {
+            let (length, along) = (from.at.distance(to.at), (to.at - from.at).normalize_or(Vec2::Y));
+            let (share, grain) =
+                (if (number as usize) < self.bones.len() { 0.8 } else { 1.4 }, 0.8 + 8.0 * from.radius);
             for star in 0..(share * (stars / count) as f32) as u32 {
-                let [along, phase, pace, size] = moment.dice(star, 100 + number);
+                let [place, phase, pace, size] = moment.dice(star, 100 + number);
                 // Those beyond a limb's ends lie on its round caps.
-                let reach = (from.radius + way.length() + to.radius) * along - from.radius;
-                let t = (reach / way.length().max(1e-6)).clamp(0.0, 1.0);
-                let (radius, beyond) = (from.radius + t * (to.radius - from.radius), reach - t * way.length());
+                let reach = (from.radius + length + to.radius) * place - from.radius;
+                let t = (reach / length.max(1e-6)).clamp(0.0, 1.0);
+                let girth = (lerp(from.radius, to.radius, t).powi(2) - (reach - t * length).powi(2)).max(0.0).sqrt();
                 let (sin, cos) = (moment.turn(7.0 + 9.0 * pace) + TAU * phase).sin_cos();
-                let at =
-                    from.at - side.perp() * reach + side * sin * (radius * radius - beyond * beyond).max(0.0).sqrt();
-                let strength = opacity * (from.weight + t * (to.weight - from.weight)) * (0.6 + 0.4 * cos);
-                canvas.dot(at, 0.0007 + 0.0016 * size.powi(4), Ink::light(hot(colour), strength).soft(0.6));
+                let ink = Ink::light(hot(sky.light), opacity * lerp(from.weight, to.weight, t) * (0.55 + 0.45 * cos));
+                let at = from.at + along * reach + along.perp() * 0.85 * sin * girth;
+                canvas.dot(at, grain * (0.0006 + 0.0013 * size.powi(4)), ink.soft(0.6));
             }
         }
-        canvas.strokes(self.lines(0.004), Ink::light(colour, 0.35 * opacity).soft(2.0));
-        canvas.strokes(self.lines(0.0009), Ink::light(hot(colour), 0.55 * opacity));
     }
 }
 
@@ -148,7 +160,7 @@ pub(super) fn draw_in_look(canvas: &mut Canvas, moment: &Moment, figure: &Figure
         Look::Shadow => canvas.strokes(limbs.fingers, Ink::paint(shadow_colour(moment), 0.97 * presence)),
         Look::Light => {
             let stars = (ALL_STARS / moment.scene.figures.len()).min(MOST_STARS);
-            limbs.draw_glowing(canvas, moment, figure.colour.lerp(moment.sky.light, 0.6), stars, presence);
+            limbs.draw_glowing(canvas, moment, stars, presence);
         }
     }
 }

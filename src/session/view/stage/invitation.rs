@@ -18,12 +18,12 @@ const WAVE_S: f64 = 6.0;
 const RIBBON_POINTS: u8 = 30;
 /// Each joint of the trunk and the legs, as its distance from the middle of the stage and its place down it.
 const STANDING: [([usize; 2], f32, f32); 6] = [
-    (EARS, 0.025, 0.29),
+    (EARS, 0.025, 0.305),
     (SHOULDERS, 0.066, 0.375),
-    (HIPS, 0.034, 0.575),
+    (HIPS, 0.032, 0.575),
     (KNEES, 0.04, 0.725),
-    (ANKLES, 0.04, 0.865),
-    (TOES, 0.06, 0.888),
+    (ANKLES, 0.046, 0.865),
+    (TOES, 0.064, 0.888),
 ];
 /// Each joint of an arm, the length of the bone before it, and how many seconds it follows the shoulder.
 const ARM: [([usize; 2], f32, f64); 3] = [(ELBOWS, 0.112, 0.0), (WRISTS, 0.102, 0.35), (INDEX_FINGERS, 0.04, 0.6)];
@@ -64,7 +64,7 @@ pub fn draw(canvas: &mut Canvas, moment: &Moment) {
     }
     let body = waving_body(moment.time_s, aspect);
     let limbs = Limbs::of(canvas, &Pose { person: 0, body: Some(body), hands: [None; 2] });
-    limbs.draw_glowing(canvas, moment, colour, 700, presence * (0.45 + 0.2 * moment.breath()));
+    limbs.draw_glowing(canvas, moment, 700, presence * (0.7 + 0.25 * moment.breath()));
     for hand in INDEX_FINGERS {
         let point = |step: u8| {
             let time_s = moment.time_s - TRAIL_S * f64::from(step) / f64::from(RIBBON_POINTS);

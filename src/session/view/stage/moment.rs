@@ -11,24 +11,27 @@ use crate::settings::{Look, Settings, World};
 pub struct Sky {
     pub top: Colour,
     pub middle: Colour,
+    pub dusk: Colour,
     pub horizon: Colour,
-    /// For its scenery.
+    /// A pale one for its scenery, and a strong one for glows in the dark.
     pub light: Colour,
+    pub aura: Colour,
 }
 
 impl Sky {
     fn of(world: World) -> Self {
-        let [top, middle, horizon, light] = match world {
-            World::None => [rgb(12, 16, 48), rgb(36, 56, 130), rgb(96, 140, 200), rgb(170, 200, 255)],
-            World::Piano => [rgb(10, 16, 50), rgb(58, 50, 112), rgb(226, 128, 76), rgb(255, 214, 160)],
-            World::Strings => [rgb(26, 8, 42), rgb(104, 30, 84), rgb(224, 98, 92), rgb(255, 180, 160)],
-            World::Drums => [rgb(24, 8, 20), rgb(104, 24, 34), rgb(226, 98, 34), rgb(255, 176, 120)],
-            World::Band => [rgb(14, 8, 48), rgb(66, 28, 130), rgb(196, 60, 150), rgb(224, 170, 255)],
-            World::Water => [rgb(4, 16, 44), rgb(6, 66, 112), rgb(20, 150, 164), rgb(140, 226, 255)],
-            World::Song => [rgb(8, 20, 58), rgb(40, 76, 136), rgb(226, 140, 130), rgb(255, 226, 190)],
-            World::Solo => [rgb(4, 20, 32), rgb(10, 74, 80), rgb(130, 170, 110), rgb(200, 255, 220)],
+        let colours: [u32; 6] = match world {
+            World::None => [0x0c1038, 0x24389a, 0x4a78e6, 0x64c8ff, 0xaac8ff, 0x2850ff],
+            World::Piano => [0x0a1038, 0x3a2c80, 0xc8507a, 0xff9a46, 0xffd6b4, 0x6446ff],
+            World::Strings => [0x1a082e, 0x641a60, 0xd23c6e, 0xff8c64, 0xffb4b4, 0xdc288c],
+            World::Drums => [0x18081c, 0x6a1428, 0xdc3c24, 0xff8228, 0xffb48c, 0xf0284b],
+            World::Band => [0x0e0834, 0x40188c, 0xa028c8, 0xff64aa, 0xe0aaff, 0x8c28ff],
+            World::Water => [0x041030, 0x04407c, 0x0090be, 0x50e6dc, 0x8ce2ff, 0x0082ff],
+            World::Song => [0x08143e, 0x224696, 0xa878be, 0xffa882, 0xffe2be, 0x3c64ff],
+            World::Solo => [0x041426, 0x064858, 0x14967d, 0x82e696, 0xbeffe6, 0x00b4aa],
         };
-        Self { top, middle, horizon, light }
+        let [top, middle, dusk, horizon, light, aura] = colours.map(u32::to_be_bytes).map(|[_, r, g, b]| rgb(r, g, b));
+        Self { top, middle, dusk, horizon, light, aura }
     }
 }
 

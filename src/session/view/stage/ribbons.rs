@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 
 use super::moment::{Moment, deep, fading, hot};
 use crate::session::view::canvas::{Canvas, Colour, Ink, knot};
@@ -10,73 +10,76 @@ use crate::session::view::scene::{TRAIL_S, Trail, TrailPoint};
 use crate::settings::Look;
 
 /// The threads of all ribbons together, and of one. A crowd's ribbons are plainer, which bounds the cost.
-const ALL_THREADS: usize = 36;
-const MOST_THREADS: usize = 9;
+const ALL_THREADS: usize = 44;
+const MOST_THREADS: usize = 13;
 /// A ribbon is cut into straight pieces of about this length.
 const PIECE: f32 = 0.012;
 const MOST_PIECES_A_FRAME: f32 = 6.0;
 /// A ribbon twists once in this time of its mover's way.
-const TWIST_S: f64 = 1.1;
+const TWIST_S: f32 = 2.3;
+/// A ribbon is smoothed once more for each so many seconds of its age, so that a tracker's jitter melts away.
+const MELTING_S: f32 = 0.06;
+const MOST_SMOOTHINGS: u8 = 10;
+/// How far a ribbon has risen, as smoke does, at the end of its life.
+const RISE: f32 = 0.05;
 
 /// A point of a ribbon's middle line.
 #[derive(Clone, Copy)]
 struct Stitch {
     at: Vec2,
-    /// At right angles to the way.
-    across: Vec2,
     age_s: f32,
     loudness: f32,
-    twist: f32,
 }
 
 impl Stitch {
+    fn mixed(three: [Self; 3], weights: Vec3) -> Self {
+        let mixed = |of: fn(Self) -> f32| weights.dot(three.map(of).into());
+        let at = Vec2::new(mixed(|stitch| stitch.at.x), mixed(|stitch| stitch.at.y));
+        Self { at, age_s: mixed(|stitch| stitch.age_s), loudness: mixed(|stitch| stitch.loudness) }
+    }
+
     fn life(&self) -> f32 {
         (1.0 - self.age_s / TRAIL_S as f32).clamp(0.0, 1.0)
     }
 
     /// A silent mover leaves almost nothing.
     fn strength(&self) -> f32 {
-        self.life() * (0.08 + 3.0 * self.loudness).min(1.0)
+        self.life() * (2.0 - self.life()) * (0.05 + 3.0 * self.loudness).min(1.0)
     }
 }
 
-/// A smooth curve along the points (a quadratic B-spline), which also calms a tracker's jitter.
+/// A smooth curve along the points: a quadratic B-spline.
 fn stitches(canvas: &Canvas, time_s: f64, points: &[TrailPoint]) -> Vec<Stitch> {
-    let point = |at: usize| points[at.saturating_sub(1).min(points.len() - 1)];
-    let mut stitches: Vec<Stitch> = Vec::new();
-    for at in 0..=points.len() {
-        let three = [point(at), point(at + 1), point(at + 2)];
-        let [a, b, c] = three.map(|point| canvas.place(point.place));
-        let pieces = (0.5 * (a.distance(b) + b.distance(c)) / PIECE).ceil().clamp(1.0, MOST_PIECES_A_FRAME);
-        for piece in 0..pieces as u8 {
-            let t = f32::from(piece) / pieces;
-            let weights = [0.5 * (1.0 - t) * (1.0 - t), 0.5 + t * (1.0 - t), 0.5 * t * t];
-            let mixed = |of: &dyn Fn(&TrailPoint) -> f32| {
-                three.iter().zip(weights).map(|(point, weight)| of(point) * weight).sum()
-            };
-            let age_s: f32 = mixed(&|point| (time_s - point.time_s) as f32);
-            let way = (b - a).lerp(c - b, t);
-            stitches.push(Stitch {
-                at: weights[0] * a + weights[1] * b + weights[2] * c,
-                // It narrows to nothing where the mover turns back, instead of flipping over.
-                across: way.perp() / (way.length() + 0.5 * PIECE),
-                age_s: age_s.max(0.0),
-                loudness: mixed(&|point| point.loudness),
-                twist: TAU * ((time_s - f64::from(age_s)) / TWIST_S).fract() as f32,
-            });
+    let stitch = |point: &TrailPoint| {
+        let age_s = (time_s - point.time_s).max(0.0) as f32;
+        let risen = RISE * (age_s / TRAIL_S as f32).powi(2);
+        Stitch { at: canvas.place(point.place) - risen * Vec2::Y, age_s, loudness: point.loudness }
+    };
+    let mut corners: Vec<Stitch> = points.iter().map(stitch).collect();
+    for pass in 0..MOST_SMOOTHINGS {
+        let mut before = corners[0];
+        for at in 1..corners.len().saturating_sub(1) {
+            let three = [std::mem::replace(&mut before, corners[at]), corners[at], corners[at + 1]];
+            // Points that are far apart in time are a slow camera's, and no jitter.
+            let closeness = (2.0 * MELTING_S / (three[0].age_s - three[2].age_s).max(1e-3)).min(1.0).powi(2);
+            let pull = 0.25 * closeness * (corners[at].age_s / MELTING_S - f32::from(pass)).clamp(0.0, 1.0);
+            corners[at] = Stitch::mixed(three, Vec3::new(pull, 1.0 - 2.0 * pull, pull));
         }
     }
-    // The width changes gradually, from the head back.
-    for at in (1..stitches.len()).rev() {
-        let newer = stitches[at];
-        let older = &mut stitches[at - 1];
-        older.across = newer.across.lerp(older.across, 0.3);
-        older.loudness += 0.7 * (newer.loudness - older.loudness);
+    let mut stitches = Vec::new();
+    for at in 0..=corners.len() {
+        let three = [at, at + 1, at + 2].map(|at| corners[at.saturating_sub(2).min(corners.len() - 1)]);
+        let length = 0.5 * (three[0].at.distance(three[1].at) + three[1].at.distance(three[2].at));
+        let pieces = (length / PIECE).ceil().clamp(1.0, MOST_PIECES_A_FRAME);
+        for t in (1..=pieces as u8).map(|piece| f32::from(piece) / pieces) {
+            stitches
+                .push(Stitch::mixed(three, Vec3::new(0.5 * (1.0 - t) * (1.0 - t), 0.5 + t * (1.0 - t), 0.5 * t * t)));
+        }
     }
     stitches
 }
 
-/// A ribbon of so many `threads`, which part as they age.
+/// A ribbon of so many `threads`, which part as they age. There must be some `points`.
 pub fn draw_ribbon(
     canvas: &mut Canvas,
     moment: &Moment,
@@ -88,27 +91,35 @@ pub fn draw_ribbon(
     let stitches = stitches(canvas, moment.time_s, points);
     let line = |radius: f32| {
         stitches.iter().map(move |stitch| {
-            knot(stitch.at, radius * (0.4 + stitch.loudness) * stitch.life().powi(2), stitch.strength())
+            knot(stitch.at, radius * (0.4 + stitch.loudness) * stitch.life().powi(3), stitch.strength())
         })
     };
     if moment.look != Look::Camera {
-        for pair in stitches.chunks(6) {
-            let (first, last) = (pair[0], pair[pair.len() - 1]);
-            let light = opacity * first.strength() * first.at.distance(last.at).min(0.1) * 3.2;
-            canvas.glow(first.at.midpoint(last.at), Vec2::splat(0.04), deep(colour) * light);
+        for some in stitches.chunks(6) {
+            let (first, last) = (some[0], some[some.len() - 1]);
+            let light = opacity * first.strength() * first.at.distance(last.at).min(0.1) * 3.0;
+            canvas.glow(first.at.midpoint(last.at), Vec2::splat(0.045), deep(colour) * light);
         }
         canvas.stroke(line(0.016), Ink::light(colour, 0.4 * opacity).soft(2.0));
     }
+    // The threads lie side by side on a bent rod, which turns as the mover goes.
+    let rod = |stitch: &Stitch| {
+        let angle = moment.turn(TWIST_S) - TAU * stitch.age_s / TWIST_S + 1.2 * stitch.age_s;
+        Vec2::from_angle(angle) * (0.015 + 0.11 * stitch.loudness) * (1.0 - stitch.life().powi(3))
+    };
+    let rods: Vec<Vec2> = stitches.iter().map(rod).collect();
     for thread in 0..threads {
-        let share = thread as f32 / threads as f32;
-        let knots = stitches.iter().map(|stitch| {
-            let width = (0.012 + 0.075 * stitch.loudness) * (stitch.age_s / TRAIL_S as f32).powf(0.6);
-            let side = (stitch.twist + 2.6 * share + 1.1 * stitch.age_s).sin() * (0.45 + 0.75 * share);
-            knot(stitch.at + stitch.across * width * side, 0.0009, stitch.strength())
-        });
-        canvas.stroke(knots, Ink::light(colour, (0.85 - 0.45 * share) * opacity));
+        let side = (2 * thread + 1) as f32 / threads as f32 - 1.0;
+        let place = |(stitch, rod): (&Stitch, &Vec2)| {
+            knot(
+                stitch.at + *rod * side + rod.perp() * 0.45 * side * side,
+                0.0008,
+                stitch.strength() * stitch.life().sqrt(),
+            )
+        };
+        canvas.stroke(stitches.iter().zip(&rods).map(place), Ink::light(colour, (0.8 - 0.3 * side.abs()) * opacity));
     }
-    canvas.stroke(line(0.0052), Ink::light(if moment.look == Look::Camera { colour } else { hot(colour) }, opacity));
+    canvas.stroke(line(0.0048), Ink::light(if moment.look == Look::Camera { colour } else { hot(colour) }, opacity));
 }
 
 /// Sparks that a quick mover sheds.

@@ -101,7 +101,8 @@ fn each_players_notes_have_their_own_world_and_colour() {
     let scene = played("piano", &[players], 3, hands).pop().unwrap();
     assert_ne!(scene.markers[0].colour(), scene.markers[1].colour());
     for (marker, world) in scene.markers.iter().zip(["drums", "water"]) {
-        let notes: Vec<_> = scene.sounds.list.iter().filter(|sound| (sound.from[0] - marker.mover.x).abs() < 0.1).collect();
+        let notes: Vec<_> =
+            scene.sounds.list.iter().filter(|sound| (sound.from[0] - marker.mover.x).abs() < 0.1).collect();
         assert!(notes.len() >= 2, "{world}");
         assert!(notes.iter().all(|note| note.world.name() == world && note.colour == marker.colour()), "{world}");
     }
@@ -134,7 +135,8 @@ fn labels_overlap_neither_each_other_nor_the_windows_words() {
     let mut random = fastrand::Rng::with_seed(1);
     for preset in ["piano", "drums", "song"].repeat(5) {
         let huddle = Vec2::new(random.f32(), random.f32());
-        let mut mover = |id| Mover { id, ..Mover::at(0.8 * huddle.x + 0.2 * random.f32(), 0.8 * huddle.y + 0.2 * random.f32()) };
+        let mut mover =
+            |id| Mover { id, ..Mover::at(0.8 * huddle.x + 0.2 * random.f32(), 0.8 * huddle.y + 0.2 * random.f32()) };
         let crowd: Vec<Mover> = (1..=16).map(&mut mover).collect();
         let scene = played(preset, &[], 1, |_| crowd.clone()).pop().unwrap();
         let mut canvas = Canvas::default();
@@ -154,7 +156,13 @@ fn labels_overlap_neither_each_other_nor_the_windows_words() {
 /// quarter: a flash is a rise and a fall of a tenth of white's luminance, and the ninth is ten degrees of the visual field.
 fn flashing_share(frames: &[RgbaImage]) -> f32 {
     let linear: Vec<f32> = (0..=255u8).map(|level| ((f32::from(level) / 255.0 + 0.055) / 1.055).powf(2.4)).collect();
-    let luminance = |pixel: Rgba<u8>| [0.2126, 0.7152, 0.0722].iter().zip(pixel.0).map(|(weight, level)| weight * linear[usize::from(level)]).sum::<f32>();
+    let luminance = |pixel: Rgba<u8>| {
+        [0.2126, 0.7152, 0.0722]
+            .iter()
+            .zip(pixel.0)
+            .map(|(weight, level)| weight * linear[usize::from(level)])
+            .sum::<f32>()
+    };
     let flashes = |x: u32, y: u32| {
         let (mut turns, mut is_rising) = (Vec::new(), None);
         let [mut darkest, mut lightest] = [luminance(frames[0][(x, y)]); 2];
@@ -172,7 +180,8 @@ fn flashing_share(frames: &[RgbaImage]) -> f32 {
     let [width, height] = SIZE_PX;
     let map = GrayImage::from_fn(width, height, |x, y| [u8::from(flashes(x, y))].into());
     let ninth = |left, top| image::imageops::crop_imm(&map, left, top, width / 3, height / 3).to_image();
-    let corners = (0..=2 * width / 3).step_by(4).flat_map(|left| (0..=2 * height / 3).step_by(4).map(move |top| (left, top)));
+    let corners =
+        (0..=2 * width / 3).step_by(4).flat_map(|left| (0..=2 * height / 3).step_by(4).map(move |top| (left, top)));
     let counts = corners.map(|(left, top)| ninth(left, top).iter().map(|&cell| u32::from(cell)).sum::<u32>());
     counts.max().unwrap() as f32 / (width / 3 * (height / 3)) as f32
 }
@@ -180,7 +189,9 @@ fn flashing_share(frames: &[RgbaImage]) -> f32 {
 #[test]
 fn a_strobe_is_measured_as_flashing_and_a_slow_blink_is_not() {
     let blinking = |frames_a_blink: u32| {
-        let frame = |at: u32| RgbaImage::from_pixel(SIZE_PX[0], SIZE_PX[1], Rgba([if at % frames_a_blink < 2 { 120 } else { 30 }; 4]));
+        let frame = |at: u32| {
+            RgbaImage::from_pixel(SIZE_PX[0], SIZE_PX[1], Rgba([if at % frames_a_blink < 2 { 120 } else { 30 }; 4]))
+        };
         flashing_share(&(0..2 * FRAMES_PER_S).map(frame).collect::<Vec<_>>())
     };
     assert_eq!([blinking(8), blinking(16)], [1.0, 0.0]);
@@ -189,12 +200,19 @@ fn a_strobe_is_measured_as_flashing_and_a_slow_blink_is_not() {
 #[test]
 fn nothing_large_flashes_under_eight_hits_a_second() {
     for world in WORLDS {
-        let hands = |time_s: f32| vec![beating(Part::LeftHand, [0.45, 0.7], 4.0, time_s), beating(Part::RightHand, [0.55, 0.7], 4.0, time_s + 0.125)];
+        let hands = |time_s: f32| {
+            vec![
+                beating(Part::LeftHand, [0.45, 0.7], 4.0, time_s),
+                beating(Part::RightHand, [0.55, 0.7], 4.0, time_s + 0.125),
+            ]
+        };
         let scenes = played(world, &[], 3, hands);
-        let hits = scenes.last().unwrap().sounds.list.iter().filter(|sound| (1.0..2.0).contains(&sound.start_s)).count();
+        let hits =
+            scenes.last().unwrap().sounds.list.iter().filter(|sound| (1.0..2.0).contains(&sound.start_s)).count();
         assert!(world != "drums" || hits == 8, "{hits}");
         for look in if world == "drums" { &LOOKS[..] } else { &LOOKS[1..2] } {
-            let frames: Vec<_> = scenes[FRAMES_PER_S as usize..].iter().map(|scene| drawn(scene, *look, &wall(40))).collect();
+            let frames: Vec<_> =
+                scenes[FRAMES_PER_S as usize..].iter().map(|scene| drawn(scene, *look, &wall(40))).collect();
             let share = flashing_share(&frames);
             println!("{world}, {look:?}: {:.0} % of ten degrees flashes", 100.0 * share);
             assert!(share < 0.25, "{world}, {look:?}: {share}");

@@ -27,7 +27,7 @@ pub fn draw_scenery(canvas: &mut Canvas, moment: &Moment) {
         let x = (f32::from(lamp) + 0.5) / f32::from(SPOTLIGHTS);
         let from = whole.at(x, -0.06);
         let slope = 0.7 * (0.5 - x) + 0.2 * (moment.turn(10.0) + 2.2 * f32::from(lamp)).sin();
-        let colour = if lamp % 2 == 0 { deep(sky.light) } else { sky.horizon };
+        let colour = if lamp % 2 == 0 { deep(sky.light) } else { 0.8 * sky.horizon };
         canvas.wash(whole, |place| {
             let way = place - from;
             let off = (way.x - slope * way.y) / (0.025 + 0.15 * way.y);

@@ -45,6 +45,8 @@ pub fn draw_scenery(canvas: &mut Canvas, moment: &Moment) {
             continue;
         }
         canvas.frame(bounds, CORNER, 0.0007, Ink::light(colour, 0.1 + 0.5 * warmth));
+        canvas.dot(centre, radius, Ink::paint(0.5 * moment.sky.top, 0.3 * (1.0 - warmth)));
+        canvas.dot(centre, radius / 1.47, Ink::light(colour, 0.14 + 0.3 * warmth).glass());
         // The rings of a drum's skin, which swell while it rings.
         for (ring, share) in [(0.0, 1.0), (1.0, 0.94), (2.0, 0.66), (3.0, 0.4), (4.0, 0.16)] {
             let swell = 1.0 + 0.03 * warmth * (moment.turn(0.8) + 1.3 * ring).sin() + 0.015 * moment.breath();

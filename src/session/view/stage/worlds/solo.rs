@@ -17,10 +17,10 @@ pub fn draw_sound(canvas: &mut Canvas, moment: &Moment, sound: &Sound, age_s: f3
     let ended_s = ((moment.time_s - sound.end_s) as f32).max(0.0);
     let head = Vec2::new(hand.x - DRIFT * ended_s, from.y);
     let tail = Vec2::new((head.x - DRIFT * (age_s - ended_s)).max(whole.min.x - 0.1), from.y);
-    let (life, radius) = (moment.held(sound, SCORE_S), 0.011 * size);
-    canvas.line(tail, head, 2.0 * radius, Ink::light(sound.colour, 0.3 * life).soft(2.0));
-    canvas.line(tail, head, radius, Ink::light(sound.colour, 0.55 * life));
-    canvas.line(tail, head, 0.25 * radius, Ink::light(hot(sound.colour), life));
+    let (life, radius) = (moment.held(sound, SCORE_S), 0.014 * size);
+    canvas.line(tail, head, 2.0 * radius, Ink::light(deep(sound.colour), 0.2 * life).soft(2.0));
+    canvas.line(tail, head, 0.8 * radius, Ink::light(sound.colour, life).glass());
+    canvas.line(tail, head, 0.15 * radius, Ink::light(hot(sound.colour), life * life));
 
     let shine = rising(age_s, 0.06) * moment.held(sound, 0.5);
     let centre = Vec2::new(hand.x, from.y);

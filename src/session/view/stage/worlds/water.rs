@@ -19,6 +19,13 @@ const MOST_FELT: usize = 28;
 /// How far to each side of a ring the swell is rocked.
 const FELT_WITHIN: f32 = 0.11;
 
+/// Nearly a sine, from two parabolas, which is several times as quick.
+fn wave(angle: f32) -> f32 {
+    let turns = angle / TAU + 1024.0;
+    let half = 1.0 - 2.0 * (turns - turns as i32 as f32);
+    4.0 * half * (1.0 - half.abs())
+}
+
 fn radius_of(sound: &Sound, age_s: f32) -> f32 {
     0.008 + 0.42 * size_of(sound.level) * rising(age_s, 1.3)
 }
@@ -41,7 +48,17 @@ pub fn draw_scenery(canvas: &mut Canvas, moment: &Moment) {
         })
         .collect();
     let [slow, quick] = [moment.turn(9.0), moment.turn(5.3)];
-    let opacity = if moment.look == Look::Camera { 0.35 } else { 0.6 };
+    let opacity = if moment.look == Look::Camera { 0.35 } else { 0.8 };
+    if moment.look != Look::Camera {
+        // Sunlight on the pool's floor is brightest where two trains of waves cancel.
+        canvas.wash(whole, |place| {
+            let nearness = (place.y - whole.min.y) / whole.size().y;
+            let (x, y) = ((place.x - whole.centre().x) / (0.45 + nearness), 14.0 * nearness * (2.0 - 0.7 * nearness));
+            let waves = wave(8.0 * x + 0.6 * y - slow + 1.2 * wave(y + quick))
+                + wave(1.1 * y - 5.0 * x + slow + wave(9.0 * x - quick));
+            moment.sky.dusk * (0.17 * nearness * (1.0 + moment.liveliness) / (1.0 + 5.0 * waves * waves))
+        });
+    }
     for line in 0..SWELL_LINES {
         // The lines are closer together and calmer towards the top, which is further away.
         let nearness = (f32::from(line) + 1.0) / f32::from(SWELL_LINES);
@@ -51,13 +68,12 @@ pub fn draw_scenery(canvas: &mut Canvas, moment: &Moment) {
         canvas.curve(SWELL_PIECES, Ink::light(moment.sky.light, opacity), |along| {
             let place = Vec2::new(whole.at(along, 0.0).x, y);
             let x = (place.x - whole.centre().x) / (0.45 + nearness);
-            let swell =
-                0.6 * (7.0 * x + 11.0 * nearness - slow).sin() + 0.4 * (12.0 * x - 23.0 * nearness + quick).sin();
+            let swell = 0.6 * wave(7.0 * x + 11.0 * nearness - slow) + 0.4 * wave(12.0 * x - 23.0 * nearness + quick);
             let mut rocked = 0.0;
             for &&(at, radius, height) in &near {
                 let off = (((place - at) / Vec2::new(1.0, SLANT)).length() - radius) / FELT_WITHIN;
                 if off.abs() < 1.0 {
-                    rocked += height * (1.0 - off * off).powi(2) * (PI * off).cos();
+                    rocked += height * (1.0 - off * off).powi(2) * wave(PI * (off + 0.5));
                 }
             }
             let rocked = rocked / (1.0 + 0.6 * rocked.abs());
