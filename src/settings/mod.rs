@@ -1,6 +1,7 @@
 //! Settings: declared once in [`schema`], read from presets and `--set`, written as commented TOML.
 
 mod area;
+mod cast;
 mod declare;
 mod keyed;
 mod loudness;

@@ -40,6 +40,7 @@ impl Settings {
             PictureMode::Journey => World::Piano,
             PictureMode::Scan | PictureMode::Motiongram => World::None,
         };
-        Music { world, ..self.music.clone() }
+        let players = if self.picture.is_heard() { Vec::new() } else { self.music.players.clone() };
+        Music { world, players, ..self.music.clone() }
     }
 }

@@ -7,7 +7,7 @@ use super::keyed::{Keyed, PERSON, table_of};
 use super::{Area, Kind, Program, SettingValue, World};
 use crate::base::body::{BodyPart, Part};
 
-/// One for each of a world's MIDI channels that is not the accompaniment's or an exercise's.
+/// As many as a world hears at once.
 pub const MAX_PLAYERS: usize = 11;
 const NOTE: Kind = Kind::Whole(21.0, 108.0);
 
@@ -37,9 +37,15 @@ impl Player {
     pub const VOLUME_DB: Kind = Kind::Number(-60.0, 12.0);
 
     /// Which of the players has this part of this person: the one that names most of it, and of those the first.
-    pub fn index_of(players: &[Self], BodyPart { part, person, .. }: BodyPart) -> Option<usize> {
-        let fits =
-            |player: &Self| player.part.is_none_or(|own| own == part) && player.person.is_none_or(|own| own == person);
+    pub fn index_of(players: &[Self], body: BodyPart) -> Option<usize> {
+        Self::index_for(players, body.person, Some(body.part))
+    }
+
+    /// The same, for a person's voice that may be no part's.
+    pub fn index_for(players: &[Self], person: u32, part: Option<Part>) -> Option<usize> {
+        let fits = |player: &Self| {
+            (player.part.is_none() || player.part == part) && player.person.is_none_or(|own| own == person)
+        };
         let fitting = players.iter().enumerate().filter(|(_, player)| fits(player));
         fitting.min_by_key(|(_, player)| (player.person.is_none(), player.part.is_none())).map(|(at, _)| at)
     }

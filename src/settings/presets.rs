@@ -41,9 +41,11 @@ pub fn apply_built_in(settings: &mut Settings, name: &str) -> Result<()> {
 /// Takes the sound of a world's preset, and leaves what is followed, the key, the scale and the volume as they are.
 #[cfg(feature = "window")]
 pub fn apply_world(settings: &mut Settings, world: super::World) -> Result<()> {
+    let players = settings.music.players.clone();
     let mut preset = settings.clone();
     apply_built_in(&mut preset, if world == super::World::None { "default" } else { world.name() })?;
     settings.music = super::Music { tempo: settings.music.tempo, seed: settings.music.seed, ..preset.music };
+    settings.music.players = players;
     settings.picture.mode = preset.picture.mode;
     settings.pitch.low = preset.pitch.low;
     settings.pitch.high = preset.pitch.high;

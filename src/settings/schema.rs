@@ -54,8 +54,8 @@ settings! {
         range: Area = Area::WHOLE, "Range", Area::KIND;
         /// Filter out tremor above this many hertz while the hand is slow. 0 is no filter. The track keeps the true path.
         steady_hz: f32 = 0.0, "Steady (Hz)", Number(0.0, 10.0);
-        /// Movement smaller than this share of the range is rest, so that a tremor is silent. 0 hears all.
-        least_movement: f32 = 0.0, "Least movement", Number(0.0, 0.5);
+        /// Movement smaller than this share of the range is rest, so that a tremor is silent. 0 hears all, and at 1 only routes play.
+        least_movement: f32 = 0.0, "Least movement", Number(0.0, 1.0);
         /// Each sends a signal to pitch, volume, brightness, vibrato, room, mute, hold, play or a MIDI controller such as "cc 1".
         routes: Vec<Route> = Vec::new(), "Routes", Route::KIND;
     }
@@ -82,7 +82,7 @@ settings! {
         players: Vec<Player> = Vec::new(), "Players", Player::KIND;
         /// The SoundFont that has the instruments. Empty is the one that `kinetone models` shows.
         soundfont: String = String::new(), "SoundFont", Other("an SF2 or SF3 file, or \"built-in\"");
-        /// What the world song plays. Empty is Beethoven's Ode to Joy.
+        /// What the world song plays: a file, or a built-in tune such as "twinkle". Empty is Beethoven's Ode to Joy.
         song: String = String::new(), "Song", Other("a built-in tune, or a MIDI, WAV, FLAC, MP3, Ogg Vorbis or AIFF file");
         /// The pads of the world drums, in shares of the range. A sound is a drum's name, a General MIDI drum key or a sound file.
         pads: Vec<Pad> = Pad::kit(), "Pads", Pad::KIND;

@@ -1,51 +1,68 @@
-//! A world's events as General MIDI: each on its own channel, but every drum on channel 10.
+//! The worlds' events as General MIDI: a player's on their channel, others' on channels that are left, and drums on 10.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use midly::MidiMessage;
 
-use super::midi::{ALL_NOTES_OFF, Message, PAN, control};
-use crate::sound::music::{Action, CHANNELS, Chord, MusicEvent, Source, Strike, channel};
+use super::controllers::{self, EXPRESSION, PAN, SUSTAIN};
+use super::midi::{ALL_NOTES_OFF, Message, control};
+use crate::sound::mapping::{DRUM_CHANNEL, Owner, seven_bits};
+use crate::sound::music::{Action, CHANNELS, Chord, Control, MusicEvent, Source, Strike};
 
-const EXPRESSION: u8 = 11;
 /// General MIDI has no bubble. Its "rain" stands for a drop.
 const RAIN: u8 = 96;
 
 /// What is to be sent or written.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Item {
-    Message(Message),
+    /// With whose it is, unless it is the accompaniment's or an exercise's.
+    Message(Message, Option<Owner>),
     Chord(Chord),
 }
 
+/// A section of the performer, and one of its channels.
+type Address = (u8, u8);
+
 /// A key that is down.
 struct Note {
-    /// The performer's channel.
-    channel: u8,
-    /// The channel that it was sent on, which for a drum is always channel 10.
+    address: Address,
+    owner: Option<Owner>,
     sent_on: u8,
     key: u8,
     end_s: f64,
 }
 
-/// A channel's program and controllers.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct Controls {
+/// One of the performer's channels.
+#[derive(Default)]
+struct Lane {
+    owner: Option<Owner>,
+    /// The MIDI channel that it has been given, unless its owner has one.
+    lent: Option<u8>,
+    /// The values of its controllers by their numbers, as its place and level have them, and as its controls do.
+    own: BTreeMap<u8, u8>,
+    routed: BTreeMap<u8, u8>,
+}
+
+/// What the receiver has been told on one MIDI channel, and for whom it was last.
+#[derive(Default)]
+struct Sent {
     program: Option<u8>,
-    pan: Option<u8>,
-    expression: Option<u8>,
+    controllers: BTreeMap<u8, u8>,
+    owner: Option<Owner>,
 }
 
 /// Holds events until their time, and ends each note at its own.
 #[derive(Default)]
 pub struct GeneralMidi {
+    /// A bit for each MIDI channel that only its player may use.
+    pub reserved_channels: u16,
     /// In order of time.
     waiting: VecDeque<(f64, MusicEvent)>,
     down: Vec<Note>,
-    /// As the performer has set them.
-    wanted: [Controls; CHANNELS],
-    /// As the receiver has been told them.
-    sent: [Controls; CHANNELS],
+    lanes: BTreeMap<Address, Lane>,
+    sent: [Sent; CHANNELS],
+    /// Several worlds mark the chord that they share.
+    chord: Option<Chord>,
     out: Vec<(f64, Item)>,
 }
 
@@ -77,7 +94,7 @@ impl GeneralMidi {
     /// Ends every note at this time, and leaves the channels at their full level for whatever plays next.
     pub fn finish(&mut self, time_s: f64) -> Vec<(f64, Item)> {
         self.out = self.take_until(time_s);
-        self.end_notes(time_s, |_| true);
+        self.begin(time_s);
         for channel in 0..CHANNELS as u8 {
             if self.sent[usize::from(channel)].program.is_some() {
                 self.send(time_s, control(channel, ALL_NOTES_OFF, 0));
@@ -87,59 +104,124 @@ impl GeneralMidi {
         std::mem::take(self).out
     }
 
+    /// Ends every note, and puts back what controls have changed.
+    fn begin(&mut self, time_s: f64) {
+        self.end_notes(time_s, |_| true);
+        self.lanes.clear();
+        self.chord = None;
+        for channel in 0..CHANNELS as u8 {
+            for (number, value) in Control::HEARD.into_iter().filter_map(|control| controllers::of(control, None)) {
+                if self.sent[usize::from(channel)].controllers.contains_key(&number) {
+                    self.set(time_s, channel, number, value);
+                }
+            }
+        }
+    }
+
     fn send(&mut self, time_s: f64, message: Message) {
-        self.out.push((time_s, Item::Message(message)));
+        self.out.push((time_s, Item::Message(message, self.sent[usize::from(message.0)].owner)));
+    }
+
+    fn set(&mut self, time_s: f64, channel: u8, number: u8, value: u8) {
+        if self.sent[usize::from(channel)].controllers.insert(number, value) != Some(value) {
+            self.send(time_s, control(channel, number, value));
+        }
     }
 
     fn end_notes(&mut self, time_s: f64, is_over: impl Fn(&Note) -> bool) {
-        for Note { sent_on, key, .. } in self.down.extract_if(.., |note| is_over(note)) {
-            self.out.push((time_s, Item::Message((sent_on, MidiMessage::NoteOff { key: key.into(), vel: 64.into() }))));
+        for Note { sent_on, key, owner, .. } in self.down.extract_if(.., |note| is_over(note)) {
+            let message = (sent_on, MidiMessage::NoteOff { key: key.into(), vel: 64.into() });
+            self.out.push((time_s, Item::Message(message, owner)));
         }
     }
 
-    fn encode(&mut self, time_s: f64, MusicEvent { channel, action, .. }: MusicEvent) {
-        let seven_bits = |share: f32| Some((share.clamp(0.0, 1.0) * 127.0).round() as u8);
-        let controls = &mut self.wanted[usize::from(channel)];
+    fn encode(&mut self, time_s: f64, MusicEvent { section, channel, action, .. }: MusicEvent) {
+        let address = (section, channel);
+        let lane = self.lanes.entry(address).or_default();
         match action {
-            Action::Strike(strike) => return self.strike(time_s, channel, strike),
-            Action::Release(key) => self.end_notes(time_s, |note| (note.channel, note.key) == (channel, key)),
-            Action::Damp => self.end_notes(time_s, |note| note.channel == channel),
-            Action::Place(place) => controls.pan = seven_bits(0.5 + place.azimuth_deg / 180.0),
-            Action::Level(level) => controls.expression = seven_bits(level.sqrt()),
-            Action::Chord(chord) => self.out.push((time_s, Item::Chord(chord))),
-            Action::Stir { .. } | Action::Song { .. } => {}
+            Action::Begin => self.begin(time_s),
+            Action::Strike(strike) => return self.strike(time_s, address, strike),
+            Action::Release(key) => self.end_notes(time_s, |note| (note.address, note.key) == (address, key)),
+            Action::Damp => self.end_notes(time_s, |note| note.address == address),
+            Action::Place(place) => drop(lane.own.insert(PAN, seven_bits(0.5 + place.azimuth_deg / 180.0))),
+            Action::Level(level) => drop(lane.own.insert(EXPRESSION, seven_bits(level.sqrt()))),
+            Action::Owner(owner) => lane.owner = Some(owner),
+            Action::Control(control, value) => return self.control(time_s, address, control, value),
+            Action::Chord(chord) if self.chord != Some(chord) => {
+                self.chord = Some(chord);
+                self.out.push((time_s, Item::Chord(chord)));
+            }
+            Action::Chord(_) | Action::Stir { .. } | Action::Song { .. } => {}
         }
-        if self.down.iter().any(|note| note.channel == channel && note.sent_on == channel) {
-            self.update(time_s, channel, channel);
+        if let Some(note) = self.down.iter().find(|note| note.address == address && note.sent_on != DRUM_CHANNEL) {
+            self.update(time_s, address, note.sent_on);
         }
     }
 
-    fn strike(&mut self, time_s: f64, channel: u8, Strike { source, key, velocity, length_s }: Strike) {
-        let (sent_on, program) = match source {
-            Source::Program(program) => (channel, program.0),
-            Source::Bubble => (channel, RAIN),
-            Source::Kit | Source::PadFile => (channel::DRUMS, 0),
+    /// A player's control is sent at once. The accompaniment's waits for a note.
+    fn control(&mut self, time_s: f64, address: Address, control: Control, value: Option<f32>) {
+        let lane = self.lanes.entry(address).or_default();
+        let Some((number, value)) = controllers::of(control, value) else {
+            if let Control::Numbered(number) = control {
+                lane.routed.remove(&number);
+            }
+            return;
         };
-        self.wanted[usize::from(channel)].program = Some(program);
-        self.end_notes(time_s, |note| (note.sent_on, note.key) == (sent_on, key));
-        self.update(time_s, channel, sent_on);
-        self.send(time_s, (sent_on, MidiMessage::NoteOn { key: key.into(), vel: velocity.into() }));
-        self.down.push(Note { channel, sent_on, key, end_s: time_s + f64::from(length_s) });
+        lane.routed.insert(number, value);
+        let owner = lane.owner;
+        let sounding = self.down.iter().find(|note| note.address == address).map(|note| note.sent_on);
+        if let Some(channel) = owner.map(|_| self.channel_of(address)).or(sounding) {
+            self.sent[usize::from(channel)].owner = owner;
+            self.set(time_s, channel, number, value);
+        }
+        if (number, value) == (SUSTAIN, 0) {
+            self.lanes.entry(address).or_default().routed.remove(&SUSTAIN);
+        }
     }
 
-    /// Sends, on `sent_on`, those of the channel's controls that the receiver does not have yet.
-    fn update(&mut self, time_s: f64, channel: u8, sent_on: u8) {
-        let wanted = self.wanted[usize::from(channel)];
-        let told = std::mem::replace(&mut self.sent[usize::from(sent_on)], wanted);
-        if let Some(program) = wanted.program.filter(|_| wanted.program != told.program) {
+    /// Its owner's. Failing that it is lent its own number, or another that is free, and keeps it.
+    fn channel_of(&mut self, address: Address) -> u8 {
+        let is_open = |channel: &u8| *channel != DRUM_CHANNEL && self.reserved_channels >> channel & 1 == 0;
+        let is_free = |channel: &u8| self.lanes.values().all(|lane| lane.lent != Some(*channel));
+        let lane = self.lanes.get(&address);
+        if let Some(own) = lane.and_then(|lane| lane.owner?.channel) {
+            return own;
+        }
+        let mut open = [address.1].into_iter().chain(0..CHANNELS as u8).filter(is_open);
+        let kept = lane.and_then(|lane| lane.lent).filter(is_open);
+        let channel = kept.or_else(|| open.clone().find(is_free)).or_else(|| open.next_back()).unwrap_or(address.1);
+        self.lanes.entry(address).or_default().lent = Some(channel);
+        channel
+    }
+
+    fn strike(&mut self, time_s: f64, address: Address, Strike { source, key, velocity, length_s }: Strike) {
+        let owner = self.lanes.entry(address).or_default().owner;
+        let (sent_on, program) = match source {
+            Source::Program(program) => (self.channel_of(address), program.0),
+            Source::Bubble => (self.channel_of(address), RAIN),
+            Source::Kit | Source::PadFile => (owner.and_then(|owner| owner.channel).unwrap_or(DRUM_CHANNEL), 0),
+        };
+        self.end_notes(time_s, |note| (note.sent_on, note.key) == (sent_on, key));
+        let sent = &mut self.sent[usize::from(sent_on)];
+        sent.owner = owner;
+        if sent.program.replace(program) != Some(program) {
             self.send(time_s, (sent_on, MidiMessage::ProgramChange { program: program.into() }));
         }
-        for (controller, wanted, told) in
-            [(PAN, wanted.pan, told.pan), (EXPRESSION, wanted.expression, told.expression)]
-        {
-            if let Some(value) = wanted.filter(|_| wanted != told) {
-                self.send(time_s, control(sent_on, controller, value));
-            }
+        self.update(time_s, address, sent_on);
+        self.send(time_s, (sent_on, MidiMessage::NoteOn { key: key.into(), vel: velocity.into() }));
+        self.down.push(Note { address, owner, sent_on, key, end_s: time_s + f64::from(length_s) });
+    }
+
+    /// Sends, on `sent_on`, those of the lane's controllers that the receiver does not have yet.
+    fn update(&mut self, time_s: f64, address: Address, sent_on: u8) {
+        // Both hands of a person may sound on one channel. It then has the place and the level of the louder.
+        let sharing = self.down.iter().filter(|note| note.sent_on == sent_on && sent_on != DRUM_CHANNEL);
+        let lanes = sharing.map(|note| note.address).chain([address]).filter_map(|other| self.lanes.get(&other));
+        let mut wanted =
+            lanes.max_by_key(|lane| lane.own.get(&EXPRESSION)).map(|lane| lane.own.clone()).unwrap_or_default();
+        wanted.extend(self.lanes.get(&address).into_iter().flat_map(|lane| &lane.routed));
+        for (number, value) in wanted {
+            self.set(time_s, sent_on, number, value);
         }
     }
 }

@@ -1,15 +1,15 @@
-//! Movers as MIDI messages: MPE with a channel for each mover, or plain notes on one channel.
+//! The plain voices as MIDI messages: MPE with a channel for each mover, or whole notes on one channel or on the players'.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use midly::{MidiMessage, PitchBend};
 
-use crate::base::mover::{Mover, Movers};
+use super::Played;
+use super::controllers::{self, BRIGHTNESS, PAN};
 use crate::settings::{Midi, MidiMode};
-use crate::sound::mapping::{Cue, Mapping};
+use crate::sound::mapping::{Gesture, Mapping, seven_bits};
+use crate::sound::music::Control;
 
-pub const PAN: u8 = 10;
-const BRIGHTNESS: u8 = 74;
 pub const ALL_NOTES_OFF: u8 = 123;
 const BEND_RANGE_RPN: u8 = 0;
 const MPE_ZONE_RPN: u8 = 6;
@@ -37,6 +37,10 @@ struct Note {
 pub struct MidiEncoder {
     /// What the receiver has been told.
     announced: Option<Midi>,
+    /// The players' channels, which take the place of `midi.channel`.
+    announced_channels: u16,
+    /// The values that routes and players have given controllers, by channel and number.
+    routed: BTreeMap<(u8, u8), u8>,
     sounding: Vec<Note>,
     /// Longest unused first, so that a note can die away before its channel is bent again.
     free_channels: VecDeque<u8>,
@@ -44,23 +48,74 @@ pub struct MidiEncoder {
 }
 
 impl MidiEncoder {
-    pub fn frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping) -> Vec<Message> {
-        let settings = &mapping.settings.midi;
-        if self.announced.as_ref() != Some(settings) {
-            self.out = self.finish();
-            self.announce(settings);
+    pub fn frame(&mut self, played: Played, mapping: &Mapping) -> Vec<Message> {
+        let players_channels = mapping.reserved_channels();
+        if played.events.is_some() && players_channels == 0 {
+            return self.make_way();
         }
-        let audible = || movers.list.iter().zip(cues).filter(|(_, cue)| cue.amplitude > 0.0);
-        while let Some(at) = self.sounding.iter().position(|note| !audible().any(|(mover, _)| mover.id == note.id)) {
+        let mut settings = mapping.settings.midi.clone();
+        if players_channels != 0 {
+            settings = Midi { mode: MidiMode::Single, channel: 1 + u32::from(mapping.others_channel()), ..settings };
+        }
+        if self.announced.as_ref() != Some(&settings) || self.announced_channels != players_channels {
+            self.out = if players_channels == 0 { self.finish() } else { self.make_way() };
+            self.announce(&settings);
+            self.announced_channels = players_channels;
+        }
+        let plain: Vec<&Gesture> = played.gestures.iter().filter(|gesture| !gesture.cue.is_in_a_world).collect();
+        let audible = || plain.iter().filter(|gesture| gesture.cue.amplitude > 0.0);
+        while let Some(at) = self.sounding.iter().position(|note| !audible().any(|gesture| gesture.cue.id == note.id)) {
             let channel = self.end_note(at);
             if settings.mode == MidiMode::Mpe {
                 self.free_channels.push_back(channel);
             }
         }
-        for (rank, (mover, cue)) in audible().enumerate() {
-            self.play(mover, cue, settings, mapping.ladder.is_continuous(), rank == 0);
+        let fixed_channel = |gesture: &Gesture| {
+            let own = gesture.player.and_then(|at| mapping.owners().nth(at)?.channel);
+            own.unwrap_or(settings.channel as u8 - 1)
+        };
+        self.send_routed(&plain, (settings.mode == MidiMode::Single).then_some(fixed_channel), mapping);
+        for (rank, gesture) in audible().enumerate() {
+            let channel = fixed_channel(gesture);
+            let leads = audible().take(rank).all(|earlier| fixed_channel(earlier) != channel);
+            self.play(gesture, &settings, channel, mapping.ladder.is_continuous(), leads);
         }
         std::mem::take(&mut self.out)
+    }
+
+    /// Sends the controllers of routes and players that have changed. In MPE, which has no `fixed_channel`, a value that
+    /// all voices share goes to the master channel, and any other to the channel of its voice's note.
+    fn send_routed(
+        &mut self,
+        gestures: &[&Gesture],
+        fixed_channel: Option<impl Fn(&Gesture) -> u8>,
+        mapping: &Mapping,
+    ) {
+        let values_of = |gesture: &Gesture| -> Vec<(u8, u8)> {
+            let gain = Some(mapping.role(gesture.player, false).gain).filter(|&gain| gain != 1.0);
+            let steering = &gesture.steering;
+            let named = [(Control::Volume, gain), (Control::Vibrato, steering.vibrato), (Control::Room, steering.room)];
+            let named = named.into_iter().filter(|(_, value)| value.is_some());
+            named
+                .filter_map(|(control, value)| controllers::of(control, value))
+                .chain(steering.controllers.iter())
+                .collect()
+        };
+        let all: Vec<Vec<(u8, u8)>> = gestures.iter().map(|gesture| values_of(gesture)).collect();
+        let mut wanted = BTreeMap::new();
+        for (gesture, values) in gestures.iter().zip(&all) {
+            let own = self.sounding.iter().find(|note| note.id == gesture.cue.id).map(|note| note.channel);
+            for value in values {
+                let is_shared = all.iter().all(|others| others.contains(value));
+                let channel = fixed_channel.as_ref().map(|of| of(gesture)).or(if is_shared { Some(0) } else { own });
+                wanted.extend(channel.map(|channel| ((channel, value.0), value.1)));
+            }
+        }
+        for ((channel, number), value) in wanted {
+            if self.routed.insert((channel, number), value) != Some(value) {
+                self.control(channel, number, value);
+            }
+        }
     }
 
     /// Ends every note.
@@ -68,10 +123,10 @@ impl MidiEncoder {
         while !self.sounding.is_empty() {
             self.end_note(0);
         }
+        self.routed.clear();
         if let Some(settings) = self.announced.take() {
-            let single = settings.channel as u8 - 1;
-            let channels = if settings.mode == MidiMode::Mpe { 0..=*MEMBERS.end() } else { single..=single };
-            for channel in channels {
+            let single = self.announced_channels | 1 << (settings.channel - 1);
+            for channel in (0..16).filter(|channel| settings.mode == MidiMode::Mpe || single >> channel & 1 == 1) {
                 self.control(channel, ALL_NOTES_OFF, 0);
             }
         }
@@ -79,7 +134,7 @@ impl MidiEncoder {
     }
 
     /// Ends every note, and leaves the channels as General MIDI expects them.
-    pub fn make_way(&mut self) -> Vec<Message> {
+    fn make_way(&mut self) -> Vec<Message> {
         let was_mpe = self.announced.as_ref().is_some_and(|settings| settings.mode == MidiMode::Mpe);
         self.out = self.finish();
         if was_mpe {
@@ -102,8 +157,9 @@ impl MidiEncoder {
         }
     }
 
-    /// On one channel, pan and brightness follow the mover that `leads`.
-    fn play(&mut self, mover: &Mover, cue: &Cue, settings: &Midi, glides: bool, leads: bool) {
+    /// Outside MPE the note is on `fixed_channel`, whose pan and brightness follow the mover that `leads`.
+    fn play(&mut self, gesture: &Gesture, settings: &Midi, fixed_channel: u8, glides: bool, leads: bool) {
+        let Gesture { mover, cue, steering, .. } = gesture;
         let mpe = settings.mode == MidiMode::Mpe;
         let range = settings.bend_range as f32;
         let own = self.sounding.iter().position(|note| note.id == mover.id);
@@ -114,7 +170,10 @@ impl MidiEncoder {
                 note.key == cue.note.round() as u8
             }
         };
-        let held = own.map(|at| &self.sounding[at]).filter(|note| goes_on(note)).map(|note| (note.channel, note.key));
+        let held = own
+            .map(|at| &self.sounding[at])
+            .filter(|note| goes_on(note) && !steering.strikes)
+            .map(|note| (note.channel, note.key));
         let channel = match (held, own) {
             (Some((channel, _)), _) => channel,
             (None, Some(at)) => self.end_note(at),
@@ -123,10 +182,9 @@ impl MidiEncoder {
                 Some(channel) => channel,
                 None => return,
             },
-            (None, None) => settings.channel as u8 - 1,
+            (None, None) => fixed_channel,
         };
         let key = held.map_or(cue.note.round() as u8, |(_, key)| key);
-        let seven_bits = |share: f32| (share.clamp(0.0, 1.0) * 127.0).round() as u8;
         if mpe {
             self.out.push((
                 channel,
@@ -136,8 +194,11 @@ impl MidiEncoder {
             ));
         }
         if mpe || leads {
-            self.control(channel, BRIGHTNESS, seven_bits(mover.luma));
-            self.control(channel, PAN, seven_bits(0.5 + cue.place.azimuth_deg / 180.0));
+            for (number, share) in [(BRIGHTNESS, mover.luma), (PAN, 0.5 + cue.place.azimuth_deg / 180.0)] {
+                if steering.controllers.0[usize::from(number)].is_none() {
+                    self.control(channel, number, seven_bits(share));
+                }
+            }
             self.out.push((channel, MidiMessage::ChannelAftertouch { vel: seven_bits(mover.motion).into() }));
         }
         if held.is_none() {
@@ -179,6 +240,7 @@ impl MidiEncoder {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::mover::{Mover, Movers};
     use crate::settings::Settings;
     use crate::sound::mapping::Mapper;
 
@@ -200,7 +262,8 @@ mod tests {
                     .filter(|mover| mover.y < 0.9)
                     .collect();
                 let movers = Movers::of(0.0, &list);
-                messages.extend(encoder.frame(&movers, mapper.map(&movers), &mapping));
+                mapper.map(&movers);
+                messages.extend(encoder.frame(Played { gestures: mapper.gestures(), events: None }, &mapping));
             }
             let mut down = std::collections::HashSet::new();
             let mut most = 0;

@@ -7,10 +7,10 @@ use anyhow::Result;
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
 use midly::live::LiveEvent;
 
-use super::MoverSink;
 use super::general_midi::{GeneralMidi, Item};
 use super::midi::{Message, MidiEncoder};
 use super::midi_link::{Link, Port, SystemPort};
+use super::{MoverSink, Played, plain_gestures};
 use crate::base::mover::Movers;
 use crate::sound::mapping::{Cue, Mapping};
 use crate::sound::music::{FrameClock, MusicEvent};
@@ -19,11 +19,15 @@ const CHECK_EVERY: Duration = Duration::from_millis(250);
 
 /// What the port's thread is asked to do.
 enum Job {
-    /// Those of the voices. They end a world.
-    Messages(Vec<Message>),
-    /// With the time of their frame.
-    World(f64, Vec<MusicEvent>),
+    /// The messages of the plain voices, and the worlds' part of the frame. Without that, any world has ended.
+    Frame(Vec<Message>, Option<WorldFrame>),
     Close,
+}
+
+struct WorldFrame {
+    time_s: f64,
+    events: Vec<MusicEvent>,
+    reserved_channels: u16,
 }
 
 /// An open port that the movers play on. Dropping it ends every note.
@@ -65,14 +69,16 @@ fn run(jobs: &Receiver<Job>, mut link: Link<impl Port>, notices: &Sender<String>
         let next_event = world.next_s().map(|next_s| epoch + Duration::from_secs_f64(next_s.max(0.0)));
         let job = jobs.recv_deadline(next_event.unwrap_or(next_check).min(next_check));
         let now_s = epoch.elapsed().as_secs_f64();
-        let mut messages = Vec::new();
+        let (mut before, mut after) = (Vec::new(), Vec::new());
         let due = match job {
-            Ok(Job::Messages(plain)) => {
-                messages = plain;
+            Ok(Job::Frame(plain, None)) => {
+                after = plain;
                 world.finish(now_s)
             }
-            Ok(Job::World(frame_s, events)) => {
-                clock.tick(frame_s, now_s);
+            Ok(Job::Frame(plain, Some(WorldFrame { time_s, events, reserved_channels }))) => {
+                before = plain;
+                world.reserved_channels = reserved_channels;
+                clock.tick(time_s, now_s);
                 for event in events {
                     world.add(clock.time_of(event.delay_s), event);
                 }
@@ -86,8 +92,8 @@ fn run(jobs: &Receiver<Job>, mut link: Link<impl Port>, notices: &Sender<String>
         };
         let of_the_world = due
             .into_iter()
-            .filter_map(|(_, item)| if let Item::Message(message) = item { Some(message) } else { None });
-        for (channel, message) in of_the_world.chain(messages) {
+            .filter_map(|(_, item)| if let Item::Message(message, _) = item { Some(message) } else { None });
+        for (channel, message) in before.into_iter().chain(of_the_world).chain(after) {
             let mut bytes = Vec::with_capacity(3);
             if (LiveEvent::Midi { channel: channel.into(), message }).write_std(&mut bytes).is_ok() {
                 link.send(&bytes);
@@ -98,15 +104,14 @@ fn run(jobs: &Receiver<Job>, mut link: Link<impl Port>, notices: &Sender<String>
 
 impl MoverSink for MidiPort {
     fn frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping) {
-        let _ = self.jobs.send(Job::Messages(self.encoder.frame(movers, cues, mapping)));
+        self.played_frame(movers, cues, mapping, Played { gestures: &plain_gestures(movers, cues), events: None });
     }
 
-    fn frame_of_a_world(&mut self, movers: &Movers, _: &[Cue], _: &Mapping, events: &[MusicEvent]) {
-        let last = self.encoder.make_way();
-        if !last.is_empty() {
-            let _ = self.jobs.send(Job::Messages(last));
-        }
-        let _ = self.jobs.send(Job::World(movers.time_s, events.into()));
+    fn played_frame(&mut self, movers: &Movers, _: &[Cue], mapping: &Mapping, played: Played) {
+        let reserved_channels = mapping.reserved_channels();
+        let world =
+            played.events.map(|events| WorldFrame { time_s: movers.time_s, events: events.into(), reserved_channels });
+        let _ = self.jobs.send(Job::Frame(self.encoder.frame(played, mapping), world));
     }
 
     fn take_notices(&mut self) -> Vec<String> {
@@ -116,7 +121,7 @@ impl MoverSink for MidiPort {
 
 impl Drop for MidiPort {
     fn drop(&mut self) {
-        let _ = self.jobs.send(Job::Messages(self.encoder.finish()));
+        let _ = self.jobs.send(Job::Frame(self.encoder.finish(), None));
         let _ = self.jobs.send(Job::Close);
         if let Some(thread) = self.thread.take() {
             let _ = thread.join();
@@ -188,11 +193,13 @@ mod tests {
         let (mut port, received, _) = synthesiser();
         let note = |delay_s, source, key, length_s| MusicEvent {
             delay_s,
+            section: 0,
             channel: 2,
             action: Action::Strike(Strike::new(source, key, 1.0, length_s)),
         };
         let events = [note(0.05, Source::Kit, 36, 0.05), note(0.0, Source::Program(Program(40)), 60, 600.0)];
-        port.frame_of_a_world(&Movers::none(3.0), &[], &Mapping::new(&Settings::default()).unwrap(), &events);
+        let played = Played { gestures: &[], events: Some(&events) };
+        port.played_frame(&Movers::none(3.0), &[], &Mapping::new(&Settings::default()).unwrap(), played);
         for expected in [&[0xc2, 40][..], &[0x92, 60, 127], &[0xc9, 0], &[0x99, 36, 127], &[0x89, 36, 64]] {
             assert_eq!(received.recv_timeout(Duration::from_secs(60)).unwrap(), expected);
         }

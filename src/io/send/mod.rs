@@ -1,5 +1,6 @@
 //! Movers for other programs: OSC, TUIO and MIDI. Nothing is sent unless an address is given.
 
+mod controllers;
 mod general_midi;
 mod midi;
 mod midi_file;
@@ -16,16 +17,29 @@ pub use osc::Osc;
 pub use tuio::Tuio;
 
 use crate::base::mover::Movers;
-use crate::sound::mapping::{Cue, Mapping};
+use crate::sound::mapping::{Cue, Gesture, Mapping};
 use crate::sound::music::MusicEvent;
+
+/// What has been played of a frame.
+#[derive(Clone, Copy)]
+pub struct Played<'a> {
+    pub gestures: &'a [Gesture],
+    /// The worlds', if there are any.
+    pub events: Option<&'a [MusicEvent]>,
+}
+
+/// Movers and their cues as the gestures of a frame with no players, routes or worlds.
+fn plain_gestures(movers: &Movers, cues: &[Cue]) -> Vec<Gesture> {
+    movers.list.iter().zip(cues).map(|(&mover, &cue)| Gesture::of(mover, cue)).collect()
+}
 
 /// Something that is told of each frame's movers. It must never block or fail: the sound comes first.
 pub trait MoverSink: Send {
     /// `cues` are what `mapping` made of the movers, in their order.
     fn frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping);
 
-    /// In place of [`Self::frame`] while a world is played, with the `events` that it makes of the frame.
-    fn frame_of_a_world(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping, _events: &[MusicEvent]) {
+    /// In place of [`Self::frame`], for a receiver that plays the notes.
+    fn played_frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping, _: Played) {
         self.frame(movers, cues, mapping);
     }
 
@@ -42,9 +56,9 @@ impl MoverSink for Vec<Box<dyn MoverSink>> {
         }
     }
 
-    fn frame_of_a_world(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping, events: &[MusicEvent]) {
+    fn played_frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping, played: Played) {
         for sink in self {
-            sink.frame_of_a_world(movers, cues, mapping, events);
+            sink.played_frame(movers, cues, mapping, played);
         }
     }
 

@@ -193,7 +193,7 @@ fn parse_line(line: &[u8]) -> Result<TimedChange> {
 }
 
 fn count_values(value: &Value) -> usize {
-    /// No setting's value is a table. Even a small one takes the memory of so many values.
+    /// Even a small table, such as a route, takes the memory of so many values.
     const TABLE: usize = 24;
     match value {
         Value::Array(items) => 4 + items.iter().map(count_values).sum::<usize>(),

@@ -100,7 +100,7 @@ pub fn run(
     let picture = &patch.settings().picture;
     if picture.mode == PictureMode::Scan && frames == 1 {
         duration_s = picture.scan_s();
-    } else if !picture.is_on_sines() && (patch.ensemble.is_some() || patch.settings().music.room > 0.0) {
+    } else if !picture.is_on_sines() && patch.rings_on() {
         let latest_s = duration_s + LONGEST_RING_S;
         while duration_s < latest_s && writers.ring_on(&pipeline.ring_on(duration_s))? {
             duration_s += USUAL_STEP_S;

@@ -12,15 +12,15 @@ use anyhow::Result;
 use crate::base::body::Part;
 use crate::base::mover::Movers;
 use crate::base::signal::Signal;
-use crate::io::send::MoverSink;
+use crate::io::send::{MoverSink, Played};
 use crate::io::store::Change;
 use crate::rehab::{
     Compensation, Exercise, ExerciseOutput, ExerciseRunner, PartChoice, PostureWatch, keep_to_the_chosen,
 };
-use crate::settings::{PictureMode, Tracking};
+use crate::settings::{PictureMode, Route, Tracking, World};
 use crate::sound::engine::{FrameSound, Patch};
-use crate::sound::mapping::{Cue, Mapper, Mapping};
-use crate::sound::music::{Performance, Performer};
+use crate::sound::mapping::{Cue, Gesture, Mapper, Mapping};
+use crate::sound::music::{Calls, Performance, Performer};
 use crate::sound::picture::{Journey, Sight};
 pub use take::TrackClock;
 use take::{Orders, Take};
@@ -31,8 +31,12 @@ pub struct FrameOutput {
     pub movers: Movers,
     /// One for each mover.
     pub cues: Vec<Cue>,
-    /// All that is to be held until the next frame: those, and what an exercise adds.
+    /// All that is to be held until the next frame: those, what an exercise adds, and what routes play alone.
     pub sounds: Vec<Cue>,
+    /// One for each mover, and then one for each voice that routes play without a mover.
+    pub gestures: Vec<Gesture>,
+    /// What the routes have in place of `music.room`.
+    pub room: Option<f32>,
     /// Empty in plain playing.
     pub exercise: ExerciseOutput,
     /// Why the posture's warning sounds, if it does.
@@ -53,7 +57,14 @@ impl FrameOutput {
     pub fn sound(&self) -> FrameSound<'_> {
         let music = self.music.as_ref().map_or(&[][..], |music| &music.events);
         let sight = self.sight.as_ref();
-        FrameSound { time_s: self.movers.time_s, cues: &self.sounds, notes: &self.exercise.notes, music, sight }
+        FrameSound {
+            time_s: self.movers.time_s,
+            cues: &self.sounds,
+            notes: &self.exercise.notes,
+            music,
+            sight,
+            room: self.room,
+        }
     }
 }
 
@@ -64,10 +75,8 @@ pub trait FrameSink {
 
 impl<T: MoverSink> FrameSink for T {
     fn take(&mut self, frame: &FrameOutput) -> Result<()> {
-        match &frame.music {
-            Some(music) => self.frame_of_a_world(&frame.movers, &frame.cues, &frame.mapping, &music.events),
-            None => self.frame(&frame.movers, &frame.cues, &frame.mapping),
-        }
+        let events = frame.music.as_ref().map(|music| &music.events[..]);
+        self.played_frame(&frame.movers, &frame.cues, &frame.mapping, Played { gestures: &frame.gestures, events });
         Ok(())
     }
 }
@@ -84,6 +93,8 @@ pub struct Pipeline {
     orders: Orders,
     /// Live, the sound's lead over the session's clock, for the frames that come next.
     pub lead_s: f64,
+    /// Routes beside those of the settings, for the frames that come next. A recording does not log them.
+    pub added_routes: Vec<Route>,
 }
 
 impl Pipeline {
@@ -98,6 +109,7 @@ impl Pipeline {
             take: None,
             orders: Orders::default(),
             lead_s: 0.0,
+            added_routes: Vec::new(),
         };
         pipeline.set_patch(patch);
         pipeline
@@ -154,7 +166,7 @@ impl Pipeline {
 
     /// What the followers are to look for: the settings' own, unless an exercise needs more.
     pub fn tracking(&self) -> Tracking {
-        let mut tracking = self.mapper.mapping().settings.tracking.clone();
+        let mut tracking = self.mapper.mapping().settings.tracking_in_force();
         if self.wants_both_hands() {
             tracking.parts = Part::HANDS.into();
         }
@@ -163,7 +175,11 @@ impl Pipeline {
 
     /// The signals that the sound or an exercise follows. Their models must run, and a recording keeps their guesses.
     pub fn followed_signals(&self) -> Vec<Signal> {
-        Vec::new()
+        let mut signals = self.mapper.mapping().settings.followed_signals();
+        signals.extend(self.added_routes.iter().map(|route| route.from));
+        signals.sort();
+        signals.dedup();
+        signals
     }
 
     /// Ends a fit or an exercise with the next frame.
@@ -194,7 +210,8 @@ impl Pipeline {
         let track_time_s = movers.time_s;
         let exercise_time_s = track_time_s + self.exercise_offset_s();
         let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers, &mapping));
-        let mut cues = self.mapper.map(&movers).to_vec();
+        let mut cues = self.mapper.map_with(&movers, &self.added_routes, self.exercise.is_some()).to_vec();
+        let (gestures, room) = (self.mapper.gestures().to_vec(), self.mapper.room());
         let mut sounds = cues.clone();
         let mut exercise = ExerciseOutput::default();
         if let Some(runner) = &mut self.exercise {
@@ -208,11 +225,23 @@ impl Pipeline {
         let compensation = self.posture.watch(&movers, &mapping, &mut sounds);
         let mut music = None;
         if let Some(performer) = &mut self.performer {
-            music = Some(performer.play(&movers, &sounds, &exercise.notes, &mapping, self.exercise.is_some()));
+            // An exercise or the posture's warning may have turned a mover down.
+            let (own, calls) = sounds.split_at(cues.len().min(sounds.len()));
+            let mut heard = gestures.clone();
+            for (gesture, cue) in heard.iter_mut().zip(own) {
+                gesture.cue = *cue;
+            }
+            let calls = if mapping.settings.music.world == World::None {
+                Calls::default()
+            } else {
+                Calls { cues: calls, notes: &exercise.notes }
+            };
+            music = Some(performer.play(movers.time_s, &heard, calls, &mapping, self.exercise.is_some()));
             for cue in &mut cues {
                 cue.note = performer.key_of(cue.id).map_or(cue.note, f32::from);
             }
         }
+        sounds.extend(gestures[cues.len()..].iter().map(|gesture| gesture.cue));
         movers.time_s = session_time_s;
         let changes = self.orders.end_frame(&exercise, self.exercise.is_some());
         let glance = movers.glance.as_deref();
@@ -220,8 +249,20 @@ impl Pipeline {
             music = Some(journey.play(movers.time_s, glance, &mapping.settings));
         }
         let sight = glance.and_then(|glance| Sight::of(glance, &mapping.settings.picture)).map(Arc::new);
-        let frame =
-            FrameOutput { movers, cues, sounds, exercise, compensation, music, sight, mapping, track_time_s, changes };
+        let frame = FrameOutput {
+            movers,
+            cues,
+            sounds,
+            gestures,
+            room,
+            exercise,
+            compensation,
+            music,
+            sight,
+            mapping,
+            track_time_s,
+            changes,
+        };
         for sink in sinks {
             sink.take(&frame)?;
         }
@@ -232,13 +273,16 @@ impl Pipeline {
     pub fn ring_on(&mut self, time_s: f64) -> FrameOutput {
         let mapping = self.mapper.mapping().clone();
         let movers = Movers::none(time_s);
-        let music = self.performer.as_mut().map(|performer| performer.play(&movers, &[], &[], &mapping, false));
+        let music =
+            self.performer.as_mut().map(|performer| performer.play(time_s, &[], Calls::default(), &mapping, false));
         let music = music.or_else(|| self.journey.as_ref().map(|_| Performance::default()));
         let exercise = ExerciseOutput::default();
         FrameOutput {
             movers,
             cues: Vec::new(),
             sounds: Vec::new(),
+            gestures: Vec::new(),
+            room: self.mapper.room(),
             exercise,
             compensation: None,
             music,

@@ -17,6 +17,8 @@ pub struct FrameSound<'a> {
     pub notes: &'a [Note],
     pub music: &'a [MusicEvent],
     pub sight: Option<&'a Arc<Sight>>,
+    /// In place of `music.room`.
+    pub room: Option<f32>,
 }
 
 /// Something that an instrument is to do at one moment.
@@ -24,6 +26,8 @@ pub struct FrameSound<'a> {
 pub enum TimedEvent {
     Note(Note),
     Music(MusicEvent),
+    /// From now on the room is this, in place of `music.room`.
+    Room(Option<f32>),
 }
 
 pub enum EngineEvent {
@@ -89,6 +93,8 @@ pub struct EventMaker {
     /// The engine has been handed an instrument from elsewhere.
     is_displaced: bool,
     clock: FrameClock,
+    /// The room that the engine has been told.
+    room: Option<f32>,
 }
 
 impl EventMaker {
@@ -105,6 +111,9 @@ impl EventMaker {
         if std::mem::take(&mut self.is_displaced) || !self.kind.is(&kind) {
             events.push(EngineEvent::Instrument(kind.build(patch, position == 0)));
             self.kind = kind;
+        }
+        if std::mem::replace(&mut self.room, sound.room) != sound.room {
+            events.push(EngineEvent::Timed(position, TimedEvent::Room(sound.room)));
         }
         let rate_hz = f64::from(patch.rate_hz);
         for &note in sound.notes {

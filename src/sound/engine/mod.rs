@@ -50,6 +50,8 @@ pub struct Engine {
     /// The events to come, each with its frame, in order.
     waiting: Vec<(u64, TimedEvent)>,
     room: Room,
+    /// What a route has in place of `music.room`.
+    routed_room: Option<f32>,
     limiter: Limiter,
     block: Stereo,
     /// The frame after `block`'s last.
@@ -68,6 +70,7 @@ impl Engine {
             retired: Vec::with_capacity(RETIRED_INSTRUMENTS),
             waiting: Vec::with_capacity(WAITING_EVENTS),
             room: Room::new(rate_hz as f32),
+            routed_room: None,
             limiter: Limiter::new(rate_hz as f32),
             block: [[0.0; BLOCK_FRAMES]; 2],
             block_end: 0,
@@ -106,7 +109,7 @@ impl Engine {
                 std::mem::swap(&mut self.instrument, &mut instrument);
                 instrument.retire(patch);
                 self.retired.push(instrument);
-                self.waiting.retain(|(_, event)| matches!(event, TimedEvent::Note(_)));
+                self.waiting.retain(|(_, event)| !matches!(event, TimedEvent::Music(_)));
             }
         }
     }
@@ -145,11 +148,12 @@ impl Engine {
             match event {
                 TimedEvent::Note(note) => self.instrument.play(patch, &note),
                 TimedEvent::Music(event) => self.instrument.perform(patch, &event),
+                TimedEvent::Room(room) => self.routed_room = room,
             }
         }
         let mut mix = [[0.0; BLOCK_FRAMES]; 2];
         self.add_instruments(patch, true, &mut mix);
-        self.room.surround(patch.settings().music.room, &mut mix);
+        self.room.surround(self.routed_room.unwrap_or(patch.settings().music.room), &mut mix);
         self.add_instruments(patch, false, &mut mix);
         self.block = self.limiter.limit(mix);
         self.given_frames = 0;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{Result, ensure};
 
-use crate::settings::{Area, LevelLaw, Settings};
+use crate::settings::{Area, LevelLaw, Settings, Target};
 use crate::sound::mapping::Mapping;
 use crate::sound::music::Ensemble;
 use crate::sound::sample::Bank;
@@ -18,7 +18,7 @@ pub struct Patch {
     pub models: Models,
     /// The sample voice's sound, if that is heard, with the serial of the patch that made it.
     pub bank: Option<(Arc<Bank>, u64)>,
-    /// What `music.world` plays with, if there is one.
+    /// What the worlds play with, if there are any.
     pub ensemble: Option<Arc<Ensemble>>,
     pub rate_hz: u32,
     /// A number that no other patch has. Addresses cannot tell patches apart, since they are used again.
@@ -92,6 +92,12 @@ impl Patch {
     /// The part of [`Patch::notice`] that bears on the notes, and so on a MIDI file too.
     pub fn song_notice(&self) -> Option<&str> {
         self.ensemble.as_ref()?.song_notice()
+    }
+
+    /// Whether a world or a room may go on after the last frame.
+    pub fn rings_on(&self) -> bool {
+        let Settings { music, mapping, .. } = self.settings();
+        self.ensemble.is_some() || music.room > 0.0 || mapping.routes.iter().any(|route| route.to == Target::Room)
     }
 
     pub fn settings(&self) -> &Settings {

@@ -17,6 +17,12 @@ pub struct Cue {
     pub note: f32,
     /// 0 to 1. At 0 the voice ends.
     pub amplitude: f32,
+    /// Its depth, from 0 to 1.
+    pub vibrato: f32,
+    /// A world plays it, and the plain voices of other players do not.
+    pub is_in_a_world: bool,
+    /// `height` and `rung` are on a player's ladder, and not on the mapping's.
+    pub has_own_ladder: bool,
     pub pluck_period_s: f32,
     pub spectrum: Spectrum,
     pub place: Place,
@@ -50,6 +56,16 @@ impl Spectrum {
     pub const RING_S: f32 = 0.7;
     /// A pluck is noise that falls off above this harmonic, as a real one does.
     pub const BURST_CORNER: f32 = 2.0;
+
+    pub fn times(self, gain: f32) -> Self {
+        Self {
+            harmonics: self.harmonics.map(|harmonic| gain * harmonic),
+            string_fundamental: gain * self.string_fundamental,
+            string_overtones: gain * self.string_overtones,
+            sample: gain * self.sample,
+            ..self
+        }
+    }
 
     /// Beauchamp's brightness of the tone: its centroid, in harmonics. `None` when the tone is off.
     #[cfg_attr(not(feature = "window"), allow(dead_code))]

@@ -2,9 +2,9 @@
 
 use super::harmony::Chord;
 use crate::settings::Program;
-use crate::sound::mapping::Place;
+use crate::sound::mapping::{Owner, Place};
 
-/// The number of MIDI channels. Each is one source of sound, with a place and a level of its own.
+/// The number of channels that each world has, as MIDI does. Each is one source of sound, with a place and a level of its own.
 pub const CHANNELS: usize = 16;
 /// The default voices have this RMS at a `motion` of 1. A world's levels are fractions of it.
 pub const FULL_RMS: f32 = 0.137;
@@ -54,8 +54,33 @@ impl Strike {
     }
 }
 
+/// What a player's settings or routes do to a channel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Control {
+    /// A gain, which may be above 1. The others are from 0 to 1.
+    Volume,
+    Brightness,
+    Vibrato,
+    /// While it has a value, no note ends by itself.
+    Hold,
+    /// For MIDI alone, since the engine has one room.
+    Room,
+    /// Any MIDI controller, for MIDI alone.
+    Numbered(u8),
+}
+
+impl Control {
+    pub const HEARD: [Self; 4] = [Self::Volume, Self::Brightness, Self::Vibrato, Self::Hold];
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
+    /// A performance begins: no channel of any section has an owner or a control.
+    Begin,
+    /// Whose notes those of the channel are from now on.
+    Owner(Owner),
+    /// `None` puts it back as it was at first.
+    Control(Control, Option<f32>),
     Strike(Strike),
     /// A note-off for this key.
     Release(u8),
@@ -82,6 +107,8 @@ pub enum Action {
 pub struct MusicEvent {
     /// When it happens, counted from the time of the frame that it comes with.
     pub delay_s: f32,
+    /// Which world's channel it is, where players have several: the place in [`Music::worlds`](crate::settings::Music::worlds).
+    pub section: u8,
     pub channel: u8,
     pub action: Action,
 }

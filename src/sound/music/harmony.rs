@@ -122,6 +122,14 @@ impl Harmony {
         self.go_to(chosen.unwrap_or(0));
     }
 
+    /// Goes to the chord that has most of these MIDI notes. It stays on this one unless another has more.
+    pub fn go_with(&mut self, keys: &[u8]) {
+        let fit = |at: &usize| (keys.iter().filter(|&&key| self.chords[*at].has(key)).count(), *at == self.now);
+        if let Some(best) = (0..self.chords.len()).rev().max_by_key(fit) {
+            self.go_to(best);
+        }
+    }
+
     fn go_to(&mut self, chord: usize) {
         self.before = self.now;
         self.now = chord;

@@ -1,16 +1,12 @@
-//! When a mover's path plays a note and which chord tone it is, and when the chord changes in a world with no beat.
+//! When a mover's path plays a note and which chord tone it is.
 
-use super::harmony::{Chord, Harmony};
+use super::harmony::Chord;
 use super::players::Player;
 use super::turn::Turn;
 use crate::base::units::lerp;
 
 /// A hand that travels this fraction of the range without reaching another note's height plays a neighbouring one.
 const SIDEWAYS_TRAVEL: f32 = 0.04;
-/// After a pause of this length the harmony returns to the tonic.
-const PAUSE_S: f32 = 2.0;
-/// A chord's time runs on for this long after a hand last travelled. Tremor within the hysteresis is not travel.
-const PLAYING_S: f32 = 0.4;
 
 /// Why a mover is due a note.
 #[derive(Clone, Copy, PartialEq)]
@@ -72,12 +68,20 @@ pub fn key_at(player: &Player, chord: Chord, turn: &Turn) -> u8 {
     if turn.in_exercise {
         return player.ladder_key;
     }
-    let keys = turn.keys();
+    let keys = turn.keys(player);
     chord.nearest(lerp(f32::from(*keys.start()), f32::from(*keys.end()), player.height()), keys)
 }
 
+/// The key to play for this reason. `own` is the one at the player's height.
+pub fn key_for(player: &Player, own: u8, reason: Reason, chord: Chord, turn: &mut Turn) -> u8 {
+    // One button that has no height would play one note for ever.
+    let gesture = &player.gesture;
+    let is_a_lone_button = !gesture.is_seen && gesture.who.button.is_none() && gesture.steering.pitch.is_none();
+    if reason == Reason::Travel || is_a_lone_button { key_beside(own, player.key, chord, turn) } else { own }
+}
+
 /// For a hand that stays at one height: one of the notes around it, and not the one that it has just played.
-pub fn key_beside(key: u8, last: Option<u8>, chord: Chord, turn: &mut Turn) -> u8 {
+fn key_beside(key: u8, last: Option<u8>, chord: Chord, turn: &mut Turn) -> u8 {
     if turn.in_exercise {
         return key;
     }
@@ -87,41 +91,4 @@ pub fn key_beside(key: u8, last: Option<u8>, chord: Chord, turn: &mut Turn) -> u
     let choices = [Some(key), Some(key), Some(key), below, below, above];
     let others: Vec<u8> = choices.into_iter().flatten().filter(|&other| Some(other) != last).collect();
     turn.random.choice(others).unwrap_or(key)
-}
-
-/// A harmony with no clock: it moves on as people play, and comes home when they pause.
-#[derive(Default)]
-pub struct FreeHarmony {
-    pub harmony: Harmony,
-    /// Seconds of playing for which this chord is still to last. `None` on the tonic, before anybody has played.
-    left_s: Option<f32>,
-    idle_s: f32,
-    still_s: f32,
-}
-
-impl FreeHarmony {
-    pub fn advance(&mut self, players: &[Player], turn: &Turn) {
-        self.harmony.follow(turn.mapping);
-        let since = |happens: bool, last_s: f32| if happens { 0.0 } else { last_s + turn.elapsed_s };
-        self.idle_s = since(players.iter().any(|player| player.travel() > 0.0), self.idle_s);
-        self.still_s = since(players.iter().any(|player| player.motion > 0.0), self.still_s);
-        if self.still_s >= PAUSE_S || turn.in_exercise {
-            self.harmony.go_to_tonic();
-            self.left_s = None;
-        } else if let Some(left_s) = self.left_s.as_mut().filter(|_| self.idle_s < PLAYING_S) {
-            *left_s -= turn.elapsed_s;
-        }
-    }
-
-    /// Changes chord if this one's time is up, and returns whether it did. Each lasts a random time within the limits.
-    pub fn move_on(&mut self, (least_s, most_s): (f32, f32), turn: &mut Turn) -> bool {
-        let is_due = self.left_s.is_some_and(|left_s| left_s <= 0.0);
-        if is_due {
-            self.harmony.move_on(turn.random);
-        }
-        if is_due || self.left_s.is_none() {
-            self.left_s = Some(turn.between(least_s, most_s));
-        }
-        is_due
-    }
 }

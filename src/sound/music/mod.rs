@@ -6,10 +6,13 @@ mod event;
 pub mod font;
 mod frame_clock;
 mod harmony;
+mod landing;
 mod line;
 mod performer;
 mod players;
+mod progression;
 mod recorded;
+mod section;
 mod signals;
 mod stroke;
 #[cfg(test)]
@@ -19,9 +22,9 @@ mod turn;
 mod worlds;
 
 pub use ensemble::Ensemble;
-pub use event::{Action, CHANNELS, FULL_RMS, MusicEvent, Source, Strike, channel};
+pub use event::{Action, CHANNELS, Control, FULL_RMS, MusicEvent, Source, Strike};
 pub use frame_clock::FrameClock;
 pub use harmony::Chord;
-pub use performer::{Performance, Performer};
+pub use performer::{Calls, Performance, Performer};
 pub use recorded::RecordedSound;
 pub use worlds::Progress;

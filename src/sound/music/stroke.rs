@@ -53,8 +53,8 @@ pub struct StrokeFinder {
 }
 
 impl StrokeFinder {
-    /// `y` is in picture heights, downwards, and so is `span`.
-    pub fn advance(&mut self, y: f32, span: f32, is_moving: bool, elapsed_s: f32) -> Option<Hit> {
+    /// `y` is in picture heights, downwards, and so are `span` and the `least` movement that counts.
+    pub fn advance(&mut self, y: f32, span: f32, least: f32, is_moving: bool, elapsed_s: f32) -> Option<Hit> {
         for sample in &mut self.samples {
             sample.time_s -= elapsed_s;
         }
@@ -69,7 +69,7 @@ impl StrokeFinder {
         self.samples.retain(|sample| sample.time_s > -LONGEST_DESCENT_S);
         self.samples.push(sample);
         self.depth += (y - last_y).max(0.0) / span;
-        let hit = if self.is_spent { None } else { self.hit(elapsed_s) };
+        let hit = if self.is_spent { None } else { self.hit(LEAST_DEPTH.max(least / span), elapsed_s) };
         self.is_spent |= hit.is_some();
         if sample.speed < DESCENDING_SPEED {
             self.samples.drain(..self.samples.len() - 1);
@@ -80,7 +80,7 @@ impl StrokeFinder {
     }
 
     /// The hit of the current descent. `None` if there is none, or if it can wait for the next frame.
-    fn hit(&self, frame_s: f32) -> Option<Hit> {
+    fn hit(&self, least_depth: f32, frame_s: f32) -> Option<Hit> {
         let samples = &self.samples;
         let top = (0..samples.len()).max_by(|&a, &b| samples[a].speed.total_cmp(&samples[b].speed))?;
         let last = samples[samples.len() - 1];
@@ -103,7 +103,7 @@ impl StrokeFinder {
         let depth_left = (last.speed * turn_s / 2.0).max(0.0);
         let is_due = turn_s - LEAD_S < frame_s || last.speed < DESCENDING_SPEED;
         let delay_s = (turn_s - LEAD_S).clamp(0.0, frame_s);
-        (is_due && self.depth + depth_left >= LEAST_DEPTH).then_some(Hit {
+        (is_due && self.depth + depth_left >= least_depth).then_some(Hit {
             delay_s,
             peak_speed: peak.speed,
             depth_left,

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::event::channel;
 use super::*;
 use crate::base::mover::{Mover, Movers, motion_of_speed};
 use crate::io::speakers::Renderer;

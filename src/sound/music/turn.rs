@@ -7,28 +7,49 @@ use fastrand::Rng;
 use super::event::{Action, CHANNELS, MusicEvent, Source, Strike};
 use super::harmony::Chord;
 use super::players::Player;
+use super::progression::Progression;
 use crate::base::units::lerp;
 use crate::settings::Program;
-use crate::sound::mapping::{Mapping, Place};
+use crate::sound::mapping::{Mapping, Place, Role};
 
 /// The events of a frame. It remembers each channel's level and place, so that only changes are sent.
 pub struct Score {
     pub events: Vec<MusicEvent>,
     pub chord: Option<Chord>,
+    /// The id of the mover that plays on each channel, or did last. An accompanying channel has none.
+    pub users: [Option<u32>; CHANNELS],
+    section: u8,
     levels: [Option<f32>; CHANNELS],
     places: [Option<Place>; CHANNELS],
 }
 
 impl Score {
     /// A new score begins with all notes off on every channel.
-    pub fn new() -> Self {
-        let events =
-            (0..CHANNELS as u8).map(|channel| MusicEvent { delay_s: 0.0, channel, action: Action::Damp }).collect();
-        Self { events, chord: None, levels: [None; CHANNELS], places: [None; CHANNELS] }
+    pub fn new(section: u8) -> Self {
+        let events = (0..CHANNELS as u8)
+            .map(|channel| MusicEvent { delay_s: 0.0, section, channel, action: Action::Damp })
+            .collect();
+        Self {
+            events,
+            chord: None,
+            users: [None; CHANNELS],
+            section,
+            levels: [None; CHANNELS],
+            places: [None; CHANNELS],
+        }
     }
 
     pub fn add(&mut self, delay_s: f32, channel: u8, action: Action) {
-        self.events.push(MusicEvent { delay_s, channel, action });
+        self.events.push(MusicEvent { delay_s, section: self.section, channel, action });
+    }
+
+    /// The channel has this player's volume, routes and MIDI channel, from the start of this frame.
+    pub fn give(&mut self, channel: u8, player: &Player) {
+        self.users[usize::from(channel)] = Some(player.id);
+    }
+
+    pub fn is_in_use(&self, channel: u8) -> bool {
+        self.levels[usize::from(channel)].is_some()
     }
 
     pub fn strike(&mut self, delay_s: f32, channel: u8, strike: Strike) {
@@ -64,19 +85,30 @@ pub struct Turn<'a> {
     pub mapping: &'a Mapping,
     /// An exercise's targets are notes of the scale, so a hand must then play those, and no harmony.
     pub in_exercise: bool,
+    /// Other players have other worlds, in the same harmony.
+    pub is_shared: bool,
     pub random: &'a mut Rng,
+    pub progression: &'a mut Progression,
     pub score: &'a mut Score,
 }
 
-impl Turn<'_> {
-    /// `music.instrument`, or else the world's own.
-    pub fn instrument(&self, own: Program) -> Source {
-        Source::Program(self.mapping.settings.music.instrument.unwrap_or(own))
+impl<'a> Turn<'a> {
+    pub fn role(&self, player: &Player) -> Role<'a> {
+        self.mapping.role(player.gesture.player, self.in_exercise)
     }
 
-    /// The MIDI notes at the bottom of the range and at its top.
-    pub fn keys(&self) -> RangeInclusive<u8> {
-        let notes = self.mapping.ladder.notes();
+    pub fn chord(&self) -> Chord {
+        self.progression.harmony.chord()
+    }
+
+    /// The one that is chosen for the player, or else the world's own.
+    pub fn instrument(&self, player: &Player, own: Program) -> Source {
+        Source::Program(self.role(player).instrument.unwrap_or(own))
+    }
+
+    /// The MIDI notes at the bottom of the player's range and at its top.
+    pub fn keys(&self, player: &Player) -> RangeInclusive<u8> {
+        let notes = self.role(player).ladder.notes();
         notes[0].round() as u8..=notes[notes.len() - 1].round() as u8
     }
 

@@ -70,7 +70,7 @@ impl Journey {
                 let Some((key, level)) = self.note(part, mean_of(pixels)) else { continue };
                 let strike = Action::Strike(Strike::new(source, key, level, beat_s as f32));
                 for action in [Action::Level(CHANNEL_LEVEL), Action::Place(Place::default()), strike] {
-                    performance.events.push(MusicEvent { delay_s, channel: 0, action });
+                    performance.events.push(MusicEvent { delay_s, section: 0, channel: 0, action });
                 }
             }
             self.next_beat_s += beat_s;

@@ -1,6 +1,7 @@
 //! From a cue to one channel of sound: a fundsp graph of an additive tone and a plucked string. And water, a bank of sines and pips.
 
 mod additive;
+mod effects;
 mod graph;
 mod pips;
 mod ramp;
@@ -10,6 +11,7 @@ mod string;
 mod voice;
 mod water;
 
+pub use effects::{Dimmer, Vibrato};
 pub use pips::{PipKeys, Pips};
 pub use ramp::{Ramp, across_block};
 pub use sine_bank::{Direction, SineBank};

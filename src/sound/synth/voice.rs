@@ -40,6 +40,8 @@ pub struct Voice {
     height: Ramp<1>,
     note: Ramp<1>,
     rung: f32,
+    /// Whether its height is on the mapping's ladder, through whose notes it can then run.
+    can_run: bool,
     /// The frequency at the end of the last block.
     hz: f32,
     string_gains: [f32; 2],
@@ -65,6 +67,7 @@ impl Voice {
             height: Ramp::at([0.0]),
             note: Ramp::at([0.0]),
             rung: 0.0,
+            can_run: true,
             hz: 0.0,
             string_gains: [0.0; 2],
             phase: 0,
@@ -98,7 +101,8 @@ impl Voice {
         self.amplitude.aim([cue.amplitude], self.frames(rise_ms));
         self.parts.aim(parts(&cue.spectrum), self.frames(smoothing.ramp_ms));
         self.height.aim([cue.height], self.frames(smoothing.ramp_ms));
-        if !smoothing.height && [cue.note] != self.note.target() {
+        self.can_run = !cue.has_own_ladder;
+        if !(smoothing.height && self.can_run) && [cue.note] != self.note.target() {
             self.note.aim([cue.note], self.frames(smoothing.glide_ms));
             self.parts.hurry(self.frames(smoothing.glide_ms.max(NOTE_GAINS_MS)));
         }
@@ -136,7 +140,7 @@ impl Voice {
 
     pub fn render(&mut self, mapping: &Mapping, bank: Option<(&Bank, u64)>, out: &mut Block) {
         let [height] = self.height.step();
-        if mapping.settings.smoothing.height {
+        if mapping.settings.smoothing.height && self.can_run {
             let settings = &mapping.settings;
             let held = Some(self.rung).filter(|&rung| (rung as usize) < mapping.ladder.notes().len());
             self.rung = mapping.ladder.rung(height, held.map(f32::round), settings.pitch.hysteresis);

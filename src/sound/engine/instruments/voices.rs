@@ -4,7 +4,7 @@ use super::Instrument;
 use crate::sound::engine::patch::Patch;
 use crate::sound::mapping::{Cue, Note};
 use crate::sound::space::{Spatialiser, Stereo};
-use crate::sound::synth::{BLOCK_FRAMES, Voice};
+use crate::sound::synth::{BLOCK_FRAMES, Vibrato, Voice};
 
 /// Voices for sixteen movers, and as many again that are fading.
 const SLOTS: usize = 32;
@@ -15,6 +15,7 @@ const SPARE_SLOTS: usize = 4;
 struct Slot {
     id: u32,
     voice: Voice,
+    vibrato: Vibrato,
     spatialiser: Spatialiser,
     /// The frames left of the spatialiser's impulse response, after the voice has ended.
     tail_frames: usize,
@@ -46,6 +47,7 @@ impl Voices {
         let slot = |seed| Slot {
             id: 0,
             voice: Voice::new(rate_hz, seed),
+            vibrato: Vibrato::new(rate_hz),
             spatialiser: Spatialiser::new(rate_hz),
             tail_frames: 0,
             note_frames_left: None,
@@ -61,10 +63,12 @@ impl Voices {
         let slot = &mut self.slots[at];
         if own.is_none() {
             slot.id = cue.id;
+            slot.vibrato.reset();
             slot.spatialiser.start(cue.place, &patch.models);
         }
         slot.note_frames_left = note_frames;
         slot.voice.follow(cue, smoothing);
+        slot.vibrato.set(cue.vibrato);
         slot.spatialiser.move_to(cue.place, smoothing.ramp_ms);
     }
 
@@ -80,11 +84,10 @@ impl Voices {
             }
         }
     }
-}
 
-impl Instrument for Voices {
-    fn cue(&mut self, patch: &Patch, cues: &[Cue]) {
-        let audible = || cues.iter().filter(|cue| cue.amplitude > 0.0);
+    /// [`Instrument::cue`], for some of a frame's cues.
+    pub fn cue_these<'a>(&mut self, patch: &Patch, cues: impl Iterator<Item = &'a Cue> + Clone) {
+        let audible = || cues.clone().filter(|cue| cue.amplitude > 0.0);
         for slot in &mut self.slots {
             if self.patch_serial != patch.serial {
                 slot.spatialiser.settings_changed();
@@ -99,6 +102,12 @@ impl Instrument for Voices {
         }
         self.steal_fading_voices();
     }
+}
+
+impl Instrument for Voices {
+    fn cue(&mut self, patch: &Patch, cues: &[Cue]) {
+        self.cue_these(patch, cues.iter());
+    }
 
     fn play(&mut self, patch: &Patch, note: &Note) {
         self.sound(patch, &note.cue, Some((note.length_s * self.rate_hz) as usize));
@@ -111,6 +120,7 @@ impl Instrument for Voices {
             let mut sound = [0.0; BLOCK_FRAMES];
             if slot.voice.is_sounding() {
                 slot.voice.render(&patch.mapping, bank, &mut sound);
+                slot.vibrato.apply(&mut sound);
                 slot.tail_frames = slot.spatialiser.tail_frames();
             } else {
                 slot.tail_frames = slot.tail_frames.saturating_sub(BLOCK_FRAMES);

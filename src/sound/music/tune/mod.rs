@@ -1,10 +1,10 @@
 //! A song as steps: each is a note of its melody, with what accompanies it until the next.
 
+mod built_in;
 mod drum_channels;
 mod lyrics;
 mod melody;
 mod midi_file;
-mod ode;
 mod part_name;
 mod smf;
 #[cfg(test)]
@@ -61,6 +61,8 @@ pub struct Tune {
     pub program: Program,
     /// The mean energy of a step, as the seconds for which one held note at the melody's level would have it.
     pub step_worth_s: f32,
+    /// Its key is known to be C major, or its relative minor, so it can be moved to that of other players.
+    pub is_in_c: bool,
     /// What was left out of its file, for the user.
     pub notice: Option<String>,
 }
@@ -128,7 +130,7 @@ impl Tune {
             note.level.powi(2) * if note.source == Source::Kit { RING_S } else { (2.0 * note.length_s).min(RING_S) }
         };
         let total_s: f32 = steps.iter().map(|step| 1.0 + step.accompaniment.iter().map(worth_s).sum::<f32>()).sum();
-        Some(Self { step_worth_s: total_s / steps.len() as f32, steps, program, notice: None })
+        Some(Self { step_worth_s: total_s / steps.len() as f32, steps, program, is_in_c: false, notice: None })
     }
 
     pub fn accompanying_sources(&self) -> impl Iterator<Item = Source> {

@@ -6,8 +6,7 @@ use crate::base::units::approach;
 use crate::settings::Program;
 use crate::sound::music::dynamics::Dynamics;
 use crate::sound::music::event::{CHANNELS, Strike};
-use crate::sound::music::harmony::Harmony;
-use crate::sound::music::line::{Line, Reason, key_beside};
+use crate::sound::music::line::{Line, Reason, key_for};
 use crate::sound::music::players::Player;
 use crate::sound::music::turn::{Turn, power_of};
 
@@ -40,7 +39,6 @@ struct Clock {
 #[derive(Default)]
 pub struct Band {
     clock: Option<Clock>,
-    harmony: Harmony,
     groove: Groove,
     lines: [Line; CHANNELS],
     dynamics: Dynamics,
@@ -55,7 +53,6 @@ impl WorldRules for Band {
         let step_s = 15.0 / turn.mapping.settings.music.tempo;
         let bar_s = step_s * STEPS_A_BAR as f32;
         let power = power_of(players);
-        self.harmony.follow(turn.mapping);
         self.dynamics.advance(power, turn.elapsed_s);
         self.power += (power - self.power) * approach(turn.elapsed_s, LEVEL_BARS * bar_s);
         self.activity += (power - self.activity) * approach(turn.elapsed_s, ACTIVITY_BARS * bar_s);
@@ -70,7 +67,10 @@ impl WorldRules for Band {
             self.clock = None;
         } else if self.clock.is_none() && power > 0.0 {
             self.clock = Some(Clock { step: 0, time_s: turn.time_s });
-            self.harmony.go_to_tonic();
+            turn.progression.harmony.go_to_tonic();
+        }
+        if self.clock.is_some() {
+            turn.progression.led_s = bar_s;
         }
         while let Some(clock) = self.clock.take_if(|clock| clock.time_s < turn.horizon_s()) {
             if clock.time_s > turn.time_s - LATE_S {
@@ -90,12 +90,12 @@ impl Band {
         let in_bar = clock.step % STEPS_A_BAR;
         if in_bar == 0 && clock.step > 0 {
             if self.still_s > 2.0 * step_s {
-                self.harmony.go_to_tonic();
+                turn.progression.harmony.go_to_tonic();
             } else {
-                self.harmony.move_on(turn.random);
+                turn.progression.harmony.move_on(turn.random);
             }
         }
-        let chord = self.harmony.chord();
+        let chord = turn.progression.harmony.chord();
         let delay_s = turn.delay_until(clock.time_s);
         turn.score.set_chord(delay_s, chord);
         let until_chord_s = (STEPS_A_BAR - in_bar) as f32 * step_s;
@@ -111,10 +111,11 @@ impl Band {
             if (in_bar % 2 == 1 && !is_quick) || player.still_s > step_s {
                 continue;
             }
-            let key = if reason == Reason::Travel { key_beside(own, player.key, chord, turn) } else { own };
+            let key = key_for(player, own, reason, chord, turn);
             let accent = if in_bar.is_multiple_of(4) { 1.1 } else { 0.92 };
             let level = self.dynamics.level(turn.touch(accent * player.motion.max(SOFTEST)), NOTE_WORTH_S);
-            let strike = Strike::new(turn.instrument(LEAD), key, level, (LEAD_STEPS * step_s).min(until_chord_s));
+            let strike =
+                Strike::new(turn.instrument(player, LEAD), key, level, (LEAD_STEPS * step_s).min(until_chord_s));
             turn.score.set_level(player.channel, LEAD_CHANNEL_LEVEL);
             turn.score.strike(delay_s, player.channel, strike);
             line.played(own, 0.0);

@@ -3,6 +3,7 @@
 use super::WorldRules;
 use crate::base::mover::{Movers, motion_of_speed};
 use crate::settings::{Area, Pad, PadSound};
+use crate::sound::mapping::Gesture;
 use crate::sound::music::dynamics::Dynamics;
 use crate::sound::music::event::{CHANNELS, Source, Strike};
 use crate::sound::music::players::Player;
@@ -42,34 +43,47 @@ impl WorldRules for Drums {
     fn play(&mut self, players: &mut [Player], turn: &mut Turn) {
         let settings = &turn.mapping.settings;
         let pads = &settings.music.pads;
-        let range = settings.mapping.range;
         self.dynamics.advance(power_of(players), turn.elapsed_s);
         for player in players {
             let stick = &mut self.sticks[usize::from(player.channel)];
             if player.is_new {
                 *stick = Stick::default();
             }
-            let Some([x, y]) = player.seen_at else {
+            let Gesture { steering, who, is_moving, .. } = player.gesture;
+            let Some([x, y]) = player.seen_at.filter(|_| !steering.is_muted && steering.volume != Some(0.0)) else {
                 stick.strokes = StrokeFinder::default();
                 continue;
             };
-            if let Some(pad) = stick.enter(pads, range.shares([x, y]))
-                && pads[pad].on_entry
-                && player.motion > 0.0
-            {
+            let range = turn.role(player).range;
+            // A route to pitch chooses among the pads in their order, and so do several buttons.
+            let by_pitch = steering.pitch.map(|_| ((player.height() * pads.len() as f32) as usize).min(pads.len() - 1));
+            let entered = match by_pitch {
+                Some(pad) => {
+                    stick.inside.replace(pad).filter(|&last| last != pad && !steering.has_a_button).and(by_pitch)
+                }
+                None => stick.enter(pads, player.gesture.shares).filter(|&pad| pads[pad].on_entry),
+            };
+            let by_button = (!player.gesture.is_seen).then(|| usize::from(who.button.unwrap_or(0)) % pads.len());
+            let pressed = by_pitch.or(by_button).or(stick.inside).or(Some(0)).filter(|_| steering.strikes);
+            if let Some(pad) = pressed.or(entered.filter(|_| is_moving)) {
                 hit(pad, player, 0.0, player.motion.max(SOFTEST_ENTRY), &mut self.dynamics, turn);
                 stick.free_s = turn.time_s + ENTRY_GAP_S;
             }
-            if let Some(stroke) = stick.strokes.advance(y, player.span, player.motion > 0.0, turn.elapsed_s)
-                && player.still_s < 2.0 * turn.elapsed_s.max(0.05)
+            let least = settings.mapping.least_movement * range.height();
+            if let Some(stroke) = stick.strokes.advance(y, player.span, least, is_moving, turn.elapsed_s)
+                && player.unmoved_s < 2.0 * turn.elapsed_s.max(0.05)
                 && turn.time_s >= stick.free_s
-                && let Some(pad) = Pad::at(pads, range.shares([x, y + stroke.depth_left * player.span]))
+                && let Some(pad) = by_pitch.or(Pad::at(pads, range.shares([x, y + stroke.depth_left * player.span])))
             {
                 let level = motion_of_speed(stroke.peak_speed / Movers::USUAL_ASPECT);
                 hit(pad, player, stroke.delay_s, level, &mut self.dynamics, turn);
                 stick.free_s = turn.time_s + SHORTEST_GAP_S;
             }
         }
+    }
+
+    fn has_a_channel_for_each(&self) -> bool {
+        false
     }
 }
 
@@ -101,6 +115,8 @@ impl Stick {
 /// The loudness correction goes on the channel's level, so that the velocity depends on the stroke alone.
 fn hit(pad: usize, player: &Player, delay_s: f32, level: f32, dynamics: &mut Dynamics, turn: &mut Turn) {
     let channel = pad as u8;
+    let level = player.gesture.steering.volume.unwrap_or(level);
+    turn.score.give(channel, player);
     let (source, key) = match turn.mapping.settings.music.pads[pad].sound {
         PadSound::Drum(key) => (Source::Kit, key),
         PadSound::File(_) => (Source::PadFile, FIRST_FILE_KEY + channel),

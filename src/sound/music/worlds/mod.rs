@@ -5,8 +5,10 @@ mod drums;
 mod groove;
 mod piano;
 mod recorded_song;
+mod solo;
 mod song;
 mod strings;
+mod voice_leading;
 mod water;
 
 use std::sync::Arc;
@@ -16,7 +18,7 @@ use super::players::Player;
 use super::recorded::RecordedSound;
 use super::tune::Tune;
 use super::turn::Turn;
-use crate::settings::{Music, World};
+use crate::settings::{Program, World};
 
 /// What `music.song` names.
 #[derive(Clone)]
@@ -36,6 +38,11 @@ pub trait WorldRules: Send {
     /// Writes this frame's events to the turn's score.
     fn play(&mut self, players: &mut [Player], turn: &mut Turn);
 
+    /// Whether each player's notes are on the player's channel. Otherwise the world gives its channels to them in turn.
+    fn has_a_channel_for_each(&self) -> bool {
+        true
+    }
+
     /// Whether the world has more notes to play or to release, even if nothing moves.
     fn goes_on(&self) -> bool {
         false
@@ -50,6 +57,7 @@ pub fn rules_of(world: World, song: Option<&Song>) -> Box<dyn WorldRules> {
     match (world, song) {
         (World::Song, Some(Song::Tune(tune))) => Box::new(song::SteppedSong::new(tune.clone())),
         (World::Song, Some(Song::Recorded(sound))) => Box::new(recorded_song::RecordedSong::new(sound.duration_s())),
+        (World::Solo, _) => Box::<solo::Solo>::default(),
         (World::Strings, _) => Box::<strings::Strings>::default(),
         (World::Drums, _) => Box::<drums::Drums>::default(),
         (World::Band, _) => Box::<band::Band>::default(),
@@ -59,9 +67,10 @@ pub fn rules_of(world: World, song: Option<&Song>) -> Box<dyn WorldRules> {
 }
 
 /// What the world needs from a SoundFont.
-pub fn sources_of(music: &Music, song: Option<&Song>) -> Vec<Source> {
-    let lead = |own| Source::Program(music.instrument.unwrap_or(own));
-    match (music.world, song) {
+pub fn sources_of(world: World, instrument: Option<Program>, song: Option<&Song>) -> Vec<Source> {
+    let lead = |own| Source::Program(instrument.unwrap_or(own));
+    match (world, song) {
+        (World::Solo, _) => vec![lead(solo::PROGRAM)],
         (World::Piano, _) => vec![lead(piano::PROGRAM)],
         (World::Strings, _) => vec![lead(strings::PROGRAM), Source::Program(strings::PROGRAM)],
         (World::Drums, _) => vec![Source::Kit],

@@ -5,7 +5,7 @@ use crate::base::units::lerp;
 use crate::settings::Program;
 use crate::sound::music::dynamics::Dynamics;
 use crate::sound::music::event::{Action, CHANNELS, Strike, channel};
-use crate::sound::music::line::{FreeHarmony, Line, Reason, key_at, key_beside};
+use crate::sound::music::line::{Line, Reason, key_at, key_for};
 use crate::sound::music::players::Player;
 use crate::sound::music::turn::{Turn, power_of};
 
@@ -38,7 +38,6 @@ const INVERSION_CHANCE: f32 = 0.15;
 
 #[derive(Default)]
 pub struct Piano {
-    harmony: FreeHarmony,
     lines: [Line; CHANNELS],
     /// When each channel's last note sounds, which for one after a passing note is still to come.
     struck_s: [f64; CHANNELS],
@@ -47,7 +46,9 @@ pub struct Piano {
 
 impl WorldRules for Piano {
     fn play(&mut self, players: &mut [Player], turn: &mut Turn) {
-        self.harmony.advance(players, turn);
+        if turn.is_shared && turn.score.chord.is_some() {
+            follow_the_chord(turn);
+        }
         self.dynamics.advance(power_of(players), turn.elapsed_s);
         for player in players {
             let at = usize::from(player.channel);
@@ -56,7 +57,7 @@ impl WorldRules for Piano {
                 continue;
             }
             turn.score.set_place(player.channel, player.place);
-            let Some((_, reason)) = self.lines[at].due(player, self.harmony.harmony.chord(), turn) else { continue };
+            let Some((_, reason)) = self.lines[at].due(player, turn.chord(), turn) else { continue };
             let sideways_s = self.struck_s[at] + f64::from(lerp(SIDEWAYS_GAP_S.0, SIDEWAYS_GAP_S.1, player.motion));
             let free_s = match reason {
                 Reason::Start => turn.time_s,
@@ -70,18 +71,23 @@ impl WorldRules for Piano {
     }
 }
 
+/// The pedal is lifted when the chord changes.
+fn follow_the_chord(turn: &mut Turn) {
+    if turn.score.set_chord(0.0, turn.chord()) {
+        for channel in channel::MOVERS.into_iter().chain([channel::BASS]) {
+            turn.score.add(0.0, channel, Action::Damp);
+        }
+    }
+}
+
 impl Piano {
     fn strike(&mut self, player: &mut Player, reason: Reason, turn: &mut Turn) {
-        let source = turn.instrument(PROGRAM);
+        let source = turn.instrument(player, PROGRAM);
         let wanted = turn.touch(player.motion.max(SOFTEST));
         let is_passing = self.struck_s.iter().any(|&struck_s| struck_s > turn.time_s);
-        let moves_on = !is_passing && self.harmony.move_on(CHORD_LASTS_S, turn);
-        let chord = self.harmony.harmony.chord();
-        if turn.score.set_chord(0.0, chord) {
-            for channel in channel::MOVERS.into_iter().chain([channel::BASS]) {
-                turn.score.add(0.0, channel, Action::Damp);
-            }
-        }
+        let moves_on = !is_passing && turn.progression.move_on(CHORD_LASTS_S, turn.random);
+        let chord = turn.chord();
+        follow_the_chord(turn);
         if moves_on {
             let bass = chord.key_from(LOWEST_BASS, if turn.chance(INVERSION_CHANCE) { chord.fifth } else { 0 });
             let level = self.dynamics.level(SIDE_NOTE_SHARE * wanted, NOTE_WORTH_S);
@@ -91,14 +97,14 @@ impl Piano {
         }
 
         let own = key_at(player, chord, turn);
-        let key = if reason == Reason::Travel { key_beside(own, player.key, chord, turn) } else { own };
+        let key = key_for(player, own, reason, chord, turn);
         let level = self.dynamics.level(wanted, NOTE_WORTH_S);
         let length_s = if turn.in_exercise { EXERCISE_NOTE_S } else { PEDAL_S };
         let ornaments = !turn.in_exercise && reason != Reason::Start;
         let from = player.key.filter(|&from| ornaments && player.motion < CALM_MOTION && chord.has(from) && !moves_on);
         let mut delay_s = 0.0;
         turn.score.set_level(player.channel, CHANNEL_LEVEL);
-        if let Some(passing) = from.and_then(|from| self.harmony.harmony.passing_key(from, key))
+        if let Some(passing) = from.and_then(|from| turn.progression.harmony.passing_key(from, key))
             && turn.chance(PASSING_CHANCE)
         {
             delay_s = turn.between(PASSING_S.0, PASSING_S.1);

@@ -43,6 +43,9 @@ impl WorldRules for RecordedSong {
         }
         if let Some(centre) = centre_of(players) {
             self.still_s = Some(0.0);
+            if let Some(player) = players.iter().find(|player| player.motion > 0.0) {
+                turn.score.give(CHANNEL, player);
+            }
             turn.score.set_place(CHANNEL, centre);
         }
         if self.still_s.take_if(|still_s| *still_s >= WAIT_AFTER_S).is_some() {
@@ -51,6 +54,10 @@ impl WorldRules for RecordedSong {
             turn.score.set_level(CHANNEL, (TRIM * self.power.sqrt()).max(SOFTEST));
             turn.score.add(0.0, CHANNEL, Action::Song { at_s: self.played_s as f32 });
         }
+    }
+
+    fn has_a_channel_for_each(&self) -> bool {
+        false
     }
 
     fn goes_on(&self) -> bool {

@@ -27,6 +27,8 @@ const RECENT_S: f32 = 0.8;
 /// Two hands that set off together, or a quick there and back, are one movement. A song's quicker notes come sooner.
 const ONE_MOVEMENT_S: f32 = 0.45;
 const SHORTEST_MOVEMENT_S: f32 = 0.15;
+/// A movement that has lasted this long goes on through the song, at its written pace.
+const LONG_MOVEMENT_S: f64 = 1.1;
 /// A hand has turned when its direction differs from the last by more than the angle with this cosine.
 const TURN_COSINE: f32 = -0.3;
 /// The melody is held until the next movement, within these limits.
@@ -43,6 +45,8 @@ pub struct SteppedSong {
     /// Notes of the melody that have been played in this round.
     played: usize,
     last_s: Option<f64>,
+    /// When anybody last set off or turned round.
+    movement_s: f64,
     pace: f32,
     /// The accompaniment that is still to come, each with its time.
     waiting: VecDeque<(f64, u8, Strike)>,
@@ -58,6 +62,7 @@ impl SteppedSong {
             tune,
             played: 0,
             last_s: None,
+            movement_s: 0.0,
             pace: 1.0,
             waiting: VecDeque::new(),
             directions: [Vec2::ZERO; CHANNELS],
@@ -95,7 +100,19 @@ impl SteppedSong {
         let level = self.dynamics.level(turn.touch(wanted), STEP_WORTH_S);
         let channel_level = tune.step_worth_s.sqrt().recip();
         let length_s = (step.melody.length_s * self.pace).clamp(MELODY_S.0, MELODY_S.1);
-        let melody = Strike::new(turn.instrument(tune.program), step.melody.key, level * step.melody.level, length_s);
+        // Among other worlds a tune takes their key, by the shorter way, and leads their harmony.
+        let has_a_key = turn.is_shared && tune.is_in_c;
+        let semitones = if has_a_key { ((turn.mapping.settings.pitch.root + 6) % 12) as i8 - 6 } else { 0 };
+        let octaves = player.gesture.steering.pitch.map_or(0, |_| (2.0 * player.height()).round() as i8 - 1);
+        let key = step.melody.key.saturating_add_signed(semitones + 12 * octaves).min(127);
+        if turn.is_shared {
+            let pitched = step.accompaniment.iter().filter(|note| note.source != Source::Kit);
+            let keys = pitched.chain([&step.melody]).map(|note| note.key.saturating_add_signed(semitones));
+            turn.progression.harmony.go_with(&keys.collect::<Vec<_>>());
+            turn.progression.led_s = LONGEST_ACCOMPANIMENT_S;
+        }
+        let melody = Strike::new(turn.instrument(player, tune.program), key, level * step.melody.level, length_s);
+        turn.score.give(MELODY_CHANNEL, player);
         turn.score.add(0.0, MELODY_CHANNEL, Action::Damp);
         turn.score.set_level(MELODY_CHANNEL, channel_level);
         turn.score.set_place(MELODY_CHANNEL, player.place);
@@ -109,7 +126,8 @@ impl SteppedSong {
                 let channel = channel_of(note, channel_level, turn);
                 let length_s =
                     (note.length_s * self.pace).min(MELODY_S.1).min(LONGEST_ACCOMPANIMENT_S + 0.3 - offset_s);
-                let strike = Strike::new(note.source, note.key, level * note.level, length_s);
+                let strike =
+                    Strike::new(note.source, note.key.saturating_add_signed(semitones), level * note.level, length_s);
                 self.waiting.push_back((turn.time_s + f64::from(offset_s), channel, strike));
             }
         }
@@ -140,10 +158,17 @@ impl WorldRules for SteppedSong {
         let was_moving = std::mem::replace(&mut self.was_moving, power > 0.0);
         for player in players {
             let written_s = self.played.checked_sub(1).map_or(0.0, |last| self.tune.steps[last].gap_s);
-            let least_s = if was_moving || !player.begins { written_s.min(ONE_MOVEMENT_S) } else { 0.0 };
-            let is_free =
-                self.last_s.is_none_or(|last_s| (turn.time_s - last_s) as f32 >= least_s.max(SHORTEST_MOVEMENT_S));
-            if self.starts_a_movement(player) && is_free {
+            let is_distinct = player.gesture.steering.strikes || (player.begins && !was_moving);
+            let least_s = if is_distinct { 0.0 } else { written_s.min(ONE_MOVEMENT_S) };
+            let waited_s = self.last_s.map_or(f32::INFINITY, |last_s| (turn.time_s - last_s) as f32);
+            let starts = self.starts_a_movement(player);
+            if starts {
+                self.movement_s = turn.time_s;
+            }
+            let goes_on = player.travel() > 0.0
+                && turn.time_s - self.movement_s >= LONG_MOVEMENT_S
+                && waited_s >= written_s.min(LONGEST_ACCOMPANIMENT_S);
+            if (starts || goes_on) && waited_s >= least_s.max(SHORTEST_MOVEMENT_S) {
                 self.play_step(player, power, turn);
             }
         }
@@ -151,6 +176,10 @@ impl WorldRules for SteppedSong {
         {
             turn.score.strike(turn.delay_until(time_s), channel, strike);
         }
+    }
+
+    fn has_a_channel_for_each(&self) -> bool {
+        false
     }
 
     fn goes_on(&self) -> bool {

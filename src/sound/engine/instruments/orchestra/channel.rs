@@ -4,9 +4,9 @@ use super::recordings::{PadPlayer, SongPlayer};
 use crate::base::units::midi_to_hz;
 use crate::sound::mapping::Place;
 use crate::sound::music::font::Sampler;
-use crate::sound::music::{Action, Ensemble, FULL_RMS, Source, Strike};
+use crate::sound::music::{Action, Control, Ensemble, FULL_RMS, Source, Strike};
 use crate::sound::space::{Models, Spatialiser, Stereo};
-use crate::sound::synth::{BLOCK_FRAMES, Block, Ramp, Water, across_block};
+use crate::sound::synth::{BLOCK_FRAMES, Block, Dimmer, Ramp, Vibrato, Water, across_block};
 
 const LEVEL_CHANGE_S: f32 = 0.04;
 const MOVE_MS: f32 = 45.0;
@@ -30,6 +30,12 @@ pub struct Channel {
     pad: PadPlayer,
     song: SongPlayer,
     level: Ramp<1>,
+    /// A player's own gain.
+    volume: Ramp<1>,
+    vibrato: Vibrato,
+    dimmer: Dimmer,
+    /// While this is on, no note ends by itself.
+    is_held: bool,
     place: Place,
     spatialiser: Spatialiser,
     /// The frames left of the spatialiser's impulse response, after every source has ended.
@@ -49,6 +55,10 @@ impl Channel {
             pad: PadPlayer::new(rate_hz as f32),
             song: SongPlayer::new(rate_hz as f32),
             level: Ramp::at([1.0]),
+            volume: Ramp::at([1.0]),
+            vibrato: Vibrato::new(rate_hz as f32),
+            dimmer: Dimmer::new(rate_hz as f32),
+            is_held: false,
             place: Place::default(),
             spatialiser: Spatialiser::new(rate_hz as f32),
             tail_frames: 0,
@@ -78,6 +88,8 @@ impl Channel {
         }
         self.held.clear();
         self.sampler_frames_left = 0;
+        self.vibrato.reset();
+        self.dimmer.reset();
         self.water.stop();
         self.pad.stop();
         self.song = SongPlayer::new(self.rate_hz);
@@ -104,10 +116,29 @@ impl Channel {
             Action::Level(level) => self.level = Ramp::at([level]),
             Action::Stir { strength, height } => self.water.stir(strength, height),
             Action::Song { at_s } => self.song.play(at_s),
-            Action::Chord(_) => {}
+            Action::Control(control, value) => self.control(control, value),
+            Action::Begin => {
+                for control in Control::HEARD {
+                    self.control(control, None);
+                }
+            }
+            Action::Chord(_) | Action::Owner(_) => {}
         }
         if !was_sounding && self.is_sounding() {
             self.spatialiser.start(self.place, models);
+            self.volume = Ramp::at(self.volume.target());
+            self.vibrato.reset();
+            self.dimmer.reset();
+        }
+    }
+
+    fn control(&mut self, control: Control, value: Option<f32>) {
+        match control {
+            Control::Volume => self.volume.aim([value.unwrap_or(1.0)], LEVEL_CHANGE_S * self.rate_hz),
+            Control::Brightness => self.dimmer.set(value.unwrap_or(1.0)),
+            Control::Vibrato => self.vibrato.set(value.unwrap_or(0.0)),
+            Control::Hold => self.is_held = value.is_some(),
+            Control::Room | Control::Numbered(_) => {}
         }
     }
 
@@ -138,9 +169,11 @@ impl Channel {
     }
 
     fn sampled_block(&mut self) -> Block {
-        self.release(|&(_, frames_left)| frames_left < BLOCK_FRAMES);
+        if !self.is_held {
+            self.release(|&(_, frames_left)| frames_left < BLOCK_FRAMES);
+        }
         for (_, frames_left) in &mut self.held {
-            *frames_left -= BLOCK_FRAMES;
+            *frames_left = frames_left.saturating_sub(BLOCK_FRAMES);
         }
         let Some(sampler) = self.sampler.as_mut().filter(|_| self.sampler_frames_left > 0) else {
             return [0.0; BLOCK_FRAMES];
@@ -171,8 +204,11 @@ impl Channel {
         }
         self.pad.add_to(ensemble.pad_sounds.get(self.number).and_then(Option::as_deref), &mut sound);
         self.song.add_to(ensemble.recorded_song(), &mut sound);
-        let [last] = self.level.value();
-        for ((sample, level), gain) in sound.iter_mut().zip(across_block(last, self.level.step()[0])).zip(gains) {
+        self.vibrato.apply(&mut sound);
+        self.dimmer.apply(&mut sound);
+        let last = self.level.value()[0] * self.volume.value()[0];
+        let levels = across_block(last, self.level.step()[0] * self.volume.step()[0]);
+        for ((sample, level), gain) in sound.iter_mut().zip(levels).zip(gains) {
             *sample *= level * gain;
         }
         self.spatialiser.add(&sound, models, mix);
