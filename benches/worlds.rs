@@ -1,4 +1,4 @@
-//! An hour of each world with four movers and the room, in simulated time.
+//! An hour of each world with four movers and the room, and of four players with routes, in simulated time.
 
 use std::time::Instant;
 
@@ -6,12 +6,19 @@ use kinetone::bench::{Sound, resident_kb};
 
 const PARTS: u32 = 6;
 const PART_S: u32 = 600;
+const PLAYERS: [&str; 2] = [
+    "music.players=[{person=1,world='solo'},{person=2,world='piano'},{person=3,world='strings'},{person=4}]",
+    "mapping.routes=[{from='mouth',to='brightness'},{from='mouth',to='vibrato'},{from='mouth',to='cc 2'},\
+     {from='right_hand_y',to='room'}]",
+];
+/// The most of a core that they may take.
+const MOST_PERCENT: f64 = 8.0;
 
 fn main() -> anyhow::Result<()> {
     println!("world    load s  % of a core: first 10 min  last 10 min  memory kB: after 10 min  after 60");
-    for world in ["piano", "strings", "drums", "band", "water", "song"] {
+    for world in ["piano", "strings", "drums", "band", "water", "song", "solo", "players"] {
         let start = Instant::now();
-        let mut sound = Sound::new(world, 4, &[])?;
+        let mut sound = if world == "players" { Sound::new("band", 4, &PLAYERS)? } else { Sound::new(world, 4, &[])? };
         // Fast enough to strike a drum.
         sound.pace = 4.0;
         let load_s = start.elapsed().as_secs_f64();
@@ -29,6 +36,7 @@ fn main() -> anyhow::Result<()> {
         println!("{world:8} {load_s:6.2}  {first:25.1}  {last:11.1}  {first_kb:23}  {last_kb:8}");
         anyhow::ensure!(last_kb < first_kb + 1024, "memory grew");
         anyhow::ensure!(last < 1.5 * first, "it became slower");
+        anyhow::ensure!(last < MOST_PERCENT, "it takes more than {MOST_PERCENT} % of a core");
     }
     Ok(())
 }

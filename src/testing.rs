@@ -2,6 +2,8 @@
 
 #[path = "../tests/support/measure.rs"]
 pub mod measure;
+#[path = "../tests/support/midi.rs"]
+pub mod midi;
 
 use crate::base::mover::{Mover, Movers};
 use crate::settings::Settings;

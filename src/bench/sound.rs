@@ -2,7 +2,9 @@
 
 use anyhow::{Context, Result};
 
+use crate::base::body::{BodyPart, Part};
 use crate::base::mover::{Mover, Movers};
+use crate::base::signal::{Measure, Reading, Readings};
 use crate::sensing::locate::{Array, Locator, SetUp};
 use crate::sensing::source::scenes::Disc;
 use crate::session::pipeline::Pipeline;
@@ -48,7 +50,11 @@ impl Sound {
             let time_s = f64::from(self.frames) / 30.0;
             self.frames += 1;
             let list = (0..self.movers).map(|id| wanderer(id, self.pace * time_s as f32)).collect();
-            let frame = self.pipeline.step(Movers { list, ..Movers::none(time_s) }, &mut [])?;
+            let mut movers = Movers { list, ..Movers::none(time_s) };
+            if !self.patch.settings().music.players.is_empty() {
+                embody(&mut movers);
+            }
+            let frame = self.pipeline.step(movers, &mut [])?;
             self.engine.take(&self.patch, frame.sound());
             self.engine.render(&mut self.out);
             peak = peak.max(self.out[0][0].abs());
@@ -60,6 +66,16 @@ impl Sound {
 fn wanderer(id: u32, time_s: f32) -> Mover {
     let Disc { x, y, .. } = Disc::circling(time_s * (0.2 + 0.01 * (id % 16) as f32) + 0.37 * (id % 16) as f32);
     Mover { id, x, y, w: 0.1, h: 0.1, motion: 0.2 + 0.6 * x, luma: y, body: None }
+}
+
+/// Makes each mover the right hand of a person of its own, whose mouth opens as it goes to the right.
+fn embody(movers: &mut Movers) {
+    for (person, mover) in (1..).zip(&mut movers.list) {
+        mover.body = Some(BodyPart { part: Part::RightHand, person, posture: Default::default() });
+        let mut readings = Readings::unknown(Some(person));
+        readings.set(Measure::Mouth, Reading::Known(mover.x));
+        movers.signals.push(readings);
+    }
 }
 
 /// Eight microphones at 48 kHz, each of which hears the same noise a sample later than the last.

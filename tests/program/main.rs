@@ -9,12 +9,15 @@ mod corpus;
 #[cfg(feature = "window")]
 mod desktop;
 mod harness;
+mod instrument;
 mod laboratory;
 mod listening;
 mod live;
 mod locate;
 #[path = "../support/measure.rs"]
 mod measure;
+#[path = "../support/midi.rs"]
+mod midi;
 mod mirror;
 mod models;
 mod network;

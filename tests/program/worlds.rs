@@ -1,32 +1,27 @@
 //! The musical worlds, with the SoundFont that `scripts/test` installs.
 
-use midly::{MidiMessage, Smf, TrackEventKind};
+use midly::MidiMessage;
 
 use crate::harness::{Folder, corpus_files, number};
 use crate::measure::{Signal, cents, db, hz_of, median};
 
 pub const WORLDS: [&str; 6] = ["piano", "strings", "drums", "band", "water", "song"];
 
-/// A note that begins in a MIDI file of ours, whose ticks are milliseconds.
+/// A note that begins in a MIDI file of ours.
 #[derive(Debug)]
 pub struct Note {
-    time_s: f64,
-    channel: u8,
-    program: u8,
+    pub time_s: f64,
+    pub channel: u8,
+    pub program: u8,
     pub key: u8,
 }
 
 /// Each must also end.
 pub fn notes(folder: &Folder, name: &str) -> Vec<Note> {
-    let bytes = folder.bytes(name);
     let mut notes = Vec::new();
     let mut down = std::collections::HashSet::new();
     let mut programs = [0; 16];
-    let mut time_s = 0.0;
-    for event in &Smf::parse(&bytes).unwrap().tracks[0] {
-        time_s += f64::from(event.delta.as_int()) / 1000.0;
-        let TrackEventKind::Midi { channel, message } = event.kind else { continue };
-        let channel = channel.as_int();
+    for (time_s, channel, message) in crate::midi::messages(&folder.bytes(name)) {
         match message {
             MidiMessage::ProgramChange { program } => programs[usize::from(channel)] = program.as_int(),
             MidiMessage::NoteOn { key, .. } => {

@@ -34,6 +34,10 @@ def midi(path: str) -> list[object]:
     return [message.dict() for message in mido.MidiFile(path) if not message.is_meta]
 
 
+def tracks(path: str) -> dict[str, object]:
+    return {track.name: [message.dict() for message in track if not message.is_meta] for track in mido.MidiFile(path).tracks}
+
+
 def sofa(path: str, azimuth: str, elevation: str) -> list[object]:
     with h5py.File(path) as file:
         directions = [(round(a), round(e)) for a, e, _ in file["SourcePosition"][:]]
@@ -41,4 +45,4 @@ def sofa(path: str, azimuth: str, elevation: str) -> list[object]:
 
 
 kind, *arguments = sys.argv[1:]
-print(json.dumps(osc(arguments) if kind == "osc" else midi(*arguments) if kind == "midi" else sofa(*arguments)))
+print(json.dumps(osc(arguments) if kind == "osc" else {"midi": midi, "tracks": tracks, "sofa": sofa}[kind](*arguments)))

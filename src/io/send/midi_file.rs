@@ -100,28 +100,36 @@ impl MidiFile {
             let tick = self.move_to(time_s);
             match item {
                 Item::Chord(chord) => self.chords.push((tick, chord.to_string())),
-                Item::Message((channel, message), owner) => {
-                    self.track_of(channel, owner).messages.push((tick, message))
-                }
+                Item::Message((channel, message), owner) => self.add_message(channel, owner, message),
             }
         }
     }
 
-    fn track_of(&mut self, channel: u8, owner: Option<Owner>) -> &mut Track {
+    fn add_message(&mut self, channel: u8, owner: Option<Owner>, message: MidiMessage) {
         let player = |owner: Option<Owner>| owner.filter(|owner| owner.channel.is_some());
         let is_it = |track: &Track| track.channel == channel && player(track.owner) == player(owner);
         let at = self.tracks.iter().position(is_it).unwrap_or_else(|| {
             self.tracks.push(Track { channel, owner, messages: Vec::new() });
             self.tracks.len() - 1
         });
-        &mut self.tracks[at]
+        // Two drummers share a channel. Within one tick, a reader would take their tracks in its own order.
+        let is_in_this_tick = |track: &Track| track.messages.last().is_some_and(|&(tick, _)| tick == self.tick);
+        if self
+            .tracks
+            .iter()
+            .enumerate()
+            .any(|(other, track)| other != at && track.channel == channel && is_in_this_tick(track))
+        {
+            self.tick += 1;
+        }
+        self.tracks[at].messages.push((self.tick, message));
     }
 
     fn add_plain(&mut self, time_s: f64, messages: Vec<Message>) {
         let tick = self.move_to(time_s);
         for (channel, message) in messages {
             match self.owners.iter().find(|owner| owner.channel == Some(channel)) {
-                Some(&owner) => self.track_of(channel, Some(owner)).messages.push((tick, message)),
+                Some(&owner) => self.add_message(channel, Some(owner), message),
                 None => self.plain.push((tick, (channel, message))),
             }
         }

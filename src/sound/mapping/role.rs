@@ -28,7 +28,7 @@ pub struct Role<'a> {
 pub struct Owner {
     pub person: Option<u32>,
     pub part: Option<Part>,
-    /// The MIDI channel of one of `music.players`, from 0. Any other mover has none of its own.
+    /// The MIDI channel of one of `music.players`, or of the drums, from 0. Any other mover has none of its own.
     pub channel: Option<u8>,
 }
 

@@ -119,7 +119,7 @@ pub struct Players {
 
 impl Players {
     /// Each gesture comes with its range.
-    pub fn advance<'a>(&mut self, gestures: impl Iterator<Item = (&'a Gesture, Area)>, elapsed_s: f32) {
+    pub fn advance<'a>(&mut self, gestures: impl Iterator<Item = (&'a Gesture, Area)> + Clone, elapsed_s: f32) {
         self.list.retain(|player| player.unseen_s < KEPT_S);
         for player in &mut self.list {
             (player.motion, player.seen_at, player.step) = (0.0, None, [0.0; 2]);
@@ -127,6 +127,13 @@ impl Players {
             (player.gesture.is_moving, player.gesture.steering.strikes) = (false, false);
             player.unseen_s += elapsed_s;
         }
+        // A part that has been given a new id is not waited for under its old one.
+        let is_superseded = |player: &Player| {
+            let all = || gestures.clone().map(|(gesture, _)| gesture);
+            let who = player.gesture.who;
+            who.part.is_some() && all().all(|other| other.mover.id != player.id) && all().any(|other| other.who == who)
+        };
+        self.list.retain(|player| !is_superseded(player));
         for (gesture, range) in gestures {
             let known = self.list.iter().position(|player| player.id == gesture.mover.id);
             if let Some(at) = known.or_else(|| self.assign_channel(gesture)) {

@@ -5,7 +5,7 @@ use super::players::{Player, Players};
 use super::turn::Score;
 use super::worlds::WorldRules;
 use crate::settings::World;
-use crate::sound::mapping::{DRUM_CHANNEL, Gesture, Mapping, Owner};
+use crate::sound::mapping::{DRUM_CHANNEL, Gesture, Mapping, Owner, Who};
 
 /// What a channel has been told besides its notes.
 #[derive(Default)]
@@ -87,10 +87,10 @@ impl Section {
 }
 
 fn owner_of(gesture: &Gesture, world: World, mapping: &Mapping) -> Owner {
-    gesture.player.and_then(|at| mapping.owners().nth(at)).unwrap_or(Owner {
-        person: gesture.who.person.filter(|&person| person > 1),
-        part: gesture.who.part,
-        channel: (world == World::Drums).then_some(DRUM_CHANNEL),
+    let Who { person, part, .. } = gesture.who;
+    gesture.player.and_then(|at| mapping.owners().nth(at)).unwrap_or(match world {
+        World::Drums => Owner { person: None, part: None, channel: Some(DRUM_CHANNEL) },
+        _ => Owner { person: person.filter(|&person| person > 1), part, channel: None },
     })
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use midly::{MidiMessage, Smf, TrackEventKind};
+use midly::MidiMessage;
 
 use super::*;
 use crate::base::body::Part;
@@ -18,7 +18,7 @@ use crate::session::pipeline::FrameSink;
 use crate::settings::Settings;
 use crate::sound::engine::Patch;
 
-const PRESETS: [&str; 7] = ["piano", "strings", "drums", "band", "water", "song", "default"];
+const PRESETS: [&str; 8] = ["solo", "piano", "strings", "drums", "band", "water", "song", "default"];
 /// The session's clock when the first frame comes.
 const FIRST_S: f64 = 1_234.567_891_234;
 
@@ -133,18 +133,10 @@ fn render(wav: &Path) -> Vec<u8> {
     std::fs::read(midi).unwrap()
 }
 
-/// Every message before this time, with its millisecond and its channel.
-fn messages(file: &[u8], end_s: f64) -> Vec<(u32, u8, MidiMessage)> {
-    let mut messages = Vec::new();
-    let mut ms = 0;
-    for event in &Smf::parse(file).unwrap().tracks[0] {
-        ms += event.delta.as_int();
-        if let TrackEventKind::Midi { channel, message } = event.kind
-            && f64::from(ms + 1) < 1000.0 * end_s
-        {
-            messages.push((ms, channel.as_int(), message));
-        }
-    }
+/// Every message before this time, with its time and its channel.
+fn messages(file: &[u8], end_s: f64) -> Vec<(f64, u8, MidiMessage)> {
+    let mut messages = crate::testing::midi::messages(file);
+    messages.retain(|(time_s, ..)| time_s + 0.005 < end_s);
     messages
 }
 
@@ -188,6 +180,21 @@ fn settings_that_change_in_a_take_render_as_they_were_played_even_when_undone_be
         (9.0, Deed::Set("music.world=band")),
     ];
     assert_renders_as_played(12.0, &[], &deeds);
+}
+
+#[test]
+fn players_and_routes_that_change_in_a_take_render_as_they_were_played() {
+    let deeds = [
+        (0.5, Deed::Record),
+        (2.0, Deed::Set("music.players=[{part='left_hand',world='solo',low=40,volume_db=-2.7,channel=5}]")),
+        (
+            3.0,
+            Deed::Set("mapping.routes=[{from='activity',to='cc 1',between=[0.9,0.1]},{from='right_hand_y',to='mute'}]"),
+        ),
+        (8.0, Deed::Set("mapping.routes=[{from='activity',to='pitch',person=1,part='left_hand'}]")),
+        (9.0, Deed::Set("music.players=[]")),
+    ];
+    assert_renders_as_played(12.0, &["mapping.least_movement=0.05"], &deeds);
 }
 
 #[test]

@@ -11,6 +11,8 @@ use crate::sound::music::stroke::StrokeFinder;
 use crate::sound::music::turn::{Turn, power_of};
 
 const CHANNEL_LEVEL: f32 = 0.75;
+/// Sparse hits are made up to no more than this, or the hardest would lose their peaks.
+const MOST_CHANNEL_LEVEL: f32 = 0.9;
 /// The length of every hit's note. A cymbal rings only for as long as its key is held.
 const RING_S: f32 = 2.0;
 /// The least time between one hand's hits. No hand strikes faster.
@@ -121,7 +123,7 @@ fn hit(pad: usize, player: &Player, delay_s: f32, level: f32, dynamics: &mut Dyn
         PadSound::Drum(key) => (Source::Kit, key),
         PadSound::File(_) => (Source::PadFile, FIRST_FILE_KEY + channel),
     };
-    turn.score.set_level(channel, CHANNEL_LEVEL * dynamics.trim(level, worth_s(source, key)));
+    turn.score.set_level(channel, (CHANNEL_LEVEL * dynamics.trim(level, worth_s(source, key))).min(MOST_CHANNEL_LEVEL));
     turn.score.set_place(channel, player.place);
     turn.score.strike(delay_s, channel, Strike::new(source, key, level, RING_S));
 }

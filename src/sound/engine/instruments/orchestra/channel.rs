@@ -9,6 +9,9 @@ use crate::sound::space::{Models, Spatialiser, Stereo};
 use crate::sound::synth::{BLOCK_FRAMES, Block, Dimmer, Ramp, Vibrato, Water, across_block};
 
 const LEVEL_CHANGE_S: f32 = 0.04;
+/// A drum's first milliseconds peak far above its loudness. Above the first size its samples are rounded off towards the
+/// second, which leaves the limiter alone even when it is all in one ear.
+const DRUM_PEAKS: (f32, f32) = (0.28, 0.52);
 const MOVE_MS: f32 = 45.0;
 /// The sampler does not report that its notes have ended. It is taken to be silent when no key is down and its output
 /// has been below this for this long.
@@ -36,6 +39,8 @@ pub struct Channel {
     dimmer: Dimmer,
     /// While this is on, no note ends by itself.
     is_held: bool,
+    /// Whether a drum of the font's was struck last.
+    has_a_drum: bool,
     place: Place,
     spatialiser: Spatialiser,
     /// The frames left of the spatialiser's impulse response, after every source has ended.
@@ -59,6 +64,7 @@ impl Channel {
             vibrato: Vibrato::new(rate_hz as f32),
             dimmer: Dimmer::new(rate_hz as f32),
             is_held: false,
+            has_a_drum: false,
             place: Place::default(),
             spatialiser: Spatialiser::new(rate_hz as f32),
             tail_frames: 0,
@@ -153,6 +159,7 @@ impl Channel {
                     self.trim.step();
                 }
                 sampler.strike(strike);
+                self.has_a_drum = source == Source::Kit;
                 self.held.retain(|&(key, _)| key != strike.key);
                 self.held.push((strike.key, (strike.length_s * self.rate_hz) as usize));
                 self.sampler_frames_left = (SILENT_S * self.rate_hz) as usize;
@@ -192,13 +199,21 @@ impl Channel {
         std::array::from_fn(|at| block[at] * trims[at])
     }
 
-    pub fn add_block(&mut self, gains: &Block, ensemble: &Ensemble, models: &Models, mix: &mut Stereo) {
+    /// `gains` include the `make_up` gain.
+    pub fn add_block(&mut self, gains: &Block, make_up: f32, ensemble: &Ensemble, models: &Models, mix: &mut Stereo) {
         self.tail_frames = if self.has_a_source() {
             self.spatialiser.tail_frames()
         } else {
             self.tail_frames.saturating_sub(BLOCK_FRAMES)
         };
         let mut sound = self.sampled_block();
+        if self.has_a_drum {
+            let gain = (make_up * self.level.value()[0]).max(f32::EPSILON);
+            let (knee, headroom) = (DRUM_PEAKS.0 / gain, (DRUM_PEAKS.1 - DRUM_PEAKS.0) / gain);
+            for sample in sound.iter_mut().filter(|sample| sample.abs() > knee) {
+                *sample = (knee + headroom * ((sample.abs() - knee) / headroom).tanh()).copysign(*sample);
+            }
+        }
         if self.water.is_sounding() {
             self.water.add_to(&mut sound);
         }

@@ -112,7 +112,7 @@ impl Instrument for Orchestra {
             if self.still_s > PAD_RING_S {
                 channel.fade_pad(PAD_FADE_S);
             }
-            channel.add_block(&gains, &self.ensemble, &patch.models, mix);
+            channel.add_block(&gains, self.make_up_gain, &self.ensemble, &patch.models, mix);
         }
         if let Some(voices) = &mut self.voices {
             voices.add_block(patch, mix);
