@@ -22,7 +22,7 @@ mod turn;
 mod worlds;
 
 pub use ensemble::Ensemble;
-pub use event::{Action, CHANNELS, Control, FULL_RMS, MusicEvent, Source, Strike};
+pub use event::{Action, CHANNELS, Control, FULL_RMS, MusicEvent, Source, Strike, channel};
 pub use frame_clock::FrameClock;
 pub use harmony::Chord;
 pub use performer::{Calls, Performance, Performer};

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::ensemble::Ensemble;
-use super::event::{Action, MusicEvent};
+use super::event::{Action, CHANNELS, MusicEvent};
 use super::harmony::Chord;
 use super::progression::Progression;
 use super::section::Section;
 use super::signals::Signals;
 use super::turn::Turn;
 use super::worlds::{self, Progress};
+use crate::settings::World;
 use crate::sound::mapping::{Cue, Gesture, Mapping, Note};
 
 /// The first frame is taken to have lasted this long.
@@ -19,13 +20,14 @@ const FIRST_STEP_S: f64 = 1.0 / 30.0;
 
 /// What the worlds make of one frame.
 #[derive(Clone, Default)]
-#[cfg_attr(not(feature = "window"), allow(dead_code))]
 pub struct Performance {
     pub events: Vec<MusicEvent>,
     pub chord: Option<Chord>,
     pub progress: Option<Progress>,
     /// Whether a world has more to play even if nothing moves.
     pub goes_on: bool,
+    /// Each section's world, and the mover that plays on each of its channels.
+    pub sections: Vec<(World, [Option<u32>; CHANNELS])>,
 }
 
 /// The sounds of an exercise and of the posture's warning, which belong to no mover.
@@ -101,6 +103,7 @@ impl Performer {
             performance.events.extend(section.take_events(mapping));
             performance.chord = performance.chord.or(section.score.chord.filter(|_| !in_exercise));
             performance.progress = performance.progress.or(section.rules.progress());
+            performance.sections.push((section.world, section.score.users));
             performance.goes_on |= section.rules.goes_on();
         }
         if is_shared {

@@ -13,7 +13,9 @@ const FRAME_WIDTH: f32 = 5.0;
 /// Outside an exercise it is told from the markers. Only the follower of motion has none for a thing at rest.
 fn hand_state(status: &Status) -> HandState {
     let tracking = &status.patch.settings().tracking;
-    if status.scene.markers.is_empty() && (tracking.colour.is_some() || models::are_wanted(tracking)) {
+    if !status.scene.markers.iter().any(|marker| marker.is_seen)
+        && (tracking.colour.is_some() || models::are_wanted(tracking))
+    {
         HandState::Lost
     } else if let Some(guidance) = &status.guidance {
         guidance.hand

@@ -2,12 +2,14 @@
 
 use std::collections::VecDeque;
 
+use glam::Vec2;
+
 use super::Eased;
 use crate::base::mover::Mover;
 use crate::base::units::note_name;
 use crate::session::pipeline::FrameOutput;
 use crate::session::view::canvas::{Colour, rgb};
-use crate::settings::{Player, World};
+use crate::settings::World;
 use crate::sound::mapping::Cue;
 
 pub const TRAIL_S: f64 = 1.5;
@@ -17,6 +19,7 @@ const LEAST_STEP_S: f64 = 0.025;
 const MOST_TRAILS: usize = 32;
 /// The time constant with which a mover's size follows its sound.
 const LOUDNESS_S: f32 = 0.09;
+const CALM_S: f32 = 0.15;
 /// Lighter forms of Okabe and Ito's colours, which people with colour blindness can tell apart. Then come paler and
 /// deeper ones, so that each of the most players has their own.
 const PALETTE: [Colour; 11] = [
@@ -37,6 +40,8 @@ const PALETTE: [Colour; 11] = [
 #[derive(Clone)]
 pub struct Marker {
     pub mover: Mover,
+    /// Otherwise it is a voice that routes play alone, and is shown at the place that it plays.
+    pub is_seen: bool,
     pub cue: Cue,
     /// Its player's, or else everybody's.
     pub world: World,
@@ -78,18 +83,24 @@ pub struct Trail {
     pub colour: Colour,
     /// The oldest first.
     pub points: VecDeque<TrailPoint>,
+    /// It falls from 1 as the mover goes over the same place again and again. Its light is then drawn smaller, or
+    /// that place would flash.
+    pub calm: Eased,
     /// Its mover was in the last frame.
     is_growing: bool,
 }
 
 /// A player has the colour of their place in the list. Any other newcomer gets the first that is free.
 pub fn update(markers: &mut Vec<Marker>, trails: &mut Vec<Trail>, frame: &FrameOutput) {
-    let FrameOutput { movers, cues, mapping, .. } = frame;
+    let FrameOutput { movers, gestures, mapping, .. } = frame;
     let music = &mapping.settings.music;
-    markers.retain(|marker| movers.list.iter().any(|mover| mover.id == marker.mover.id));
-    for (&mover, &cue) in movers.list.iter().zip(cues) {
-        let player = mover.body.and_then(|body| Player::index_of(&music.players, body));
-        let world = player.and_then(|at| music.players[at].world).unwrap_or(music.world);
+    markers.retain(|marker| gestures.iter().any(|gesture| gesture.mover.id == marker.mover.id));
+    for (at, gesture) in gestures.iter().enumerate() {
+        let (player, role) = (gesture.player, mapping.role(gesture.player, frame.exercise.guidance.is_some()));
+        let (mover, cue) = match movers.list.get(at).zip(frame.cues.get(at)) {
+            Some((&mover, &cue)) => (mover, cue),
+            None => (gesture.mover, Cue { steadied: role.range.place(gesture.shares), ..gesture.cue }),
+        };
         let is_free =
             |colour: &usize| markers.iter().all(|other| other.colour != *colour || other.mover.id == mover.id);
         let known = markers.iter().position(|marker| marker.mover.id == mover.id);
@@ -100,7 +111,7 @@ pub fn update(markers: &mut Vec<Marker>, trails: &mut Vec<Trail>, frame: &FrameO
         let colour = player.or_else(|| unowned.find(is_free)).unwrap_or(0);
         let mut loudness = known.map(|at| markers[at].loudness).unwrap_or_default();
         loudness.aim(cue.amplitude, movers.time_s, LOUDNESS_S);
-        let marker = Marker { mover, cue, world, loudness, colour };
+        let marker = Marker { mover, is_seen: gesture.is_seen, cue, world: role.world, loudness, colour };
         match known {
             Some(at) => markers[at] = marker,
             None => markers.push(marker),
@@ -109,12 +120,24 @@ pub fn update(markers: &mut Vec<Marker>, trails: &mut Vec<Trail>, frame: &FrameO
     update_trails(trails, markers, movers.time_s);
 }
 
+fn calm_of(points: &VecDeque<TrailPoint>, time_s: f64) -> f32 {
+    /// A mover that crosses its own area this often in this time is still calm. A smaller area is jitter.
+    const CROSSINGS: f32 = 2.0;
+    const WITHIN_S: f64 = 0.75;
+    const LEAST_AREA: f32 = 0.03;
+    const LEAST_CALM: f32 = 0.3;
+    let places = points.iter().filter(|point| time_s - point.time_s <= WITHIN_S).map(|point| Vec2::from(point.place));
+    let way: f32 = places.clone().zip(places.clone().skip(1)).map(|(from, to)| from.distance(to)).sum();
+    let across = places.clone().fold(Vec2::MIN, Vec2::max).distance(places.fold(Vec2::MAX, Vec2::min));
+    (CROSSINGS * across.max(LEAST_AREA) / way).clamp(LEAST_CALM, 1.0)
+}
+
 fn update_trails(trails: &mut Vec<Trail>, markers: &[Marker], time_s: f64) {
     for marker in markers {
         let (id, colour) = (marker.mover.id, marker.colour());
         let point = TrailPoint { time_s, place: marker.place(), loudness: marker.cue.amplitude };
         let Some(trail) = trails.iter_mut().find(|trail| trail.id == id && trail.is_growing) else {
-            trails.push(Trail { id, colour, points: [point].into(), is_growing: true });
+            trails.push(Trail { id, colour, points: [point].into(), calm: Eased::steady(1.0), is_growing: true });
             continue;
         };
         let mut newest = trail.points.iter().rev();
@@ -123,6 +146,7 @@ fn update_trails(trails: &mut Vec<Trail>, markers: &[Marker], time_s: f64) {
         }
         trail.colour = colour;
         trail.points.push_back(point);
+        trail.calm.aim(calm_of(&trail.points, time_s), time_s, CALM_S);
     }
     trails.retain_mut(|trail| {
         trail.is_growing &= markers.iter().any(|marker| marker.mover.id == trail.id);

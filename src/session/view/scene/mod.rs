@@ -34,6 +34,10 @@ pub struct Eased {
 }
 
 impl Eased {
+    fn steady(value: f32) -> Self {
+        Self { value, target: value, since_s: 0.0, time_constant_s: 1.0 }
+    }
+
     pub fn at(&self, time_s: f64) -> f32 {
         let elapsed_s = (time_s - self.since_s) as f32;
         if elapsed_s > 0.0 {
@@ -108,12 +112,12 @@ impl Scene {
         self.progress = music.as_ref().and_then(|music| music.progress);
         self.guidance.clone_from(&frame.exercise.guidance);
 
-        let power: f32 = frame.cues.iter().map(|cue| cue.amplitude * cue.amplitude).sum();
+        let power: f32 = self.markers.iter().map(|marker| marker.cue.amplitude.powi(2)).sum();
         self.liveliness.aim(power.sqrt().min(1.0), time_s, LIVELINESS_S);
         let settings = &self.mapping.settings;
         let is_in_use = self.guidance.is_some() || !settings.session.name.is_empty() || settings.picture.is_heard();
         let has_people = movers.company.as_ref().is_some_and(|company| !company.people.is_empty());
-        if is_in_use || has_people || !movers.list.is_empty() {
+        if is_in_use || has_people || !movers.list.is_empty() || power > 0.0 {
             self.occupied_s = Some(time_s);
         }
         let is_empty = time_s - *self.occupied_s.get_or_insert(time_s) >= EMPTY_S;

@@ -1,13 +1,13 @@
 //! The notes that are sounding or fading, each with its place on the stage and its player.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use super::Marker;
 use crate::session::pipeline::FrameOutput;
 use crate::session::view::canvas::{Colour, rgb};
-use crate::settings::{Pad, PadSound, Settings, World};
+use crate::settings::{Settings, World};
 use crate::sound::mapping::Place;
-use crate::sound::music::{Action, CHANNELS, MusicEvent, Source, Strike, channel};
+use crate::sound::music::{Action, Control, MusicEvent, Source, Strike, channel};
 
 /// No picture of a sound lasts longer than this after the sound has ended.
 const AFTERGLOW_S: f64 = 4.0;
@@ -54,8 +54,10 @@ pub struct Sound {
     pub level: f32,
     /// From 1 for a lone note, towards 0 in a quick run.
     pub leisure: f32,
-    owner: Option<u32>,
-    channel: Option<u8>,
+    /// The id of the mover that played it.
+    pub owner: Option<u32>,
+    /// Its section, and its channel there.
+    channel: Option<(u8, u8)>,
     strike_level: f32,
 }
 
@@ -63,29 +65,39 @@ pub struct Sound {
 #[derive(Clone, Copy, Default)]
 struct Channel {
     place: Place,
-    /// The mover that was at that place.
-    owner: Option<u32>,
     level: Option<f32>,
+    volume: Option<f32>,
+}
+
+impl Channel {
+    fn gain(self) -> f32 {
+        self.level.unwrap_or(1.0) * self.volume.unwrap_or(1.0)
+    }
 }
 
 #[derive(Clone, Default)]
 pub struct Sounds {
     /// In the order in which they were played.
     pub list: VecDeque<Sound>,
-    channels: [Channel; CHANNELS],
+    channels: BTreeMap<(u8, u8), Channel>,
     count: u32,
 }
 
 impl Sounds {
     pub(super) fn update(&mut self, frame: &FrameOutput, markers: &[Marker]) {
-        let (time_s, settings) = (frame.movers.time_s, &frame.mapping.settings);
+        let time_s = frame.movers.time_s;
         self.list.retain(|sound| time_s - sound.end_s < AFTERGLOW_S);
         if let Some(music) = &frame.music {
             for event in &music.events {
-                self.take(event, time_s, markers, settings);
+                let section = music.sections.get(usize::from(event.section));
+                let user = section.and_then(|(_, users)| users[usize::from(event.channel)]);
+                let player = markers.iter().find(|marker| Some(marker.mover.id) == user);
+                self.take(event, section.map_or(World::Piano, |(world, _)| *world), player, frame);
             }
         } else {
             self.end(time_s, |sound| sound.channel.is_some());
+        }
+        if frame.music.is_none() || frame.mapping.settings.music.world == World::None {
             for note in &frame.exercise.notes {
                 let strike = Strike::new(Source::Bubble, note.cue.note as u8, note.cue.amplitude, note.length_s);
                 let start_s = time_s + f64::from(note.delay_s);
@@ -118,31 +130,40 @@ impl Sounds {
         }
     }
 
-    fn take(&mut self, event: &MusicEvent, frame_s: f64, markers: &[Marker], settings: &Settings) {
-        let time_s = frame_s + f64::from(event.delay_s);
-        let is_here = |sound: &Sound| sound.channel == Some(event.channel);
-        let state = &mut self.channels[usize::from(event.channel)];
+    fn take(&mut self, event: &MusicEvent, world: World, player: Option<&Marker>, frame: &FrameOutput) {
+        let (time_s, here) = (frame.movers.time_s + f64::from(event.delay_s), (event.section, event.channel));
+        let is_here = |sound: &Sound| sound.channel == Some(here);
+        let state = self.channels.entry(here).or_default();
         match event.action {
-            // A world places a note where its player's cue is, which tells whose it is.
-            Action::Place(place) => {
-                state.place = place;
-                state.owner = markers.iter().find(|marker| marker.cue.place == place).map(|marker| marker.mover.id);
-            }
+            Action::Place(place) => state.place = place,
+            Action::Control(Control::Volume, volume) => state.volume = volume,
             Action::Level(level) => {
                 state.level = Some(level);
-                for sound in self.list.iter_mut().filter(|sound| is_here(sound) && sound.end_s > time_s) {
-                    if matches!(sound.world, World::Strings | World::Solo) {
-                        sound.level = sound.strike_level * level;
-                    }
+                let is_held = |sound: &&mut Sound| is_here(sound) && sound.end_s > time_s;
+                for sound in
+                    self.list.iter_mut().filter(is_held).filter(|_| matches!(world, World::Strings | World::Solo))
+                {
+                    sound.level = sound.strike_level * state.gain();
                 }
             }
             Action::Strike(strike) => {
-                let sound = struck(&strike, time_s, event.channel, *state, markers, settings);
+                let mut sound = Sound::new(&strike, time_s, place_of(state.place, frame), world);
+                if let Some(marker) = player {
+                    sound = sound.played_by(marker);
+                }
+                sound.role = role_of(&strike, world, event.channel, player.is_some());
+                // In `drums` a channel is a pad.
+                sound.pad = Some(event.channel.into()).filter(|_| world == World::Drums && sound.role == Role::Lead);
+                (sound.channel, sound.level) = (Some(here), sound.level * state.gain());
                 self.end(time_s, |other| is_here(other) && other.key == strike.key);
                 self.add(sound);
             }
             Action::Release(key) => self.end(time_s, |sound| is_here(sound) && sound.key == key),
             Action::Damp => self.end(time_s, is_here),
+            Action::Begin => {
+                self.channels.clear();
+                self.end(time_s, |sound| sound.channel.is_some());
+            }
             _ => {}
         }
     }
@@ -169,37 +190,23 @@ impl Sounds {
     }
 }
 
-fn struck(strike: &Strike, time_s: f64, number: u8, state: Channel, markers: &[Marker], settings: &Settings) -> Sound {
-    let owner = markers.iter().find(|marker| Some(marker.mover.id) == state.owner);
-    let Place { azimuth_deg, elevation_deg, .. } = state.place;
+/// Where in the picture a mover would be heard from this place.
+fn place_of(place: Place, frame: &FrameOutput) -> [f32; 2] {
+    let Settings { space, mapping, .. } = &frame.mapping.settings;
     let shares =
-        [0.5 + azimuth_deg / settings.space.azimuth_span.max(1.0), 0.5 - elevation_deg / settings.space.elevation_span];
-    let place = settings.mapping.range.place(shares.map(|share| share.clamp(0.0, 1.0)));
-    let mut sound = Sound::new(strike, time_s, place, settings.music.world);
-    if let Some(marker) = owner {
-        sound = sound.played_by(marker);
-    }
-    let is_a_drum = matches!(strike.source, Source::Kit | Source::PadFile);
-    sound.role = match number {
-        _ if is_a_drum && sound.world == World::Drums => Role::Lead,
-        _ if is_a_drum => Role::Beat,
+        [0.5 + place.azimuth_deg / space.azimuth_span.max(1.0), 0.5 - place.elevation_deg / space.elevation_span];
+    mapping.range.place(shares.map(|share| share.clamp(0.0, 1.0)))
+}
+
+fn role_of(strike: &Strike, world: World, number: u8, has_a_player: bool) -> Role {
+    match number {
+        _ if matches!(strike.source, Source::Kit | Source::PadFile) && world != World::Drums => Role::Beat,
+        _ if has_a_player => Role::Lead,
         channel::BASS => Role::Bass,
         channel::CALLS | channel::WARNINGS => Role::Call,
-        channel::CHORDS => Role::Harmony,
-        _ if owner.is_none() && sound.world == World::Song => Role::Harmony,
+        _ if number == channel::CHORDS || world == World::Song => Role::Harmony,
         _ => Role::Lead,
-    };
-    if is_a_drum && sound.role == Role::Lead {
-        // A stroke is heard just before it lands, which may be in the pad below.
-        let pads = &settings.music.pads;
-        let is_its_own = |at: &usize| match pads.get(*at).map(|pad| &pad.sound) {
-            Some(PadSound::Drum(key)) => *key == strike.key,
-            other => other.is_some() && strike.source == Source::PadFile,
-        };
-        let under_the_hand = Pad::at(pads, settings.mapping.range.shares(sound.at));
-        sound.pad = [usize::from(number)].into_iter().chain(under_the_hand).chain(0..pads.len()).find(is_its_own);
     }
-    Sound { channel: Some(number), level: sound.level * state.level.unwrap_or(1.0), ..sound }
 }
 
 impl Sound {

@@ -72,7 +72,7 @@ pub fn draw(canvas: &mut Canvas, moment: &Moment) {
             TrailPoint { time_s, place: [x, y], loudness: 0.45 }
         };
         let points: Vec<TrailPoint> = (0..=RIBBON_POINTS).rev().map(point).collect();
-        draw_ribbon(canvas, moment, &points, colour, 7, 0.7 * presence);
-        draw_orb(canvas, canvas.place([body[hand].x, body[hand].y]), colour, 0.1, 0.8 * presence);
+        draw_ribbon(canvas, moment, &points, colour, 9, [0.8 * presence, 1.0]);
+        draw_orb(canvas, canvas.place([body[hand].x, body[hand].y]), colour, 0.1, [0.8 * presence, 1.0]);
     }
 }

@@ -85,6 +85,11 @@ impl<'a> Moment<'a> {
         aged.filter(|(_, age_s)| *age_s >= 0.0)
     }
 
+    /// See [`Trail::calm`](crate::session::view::scene::Trail::calm).
+    pub fn calm_of(&self, mover: Option<u32>) -> f32 {
+        self.scene.trails.iter().rfind(|trail| Some(trail.id) == mover).map_or(1.0, |trail| trail.calm.at(self.time_s))
+    }
+
     /// 1 while a sound lasts, and then falling to 0 in `release_s`.
     pub fn held(&self, sound: &Sound, release_s: f32) -> f32 {
         fading((self.time_s - sound.end_s) as f32, release_s)

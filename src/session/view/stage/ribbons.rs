@@ -86,18 +86,18 @@ pub fn draw_ribbon(
     points: &[TrailPoint],
     colour: Colour,
     threads: usize,
-    opacity: f32,
+    [opacity, calm]: [f32; 2],
 ) {
     let stitches = stitches(canvas, moment.time_s, points);
     let line = |radius: f32| {
         stitches.iter().map(move |stitch| {
-            knot(stitch.at, radius * (0.4 + stitch.loudness) * stitch.life().powi(3), stitch.strength())
+            knot(stitch.at, calm * radius * (0.4 + stitch.loudness) * stitch.life().powi(3), stitch.strength())
         })
     };
     if moment.look != Look::Camera {
         for some in stitches.chunks(6) {
             let (first, last) = (some[0], some[some.len() - 1]);
-            let light = opacity * first.strength() * first.at.distance(last.at).min(0.1) * 3.0;
+            let light = opacity * first.strength() * first.at.distance(last.at).min(0.1) * 3.0 * calm;
             canvas.glow(first.at.midpoint(last.at), Vec2::splat(0.045), deep(colour) * light);
         }
         canvas.stroke(line(0.016), Ink::light(colour, 0.4 * opacity).soft(2.0));
@@ -117,7 +117,10 @@ pub fn draw_ribbon(
                 stitch.strength() * stitch.life().sqrt(),
             )
         };
-        canvas.stroke(stitches.iter().zip(&rods).map(place), Ink::light(colour, (0.8 - 0.3 * side.abs()) * opacity));
+        canvas.stroke(
+            stitches.iter().zip(&rods).map(place),
+            Ink::light(colour, (0.8 - 0.3 * side.abs()) * opacity * calm),
+        );
     }
     canvas.stroke(line(0.0048), Ink::light(if moment.look == Look::Camera { colour } else { hot(colour) }, opacity));
 }
@@ -143,7 +146,7 @@ pub fn draw_trails(canvas: &mut Canvas, moment: &Moment) {
     let threads = if is_plain { 0 } else { (ALL_THREADS / scene.trails.len().max(1)).min(MOST_THREADS) };
     for trail in &scene.trails {
         let points: Vec<TrailPoint> = trail.points.iter().copied().collect();
-        draw_ribbon(canvas, moment, &points, trail.colour, threads, 1.0);
+        draw_ribbon(canvas, moment, &points, trail.colour, threads, [1.0, trail.calm.at(moment.time_s)]);
         if !is_plain {
             draw_sparks(canvas, moment, trail);
         }
@@ -151,10 +154,14 @@ pub fn draw_trails(canvas: &mut Canvas, moment: &Moment) {
 }
 
 /// A hand, or any other mover, as a light that is as large as it is loud.
-pub fn draw_orb(canvas: &mut Canvas, at: Vec2, colour: Colour, loudness: f32, opacity: f32) {
-    let radius = 0.007 + 0.011 * loudness;
-    canvas.glow(at, Vec2::splat(0.035 + 0.04 * loudness), deep(colour) * (0.22 + 0.3 * loudness) * opacity);
-    canvas.dot(at, 2.2 * radius, Ink::light(colour, 0.75 * opacity).soft(2.0));
+pub fn draw_orb(canvas: &mut Canvas, at: Vec2, colour: Colour, loudness: f32, [opacity, calm]: [f32; 2]) {
+    let radius = 0.007 + 0.011 * loudness * calm * calm;
+    canvas.glow(
+        at,
+        Vec2::splat(0.034 + 0.012 * loudness),
+        deep(colour) * (0.24 + 0.2 * loudness) * opacity * calm * calm,
+    );
+    canvas.dot(at, (1.0 + 1.2 * calm) * radius, Ink::light(colour, 0.75 * opacity).soft(2.0));
     canvas.dot(at, radius, Ink::light(hot(colour), opacity).soft(0.7));
 }
 
@@ -162,7 +169,7 @@ pub fn draw_movers(canvas: &mut Canvas, moment: &Moment) {
     for marker in &moment.scene.markers {
         let (at, colour, loudness) = (canvas.place(marker.place()), marker.colour(), marker.loudness.at(moment.time_s));
         if moment.look != Look::Camera {
-            draw_orb(canvas, at, colour, loudness, 1.0);
+            draw_orb(canvas, at, colour, loudness, [1.0, moment.calm_of(Some(marker.mover.id))]);
             continue;
         }
         // The dark edge shows it before a white wall. One that rests is only a ring.

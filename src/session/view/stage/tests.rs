@@ -199,6 +199,7 @@ fn a_strobe_is_measured_as_flashing_and_a_slow_blink_is_not() {
 
 #[test]
 fn nothing_large_flashes_under_eight_hits_a_second() {
+    let mut worst: f32 = 0.0;
     for world in WORLDS {
         let hands = |time_s: f32| {
             vec![
@@ -215,7 +216,8 @@ fn nothing_large_flashes_under_eight_hits_a_second() {
                 scenes[FRAMES_PER_S as usize..].iter().map(|scene| drawn(scene, *look, &wall(40))).collect();
             let share = flashing_share(&frames);
             println!("{world}, {look:?}: {:.0} % of ten degrees flashes", 100.0 * share);
-            assert!(share < 0.25, "{world}, {look:?}: {share}");
+            worst = worst.max(share);
         }
     }
+    assert!(worst < 0.25, "{worst}");
 }

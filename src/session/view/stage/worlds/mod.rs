@@ -65,7 +65,12 @@ fn draw_onset(canvas: &mut Canvas, sound: &Sound, age_s: f32, reach: f32) {
     const LASTS_S: f32 = 0.8;
     let radius = 0.012 + reach * size_of(sound.level) * (0.4 + 0.6 * sound.leisure) * rising(age_s, 0.22);
     let life = fading(age_s, LASTS_S);
-    canvas.ring(canvas.place(sound.from), Vec2::splat(radius), 0.0007 + 0.0016 * life, Ink::light(sound.colour, life));
+    canvas.ring(
+        canvas.place(sound.from),
+        Vec2::splat(radius),
+        0.0007 + 0.0016 * life,
+        Ink::light(sound.colour, life * (0.3 + 0.7 * sound.leisure)),
+    );
 }
 
 /// A point of light with four rays, which reach this far.

@@ -22,9 +22,9 @@ pub fn draw_sound(canvas: &mut Canvas, moment: &Moment, sound: &Sound, age_s: f3
     canvas.line(tail, head, 0.8 * radius, Ink::light(sound.colour, life).glass());
     canvas.line(tail, head, 0.15 * radius, Ink::light(hot(sound.colour), life * life));
 
-    let shine = rising(age_s, 0.06) * moment.held(sound, 0.5);
+    let shine = moment.calm_of(sound.owner) * rising(age_s, 0.06) * moment.held(sound, 0.5);
     let centre = Vec2::new(hand.x, from.y);
-    canvas.glow(centre, Vec2::new(0.5, 0.03), 0.3 * size * shine * deep(sound.colour));
+    canvas.glow(centre, Vec2::new(0.5, 0.03), 0.3 * size * shine * shine * deep(sound.colour));
     for end in [whole.min.x, whole.max.x] {
         let beam = [knot(centre, 0.0018, 1.0), knot(Vec2::new(end, from.y), 0.0007, 0.15)];
         canvas.stroke(beam, Ink::light(hot(sound.colour), 0.8 * shine));

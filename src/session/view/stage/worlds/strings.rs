@@ -52,7 +52,7 @@ pub fn draw_sound(canvas: &mut Canvas, moment: &Moment, sound: &Sound, age_s: f3
     let bowed = ((at.y - whole.min.y) / whole.size().y).clamp(0.15, 0.85);
     let belly = |y: f32| (0.5 * PI * if y < bowed { y / bowed } else { (1.0 - y) / (1.0 - bowed) }).sin().max(0.0);
     let place = |y: f32, share: f32| Vec2::new(at.x + share * swing * belly(y).powi(2), whole.at(0.0, y).y);
-    canvas.glow(at, Vec2::new(0.035, 0.22), 0.2 * life * deep(sound.colour));
+    canvas.glow(at, Vec2::new(0.035, 0.22), 0.2 * life * moment.calm_of(sound.owner) * deep(sound.colour));
     for share in SWINGS {
         canvas.curve(24, Ink::light(sound.colour, (0.2 + 0.45 * share * share) * life), |y| {
             knot(place(y, share), 0.0008, belly(y))

@@ -21,7 +21,10 @@ pub fn draw_scenery(canvas: &mut Canvas, moment: &Moment) {
         let (at, loudness) = (canvas.place(marker.place()), marker.loudness.at(moment.time_s));
         let radians = RADIANS[0] * (RADIANS[1] / RADIANS[0]).powf(marker.cue.height);
         for &share in lines {
-            let ink = Ink::light(marker.colour(), (4.0 * loudness).min(1.0) * 0.7 * share);
+            let ink = Ink::light(
+                marker.colour(),
+                (4.0 * loudness).min(1.0) * 0.7 * share * moment.calm_of(Some(marker.mover.id)),
+            );
             canvas.curve(140, ink, |along| {
                 let side = 2.0 * along - 1.0;
                 let swell = (1.0 - side * side).powi(3);
