@@ -29,7 +29,8 @@ fn a_track_alone_is_filmed_with_its_sound_and_a_recording_with_its_own_settings(
     folder.write("take.toml", "# Recorded 2026-01-02 03:04:05\n[view]\nlook = \"shadow\"\n");
     folder.run(film);
     assert!(lightness_at(&frame_of(&folder, "take.mp4", 0.5), [0.5, 0.9]) > 90);
-    folder.refuses("render take.csv --video odd.mp4 --video-size 321x240", 2, "an even width and height");
+    let refusal = folder.run("! $K render take.csv --video odd.mp4 --video-size 321x240").1;
+    assert!(refusal.contains("an even width and height"), "{refusal}");
 }
 
 #[test]

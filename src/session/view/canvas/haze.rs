@@ -62,6 +62,7 @@ impl Haze {
         }
     }
 
+    #[inline]
     pub fn wash(&mut self, bounds: Bounds, light_at: impl Fn(Vec2) -> Colour) {
         let [columns, rows] = self.within(bounds);
         for row in rows {

@@ -5,6 +5,7 @@
 //!
 //! Glows all lie behind the shapes. Shapes lie in the order in which they were given.
 
+mod band;
 mod haze;
 mod raster;
 mod rows;
@@ -17,9 +18,10 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 use image::{GrayImage, RgbaImage};
 
+use band::Form;
 use haze::Haze;
-use raster::{Form, Raster};
-pub use rows::Photo;
+use raster::Raster;
+pub use rows::{Photo, neighbours};
 use text::Typesetter;
 
 /// Red, green and blue as a screen takes them, from 0 to 1.
@@ -93,23 +95,28 @@ impl Bounds {
         Self { min: centre - 0.5 * size, max: centre + 0.5 * size }
     }
 
+    #[inline]
     pub fn size(self) -> Vec2 {
         self.max - self.min
     }
 
+    #[inline]
     pub fn centre(self) -> Vec2 {
         self.min.midpoint(self.max)
     }
 
     /// The place at these shares of its width and height.
+    #[inline]
     pub fn at(self, x: f32, y: f32) -> Vec2 {
         self.min + Vec2::new(x, y) * self.size()
     }
 
+    #[inline]
     pub fn grown(self, margin: f32) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
+    #[inline]
     pub fn overlaps(self, other: Self) -> bool {
         self.min.cmplt(other.max).all() && other.min.cmplt(self.max).all()
     }
@@ -253,7 +260,7 @@ impl Canvas {
 
     pub fn text(&mut self, words: &str, centre: Vec2, height: f32, ink: Ink) {
         /// The typeface is light, so its edges are filled out.
-        const LEVELS: [f32; 2] = [-0.02, 0.8];
+        const LEVELS: [f32; 2] = [0.0, 0.75];
         let mask = self.typesetter.set(words, height * self.scale);
         let size = Vec2::new(mask.width() as f32, mask.height() as f32);
         // On whole pixels it stays sharp.

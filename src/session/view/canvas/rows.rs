@@ -1,15 +1,15 @@
 //! What lies under the shapes, a row of pixels at a time: the haze, and any camera's picture.
 
 use image::RgbaImage;
+use wide::{f32x8, i32x8};
 
 use super::Bounds;
 use super::haze::Haze;
 
-/// Pixels are worked on in runs of this many, which the compiler makes one vector.
+/// Pixels are worked on in runs of this many.
 pub const LANES: usize = 8;
-pub type Lanes = [f32; LANES];
 /// The reds, greens and blues of a run.
-pub type Run = [Lanes; 3];
+pub type Run = [f32x8; 3];
 
 /// A camera's picture is dimmed to this share, so that what is drawn over it stands out.
 const PHOTO_LEVEL: f32 = 0.84;
@@ -57,7 +57,7 @@ impl<T: Clone> Stretched<T> {
 pub struct Ground<'a> {
     haze: (&'a Haze, Stretched<Run>),
     /// Their bounds are in pixels.
-    photos: Vec<(Photo<'a>, Stretched<[u32; LANES]>)>,
+    photos: Vec<(Photo<'a>, Stretched<i32x8>)>,
     height: f32,
 }
 
@@ -70,7 +70,7 @@ impl<'a> Ground<'a> {
                 let is_inside = (0.0..1.0).contains(&share);
                 if is_inside { neighbours(share, photo.image.width() as usize) } else { (usize::MAX, usize::MAX, 0.0) }
             };
-            (photo, Stretched::new(middles().map(column).collect(), [0; LANES]))
+            (photo, Stretched::new(middles().map(column).collect(), i32x8::splat(0)))
         };
         let columns = middles().map(|x| neighbours(x / width as f32, haze.size[0])).collect();
         Self {
@@ -80,20 +80,16 @@ impl<'a> Ground<'a> {
         }
     }
 
-    #[inline(always)]
     pub fn fill(&mut self, y: usize, out: &mut [Run]) {
         let y = y as f32 + 0.5;
         let (haze, stretched) = &mut self.haze;
         let (first, second, share) = neighbours(y / self.height, haze.size[1]);
         let [above, below] =
             stretched.get([first, second], |row, columns, runs| stretch_haze(haze, row, columns, runs));
-        for ((out, above), below) in
-            out.as_flattened_mut().iter_mut().zip(above.as_flattened()).zip(below.as_flattened())
-        {
-            let (above, below) = (*above, *below);
-            for lane in 0..LANES {
-                out[lane] = above[lane] + (below[lane] - above[lane]) * share;
-            }
+        let share = f32x8::splat(share);
+        let (out_planes, above, below) = (out.as_flattened_mut(), above.as_flattened(), below.as_flattened());
+        for at in 0..out_planes.len() {
+            out_planes[at] = above[at] + (below[at] - above[at]) * share;
         }
         for (Photo { image, bounds }, stretched) in &mut self.photos {
             if (bounds.min.y..bounds.max.y).contains(&y) {
@@ -108,37 +104,39 @@ impl<'a> Ground<'a> {
 
 fn stretch_haze(haze: &Haze, row: usize, columns: &[(usize, usize, f32)], runs: &mut [Run]) {
     let cells = &haze.cells[row * haze.size[0]..][..haze.size[0]];
-    for (run, columns) in runs.iter_mut().zip(columns.as_chunks::<LANES>().0) {
+    for (run, columns) in bytemuck::cast_slice_mut::<_, [[f32; LANES]; 3]>(runs).iter_mut().zip(columns.as_chunks::<LANES>().0) {
         for (lane, &(left, right, share)) in columns.iter().enumerate() {
             let light = cells[left] + (cells[right] - cells[left]) * share;
-            [run[0][lane], run[1][lane], run[2][lane]] = light.to_array();
+            (run[0][lane], run[1][lane], run[2][lane]) = (light.x, light.y, light.z);
         }
     }
 }
 
 /// A pixel stays packed, so that red and blue are mixed by one multiplication. Outside the picture it is black.
-fn stretch_photo(image: &RgbaImage, row: usize, columns: &[(usize, usize, f32)], runs: &mut [[u32; LANES]]) {
+fn stretch_photo(image: &RgbaImage, row: usize, columns: &[(usize, usize, f32)], runs: &mut [i32x8]) {
     let width = image.width() as usize;
     let pixels = &image.as_raw().as_chunks::<4>().0[row * width..][..width];
-    for (out, &(left, right, share)) in runs.as_flattened_mut().iter_mut().zip(columns) {
+    let out: &mut [u32] = bytemuck::cast_slice_mut(runs);
+    for at in 0..out.len().min(columns.len()) {
+        let (left, right, share) = columns[at];
         if let (Some(&left), Some(&right)) = (pixels.get(left), pixels.get(right)) {
-            let (left, right, weight) = (u32::from_le_bytes(left), u32::from_le_bytes(right), (256.0 * share) as u32);
+            // Adding 2 to the 15th leaves the share in 256ths in the lowest bits.
+            let weight = (share + 32_768.0).to_bits() & 511;
+            let (left, right) = (u32::from_le_bytes(left), u32::from_le_bytes(right));
             let mixed = |bytes: u32| (((left & bytes) * (256 - weight) + (right & bytes) * weight) >> 8) & bytes;
-            *out = mixed(0x00ff_00ff) | mixed(0x0000_ff00);
+            out[at] = mixed(0x00ff_00ff) | mixed(0x0000_ff00);
         }
     }
 }
 
-#[inline(always)]
-fn add_photo([above, below]: [&[[u32; LANES]]; 2], share: f32, out: &mut [Run]) {
-    let weights = [1.0 - share, share].map(|weight| weight * PHOTO_LEVEL / 255.0);
-    for ((out, &above), &below) in out.iter_mut().zip(above).zip(below) {
-        for (plane, shift) in out.iter_mut().zip([0, 8, 16]) {
-            for lane in 0..LANES {
-                let level = |pixel: u32| (pixel >> shift & 255) as i32 as f32;
-                plane[lane] +=
-                    (1.0 - plane[lane]) * (level(above[lane]) * weights[0] + level(below[lane]) * weights[1]);
-            }
+fn add_photo([above, below]: [&[i32x8]; 2], share: f32, out: &mut [Run]) {
+    let (upper, lower) = (f32x8::splat((1.0 - share) * PHOTO_LEVEL / 255.0), f32x8::splat(share * PHOTO_LEVEL / 255.0));
+    for (at, run) in out.iter_mut().enumerate() {
+        let (mut above, mut below) = (above[at], below[at]);
+        for plane in run {
+            let byte = i32x8::splat(255);
+            *plane += (1.0 - *plane) * (f32x8::from_i32x8(above & byte) * upper + f32x8::from_i32x8(below & byte) * lower);
+            (above, below) = (above >> 8, below >> 8);
         }
     }
 }

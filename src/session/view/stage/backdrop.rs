@@ -5,7 +5,8 @@ use std::f32::consts::TAU;
 use glam::Vec2;
 
 use super::moment::{Moment, hot};
-use crate::session::view::canvas::{Bounds, Canvas, Colour, Ink};
+use crate::base::units::lerp;
+use crate::session::view::canvas::{Bounds, Canvas, Colour, Ink, neighbours};
 use crate::session::view::shot::Shadow;
 use crate::settings::Look;
 
@@ -58,11 +59,15 @@ pub fn draw_shadow(canvas: &mut Canvas, moment: &Moment, shadow: &Shadow, bounds
     // Where the stage is wider than the camera's picture, the halo ends softly at the picture's edge.
     const EDGE: f32 = 0.06;
     let halo = &shadow.halo;
+    let (cells, width) = (halo.as_raw(), halo.width() as usize);
     canvas.wash(bounds.grown(EDGE), |place| {
         let within = place.clamp(bounds.min, bounds.max);
         let shares = (within - bounds.min) / bounds.size();
-        let level = image::imageops::sample_bilinear(&**halo, shares.x, shares.y).map_or(0, |level| level.0[0]);
-        light * (f32::from(level) / 255.0) * (1.0 - within.distance(place) / EDGE).max(0.0).powi(2)
+        let (left, right, across) = neighbours(shares.x, width);
+        let (above, below, down) = neighbours(shares.y, halo.height() as usize);
+        let along = |row: usize| lerp(cells[row * width + left].into(), cells[row * width + right].into(), across);
+        let level = lerp(along(above), along(below), down) / 255.0;
+        light * level * (1.0 - within.distance(place) / EDGE).max(0.0).powi(2)
     });
     canvas.stencil(&shadow.shape, bounds, [0.03, 0.5], Ink::light(hot(moment.sky.horizon), 0.4));
     canvas.stencil(&shadow.shape, bounds, [0.22, 0.66], Ink::paint(shadow_colour(moment), 0.97));

@@ -33,6 +33,8 @@ pub struct Limbs {
     /// The trunk, the neck and the head.
     pub flesh: Vec<[Knot; 2]>,
     pub fingers: Vec<[Knot; 2]>,
+    /// From each shoulder to its hip.
+    flanks: Vec<[Knot; 2]>,
     /// They are among the bones too.
     forearms: Vec<[Knot; 2]>,
 }
@@ -76,6 +78,7 @@ impl Limbs {
             ];
             let leg = [at(HIPS[side], 0.195), at(KNEES[side], 0.14), at(ANKLES[side], 0.075), at(TOES[side], 0.05)];
             limbs.bones.extend(arm.windows(2).chain(leg.windows(2)).map(|pair| [pair[0], pair[1]]));
+            limbs.flanks.push([shoulder, leg[0]]);
             limbs.forearms.extend([[arm[2], wrist], [wrist, tip]]);
             // An elbow that is out of sight is still somewhere, and the model's guess is better than no arm.
             limbs.flesh.push([shoulder, Knot { weight: shoulder.weight, ..arm[2] }]);
@@ -99,11 +102,12 @@ impl Limbs {
         limbs
     }
 
-    /// The middle lines of the arms, the legs and the fingers, where both ends are seen.
+    /// The middle lines of the arms, the flanks, the legs and the fingers, where both ends are seen.
     fn lines(&self, radius: f32) -> impl Iterator<Item = [Knot; 2]> {
         let thin = |ends: &[Knot; 2], radius| ends.map(|end| knot(end.at, radius, ends[0].weight.min(ends[1].weight)));
         self.bones
             .iter()
+            .chain(&self.flanks)
             .map(move |ends| thin(ends, radius))
             .chain(self.fingers.iter().map(move |ends| thin(ends, 0.6 * radius)))
     }

@@ -20,6 +20,7 @@ const MOST_FELT: usize = 28;
 const FELT_WITHIN: f32 = 0.11;
 
 /// Nearly a sine, from two parabolas, which is several times as quick.
+#[inline]
 fn wave(angle: f32) -> f32 {
     let turns = angle / TAU + 1024.0;
     let half = 1.0 - 2.0 * (turns - turns as i32 as f32);
