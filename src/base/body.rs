@@ -1,5 +1,7 @@
 //! A person's body, as the rest of the program knows it.
 
+use crate::base::signal::{Measure, Reading, Readings, Side, Signal};
+
 /// A part that crosses its owner's shoulders in a second has the `motion` of a thing that crosses this share of the picture.
 pub const PICTURE_WIDTHS_A_SHOULDER: f32 = 0.25;
 /// The side of a part's box as a mover, in the width that the shoulders would have at its distance: a hand's length.
@@ -38,6 +40,11 @@ impl Part {
     pub fn name(self) -> &'static str {
         Self::NAMED[self as usize].0
     }
+
+    /// Its side, if it is a hand.
+    pub fn hand_side(self) -> Option<Side> {
+        Side::BOTH.into_iter().find(|&side| Self::HANDS[side as usize] == self)
+    }
 }
 
 /// Whose part a mover is, and how they hold themselves.
@@ -49,7 +56,40 @@ pub struct BodyPart {
     pub posture: Posture,
 }
 
-/// Measures in the picture's plane. Each is `None` unless the points that it needs are seen.
+impl BodyPart {
+    /// Each angle of its posture that is a signal.
+    fn angles(&mut self) -> impl Iterator<Item = (Signal, &mut Option<f32>)> {
+        let Posture { arm_elevation_deg, elbow_bend_deg, shoulder_lift_deg, lean_forward_deg, .. } = &mut self.posture;
+        let of_the_arm = self.part.hand_side().map(|side| {
+            [
+                (Measure::ArmElevation.on(side), arm_elevation_deg),
+                (Measure::ElbowBend.on(side), elbow_bend_deg),
+                (Measure::ShoulderLift.on(side), shoulder_lift_deg),
+            ]
+        });
+        of_the_arm.into_iter().flatten().chain([(Measure::LeanForward.into(), lean_forward_deg)])
+    }
+
+    /// Its posture takes those of its owner's signals that are known.
+    pub fn take_angles(&mut self, readings: &Readings) {
+        for (signal, angle_deg) in self.angles() {
+            *angle_deg = readings[signal].known().or(*angle_deg);
+        }
+        let lean_deg = readings[Measure::LeanSide].known().map(f32::abs);
+        self.posture.trunk_lean_deg = lean_deg.or(self.posture.trunk_lean_deg);
+    }
+
+    /// For a track without signals: its owner's signals take the angles that they lack.
+    pub fn give_angles(mut self, readings: &mut Readings) {
+        for (signal, angle_deg) in self.angles() {
+            if let Some(angle_deg) = angle_deg.filter(|_| readings[signal].known().is_none()) {
+                readings[signal] = Reading::Known(angle_deg);
+            }
+        }
+    }
+}
+
+/// What a track holds of a person's signals. Each is `None` unless it is known.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Posture {
     /// The width that the shoulders would have from the front, in picture heights.
@@ -60,8 +100,12 @@ pub struct Posture {
     pub elbow_bend_deg: Option<f32>,
     /// From upright, to either side.
     pub trunk_lean_deg: Option<f32>,
+    /// From upright. Forward is positive.
+    pub lean_forward_deg: Option<f32>,
     /// For a hand: how far the line of the shoulders rises towards its side, from square to the trunk.
     pub shoulder_lift_deg: Option<f32>,
+    /// The angles are in space. In an older track they are flat: as seen in the picture's plane.
+    pub is_in_space: bool,
 }
 
 /// A point of a body or a hand.
@@ -78,6 +122,7 @@ pub struct Landmark {
 
 pub const BODY_POINTS: usize = 33;
 pub const HAND_POINTS: usize = 21;
+pub const FACE_POINTS: usize = 468;
 
 /// All the landmarks of one person in one frame, numbered as MediaPipe numbers them.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,11 +132,14 @@ pub struct Pose {
     pub body: Option<[Landmark; BODY_POINTS]>,
     /// Each is `None` unless its fingers can be made out.
     pub hands: [Option<[Landmark; HAND_POINTS]>; 2],
+    /// It is followed only while a signal needs it.
+    pub face: Option<Box<[Landmark; FACE_POINTS]>>,
 }
 
 impl Pose {
     pub fn landmarks_mut(&mut self) -> impl Iterator<Item = &mut Landmark> {
-        self.body.iter_mut().flatten().chain(self.hands.iter_mut().flatten().flatten())
+        let face = self.face.iter_mut().flat_map(|face| face.iter_mut());
+        self.body.iter_mut().flatten().chain(self.hands.iter_mut().flatten().flatten()).chain(face)
     }
 }
 
@@ -137,6 +185,8 @@ pub struct Company {
 /// Numbers of the body's points. Pairs are left, then right.
 pub mod point {
     pub const NOSE: usize = 0;
+    pub const EYES: [usize; 2] = [2, 5];
+    pub const MOUTH_CORNERS: [usize; 2] = [9, 10];
     pub const EARS: [usize; 2] = [7, 8];
     pub const SHOULDERS: [usize; 2] = [11, 12];
     pub const ELBOWS: [usize; 2] = [13, 14];

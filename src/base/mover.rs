@@ -65,6 +65,21 @@ impl Movers {
         }
     }
 
+    /// Whether anybody's body or hand is followed.
+    pub fn has_a_person(&self) -> bool {
+        self.signals.iter().any(|readings| readings.person.is_some())
+    }
+
+    /// Each part's posture takes its owner's signals. Signals that are nobody's are taken as everybody's.
+    pub fn take_angles(&mut self) {
+        for body in self.list.iter_mut().filter_map(|mover| mover.body.as_mut()) {
+            let is_owners = |readings: &&Readings| readings.person.is_none_or(|person| person == body.person);
+            if let Some(readings) = self.signals.iter().find(is_owners) {
+                body.take_angles(readings);
+            }
+        }
+    }
+
     /// This person's signals, or with `None` the first person's.
     pub fn signals_of(&self, person: Option<u32>) -> Option<&Readings> {
         self.signals.iter().find(|readings| person.is_none() || readings.person == person)

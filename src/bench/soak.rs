@@ -111,7 +111,7 @@ pub fn soak(hours: u32, mut each_hour: impl FnMut(SoakHour)) -> Result<()> {
             active.drain(&mut tap)?;
             let row_s = clock.tick(movers.time_s, handle.lead_s());
             movers.time_s = row_s;
-            active.recording.add_movers(&movers, cues)?;
+            active.recording.add_movers(&movers, cues, &[])?;
             worst_step_s = worst_step_s.max((row_s - active.recording.frames() as f64 / f64::from(RATE_HZ)).abs());
             active.recording.checkpoint()?;
         }

@@ -47,12 +47,13 @@ impl Kept {
     }
 }
 
-/// Where several people are heard, leaves out the parts of all but the chosen one.
+/// Where several people are heard, leaves out the parts and signals of all but the chosen one.
 pub fn keep_to_the_chosen(movers: &mut Movers) {
     let Some(company) = movers.company.as_ref().filter(|company| company.has_a_choice()) else { return };
     let is_anothers =
-        |body: BodyPart| company.people.iter().any(|other| other.person == Some(body.person) && !other.is_chosen);
-    movers.list.retain(|mover| !mover.body.is_some_and(is_anothers));
+        |person: Option<u32>| company.people.iter().any(|other| other.person == person && !other.is_chosen);
+    movers.list.retain(|mover| !mover.body.is_some_and(|body| is_anothers(Some(body.person))));
+    movers.signals.retain(|readings| readings.person.is_none() || !is_anothers(readings.person));
 }
 
 /// The one part that plays when `tracking.one_part` is on. The other arm does not take over from it.

@@ -1,6 +1,7 @@
 //! Tells when the trunk leans, or the shoulder lifts, beyond what the therapist allows (after Thielman, 2010).
 
 use super::sounds;
+use crate::base::body::Posture;
 use crate::base::mover::Movers;
 use crate::sound::mapping::{Cue, Mapping};
 
@@ -12,6 +13,7 @@ const RELEASE_SHARE: f32 = 0.85;
 /// A way of helping the arm that the therapist does not want.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Compensation {
+    /// Sideways or forward.
     Lean,
     ShoulderLift,
 }
@@ -31,7 +33,10 @@ impl PostureWatch {
         let share = if self.warning.is_some() { RELEASE_SHARE } else { 1.0 };
         let passes = |angle_deg: Option<f32>, limit_deg: f32| limit_deg > 0.0 && angle_deg > Some(share * limit_deg);
         let postures = || movers.list.iter().filter_map(|mover| Some(mover.body?.posture));
-        let now = if postures().any(|posture| passes(posture.trunk_lean_deg, limits.max_lean)) {
+        let leans = |posture: Posture| {
+            passes(posture.trunk_lean_deg, limits.max_lean) || passes(posture.lean_forward_deg, limits.max_lean_forward)
+        };
+        let now = if postures().any(leans) {
             Some(Compensation::Lean)
         } else if postures().any(|posture| passes(posture.shoulder_lift_deg, limits.max_shoulder_lift)) {
             Some(Compensation::ShoulderLift)

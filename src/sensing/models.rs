@@ -17,8 +17,8 @@ pub struct Model {
     pub name: &'static str,
     pub sha256: &'static str,
     pub bytes: u64,
-    /// The number of this version at the publisher's address.
-    pub generation: u64,
+    /// Its places under the publisher's address, with the number of this version. The likeliest comes first.
+    pub places: &'static [&'static str],
 }
 
 /// What there is of a model.
@@ -34,34 +34,55 @@ pub const BODY_DETECTOR: Model = Model {
     name: "pose_detection",
     sha256: "9ba9dd3d42efaaba86b4ff0122b06f29c4122e756b329d89dca1e297fd8f866c",
     bytes: 2_959_046,
-    generation: 1_678_737_489_600_422,
+    places: &[
+        "tasks/testdata/vision/pose_detection.tflite?generation=1782185215901406",
+        "pose_detection.tflite?generation=1678737489600422",
+    ],
 };
 pub const BODY_LANDMARKS: Model = Model {
     name: "pose_landmark_full",
     sha256: "e9a5c5cb17f736fafd4c2ec1da3b3d331d6edbe8a0d32395855aeb2cdfd64b9f",
     bytes: 6_440_512,
-    generation: 1_661_875_894_245_786,
+    places: &[
+        "modules/pose_landmark/pose_landmark_full.tflite?generation=1782183658450386",
+        "pose_landmark_full.tflite?generation=1661875894245786",
+    ],
 };
 pub const PALM_DETECTOR: Model = Model {
     name: "palm_detection_lite",
     sha256: "e9a4aaddf90dda56a87235303cf00e4c2d3fb28725f68fd88772997dac905c18",
     bytes: 1_985_440,
-    generation: 1_661_875_885_885_770,
+    places: &[
+        "modules/palm_detection/palm_detection_lite.tflite?generation=1782183643309056",
+        "palm_detection_lite.tflite?generation=1661875885885770",
+    ],
 };
 pub const HAND_LANDMARKS: Model = Model {
     name: "hand_landmark_lite",
     sha256: "048edd3645c9bf7397d19a9f6e3a42957d6e414c9bea6598030a2e9b624156e6",
     bytes: 2_071_597,
-    generation: 1_661_875_766_398_729,
+    places: &[
+        "tasks/testdata/vision/hand_landmark_lite.tflite?generation=1782184783517240",
+        "hand_landmark_lite.tflite?generation=1661875766398729",
+    ],
 };
 pub const HAND_RECROP: Model = Model {
     name: "hand_recrop",
     sha256: "67d996ce96f9d36fe17d2693022c6da93168026ab2f028f9e2365398d8ac7d5d",
     bytes: 123_792,
-    generation: 1_661_875_770_633_070,
+    places: &[
+        "modules/holistic_landmark/hand_recrop.tflite?generation=1782183545269780",
+        "hand_recrop.tflite?generation=1661875770633070",
+    ],
+};
+pub const FACE_LANDMARKS: Model = Model {
+    name: "face_landmark",
+    sha256: "1055cb9d4a9ca8b8c688902a3a5194311138ba256bcc94e336d8373a5f30c814",
+    bytes: 1_242_398,
+    places: &["tasks/testdata/vision/face_landmark.tflite?generation=1782184659286057", "face_landmark.tflite"],
 };
 
-pub const ALL: [Model; 5] = [BODY_DETECTOR, BODY_LANDMARKS, PALM_DETECTOR, HAND_LANDMARKS, HAND_RECROP];
+pub const ALL: [Model; 6] = [BODY_DETECTOR, BODY_LANDMARKS, PALM_DETECTOR, HAND_LANDMARKS, HAND_RECROP, FACE_LANDMARKS];
 
 /// Where models are looked for, in order. `named` is `tracking.models`. A folder that is named is the only one.
 pub fn folders(named: &str) -> Vec<PathBuf> {
@@ -95,7 +116,7 @@ pub fn check(tracking: &Tracking) -> Result<()> {
     if !are_wanted(tracking) {
         return Ok(());
     }
-    for model in &ALL {
+    for model in ALL.iter().filter(|model| model.is_for_a_body()) {
         if tracking.follow == Follow::Body || model.find(&tracking.models).is_some() {
             model.read(&tracking.models)?;
         }
@@ -104,6 +125,11 @@ pub fn check(tracking: &Tracking) -> Result<()> {
 }
 
 impl Model {
+    /// A body cannot be followed without it. The other is needed only for the face's signals.
+    pub fn is_for_a_body(&self) -> bool {
+        self.name != FACE_LANDMARKS.name
+    }
+
     pub fn file_name(&self) -> String {
         format!("{}.tflite", self.name)
     }
@@ -124,8 +150,13 @@ impl Model {
     pub fn read(&self, named: &str) -> Result<Vec<u8>> {
         let path = self.find(named).with_context(|| {
             let place = folders(named).first().map_or(String::new(), |folder| format!(" in {}", folder.display()));
+            let need = if self.is_for_a_body() {
+                "following a body needs its models"
+            } else {
+                "the face's signals need the face model"
+            };
             format!(
-                "following a body needs its models, and there is no {}{place}. \
+                "{need}, and there is no {}{place}. \
                  Run `kinetone models --get`, or name their folder with tracking.models",
                 self.file_name()
             )

@@ -204,6 +204,10 @@ settings! {
         driver: CameraDriver = CameraDriver::Auto, "Camera driver", CameraDriver::KIND;
         /// Play the demo while there is no camera, when no --source is given.
         demo: bool = true, "Demo without a camera", Switch;
+        /// Degrees that the camera sees across the longer side of its picture, for the angles in space.
+        field_of_view: f32 = 65.0, "Field of view", Number(10.0, 150.0);
+        /// Degrees by which the camera looks downwards. Without it, that tilt is taken for a lean.
+        tilt: f32 = 0.0, "Camera tilt", Number(-60.0, 60.0);
     }
     session: Person {
         /// Whose session it is, for the profile, the exercise's events and the report.
@@ -221,9 +225,17 @@ settings! {
     }
     posture: Posture {
         /// A warning sounds while the trunk leans sideways by more than this many degrees. 0 is no warning.
-        max_lean: f32 = 0.0, "Lean allowed", Number(0.0, 45.0);
+        max_lean: f32 = 0.0, "Side lean allowed", Number(0.0, 45.0);
+        /// A warning sounds while the trunk leans forward by more than this many degrees. 0 is no warning.
+        max_lean_forward: f32 = 0.0, "Forward lean allowed", Number(0.0, 60.0);
         /// A warning sounds while the followed arm's shoulder is lifted by more than this many degrees. 0 is no warning.
         max_shoulder_lift: f32 = 0.0, "Shoulder lift allowed", Number(0.0, 45.0);
+    }
+    osc: Osc {
+        /// OSC has each person's signals. All their models then run.
+        signals: bool = true, "OSC signals", Switch;
+        /// OSC has each person's landmarks.
+        landmarks: bool = false, "OSC landmarks", Switch;
     }
     midi: Midi {
         /// "mpe" gives each mover a channel from 2 to 16. "single" sends whole notes on one channel.
@@ -263,6 +275,8 @@ pub const SET_UP_KEYS: &[&str] = &[
     "camera.mode",
     "camera.lock_exposure",
     "camera.driver",
+    "camera.field_of_view",
+    "camera.tilt",
     "output.device",
     "output.buffer",
     "tracking.models",

@@ -82,7 +82,7 @@ measures! {
     HandY = "hand_y", SIDED, SHARE, [0.0, 1.0], 0.008, Body;
     /// How fast the hand moves, as a mover's motion.
     HandMotion = "hand_motion", SIDED, SHARE, [0.0, 1.0], 0.1, Body;
-    /// From the hand to the mouth.
+    /// From the hand to the mouth, across the picture.
     HandToMouth = "hand_to_mouth", SIDED, "trunk lengths", [0.2, 1.4], 0.04, Body;
     /// From an open eye to a shut one.
     Blink = "blink", SIDED, SHARE, [0.0, 1.0], 0.08, Face;
@@ -102,7 +102,7 @@ measures! {
     HipsHeight = "hips_height", ONE, "trunk lengths", [0.0, 0.8], 0.03, Body;
     /// The hips to the person's right of where they first rested.
     HipsSide = "hips_side", ONE, "trunk lengths", [-0.3, 0.3], 0.02, Body;
-    /// From one hand to the other.
+    /// From one hand to the other, across the picture.
     HandsApart = "hands_apart", ONE, "shoulder widths", [0.0, 4.0], 0.1, Body;
     /// How much moves. It is there when motion is followed too.
     Activity = "activity", ONE, SHARE, [0.0, 1.0], 0.1, Nothing;

@@ -16,6 +16,10 @@ pub enum Hindrance {
     NeedsSideView,
     NeedsFrontView,
     TooFar,
+    /// The hips or the feet are outside the picture.
+    TooNear,
+    /// The forearm's turn is measured from the plane in which the elbow bends.
+    StraightArm,
 }
 
 impl Hindrance {
@@ -28,6 +32,8 @@ impl Hindrance {
             Self::NeedsSideView => "turn side-on",
             Self::NeedsFrontView => "face the camera",
             Self::TooFar => "come nearer",
+            Self::TooNear => "move back",
+            Self::StraightArm => "bend the elbow",
         }
     }
 }
@@ -43,7 +49,7 @@ pub enum Reading {
 
 impl Reading {
     /// A signals file holds this many decimals.
-    const DECIMALS: i32 = 4;
+    const DECIMALS: i32 = 5;
     const ANGLE_DECIMALS: i32 = 2;
 
     /// For files, reports, scores and warnings.

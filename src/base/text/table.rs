@@ -37,7 +37,8 @@ const GAPS: [&str; 21] = [
 /// A table that is read a row at a time.
 pub struct Table {
     reader: csv::Reader<Decoded>,
-    header: Vec<String>,
+    /// The columns' names, in lower case.
+    pub header: Vec<String>,
     header_line: u64,
     delimiter: u8,
     row: csv::StringRecord,

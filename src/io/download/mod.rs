@@ -94,7 +94,7 @@ fn fetch_lacking(named: &str, shared: &Shared) -> Result<Vec<PathBuf>> {
     for model in lacking {
         let path = folder.join(model.file_name());
         check_writable(folder, &path, shared)?;
-        let bytes = fetch(&agent, &address(&base, model), model, shared)
+        let bytes = fetch_from_any(&agent, &addresses(&base, mirror.is_some(), model), model, shared)
             .with_context(|| format!("cannot fetch {} from {base}", model.file_name()))?;
         let _writing = shared.unless_abandoned()?;
         Output::create(&path)?.commit_bytes(&bytes)?;
@@ -110,8 +110,10 @@ fn check_writable(folder: &Path, path: &Path, shared: &Shared) -> Result<()> {
     Output::create(path).map(drop)
 }
 
-fn address(base: &str, model: &Model) -> String {
-    format!("{}/{}?generation={}", base.trim().trim_end_matches('/'), model.file_name(), model.generation)
+/// A mirror has each model under its bare name.
+fn addresses(base: &str, is_a_mirror: bool, model: &Model) -> Vec<String> {
+    let places = model.places.iter().filter(|place| !is_a_mirror || !place.contains('/'));
+    places.map(|place| format!("{}/{place}", base.trim().trim_end_matches('/'))).collect()
 }
 
 fn agent(base: &str) -> Result<Agent> {
@@ -126,6 +128,21 @@ fn agent(base: &str) -> Result<Agent> {
         .timeout_global(Some(LONGEST_FETCH))
         .build();
     Ok(config.new_agent())
+}
+
+/// The publisher has moved its files before, so each address is tried in turn. An error is that of the last.
+fn fetch_from_any(agent: &Agent, addresses: &[String], model: &Model, shared: &Shared) -> Result<Vec<u8>> {
+    let received_before = shared.received_bytes.load(Relaxed);
+    let mut fetched = Err(anyhow!("it has no address"));
+    for address in addresses {
+        shared.received_bytes.store(received_before, Relaxed);
+        fetched = fetch(agent, address, model, shared);
+        if fetched.is_ok() {
+            break;
+        }
+        drop(shared.unless_abandoned()?);
+    }
+    fetched
 }
 
 /// Gives the publisher's very bytes.
@@ -174,10 +191,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_address_names_the_file_and_its_version() {
-        assert_eq!(
-            address(PUBLISHER, &models::HAND_RECROP),
-            "https://storage.googleapis.com/mediapipe-assets/hand_recrop.tflite?generation=1661875770633070"
-        );
+    fn the_publishers_new_address_is_tried_before_its_old_one_and_a_mirror_has_only_the_bare_name() {
+        let old = "hand_recrop.tflite?generation=1661875770633070";
+        let new = "modules/holistic_landmark/hand_recrop.tflite?generation=1782183545269780";
+        assert_eq!(addresses(PUBLISHER, false, &models::HAND_RECROP), [new, old].map(|at| format!("{PUBLISHER}/{at}")));
+        assert_eq!(addresses("http://mirror/", true, &models::HAND_RECROP), [format!("http://mirror/{old}")]);
     }
 }

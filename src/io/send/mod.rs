@@ -29,6 +29,11 @@ pub trait MoverSink: Send {
         self.frame(movers, cues, mapping);
     }
 
+    /// Whether it passes the signals on, which must then all be measured.
+    fn takes_signals(&self) -> bool {
+        false
+    }
+
     /// What has become of its receiver since this was last called.
     fn take_notices(&mut self) -> Vec<String> {
         Vec::new()
@@ -46,6 +51,10 @@ impl MoverSink for Vec<Box<dyn MoverSink>> {
         for sink in self {
             sink.frame_of_a_world(movers, cues, mapping, events);
         }
+    }
+
+    fn takes_signals(&self) -> bool {
+        self.iter().any(|sink| sink.takes_signals())
     }
 
     fn take_notices(&mut self) -> Vec<String> {

@@ -5,7 +5,9 @@ use rosc::OscType;
 
 use super::MoverSink;
 use super::udp::{Udp, count, message};
+use crate::base::body::{Part, Pose};
 use crate::base::mover::Movers;
+use crate::base::signal::{Readings, Signal};
 use crate::sound::mapping::{Cue, Mapping};
 
 pub struct Osc {
@@ -18,10 +20,35 @@ impl Osc {
     pub fn to(address: &str) -> Result<Self> {
         Ok(Self { udp: Udp::to(address)?, present: Vec::new(), frames: 0 })
     }
+
+    /// Only those that are known. Person 0 is nobody.
+    fn send_signals(&mut self, signals: &[Readings]) {
+        for readings in signals {
+            for (signal, value) in Signal::all().filter_map(|signal| Some((signal, readings[signal].known()?))) {
+                let arguments = [count(readings.person.unwrap_or(0)), signal.to_string().into(), value.into()];
+                self.udp.send(&message("/kinetone/signal", arguments));
+            }
+        }
+    }
+
+    fn send_landmarks(&mut self, poses: &[Pose]) {
+        for Pose { person, body, hands: [left, right], face } in poses {
+            let sets = [
+                ("body", body.as_ref().map(|points| &points[..])),
+                (Part::LeftHand.name(), left.as_ref().map(|points| &points[..])),
+                (Part::RightHand.name(), right.as_ref().map(|points| &points[..])),
+                ("face", face.as_ref().map(|points| &points[..])),
+            ];
+            for (set, points) in sets.into_iter().filter_map(|(set, points)| Some((set, points?))) {
+                let places = points.iter().flat_map(|point| [point.x, point.y, point.z].map(OscType::Float));
+                self.udp.send(&message("/kinetone/landmarks", [count(*person), set.into()].into_iter().chain(places)));
+            }
+        }
+    }
 }
 
 impl MoverSink for Osc {
-    fn frame(&mut self, movers: &Movers, cues: &[Cue], _: &Mapping) {
+    fn frame(&mut self, movers: &Movers, cues: &[Cue], mapping: &Mapping) {
         let before = std::mem::replace(&mut self.present, movers.list.iter().map(|mover| mover.id).collect());
         for &id in before.iter().filter(|id| !self.present.contains(id)) {
             self.udp.send(&message("/kinetone/leave", [count(id)]));
@@ -47,8 +74,18 @@ impl MoverSink for Osc {
             ];
             self.udp.send(&message("/kinetone/mover", [count(mover.id)].into_iter().chain(values.map(OscType::Float))));
         }
+        if mapping.settings.osc.signals {
+            self.send_signals(&movers.signals);
+        }
+        if mapping.settings.osc.landmarks {
+            self.send_landmarks(&movers.poses);
+        }
         self.udp.send(&message("/kinetone/frame", [count(self.frames), count(movers.list.len() as u32)]));
         self.frames = self.frames.wrapping_add(1);
+    }
+
+    fn takes_signals(&self) -> bool {
+        true
     }
 }
 
@@ -58,7 +95,6 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::base::body::Part;
     use crate::base::mover::Mover;
     use crate::settings::Settings;
 

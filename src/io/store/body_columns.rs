@@ -9,6 +9,9 @@ use crate::base::units::rounded;
 
 pub const NAMES: [&str; 7] =
     ["part", "person", "body_size", "arm_elevation", "elbow_bend", "trunk_lean", "shoulder_lift"];
+/// These came later, and end a row.
+pub const LAST_NAMES: [&str; 2] = ["lean_forward", "angles"];
+const IN_SPACE: &str = "space";
 /// The follower rounds to these too, so a track holds a posture exactly.
 const SIZE_DECIMALS: i32 = 5;
 const ANGLE_DECIMALS: i32 = 2;
@@ -16,25 +19,33 @@ const ANGLE_DECIMALS: i32 = 2;
 const LARGEST_SIZE: f64 = 100_000.0;
 const LARGEST_ANGLE_DEG: f64 = 360.0;
 
-/// The end of a row, with a comma before each cell.
+fn cell(value: Option<f32>, decimals: i32) -> String {
+    value.map_or(String::new(), |value| rounded(value.into(), decimals).to_string())
+}
+
+/// The cells of [`NAMES`], with a comma before each.
 pub fn cells(body: Option<BodyPart>) -> String {
     let Some(BodyPart { part, person, posture }) = body else { return ",".repeat(NAMES.len()) };
-    let cell =
-        |value: Option<f32>, decimals| value.map_or(String::new(), |value| rounded(value.into(), decimals).to_string());
     let angles = [posture.arm_elevation_deg, posture.elbow_bend_deg, posture.trunk_lean_deg, posture.shoulder_lift_deg]
         .map(|angle| cell(angle, ANGLE_DECIMALS));
     format!(",{},{person},{},{}", part.name(), cell(posture.body_size, SIZE_DECIMALS), angles.join(","))
 }
 
-/// Where a table has them, in the order of [`NAMES`].
+/// The cells of [`LAST_NAMES`], with a comma before each.
+pub fn last_cells(body: Option<BodyPart>) -> String {
+    let posture = body.map(|body| body.posture).unwrap_or_default();
+    format!(",{},{}", cell(posture.lean_forward_deg, ANGLE_DECIMALS), if posture.is_in_space { IN_SPACE } else { "" })
+}
+
+/// Where a table has them, in the order of [`NAMES`] and of [`LAST_NAMES`].
 #[derive(Clone, Copy)]
-pub struct BodyColumns([Option<usize>; NAMES.len()]);
+pub struct BodyColumns([Option<usize>; NAMES.len()], [Option<usize>; LAST_NAMES.len()]);
 
 impl BodyColumns {
     /// `None` unless it has both `part` and `person`.
     pub fn of(table: &Table) -> Option<Self> {
         let columns = NAMES.map(|name| table.column(name));
-        columns[..2].iter().all(Option::is_some).then_some(Self(columns))
+        columns[..2].iter().all(Option::is_some).then_some(Self(columns, LAST_NAMES.map(|name| table.column(name))))
     }
 
     /// Another tool's file may have a few of these names by chance, but not all.
@@ -45,6 +56,7 @@ impl BodyColumns {
     /// From the table's current row.
     pub fn read(self, table: &Table) -> Result<Option<BodyPart>> {
         let [part, person, size, elevation, bend, lean, lift] = self.0;
+        let [lean_forward, angles] = self.1;
         let line = table.line();
         let name = table.text(part);
         // R writes an empty cell as NA.
@@ -75,6 +87,8 @@ impl BodyColumns {
             elbow_bend_deg: angle(bend, "elbow_bend")?,
             trunk_lean_deg: angle(lean, "trunk_lean")?,
             shoulder_lift_deg: angle(lift, "shoulder_lift")?,
+            lean_forward_deg: angle(lean_forward, "lean_forward")?,
+            is_in_space: table.text(angles).eq_ignore_ascii_case(IN_SPACE),
         };
         Ok(Some(BodyPart { part, person: person as u32, posture }))
     }

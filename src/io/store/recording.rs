@@ -1,4 +1,4 @@
-//! A live recording: a WAV, with its track and settings beside it. It never overwrites anything,
+//! A live recording: a WAV, with its track, signals and settings beside it. It never overwrites anything,
 //! and its files are valid from one checkpoint to the next.
 
 use std::fs::{self, File};
@@ -10,9 +10,10 @@ use anyhow::{Context, Result, bail};
 use super::changes::ChangeLog;
 use super::encoding::Encoding;
 use super::recording_file::RecordingFile;
-use super::{TrackWriter, WavWriter};
+use super::{FrameTable, TableKind, TrackWriter, WavWriter};
 use crate::base::disk;
 use crate::base::mover::Movers;
+use crate::base::signal::Signal;
 use crate::settings::Settings;
 use crate::sound::engine::SoundFrame;
 use crate::sound::mapping::Cue;
@@ -42,6 +43,8 @@ pub struct Recording<M: Medium = File> {
     track: TrackWriter<M>,
     /// `None` on a medium that is no file.
     pub changes: Option<ChangeLog>,
+    /// Where the signals go, and their file. It is made for the first frame that has any worth keeping.
+    signals: Option<(PathBuf, Option<FrameTable>)>,
     /// Frames of silence that stand for sound which did not arrive.
     pub missing_frames: u64,
     /// The settings' file and the recording's path, until the first checkpoint has made that file and the names safe.
@@ -64,7 +67,8 @@ impl Recording {
                     let _ = fs::remove_file(file);
                 }
             }
-            Ok((Self { changes: Some(changes), unsettled: Some((toml, path.clone())), ..begun? }, path))
+            let signals = Some((RecordingFile::Signals.beside(&path), None));
+            Ok((Self { changes: Some(changes), signals, unsettled: Some((toml, path.clone())), ..begun? }, path))
         };
         create().with_context(|| format!("cannot record to {}", wanted.display()))
     }
@@ -78,6 +82,11 @@ impl Recording {
     pub fn encoded_path(wanted: &Path, wav: &Path) -> Option<PathBuf> {
         Encoding::of(wanted).and(wanted.extension()).map(|extension| wav.with_extension(extension))
     }
+}
+
+/// Makes a new file's name survive a power cut. Not every system can open a folder to do so.
+fn settle_name(path: &Path) {
+    let _ = std::path::absolute(path).and_then(|path| disk::settle_folder(&path.with_file_name(".")));
 }
 
 /// The files that are made at the start.
@@ -135,6 +144,7 @@ impl<M: Medium> Recording<M> {
             wav: WavWriter::new(wav, rate_hz, settings.output.bits, true)?,
             track,
             changes: None,
+            signals: None,
             missing_frames: 0,
             unsettled: None,
         })
@@ -155,19 +165,30 @@ impl<M: Medium> Recording<M> {
         self.wav.write(frames)
     }
 
-    pub fn add_movers(&mut self, movers: &Movers, cues: &[Cue]) -> io::Result<()> {
+    /// `followed` are the signals that the sound follows.
+    pub fn add_movers(&mut self, movers: &Movers, cues: &[Cue], followed: &[Signal]) -> io::Result<()> {
+        const KIND: TableKind = TableKind::SignalsAndGuesses;
+        if let Some((path, table)) = &mut self.signals {
+            if table.is_none() && (movers.has_a_person() || !followed.is_empty()) {
+                *table = Some(FrameTable::new(File::create_new(&*path)?, KIND)?);
+                settle_name(path);
+            }
+            if let Some(table) = table {
+                table.append(&KIND.rows(movers.time_s, self.track.frames(), movers, followed))?;
+            }
+        }
         self.track.write(movers, cues)
     }
 
     pub fn checkpoint(&mut self) -> io::Result<()> {
         if let Some((mut toml, path)) = self.unsettled.take() {
             toml.settle()?;
-            // Not every system can open a folder.
-            let _ = std::path::absolute(path).and_then(|path| disk::settle_folder(&path.with_file_name(".")));
+            settle_name(&path);
         }
         let sound = self.wav.checkpoint(M::settle);
         let track = self.track.flush().and_then(|track| track.settle());
-        sound.and(track).and(self.changes.as_mut().map_or(Ok(()), ChangeLog::checkpoint))
+        let signals = self.signals.as_ref().and_then(|(_, table)| table.as_ref()).map_or(Ok(()), FrameTable::settle);
+        sound.and(track).and(signals).and(self.changes.as_mut().map_or(Ok(()), ChangeLog::checkpoint))
     }
 
     /// After an error too, this leaves files that open: each is cut back to what is whole.

@@ -10,6 +10,7 @@ pub(super) const MAX_TIME_S: f64 = 366.0 * 86_400.0;
 pub enum RecordingFile {
     Events,
     Changes,
+    Signals,
     Track,
     Settings,
     Sound,
@@ -19,12 +20,14 @@ pub enum RecordingFile {
 
 impl RecordingFile {
     /// An ending that ends in another comes before that one.
-    pub const ALL: [Self; 6] = [Self::Events, Self::Changes, Self::Track, Self::Settings, Self::Sound, Self::Report];
+    pub const ALL: [Self; 7] =
+        [Self::Events, Self::Changes, Self::Signals, Self::Track, Self::Settings, Self::Sound, Self::Report];
 
     pub fn extension(self) -> &'static str {
         match self {
             Self::Events => "events.csv",
             Self::Changes => "changes.jsonl",
+            Self::Signals => "signals.csv",
             Self::Track => "csv",
             Self::Settings => "toml",
             Self::Sound => "wav",

@@ -20,8 +20,8 @@ pub struct TrackWriter<W: Write> {
 
 impl<W: Write> TrackWriter<W> {
     pub fn new(out: W) -> Self {
-        let header =
-            format!("{MOVER_COLUMNS},{},{}\n", body_columns::NAMES.join(","), company_columns::NAMES.join(","));
+        let names = [&body_columns::NAMES[..], &company_columns::NAMES, &body_columns::LAST_NAMES].concat();
+        let header = format!("{MOVER_COLUMNS},{}\n", names.join(","));
         Self { out, pending: header.into(), written_bytes: 0, frames: 0 }
     }
 
@@ -31,20 +31,26 @@ impl<W: Write> TrackWriter<W> {
         let frame = self.frames;
         let aspect = rounded(movers.aspect.into(), 5);
         let company = company_columns::cells(movers.company.as_ref());
+        let end = |body| format!("{}{company}{}", body_columns::cells(body), body_columns::last_cells(body));
         if movers.list.is_empty() {
-            writeln!(self.pending, "{time:.6},{frame},,,,,,,,,,,{}{company}", body_columns::cells(None))?;
+            writeln!(self.pending, "{time:.6},{frame},,,,,,,,,,,{}", end(None))?;
         }
         for (Mover { id, x, y, w, h, motion, luma, body }, cue) in movers.list.iter().zip(cues) {
             let [azimuth, elevation, note] =
                 [cue.place.azimuth_deg, cue.place.elevation_deg, cue.note].map(|value| rounded(value.into(), 3));
             writeln!(
                 self.pending,
-                "{time:.6},{frame},{id},{x},{y},{w},{h},{motion},{luma},{aspect},{azimuth},{elevation},{note}{}{company}",
-                body_columns::cells(*body)
+                "{time:.6},{frame},{id},{x},{y},{w},{h},{motion},{luma},{aspect},{azimuth},{elevation},{note}{}",
+                end(*body)
             )?;
         }
         self.frames += 1;
         if self.pending.len() >= WRITE_BYTES { self.flush().map(drop) } else { Ok(()) }
+    }
+
+    /// How many have been written.
+    pub fn frames(&self) -> u64 {
+        self.frames
     }
 
     pub fn flush(&mut self) -> io::Result<&mut W> {

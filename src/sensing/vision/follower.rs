@@ -3,8 +3,10 @@
 use anyhow::Result;
 use image::GrayImage;
 
-use crate::base::body::{Company, Pose};
+use crate::base::body::Company;
 use crate::base::mover::Mover;
+use crate::base::signal::Needs;
+use crate::sensing::landmarks::Landmarks;
 use crate::sensing::source::Frame;
 use crate::settings::Tracking;
 
@@ -37,7 +39,8 @@ pub trait Follower: Send {
 #[derive(Default)]
 pub struct Findings {
     pub movers: Vec<Mover>,
-    pub poses: Vec<Pose>,
+    /// Of those who have a voice.
+    pub people: Vec<Landmarks>,
     pub company: Option<Company>,
 }
 
@@ -50,6 +53,7 @@ impl From<Vec<Mover>> for Findings {
 /// What a follower is told beside the frame.
 pub struct Context {
     pub settings: Tracking,
+    pub needs: Needs,
     /// Whether the picture is shown mirrored.
     pub mirror: bool,
     /// Whoever is heard keeps their voice while hidden, as a patient does during an exercise.
@@ -61,7 +65,7 @@ pub struct Context {
 
 impl Context {
     pub fn new(settings: Tracking, mirror: bool) -> Self {
-        Self { settings, mirror, holds_person: false, notice: None, last_id: 0 }
+        Self { settings, needs: Needs::default(), mirror, holds_person: false, notice: None, last_id: 0 }
     }
 
     /// An id that no mover of this source has had, whichever follower found it.

@@ -1,7 +1,7 @@
 //! From frames to movers. It is causal, and knows no device or clock.
 //!
 //! ```text
-//! Frame -> a follower (body, motion, colour) -> mirror -> strongest -> Movers
+//! Frame -> a follower (body, motion, colour) -> signals -> mirror -> strongest -> Movers
 //!       -> or a glance at the whole picture
 //! ```
 

@@ -1,4 +1,4 @@
-//! Runs the follower that the settings ask for, and finishes its movers.
+//! Runs the follower that the settings ask for, finishes its movers, and has its landmarks measured.
 
 use std::sync::Arc;
 
@@ -15,9 +15,11 @@ use super::strongest::Strongest;
 use super::whole::Viewer;
 use crate::base::body::Pose;
 use crate::base::mover::{Mover, Movers};
+use crate::base::signal::Needs;
 use crate::base::units::rounded;
+use crate::sensing::signals::SignalMeter;
 use crate::sensing::source::Frame;
-use crate::settings::{Follow, PictureMode, Tracking, WholePicture};
+use crate::settings::{Camera, Follow, PictureMode, Tracking, WholePicture};
 
 /// After a longer gap between frames, the room is learnt anew.
 const LONGEST_GAP_S: f64 = 2.5;
@@ -26,6 +28,7 @@ const LONGEST_GAP_S: f64 = 2.5;
 pub struct Tracker {
     context: Context,
     follower: Box<dyn Follower>,
+    signals: SignalMeter,
     strongest: Strongest,
     viewer: Viewer,
     flipper: Flipper,
@@ -48,6 +51,7 @@ impl Tracker {
         Self {
             context: Context::new(settings.clone(), settings.mirror.unwrap_or(from_camera)),
             follower: follower_for(settings),
+            signals: SignalMeter::default(),
             strongest: Strongest::default(),
             viewer: Viewer::default(),
             flipper: Flipper::default(),
@@ -59,11 +63,18 @@ impl Tracker {
         let last = &self.context.settings;
         if settings.colour != last.colour || settings.follow != last.follow || settings.models != last.models {
             self.follower = follower_for(settings);
+            self.signals.forget();
         } else if settings.was_mirrored != last.was_mirrored {
             self.forget();
         }
         self.context.settings = settings.clone();
         self.context.mirror = settings.mirror.unwrap_or(from_camera);
+    }
+
+    /// Which models run for the signals' sake, and how the camera sees the room.
+    pub fn measure(&mut self, needs: Needs, camera: &Camera) {
+        self.context.needs = needs;
+        self.signals.set_camera(camera);
     }
 
     /// While the whole picture is heard, nothing is followed.
@@ -77,6 +88,7 @@ impl Tracker {
     /// The next frame is of another room. Ids go on counting.
     pub fn forget(&mut self) {
         self.follower.forget();
+        self.signals.forget();
         self.viewer.forget();
     }
 
@@ -127,7 +139,10 @@ impl Tracker {
             return Ok(Movers { glance: Some(Arc::new(glance)), ..nobody });
         }
 
-        let Findings { movers: mut list, mut poses, mut company } = self.follower.follow(frame, &mut self.context)?;
+        let Findings { movers: mut list, people, mut company } = self.follower.follow(frame, &mut self.context)?;
+        let mut poses: Vec<Pose> = people.iter().map(|landmarks| landmarks.pose(frame.aspect())).collect();
+        let signals =
+            self.signals.read(&people, frame.time_s, (frame.aspect(), frame.luma.height), self.context.mirror);
         for mover in &mut list {
             let x = if self.context.mirror { 1.0 - mover.x } else { mover.x };
             *mover = Mover { x, ..*mover }.tidied();
@@ -143,7 +158,8 @@ impl Tracker {
             }
         }
         list.sort_by_key(|mover| mover.id);
-        let mut movers = Movers { list, poses, company, ..nobody };
+        let mut movers = Movers { list, poses, signals, company, ..nobody };
+        movers.take_angles();
         self.strongest.keep(&mut movers, self.context.settings.max_objects as usize);
         Ok(movers)
     }

@@ -7,7 +7,6 @@ mod capture;
 mod controls;
 mod event;
 mod plan;
-mod pose_recorder;
 mod recorder;
 mod recorder_handle;
 mod scan_keys;
@@ -15,6 +14,7 @@ mod session_loop;
 mod start;
 mod status;
 mod stitcher;
+mod table_recorder;
 pub mod terminal;
 
 pub use active_recording::ActiveRecording;

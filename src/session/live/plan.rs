@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use crate::io::send::MoverSink;
+use crate::io::store::TableKind;
 use crate::rehab::Exercise;
 use crate::sensing::locate::SetUp;
 use crate::sensing::source::camera::Wanted;
@@ -18,8 +19,10 @@ pub struct Plan {
     /// From left to right.
     pub sources: Vec<Source>,
     pub record: Option<PathBuf>,
-    /// For the landmarks.
-    pub pose: Option<PathBuf>,
+    /// The files for the landmarks and the signals.
+    pub tables: Vec<(TableKind, PathBuf)>,
+    /// All the signals' models run throughout.
+    pub wants_every_signal: bool,
     pub duration_s: Option<f64>,
     /// Other programs that are told of the movers.
     pub receivers: Vec<Box<dyn MoverSink>>,
@@ -31,7 +34,7 @@ pub struct Plan {
 
 /// How a session ended.
 pub struct Outcome {
-    /// With the pose file, if there is one.
+    /// With the tables, if there are any.
     pub recordings: Vec<PathBuf>,
     pub result: Result<()>,
 }

@@ -15,6 +15,7 @@ use super::active_recording::ActiveRecording;
 use super::event::{ClosedRecording, Event};
 use crate::base::console::say;
 use crate::base::mover::Movers;
+use crate::base::signal::Signal;
 use crate::base::units::clock_text;
 use crate::base::{disk, interrupt};
 use crate::io::speakers::Chunk;
@@ -66,6 +67,7 @@ pub struct RecordedFrame {
     /// With their time in the track.
     pub movers: Movers,
     pub cues: Vec<Cue>,
+    pub followed_signals: Vec<Signal>,
     pub events: Vec<rehab::Event>,
     pub mapping: Arc<Mapping>,
     /// What happened with it, besides any change of settings.
@@ -171,7 +173,7 @@ fn add_frame(
     events_file: &mut Option<File>,
 ) -> io::Result<()> {
     let time_s = frame.movers.time_s;
-    recording.add_movers(&frame.movers, &frame.cues)?;
+    recording.add_movers(&frame.movers, &frame.cues, &frame.followed_signals)?;
     if let Some(log) = &mut recording.changes {
         log.set(time_s, &frame.mapping.settings)?;
         for change in frame.changes {

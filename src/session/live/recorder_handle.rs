@@ -98,6 +98,7 @@ impl FrameSink for RecorderHandle {
             let _ = self.jobs.send(Job::Frame(RecordedFrame {
                 movers: Movers { time_s: frame.track_time_s, ..frame.movers.clone() },
                 cues: frame.cues.clone(),
+                followed_signals: frame.followed_signals.clone(),
                 events: frame.exercise.events.clone(),
                 mapping: frame.mapping.clone(),
                 changes: frame.changes.clone(),

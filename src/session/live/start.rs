@@ -1,6 +1,5 @@
 //! Starts a session's threads and wires them together.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
@@ -12,17 +11,17 @@ use super::capture::{CaptureHandle, CaptureLinks, CaptureThread};
 use super::controls::Controls;
 use super::event::Event;
 use super::plan::{Outcome, Plan, Source};
-use super::pose_recorder::PoseRecorder;
 use super::recorder::{Destination, Recorder};
 use super::recorder_handle::RecorderHandle;
 use super::session_loop::{SessionLoop, ThreadHandles};
 use super::status::{SharedStatus, Status};
+use super::table_recorder::TableRecorder;
 use crate::base::awake;
 use crate::base::console::say;
 use crate::base::session_clock::SessionClock;
 use crate::base::stats::Stats;
 use crate::io::speakers::{Microphones, Renderer, Speakers, System};
-use crate::io::store::{People, PoseWriter, Recording};
+use crate::io::store::{People, Recording};
 use crate::sensing::source::{self, Video};
 use crate::settings::Settings;
 use crate::sound::engine::Patch;
@@ -40,27 +39,7 @@ impl Session {
         let videos = plan.sources.iter().map(open_early).collect::<Result<Vec<_>>>()?;
         let rate_hz = System::rate_hz(&settings.output.device).unwrap_or(settings.output.rate);
         plan.patch = plan.patch.at_rate(rate_hz)?;
-        // The pose file comes first, so that a recording which must take another name does not take this one.
-        let pose_file = plan.pose.as_deref().map(PoseWriter::create_under_free_name).transpose()?;
-        let make = |wanted: PathBuf| -> Result<_> {
-            let (recording, path) = Recording::create(&wanted, rate_hz, &settings)?;
-            Ok(Destination::Made { recording: Box::new(recording), path, wanted })
-        };
-        let recording = plan.record.clone().map(make).transpose();
-        if let (Err(_), Some((_, path))) = (&recording, &pose_file) {
-            let _ = std::fs::remove_file(path);
-        }
-        let recording = recording?;
-        if let Some((asked, (_, path))) = plan.pose.as_ref().zip(pose_file.as_ref())
-            && asked != path
-        {
-            say(&format!(
-                "{} already exists, and is left as it is; the landmarks go to {}",
-                asked.display(),
-                path.display()
-            ));
-        }
-        let poses = pose_file.map(|(writer, path)| PoseRecorder::start(writer, path)).transpose()?;
+        let (tables, recording) = make_files(&plan, rate_hz)?;
 
         awake::keep_the_machine();
         let clock = SessionClock::starting_at(Instant::now());
@@ -96,7 +75,7 @@ impl Session {
             speakers,
             captures,
             recorder: RecorderHandle::new(to_recorder),
-            poses,
+            tables,
             events: events.clone(),
         };
         let session_loop = SessionLoop::new(plan, recording, threads, shared.clone(), clock);
@@ -109,6 +88,31 @@ impl Session {
         let failed = |_| Outcome { recordings: Vec::new(), result: Err(anyhow!("the session failed")) };
         (self.controls, move || self.session_loop.join().unwrap_or_else(failed))
     }
+}
+
+/// The tables come first, so that a recording which must take another name does not take one of theirs.
+fn make_files(plan: &Plan, rate_hz: u32) -> Result<(Vec<TableRecorder>, Option<Destination>)> {
+    let mut tables = Vec::new();
+    let mut make = || -> Result<Option<Destination>> {
+        for (kind, wanted) in &plan.tables {
+            tables.push(TableRecorder::start(wanted, *kind)?);
+        }
+        let Some(wanted) = plan.record.clone() else { return Ok(None) };
+        let (recording, path) = Recording::create(&wanted, rate_hz, plan.patch.settings())?;
+        Ok(Some(Destination::Made { recording: Box::new(recording), path, wanted }))
+    };
+    let recording = make();
+    if recording.is_err() {
+        for table in tables.drain(..) {
+            table.discard();
+        }
+    }
+    for (table, (kind, wanted)) in tables.iter().zip(&plan.tables).filter(|(table, (_, wanted))| table.path != *wanted)
+    {
+        let (wanted, contents, path) = (wanted.display(), kind.contents(), table.path.display());
+        say(&format!("{wanted} already exists, and is left as it is; the {contents} go to {path}"));
+    }
+    Ok((tables, recording?))
 }
 
 /// Gives a file's video.

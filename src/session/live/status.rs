@@ -23,7 +23,7 @@ pub enum Subject {
     Follower(usize),
     Sound,
     Recording,
-    Poses,
+    Table(crate::io::store::TableKind),
 }
 
 #[derive(Clone)]

@@ -285,7 +285,7 @@ mod tests {
     #[test]
     fn people_of_two_sources_have_their_own_numbers_and_places() {
         let body = Some([Landmark { x: 0.5, y: 0.25, ..Landmark::default() }; BODY_POINTS]);
-        let poses = [1, 2].map(|person| Pose { person, body, hands: [None; 2] }).to_vec();
+        let poses = [1, 2].map(|person| Pose { person, body, hands: [None; 2], face: None }).to_vec();
         let seen = Movers { poses, ..Movers::of(0.0, &[Mover::part(Part::Head, 0.5, 0.25)]) };
         let mut field = SourceStitcher::new(2);
         field.with(0, seen.clone(), 4);

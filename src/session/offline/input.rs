@@ -11,14 +11,15 @@ use super::replay::Replay;
 use crate::base::console::say;
 use crate::base::interrupt;
 use crate::base::mover::Movers;
+use crate::base::signal::Needs;
 use crate::base::stats::Stats;
-use crate::io::store::{Hints, Purpose, TrackReader, looks_like_track};
+use crate::io::store::{Hints, looks_like_track};
 use crate::sensing::models;
 use crate::sensing::source::repeats::EveryFrame;
 use crate::sensing::source::{self, Demo, Frame, Video};
 use crate::sensing::vision::Tracker;
 use crate::session::view;
-use crate::settings::{Tracking, WholePicture};
+use crate::settings::{Settings, Tracking};
 
 /// Where a run gets its movers.
 pub struct Input {
@@ -37,11 +38,11 @@ impl Input {
     pub fn open(path: &Path, tracking: &Tracking, hints: &Hints) -> Result<Self> {
         let is_demo = path == Path::new("demo") && !path.is_file();
         let kind = if !is_demo && looks_like_track(path) {
-            let reader = TrackReader::open(path, hints, Purpose::Hearing)?;
-            for notice in &reader.notices {
+            let replay = Replay::open(path, hints, tracking.max_objects as usize)?;
+            for notice in replay.notices() {
                 say(notice);
             }
-            Kind::Track(Box::new(Replay::new(reader, tracking.max_objects as usize)))
+            Kind::Track(Box::new(replay))
         } else {
             let video = if is_demo {
                 Box::new(Demo::new(Some(Demo::CLIP_S)))
@@ -78,11 +79,12 @@ impl Input {
     }
 
     /// For the frames that are still to come.
-    pub fn configure(&mut self, tracking: &Tracking, picture: &WholePicture) {
+    pub fn configure(&mut self, tracking: &Tracking, needs: Needs, settings: &Settings) {
         match &mut self.kind {
             Kind::Video(_, tracker) => {
                 tracker.configure(tracking, false);
-                tracker.look_at(picture);
+                tracker.measure(needs, &settings.camera);
+                tracker.look_at(&settings.picture);
             }
             Kind::Track(replay) => replay.voices = tracking.max_objects as usize,
         }

@@ -4,10 +4,10 @@ mod film;
 mod input;
 #[cfg(feature = "window")]
 pub mod playback;
-mod pose_file;
 mod replay;
 mod sound;
 mod strip_file;
+mod table_file;
 mod timeline;
 mod track_files;
 mod writers;
@@ -27,11 +27,10 @@ use crate::base::console::say;
 use crate::base::interrupt;
 use crate::base::progress::Progress;
 use crate::base::stats::Stats;
-use crate::io::store::no_poses_message;
+use crate::io::store::TableKind;
 use crate::rehab::Attendance;
 use crate::settings::PictureMode;
 use crate::sound::engine::Patch;
-use pose_file::PoseFile;
 use writers::Writers;
 
 /// For a track of one row.
@@ -57,12 +56,14 @@ pub fn run(
     stats: &Stats,
 ) -> Result<Summary> {
     let has_exercise = timeline.has_exercise();
-    let mut writers = Writers::create(outputs, patch, input.frames_per_s(), has_exercise)?;
     let mut pipeline = Pipeline::new(patch);
+    let follows_signals = !pipeline.followed_signals().is_empty();
+    let mut writers = Writers::create(outputs, patch, input.frames_per_s(), has_exercise, follows_signals)?;
     let mut patch = patch.clone();
     timeline.advance(0.0, &mut patch, &mut pipeline)?;
+    let mut needs = pipeline.needs(outputs.signals.is_some());
     writers.change_patch(&patch);
-    input.configure(&pipeline.tracking(), &patch.settings().picture);
+    input.configure(&pipeline.tracking(), needs, patch.settings());
     if has_exercise {
         input.hold_person();
     }
@@ -75,12 +76,14 @@ pub fn run(
     let mut step_s = input.frames_per_s().map_or(USUAL_STEP_S, f64::recip);
     let mut most_movers = 0;
     let mut frames = 0;
+    let mut has_a_person = false;
     let mut attendance = Attendance::default();
     while let Some((movers, picture)) = input.next(writers.film.is_some(), stats)? {
         interrupt::check()?;
         if timeline.advance(movers.time_s, &mut patch, &mut pipeline)? {
             writers.change_patch(&patch);
-            input.configure(&pipeline.tracking(), &patch.settings().picture);
+            needs = pipeline.needs(outputs.signals.is_some());
+            input.configure(&pipeline.tracking(), needs, patch.settings());
         }
         let frame = pipeline.step(movers, &mut writers.sinks())?;
         if let Some((film, picture)) = writers.film.as_mut().zip(picture) {
@@ -92,6 +95,7 @@ pub fn run(
         }
         last_s = Some(time_s);
         frames += 1;
+        has_a_person |= frame.movers.has_a_person();
         attendance.add(&frame.movers);
         most_movers = most_movers.max(frame.movers.list.len());
         progress.show(time_s, input.duration_s());
@@ -106,12 +110,12 @@ pub fn run(
             duration_s += USUAL_STEP_S;
         }
     }
-    let has_poses = writers.pose.as_ref().is_some_and(PoseFile::has_rows);
     if let Some(strip) = &mut writers.strip {
         strip.height_px = input.height_px;
     }
     writers.finish(duration_s)?;
-    let no_poses = outputs.pose.filter(|_| !has_poses).map(no_poses_message);
+    let [no_poses, no_signals] = [(TableKind::Poses, outputs.pose), (TableKind::Signals, outputs.signals)]
+        .map(|(kind, path)| path.filter(|_| !has_a_person).map(|path| kind.no_body_message(path)));
     let notice = if outputs.sound.or(outputs.video).is_some() { patch.notice() } else { patch.song_notice() };
     let company = attendance.warning().filter(|_| has_exercise).map(str::to_owned);
     let no_choice = attendance.has_waited_in_vain().then(|| {
@@ -120,6 +124,6 @@ pub fn run(
     Ok(Summary {
         duration_s,
         most_movers,
-        warnings: [no_poses, notice.map(str::to_owned), company, no_choice].into_iter().flatten().collect(),
+        warnings: [no_poses, no_signals, notice.map(str::to_owned), company, no_choice].into_iter().flatten().collect(),
     })
 }

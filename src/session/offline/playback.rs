@@ -15,7 +15,7 @@ use super::replay::Replay;
 use super::{LONGEST_RING_S, USUAL_STEP_S};
 use crate::base::units::db_to_gain;
 use crate::hearing::audio_file::AudioFile;
-use crate::io::store::{Change, Hints, Purpose, TrackReader, read_changes};
+use crate::io::store::{Change, Hints, read_changes};
 use crate::session::pipeline::{FrameOutput, Pipeline};
 use crate::settings::{Settings, World, presets};
 use crate::sound::engine::{DirectEngine, Patch, SoundFrame};
@@ -150,10 +150,8 @@ fn play_track(recording: &Path, world: World, now: &Patch, sink: &mut Sink) -> R
         presets::apply_world(&mut settings, world)?;
     }
     let patch = now.changed_to(&settings)?;
-    let mut replay = Replay::new(
-        TrackReader::open(&recording.with_extension("csv"), &Hints::default(), Purpose::Hearing)?,
-        settings.tracking.max_objects as usize,
-    );
+    let mut replay =
+        Replay::open(&recording.with_extension("csv"), &Hints::default(), settings.tracking.max_objects as usize)?;
     let mut pipeline = Pipeline::new(&patch);
     let mut engine = DirectEngine::new(&patch);
     let mut hear = |frame: &FrameOutput| -> Result<bool> {

@@ -1,10 +1,12 @@
-//! Movers from a track file.
+//! Movers from a track file, with the signals that lie beside it.
+
+use std::path::Path;
 
 use anyhow::Result;
 
 use crate::base::mover::{Mover, Movers};
 use crate::base::units::lerp;
-use crate::io::store::TrackReader;
+use crate::io::store::{Hints, Purpose, SignalsReader, TrackReader};
 use crate::sensing::vision::Strongest;
 
 /// A path whose rows are further apart than this is filled in.
@@ -13,6 +15,7 @@ const PATH_STEP_S: f64 = 1.0 / 24.0;
 /// A track file as the frames that are heard of it.
 pub struct Replay {
     pub reader: TrackReader,
+    signals: Option<SignalsReader>,
     pub voices: usize,
     strongest: Strongest,
     shown: Option<Movers>,
@@ -20,8 +23,15 @@ pub struct Replay {
 }
 
 impl Replay {
-    pub fn new(reader: TrackReader, voices: usize) -> Self {
-        Self { reader, voices, strongest: Strongest::default(), shown: None, next: None }
+    pub fn open(track: &Path, hints: &Hints, voices: usize) -> Result<Self> {
+        let reader = TrackReader::open(track, hints, Purpose::Hearing)?;
+        let signals = SignalsReader::beside(track)?;
+        Ok(Self { reader, signals, voices, strongest: Strongest::default(), shown: None, next: None })
+    }
+
+    /// What the user is to be told of how it is read.
+    pub fn notices(&self) -> impl Iterator<Item = &String> {
+        self.reader.notices.iter().chain(self.signals.iter().flat_map(|signals| &signals.notices))
     }
 
     pub fn next(&mut self) -> Result<Option<Movers>> {
@@ -37,6 +47,9 @@ impl Replay {
         self.shown = on_the_way.or_else(|| self.next.take());
         let mut heard = self.shown.clone();
         if let Some(movers) = &mut heard {
+            if let Some(signals) = &mut self.signals {
+                signals.attach(movers)?;
+            }
             self.strongest.keep(movers, self.voices);
         }
         Ok(heard)

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 
 use super::film::Film;
-use super::pose_file::PoseFile;
 use super::sound::SoundWriter;
 use super::strip_file::StripFile;
-use super::track_files::TrackFiles;
+use super::table_file::TableFile;
+use super::track_files::{SignalsBeside, TrackFiles};
 use crate::base::interrupt;
 use crate::io::send::MidiFile;
-use crate::io::store::{Output, SoundOutput};
+use crate::io::store::{Output, SoundOutput, TableKind, signals_path};
 use crate::session::pipeline::{FrameOutput, FrameSink};
 use crate::sound::engine::Patch;
 
@@ -24,6 +24,7 @@ pub struct Outputs<'a> {
     pub midi: Option<&'a Path>,
     pub video: Option<&'a Path>,
     pub pose: Option<&'a Path>,
+    pub signals: Option<&'a Path>,
     /// A motiongram or a panorama.
     pub picture: Option<&'a Path>,
 }
@@ -37,16 +38,33 @@ pub struct Writers {
     track: Option<TrackFiles>,
     midi: Option<(Output, MidiFile)>,
     pub film: Option<Film>,
-    pub pose: Option<PoseFile>,
+    tables: Vec<TableFile>,
     pub strip: Option<StripFile>,
 }
 
 impl Writers {
     /// `frames_per_s` is the input's, if it has pictures.
-    pub fn create(outputs: &Outputs, patch: &Arc<Patch>, frames_per_s: Option<f64>, with_events: bool) -> Result<Self> {
+    pub fn create(
+        outputs: &Outputs,
+        patch: &Arc<Patch>,
+        frames_per_s: Option<f64>,
+        has_exercise: bool,
+        follows_signals: bool,
+    ) -> Result<Self> {
         let mut writers = Self { keeps_sound: outputs.sound.is_some(), ..Self::default() };
         if let Some(path) = outputs.track {
-            writers.track = Some(TrackFiles::create(path, with_events)?);
+            let is_asked_for = outputs.signals == Some(&signals_path(path));
+            let signals = match (is_asked_for, follows_signals, has_exercise) {
+                (true, ..) => SignalsBeside::Never,
+                (_, true, _) => SignalsBeside::Always,
+                (.., true) => SignalsBeside::OfABody,
+                _ => SignalsBeside::InPlaceOfOldOnes,
+            };
+            writers.track = Some(TrackFiles::create(path, has_exercise, signals)?);
+        }
+        if let Some(path) = outputs.signals {
+            let kind = if follows_signals { TableKind::SignalsAndGuesses } else { TableKind::Signals };
+            writers.tables.push(TableFile::create(path, kind)?);
         }
         if let Some(path) = outputs.midi {
             writers.midi = Some((Output::create(path)?, MidiFile::default()));
@@ -56,7 +74,7 @@ impl Writers {
                 frames_per_s.is_some(),
                 "--pose needs a video to find a body in, and a track file has no landmarks"
             );
-            writers.pose = Some(PoseFile::create(path)?);
+            writers.tables.push(TableFile::create(path, TableKind::Poses)?);
         }
         writers.strip = outputs.picture.map(StripFile::create).transpose()?;
         if let Some(path) = outputs.video {
@@ -84,8 +102,8 @@ impl Writers {
         if let Some((_, midi)) = &mut self.midi {
             sinks.push(midi);
         }
-        if let Some(pose) = &mut self.pose {
-            sinks.push(pose);
+        for table in &mut self.tables {
+            sinks.push(table);
         }
         if let Some(strip) = &mut self.strip {
             sinks.push(strip);
@@ -134,7 +152,7 @@ impl Writers {
             midi.write(duration_s, output.file()?).with_context(|| output.fault())?;
             finished.push(output);
         }
-        finished.extend(self.pose.map(|pose| pose.output));
+        finished.extend(self.tables.into_iter().map(|table| table.output));
         finished.extend(self.strip.map(StripFile::finish).transpose()?);
         interrupt::check()?;
         for output in finished {

@@ -11,7 +11,7 @@ use anyhow::Result;
 
 use crate::base::body::Part;
 use crate::base::mover::Movers;
-use crate::base::signal::Signal;
+use crate::base::signal::{Needs, Signal};
 use crate::io::send::MoverSink;
 use crate::io::store::Change;
 use crate::rehab::{
@@ -41,6 +41,8 @@ pub struct FrameOutput {
     pub music: Option<Performance>,
     /// What the sines make of the whole picture.
     pub sight: Option<Arc<Sight>>,
+    /// See [`Pipeline::followed_signals`].
+    pub followed_signals: Vec<Signal>,
     /// The rules by which all this was made.
     pub mapping: Arc<Mapping>,
     /// Its time in a recording's track, by which all this was made. `movers` have the session's.
@@ -166,6 +168,11 @@ impl Pipeline {
         Vec::new()
     }
 
+    /// The models that must run, also if somebody `wants_every_signal`.
+    pub fn needs(&self, wants_every_signal: bool) -> Needs {
+        if wants_every_signal { Needs::of(Signal::all()) } else { Needs::of(self.followed_signals()) }
+    }
+
     /// Ends a fit or an exercise with the next frame.
     pub fn stop_exercise(&mut self) {
         self.orders.stop();
@@ -191,6 +198,7 @@ impl Pipeline {
         let session_time_s = movers.time_s;
         self.conform_to_track(&mut movers);
         signals::complete(&mut movers);
+        let followed_signals = self.followed_signals();
         let track_time_s = movers.time_s;
         let exercise_time_s = track_time_s + self.exercise_offset_s();
         let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers, &mapping));
@@ -220,8 +228,19 @@ impl Pipeline {
             music = Some(journey.play(movers.time_s, glance, &mapping.settings));
         }
         let sight = glance.and_then(|glance| Sight::of(glance, &mapping.settings.picture)).map(Arc::new);
-        let frame =
-            FrameOutput { movers, cues, sounds, exercise, compensation, music, sight, mapping, track_time_s, changes };
+        let frame = FrameOutput {
+            movers,
+            cues,
+            sounds,
+            exercise,
+            compensation,
+            music,
+            sight,
+            followed_signals,
+            mapping,
+            track_time_s,
+            changes,
+        };
         for sink in sinks {
             sink.take(&frame)?;
         }
@@ -243,6 +262,7 @@ impl Pipeline {
             compensation: None,
             music,
             sight: None,
+            followed_signals: Vec::new(),
             mapping,
             track_time_s: time_s,
             changes: Vec::new(),

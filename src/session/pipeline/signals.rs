@@ -1,8 +1,7 @@
 //! The signals that follow from a frame's movers, and so are there for any track.
 
-use crate::base::body::Part;
 use crate::base::mover::Movers;
-use crate::base::signal::{Measure, Reading, Readings, Side};
+use crate::base::signal::{Measure, Reading, Readings};
 
 /// Afterwards the frame has readings for each person who has a mover, in the order of their numbers. With nobody, it
 /// has one set without a person. What is known already stays as it is.
@@ -10,7 +9,11 @@ pub fn complete(movers: &mut Movers) {
     let Movers { list, signals, .. } = movers;
     for person in list.iter().filter_map(|mover| Some(mover.body?.person)) {
         if signals.iter().all(|readings| readings.person != Some(person)) {
-            signals.push(Readings::unknown(Some(person)));
+            // A file that names no person is about the first.
+            match signals.iter_mut().find(|readings| readings.person.is_none()) {
+                Some(nobodys) => nobodys.person = Some(person),
+                None => signals.push(Readings::unknown(Some(person))),
+            }
         }
     }
     if signals.is_empty() {
@@ -24,8 +27,9 @@ pub fn complete(movers: &mut Movers) {
         if readings[Measure::Activity].known().is_none() {
             readings.set(Measure::Activity, Reading::Known(1.0 - stillness));
         }
-        for (side, hand) in Side::BOTH.into_iter().zip(Part::HANDS) {
-            let Some(mover) = own().find(|mover| mover.body.is_some_and(|body| body.part == hand)) else { continue };
+        for (mover, body) in own().filter_map(|mover| Some((mover, mover.body?))) {
+            body.give_angles(readings);
+            let Some(side) = body.part.hand_side() else { continue };
             for (measure, value) in
                 [(Measure::HandX, mover.x), (Measure::HandY, mover.y), (Measure::HandMotion, mover.motion)]
             {

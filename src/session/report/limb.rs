@@ -109,6 +109,7 @@ impl Limb {
         for (&(part, _), path) in &track.parts {
             let mut limb = Self { scale: Scale::of(path), ..Self::default() };
             limb.summary.part = Some(part.name());
+            limb.summary.angles = Angles::of(part, path);
             limb.add_path(path, track.is_path);
             limbs.push((limb, path));
         }
@@ -137,7 +138,6 @@ impl Limb {
             for point in *path {
                 seen[point.frame] = State::Resting;
             }
-            limb.summary.angles = Angles::of(path);
             limb.summarise(track, &seen, true);
         }
         (limbs.into_iter().map(|(limb, _)| limb).collect(), movements)

@@ -12,7 +12,7 @@ use super::limb::{Limb, Summary};
 use super::movements::Movement;
 use super::targets::{Outcome, exercise_ends, unmeasured};
 use super::track::Track;
-use crate::io::store::{Hints, Purpose, TrackReader, events_path, read_events, session_date};
+use crate::io::store::{Hints, Purpose, SignalsReader, TrackReader, events_path, read_events, session_date};
 use crate::settings::{Follow, Settings, World};
 use crate::sound::mapping::{Mapper, Mapping};
 
@@ -63,7 +63,9 @@ impl Session {
     pub fn read(path: &Path, settings: &Settings, hints: &Hints) -> Result<Self> {
         let mut session = Self { file: path.display().to_string(), date: session_date(path), ..Self::default() };
         let reader = TrackReader::open(path, hints, Purpose::Measuring)?;
-        session.notices.clone_from(&reader.notices);
+        let signals = SignalsReader::beside(path)?;
+        session.notices =
+            reader.notices.iter().chain(signals.iter().flat_map(|signals| &signals.notices)).cloned().collect();
         let mut own = Settings::default();
         let mut own_mapping = None;
         let own_path = path.with_extension("toml");
@@ -81,7 +83,7 @@ impl Session {
             .find(|name| !name.is_empty())
             .unwrap_or_default();
 
-        let track = Track::read(&session.file, reader, Mapper::new(mapping.clone()), &unmeasured(&events))?;
+        let track = Track::read(&session.file, reader, signals, Mapper::new(mapping.clone()), &unmeasured(&events))?;
         let tracking = &mapping.settings.tracking;
         let has_rows = !track.things.is_empty();
         let absence_is_loss = tracking.colour.is_some()

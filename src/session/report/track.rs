@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use super::comfort::{REPLAYED_S, TimedCues};
 use crate::base::body::{Part, Posture};
 use crate::base::mover::Movers;
-use crate::io::store::{Ruler, TrackReader};
+use crate::io::store::{Ruler, SignalsReader, TrackReader};
 use crate::rehab::Attendance;
 use crate::sound::mapping::Mapper;
 
@@ -68,7 +68,13 @@ pub struct Track {
 
 impl Track {
     /// `unmeasured` is in order of time. `mapper` gives the notes of a track that has none.
-    pub fn read(name: &str, mut reader: TrackReader, mut mapper: Mapper, unmeasured: &[Range<f64>]) -> Result<Self> {
+    pub fn read(
+        name: &str,
+        mut reader: TrackReader,
+        mut signals: Option<SignalsReader>,
+        mut mapper: Mapper,
+        unmeasured: &[Range<f64>],
+    ) -> Result<Self> {
         let mut track = Self {
             is_path: reader.is_path,
             has_depth: reader.has_depth,
@@ -80,7 +86,10 @@ impl Track {
         let mut has_several_people = false;
         let mut moving_s = 0.0;
         let mut rows = 0;
-        while let Some(movers) = reader.next_frame()? {
+        while let Some(mut movers) = reader.next_frame()? {
+            if let Some(signals) = &mut signals {
+                signals.attach(&mut movers)?;
+            }
             let time_s = movers.time_s;
             let cues = mapper.map(&movers);
             let moves = || cues.iter().any(|cue| cue.amplitude > 0.0);

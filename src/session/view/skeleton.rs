@@ -76,7 +76,7 @@ mod tests {
         body[WRISTS[1]] = seen(0.2, 0.4);
         body[HIPS[1]] = seen(0.4, 3.0);
         let ends = |hand, fingers| {
-            let all = segments(&[Pose { person: 1, body: Some(body), hands: [None, hand] }]);
+            let all = segments(&[Pose { person: 1, body: Some(body), hands: [None, hand], face: None }]);
             all.iter().filter(|segment| segment.is_finger == fingers).map(|segment| segment.ends).collect::<Vec<_>>()
         };
         assert_eq!(ends(None, false), [[[0.4, 0.3], [0.3, 0.5]], [[0.3, 0.5], [0.2, 0.4]]]);

@@ -40,6 +40,8 @@ pub enum Command {
     Locate(Locate),
     /// List cameras, sound devices and MIDI ports
     Devices(Format),
+    /// List the signals: all that is measured of a person, with its unit
+    Signals(Format),
     /// List the body's models and the worlds' SoundFont, or fetch the models
     Models(Models),
     /// Print the settings in force, as TOML that --preset reads back
@@ -108,6 +110,9 @@ pub struct Live {
     /// Write every landmark of the bodies that are followed. A file of that name is kept, and the next free name is used
     #[arg(long, value_name = "OUT.csv")]
     pub pose: Option<PathBuf>,
+    /// Write every signal of the people who are followed. A file of that name is kept, and the next free name is used
+    #[arg(long, value_name = "OUT.csv")]
+    pub signals: Option<PathBuf>,
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub duration: Option<f64>,
@@ -126,7 +131,7 @@ pub struct Live {
     /// First fit the range to eight seconds of movement
     #[arg(long)]
     pub fit: bool,
-    /// Send each mover as OSC over UDP
+    /// Send each mover and each signal as OSC over UDP
     #[arg(long, value_name = "HOST:PORT")]
     pub osc: Option<String>,
     /// Send each mover as TUIO 1.1 over UDP
@@ -150,7 +155,7 @@ pub struct Render {
     #[arg(value_name = "VIDEO|TRACK.csv")]
     pub input: PathBuf,
     /// The sound: WAV, or by its ending .flac, .mp3, .ogg or .m4a. A name that ends in .mid gets MIDI instead, and one in .png the motiongram or the journey's panorama
-    #[arg(short, long, value_name = "OUT.wav", required_unless_present_any = ["video", "midi", "pose", "picture"])]
+    #[arg(short, long, value_name = "OUT.wav", required_unless_present_any = ["video", "midi", "pose", "signals", "picture"])]
     pub output: Option<PathBuf>,
     /// Also write the track
     #[arg(long, value_name = "OUT.csv")]
@@ -189,6 +194,9 @@ pub struct Extras {
     /// Also write every landmark of the bodies that are followed
     #[arg(long, value_name = "OUT.csv")]
     pub pose: Option<PathBuf>,
+    /// Also write every signal of the people who are followed. `render` and `report` read NAME.signals.csv with NAME.csv
+    #[arg(long, value_name = "OUT.csv")]
+    pub signals: Option<PathBuf>,
     /// Write frame counts and timings as JSON
     #[arg(long, value_name = "OUT.json")]
     pub stats: Option<PathBuf>,

@@ -1,6 +1,6 @@
 //! `live`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
@@ -16,7 +16,9 @@ use crate::base::console;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::io::send::{MidiPort, MoverSink, Osc, Tuio};
-use crate::io::store::{ConfigFolder, Encoding, Output, People, Recording, checked_name, looks_like_track};
+use crate::io::store::{
+    ConfigFolder, Encoding, Output, People, Recording, TableKind, checked_name, looks_like_track, signals_path,
+};
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Outcome, Plan, Session, Source, terminal};
 use crate::settings::{Follow, PictureMode, Settings, WholePicture, presets};
@@ -47,7 +49,9 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
     // A recording takes another name where a file of its own exists.
     let recorded = arguments.record.as_deref().map(Recording::files_for).unwrap_or_default();
     let recorded = recorded.iter().filter(|path| !path.exists()).map(|path| Some(path.as_path()));
-    let outputs: Vec<Option<&Path>> = recorded.chain([arguments.pose.as_deref(), arguments.stats.as_deref()]).collect();
+    let tables = tables(arguments);
+    let others = tables.iter().map(|(_, path)| Some(path.as_path())).chain([arguments.stats.as_deref()]);
+    let outputs: Vec<Option<&Path>> = recorded.chain(others).collect();
     arguments.shared.check_outputs(&settings, &outputs, &files)?;
     let mut patch = Patch::new(&settings)?;
     let stats_output = arguments.stats.as_deref().map(Output::create).transpose()?;
@@ -85,7 +89,8 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
         patch,
         sources,
         record: arguments.record.clone(),
-        pose: arguments.pose.clone(),
+        tables,
+        wants_every_signal: arguments.signals.is_some(),
         duration_s: arguments.duration,
         receivers,
         fit: arguments.fit,
@@ -170,6 +175,14 @@ fn sources(arguments: &Live) -> Result<Vec<Source>> {
     Ok(if sources.is_empty() { vec![Source::Auto] } else { sources })
 }
 
+/// Signals that are asked for under the name that the recording gives its own are written once, by the recording.
+fn tables(arguments: &Live) -> Vec<(TableKind, PathBuf)> {
+    let recordings_own = arguments.record.as_deref().map(signals_path);
+    let signals = arguments.signals.clone().filter(|path| Some(path) != recordings_own.as_ref());
+    let asked = [(TableKind::Poses, arguments.pose.clone()), (TableKind::Signals, signals)];
+    asked.into_iter().filter_map(|(kind, path)| Some((kind, path?))).collect()
+}
+
 fn check_picture(arguments: &Live, sources: &[Source], picture: &WholePicture) -> Result<()> {
     ensure!(
         !picture.is_heard() || matches!(sources, [only] if !matches!(only, Source::Microphones(..))),
@@ -180,6 +193,7 @@ fn check_picture(arguments: &Live, sources: &[Source], picture: &WholePicture) -
         (arguments.exercise.is_some(), "an exercise"),
         (arguments.fit, "--fit"),
         (arguments.pose.is_some(), "--pose"),
+        (arguments.signals.is_some(), "--signals"),
         (arguments.osc.is_some(), "--osc"),
         (arguments.tuio.is_some(), "--tuio"),
         (arguments.midi.is_some() && picture.is_on_sines(), "MIDI"),

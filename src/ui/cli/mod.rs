@@ -13,6 +13,7 @@ mod render;
 mod report;
 mod results;
 mod setup;
+mod signals;
 
 use std::fmt;
 use std::process::ExitCode;
@@ -67,6 +68,7 @@ fn dispatch(Cli { command, live }: Cli) -> Result<()> {
     match command {
         Command::Live(arguments) => live::run(&arguments, &recovered),
         Command::Devices(format) => devices::run(&format),
+        Command::Signals(format) => signals::run(&format),
         Command::Models(arguments) => models::run(&arguments),
         Command::Render(arguments) => render::render(&arguments),
         Command::Track(arguments) => render::track(&arguments),

@@ -39,14 +39,18 @@ pub fn run(arguments: &Models) -> Result<()> {
         };
         Entry { name: model.name, sha256: model.sha256, state, path: path.map(|path| path.display().to_string()) }
     });
-    let ready = entries.iter().all(|entry| entry.state == "whole");
+    let are_whole = |for_a_body: bool| {
+        let mut entries = entries.iter().zip(&models::ALL).filter(|(_, model)| model.is_for_a_body() == for_a_body);
+        entries.all(|(entry, _)| entry.state == "whole")
+    };
+    let [ready, face_ready] = [true, false].map(are_whole);
     let folders = as_text(&models::folders(&named));
     if arguments.shared.format.json {
         let models = entries
             .map(|Entry { name, sha256, state, path }| json!({ "name": name, "sha256": sha256, "state": state, "path": path }));
         let soundfont = json!({ "state": font.state, "path": font.path });
         return print_json(
-            &json!({ "models": models, "ready": ready, "folders": folders, "fetched": as_text(&fetched), "soundfont": soundfont }),
+            &json!({ "models": models, "ready": ready, "face_ready": face_ready, "folders": folders, "fetched": as_text(&fetched), "soundfont": soundfont }),
         );
     }
     print("Models")?;
@@ -54,8 +58,10 @@ pub fn run(arguments: &Models) -> Result<()> {
         print(format!("  {name:<21}{state:<9}{}", path.unwrap_or_default()).trim_end())?;
     }
     print(format!("Folders, in the order in which they are searched\n  {}", folders.join("\n  ")))?;
-    print(if ready {
+    print(if ready && face_ready {
         "A body can be followed."
+    } else if ready {
+        "A body can be followed, but not its face. `kinetone models --get` fetches that model."
     } else {
         "A body cannot be followed. `kinetone models --get` fetches what is missing or damaged."
     })?;

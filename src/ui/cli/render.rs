@@ -11,7 +11,7 @@ use super::wrong_call;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::base::units::rounded;
-use crate::io::store::{Encoding, Output, events_path, looks_like_track};
+use crate::io::store::{Encoding, Output, events_path, looks_like_track, signals_path};
 use crate::rehab::Exercise;
 use crate::session::offline::{self, Input, Outputs, StripFile, Timeline};
 use crate::settings::{PictureMode, WholePicture};
@@ -40,7 +40,12 @@ pub fn track(arguments: &Track) -> Result<()> {
 }
 
 fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
-    let outputs = Outputs { video: extras.video.as_deref(), pose: extras.pose.as_deref(), ..outputs };
+    let outputs = Outputs {
+        video: extras.video.as_deref(),
+        pose: extras.pose.as_deref(),
+        signals: extras.signals.as_deref(),
+        ..outputs
+    };
     let mut settings = extras.shared.settings()?;
     check_picture(&settings.picture, input, &outputs, extras).map_err(wrong_call)?;
     outputs.sound.map(Encoding::check).transpose()?;
@@ -57,11 +62,15 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
         outputs.midi,
         outputs.video,
         outputs.pose,
+        outputs.signals,
         outputs.picture,
         extras.stats.as_deref(),
     ];
     let events = outputs.track.filter(|_| timeline.has_exercise()).map(events_path);
-    extras.shared.check_outputs(&settings, &[&paths[..], &[events.as_deref()]].concat(), &[input])?;
+    let signals = signals_path(input);
+    let inputs: Vec<&Path> =
+        [input].into_iter().chain(Some(&*signals).filter(|path| path.is_file() && looks_like_track(input))).collect();
+    extras.shared.check_outputs(&settings, &[&paths[..], &[events.as_deref()]].concat(), &inputs)?;
     let patch = Patch::new(&settings)?;
     let input = Input::open(input, &settings.tracking, &extras.unsaid.hints())?;
     let stats = Stats::default();
@@ -100,6 +109,7 @@ fn check_picture(picture: &WholePicture, input: &Path, outputs: &Outputs, extras
     for (is_asked, what) in [
         (outputs.track.is_some(), "a track"),
         (outputs.pose.is_some(), "--pose"),
+        (outputs.signals.is_some(), "--signals"),
         (extras.exercise.is_some(), "an exercise"),
         (outputs.midi.is_some() && picture.is_on_sines(), "MIDI"),
     ] {

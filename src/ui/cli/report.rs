@@ -11,7 +11,7 @@ use super::results::{Results, print_json};
 use crate::base::console::say;
 use crate::base::text::Decoded;
 use crate::base::text::table::Table;
-use crate::io::store::{changes_path, events_path};
+use crate::io::store::{are_kinetones_signals, changes_path, events_path, signals_path};
 use crate::session::report::{self, MOVEMENTS_HEADER, Session};
 
 /// The extensions of the other files that have a track's name.
@@ -40,6 +40,9 @@ pub fn run(arguments: &Report) -> Result<()> {
         if session.movements.is_empty() {
             say(&format!("no movement was found in {}", session.file));
         }
+        if let Some(note) = session.angles_note() {
+            say(&format!("{}: {note}", session.file));
+        }
         if let Some(company) = session.company.sentence().filter(|_| session.company.somebody_else_seen == Some(true)) {
             say(&format!("{}: {company}", session.file));
         }
@@ -55,7 +58,7 @@ fn tracks_among(paths: &[PathBuf]) -> Vec<&Path> {
         .filter(|path| !has_extension(path, &BESIDE_A_TRACK))
         .flat_map(|track| {
             let beside = BESIDE_A_TRACK.map(|extension| track.with_extension(extension));
-            beside.into_iter().chain([events_path(track), changes_path(track)])
+            beside.into_iter().chain([events_path(track), changes_path(track), signals_path(track)])
         })
         .collect();
     let all = || paths.iter().map(PathBuf::as_path);
@@ -68,11 +71,12 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
-/// An earlier report, a profile, or the landmarks of `--pose`, which may have any name.
+/// An earlier report, a profile, or what `--pose` or `--signals` has written, which may have any name.
 fn is_another_kind(path: &Path) -> bool {
     let has_columns = |names: &[&str]| Decoded::sniff(path).is_ok_and(|text| Table::new(text, names).is_ok());
     path.is_file()
         && (has_extension(path, &["html", "pdf", "toml"])
+            || are_kinetones_signals(path)
             || has_columns(&MOVEMENTS_HEADER[..5])
             || has_columns(&["set", "index", "name", "visibility"]))
 }

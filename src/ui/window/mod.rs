@@ -17,6 +17,7 @@ mod rehab;
 mod session;
 mod set_up;
 mod shell;
+mod signals;
 mod spoken;
 mod stage;
 mod surface;

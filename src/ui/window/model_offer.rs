@@ -8,11 +8,12 @@ use egui::{Button, ProgressBar, RichText, Ui};
 use super::theme;
 use super::widgets::button;
 use super::wording::sentence;
+use crate::base::signal::{Hindrance, Measure};
 use crate::io::download::Download;
-use crate::sensing::models;
+use crate::sensing::models::{self, Model};
 use crate::session::live::Controls;
 
-/// While they are lacking, since they may be installed in another way.
+/// While a body's are lacking, since they may be installed in another way.
 const LOOK_EVERY: Duration = Duration::from_secs(2);
 const BYTES_A_MB: u64 = 1_000_000;
 
@@ -21,9 +22,9 @@ const BYTES_A_MB: u64 = 1_000_000;
 pub struct ModelOffer {
     /// The `tracking.models` that the rest is about.
     named: String,
-    /// Of the models that are missing or damaged.
-    lacking_bytes: u64,
-    looking: Option<JoinHandle<u64>>,
+    /// The models that are missing or damaged.
+    lacking: Vec<&'static Model>,
+    looking: Option<JoinHandle<Vec<&'static Model>>>,
     looked: Option<Instant>,
     download: Option<Download>,
     failure: Option<String>,
@@ -47,12 +48,18 @@ impl ModelOffer {
             return false;
         }
         self.look();
-        if self.lacking_bytes == 0 {
+        let lacks_a_body = self.lacking.iter().any(|model| model.is_for_a_body());
+        let status = controls.shared.status.load();
+        let misses_a_face =
+            status.signals.iter().any(|one| one[Measure::Mouth].hindrance() == Some(Hindrance::NoFaceModel));
+        if !lacks_a_body && (!misses_a_face || self.lacking.is_empty()) {
             return false;
         }
         ui.horizontal(|ui| {
-            ui.label(RichText::new("This needs the body models.").color(theme::WARNING));
-            let label = format!("Fetch {} MB", self.lacking_bytes.div_ceil(BYTES_A_MB));
+            let need = if lacks_a_body { "This needs the body models." } else { "This needs the face model." };
+            ui.label(RichText::new(need).color(theme::WARNING));
+            let bytes: u64 = self.lacking.iter().map(|model| model.bytes).sum();
+            let label = format!("Fetch {} MB", bytes.div_ceil(BYTES_A_MB));
             if button(ui, Button::new(label).fill(theme::ACCENT_FILL)) {
                 self.failure = None;
                 match Download::start(&self.named) {
@@ -73,7 +80,7 @@ impl ModelOffer {
         self.looking = None;
         match result {
             Ok(_) => {
-                self.lacking_bytes = 0;
+                self.lacking.clear();
                 controls.tell("the models are installed");
             }
             Err(error) => self.fail(&error, controls),
@@ -87,13 +94,15 @@ impl ModelOffer {
     }
 
     fn look(&mut self) {
-        if let Some(Ok(bytes)) = self.looking.take_if(|looking| looking.is_finished()).map(JoinHandle::join) {
-            self.lacking_bytes = bytes;
+        if let Some(Ok(lacking)) = self.looking.take_if(|looking| looking.is_finished()).map(JoinHandle::join) {
+            self.lacking = lacking;
         }
-        let is_due = self.looked.is_none_or(|looked| self.lacking_bytes > 0 && looked.elapsed() > LOOK_EVERY);
+        let is_due = self.looked.is_none_or(|looked| {
+            self.lacking.iter().any(|model| model.is_for_a_body()) && looked.elapsed() > LOOK_EVERY
+        });
         if is_due && self.looking.is_none() {
             let named = self.named.clone();
-            self.looking = Some(thread::spawn(move || models::lacking(&named).iter().map(|model| model.bytes).sum()));
+            self.looking = Some(thread::spawn(move || models::lacking(&named)));
             self.looked = Some(Instant::now());
         }
     }

@@ -9,7 +9,7 @@ use super::areas::{self, Sketch};
 use super::files::{FileChooser, FileUse};
 use super::widgets::{Form, button, choice, fold, row, section};
 use super::wording::sentence;
-use super::{file_rows, people, theme};
+use super::{file_rows, people, signals, theme};
 use crate::io::speakers::Side;
 use crate::io::store::{ConfigFolder, ConfigKind, apply_saved};
 use crate::sensing::source::camera::{self, Camera, Wanted};
@@ -69,6 +69,7 @@ impl SetUpPage {
         self.sources(ui, controls, status);
         section(ui, "People");
         people::controls(ui, controls, status);
+        fold(ui, "Signals", |ui| signals::list(ui, controls, status));
         self.preset(ui, controls, config);
         let mut form = Form { settings: &mut controls.settings, complaint: None };
         form.list(ui, "pitch.scale", &scale::names());

@@ -7,7 +7,7 @@ use crate::base::text::table::Table;
 use crate::base::text::{self, Decoded, document};
 use crate::io::store::changes::TimedChange;
 use crate::io::store::recording_file::RecordingFile;
-use crate::io::store::wav;
+use crate::io::store::{signal_rows, wav};
 
 /// The marks below all lie within this much of a file's start.
 const START_BYTES: u64 = 1024;
@@ -25,6 +25,7 @@ pub fn is_kinetones(path: &Path, kind: RecordingFile) -> bool {
     match kind {
         RecordingFile::Sound => wav::is_recording(path),
         RecordingFile::Track => has_columns(path, &TRACK_COLUMNS),
+        RecordingFile::Signals => signal_rows::are_kinetones_signals(path),
         RecordingFile::Events => has_columns(path, &EVENT_COLUMNS),
         RecordingFile::Settings => start_of(path).contains(SETTINGS_MARK) || name_in_settings(path).is_some(),
         RecordingFile::Report => start_of(path).contains(REPORT_MARK),

@@ -109,7 +109,7 @@ fn renamed_text(path: &Path, kind: RecordingFile, name: &str) -> Result<Option<S
         RecordingFile::Settings => Some(name_inside::in_settings(&text::read(path)?, name)),
         RecordingFile::Events => Some(name_inside::in_events(&text::read(path)?, name)?),
         RecordingFile::Changes => Some(name_inside::in_changes(&read_whole()?, name)?),
-        RecordingFile::Track | RecordingFile::Sound | RecordingFile::Report => None,
+        RecordingFile::Track | RecordingFile::Signals | RecordingFile::Sound | RecordingFile::Report => None,
     })
 }
 

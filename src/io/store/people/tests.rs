@@ -50,6 +50,7 @@ fn store_session(wav: &Path, person: &str) {
     for (kind, text) in [
         (RecordingFile::Settings, named(person).to_toml()),
         (RecordingFile::Events, format!("{EVENTS_HEADER}{}", event_line(1.0, person, &hit))),
+        (RecordingFile::Signals, crate::io::store::signal_rows::header(true)),
         (RecordingFile::Changes, format!("{change}\n")),
         (RecordingFile::Report, crate::base::page::Page::new(&format!("Movement report: {person}"), "").finish()),
     ] {

@@ -37,6 +37,8 @@ fn any_track_comes_back_exactly() {
                 elbow_bend_deg: measure(180.0, 2),
                 trunk_lean_deg: measure(90.0, 2),
                 shoulder_lift_deg: measure(-90.0, 2),
+                lean_forward_deg: measure(-90.0, 2),
+                is_in_space: random.bool(),
             };
             let part = Part::NAMED[random.usize(..Part::NAMED.len())].1;
             let body = Some(BodyPart { part, person: random.u32(1..9), posture }).filter(|_| random.bool());

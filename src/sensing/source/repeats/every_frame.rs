@@ -7,6 +7,7 @@ use anyhow::Result;
 use super::DistinctFrames;
 use crate::base::body::Landmark;
 use crate::base::mover::{Mover, Movers};
+use crate::base::signal::{Measure, Reading, Signal};
 use crate::base::units::{lerp, rounded};
 use crate::sensing::source::{Frame, Video};
 
@@ -47,7 +48,7 @@ impl<T: Clone> EveryFrame<T> {
     }
 }
 
-/// `near`, with each mover and landmark that `far` also has moved this share of the way there.
+/// `near`, with each mover, signal and landmark that `far` also has moved this share of the way there.
 fn moved_towards(near: &Movers, far: &Movers, share: f32) -> Movers {
     let mut movers = near.clone();
     for mover in &mut movers.list {
@@ -57,6 +58,17 @@ fn moved_towards(near: &Movers, far: &Movers, share: f32) -> Movers {
             *mover = Mover { x, y, w, h, ..*mover }.tidied();
         }
     }
+    for readings in &mut movers.signals {
+        let Some(to) = far.signals_of(readings.person) else { continue };
+        for signal in Signal::all() {
+            if let Some((from, to)) = readings[signal].known().zip(to[signal].known())
+                && ![Measure::HandMotion, Measure::ForearmTurn].contains(&signal.measure)
+            {
+                readings.set(signal, Reading::Known(lerp(from, to, share)));
+            }
+        }
+    }
+    movers.take_angles();
     for pose in &mut movers.poses {
         let Some(to) = far.poses.iter().find(|other| other.person == pose.person) else { continue };
         move_landmarks(&mut pose.body, &to.body, share);

@@ -2,9 +2,9 @@
 
 use glam::Vec2;
 
-use super::landmarks::Body;
 use super::neighbours::Neighbours;
 use crate::base::body::point;
+use crate::sensing::landmarks::Body;
 
 /// Degrees from upright. Somebody who lies head down on a slope is within this, and nobody is found on their head.
 const MOST_FIRST_LEAN_DEG: f32 = 125.0;
@@ -17,6 +17,12 @@ const TURN_DEG_A_SECOND: f32 = 300.0;
 const LEAP: f32 = 0.35;
 /// A passer-by is beside an arm for about this long. After that the model is believed again.
 const LONGEST_GUARD_S: f32 = 0.7;
+/// Shoulders that look narrower than this share of their width are seen from the side.
+const SIDE_ON: f32 = 0.45;
+const SEEN_WRIST: f32 = 0.5;
+/// An arm is held overhead for about this long. After that the model is believed again.
+const LONGEST_SIDE_GUARD_S: f32 = 5.0;
+const ARM: [[usize; 2]; 5] = [point::ELBOWS, point::WRISTS, point::INDEX_FINGERS, point::LITTLE_FINGERS, point::THUMBS];
 
 fn trunk(body: &Body) -> Vec2 {
     body.frame[1] - body.frame[0]
@@ -40,6 +46,62 @@ pub fn can_follow(last: &Body, next: &Body, elapsed_s: f32) -> bool {
     trunk(last).angle_to(trunk(next)).abs().to_degrees() < TURN_ERROR_DEG + TURN_DEG_A_SECOND * elapsed_s
 }
 
+/// From the side, the model may give the near arm to the far shoulder, or drop it, as it does when it covers the face.
+#[derive(Default)]
+pub struct SideGuard {
+    guarded_s: f32,
+}
+
+impl SideGuard {
+    /// `carried` is the last body, moved with its pixels. `palms` are those that the hand model follows.
+    pub fn guard(&mut self, carried: &Body, next: &mut Body, palms: [Option<Vec2>; 2], elapsed_s: f32) {
+        let near = usize::from(carried.depths[point::SHOULDERS[1]] < carried.depths[point::SHOULDERS[0]]);
+        let leap = |side: usize| {
+            let ways =
+                [point::ELBOWS, point::WRISTS].map(|at| carried.points[at[near]].distance(next.points[at[side]]));
+            ways[0].midpoint(ways[1]) / carried.size()
+        };
+        let holds_its_hand =
+            |body: &Body| palms[near].is_some_and(|palm| palm.distance(body.palm(near)) < 2.0 * LEAP * body.size());
+        let is_exchanged = leap(near) > leap(1 - near) + LEAP && leap(1 - near) < 2.0 * LEAP;
+        let is_dropped = holds_its_hand(carried) && !holds_its_hand(next);
+        let is_wrong = carried.shoulder_width() < SIDE_ON * carried.size()
+            && carried.wrist_visibility(near) >= SEEN_WRIST
+            && (is_exchanged || is_dropped);
+        self.guarded_s = if is_wrong { self.guarded_s + elapsed_s } else { 0.0 };
+        if !is_wrong || self.guarded_s > LONGEST_SIDE_GUARD_S {
+            return;
+        }
+        if is_exchanged {
+            exchange_arms(next);
+        }
+        if is_exchanged && (holds_its_hand(next) || !is_dropped) {
+            for at in ARM.map(|pair| pair[near]) {
+                next.visibilities[at] = next.visibilities[at].max(carried.visibilities[at]);
+            }
+        } else {
+            keep_arm(carried, next, near);
+        }
+    }
+}
+
+fn exchange_arms(body: &mut Body) {
+    let across = body.metres[point::SHOULDERS[0]] - body.metres[point::SHOULDERS[1]];
+    for [left, right] in ARM {
+        body.points.swap(left, right);
+        body.visibilities.swap(left, right);
+        [body.metres[left], body.metres[right]] = [body.metres[right] + across, body.metres[left] - across];
+    }
+}
+
+fn keep_arm(carried: &Body, next: &mut Body, side: usize) {
+    for at in ARM.map(|pair| pair[side]) {
+        next.points[at] = carried.points[at];
+        next.visibilities[at] = carried.visibilities[at];
+        next.metres[at] = carried.metres[at];
+    }
+}
+
 /// Keeps an arm where its pixels are when the model moves it onto a passer-by's, or loses it against them.
 #[derive(Default)]
 pub struct ArmGuard {
@@ -60,10 +122,7 @@ impl ArmGuard {
                 && !joints.iter().any(is_covered);
             *guarded_s = if is_doubtful { *guarded_s + elapsed_s } else { 0.0 };
             if is_doubtful && *guarded_s <= LONGEST_GUARD_S {
-                for at in [point::ELBOWS, point::WRISTS, point::INDEX_FINGERS, point::LITTLE_FINGERS, point::THUMBS] {
-                    next.points[at[side]] = carried.points[at[side]];
-                    next.visibilities[at[side]] = carried.visibilities[at[side]];
-                }
+                keep_arm(carried, next, side);
             }
         }
     }

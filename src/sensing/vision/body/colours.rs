@@ -3,10 +3,10 @@
 use glam::{Vec2, Vec3};
 
 use super::identity::{Looks, Region};
-use super::landmarks::Body;
 use super::picture::Picture;
 use crate::base::body::point;
 use crate::base::units::approach;
+use crate::sensing::landmarks::Body;
 
 /// The light is judged on a grid with this many cells along each side.
 const CELLS: usize = 9;

@@ -3,12 +3,12 @@
 use glam::Vec2;
 
 use super::crop::Crop;
-use super::landmarks::{Body, Hand};
 use super::moment::{LATEST_RUN_S, Moment, SOONEST_RUN_S};
 use super::neighbours::Neighbours;
 use super::networks::Networks;
 use super::patch_shift;
 use crate::base::body::point;
+use crate::sensing::landmarks::{Body, Hand};
 
 /// The body's wrist is worth a look from this visibility.
 const POSSIBLE_WRIST: f32 = 0.1;
@@ -56,6 +56,8 @@ struct FollowedHand {
     unfound_s: f32,
     /// The hand model's guess that it is a right hand, averaged since it was found.
     rightness: f32,
+    /// The model's latest answer for [`Hands::fresh`], and its time.
+    fingers: Option<(Hand, f64)>,
 }
 
 impl FollowedHand {
@@ -69,6 +71,7 @@ impl FollowedHand {
             disputed_since_s: None,
             followed_s: 0.0,
             unfound_s: 0.0,
+            fingers: None,
         }
     }
 
@@ -162,6 +165,21 @@ impl Hands {
         self.sides[side].as_ref().map(|followed| &followed.hand)
     }
 
+    /// The hand with its fingers as they are in this frame, and not as they were at the model's last routine run.
+    pub fn fresh(&mut self, side: usize, networks: &mut Networks, moment: &Moment) -> Option<Hand> {
+        let followed = self.sides[side].as_mut()?;
+        let fingers_s = followed.fingers.as_ref().map_or(f64::INFINITY, |(_, found_s)| moment.time_s - found_s);
+        if followed.unfound_s == 0.0 {
+            followed.fingers = Some((followed.hand.clone(), moment.time_s));
+        } else if fingers_s >= SOONEST_RUN_S.into() {
+            let found = networks.hand(moment.picture, &Crop::of_hand(&followed.hand.points));
+            followed.fingers = found.map(|hand| (hand, moment.time_s));
+        }
+        let (fingers, _) = followed.fingers.as_ref()?;
+        let shift = followed.hand.points[0] - fingers.points[0];
+        Some(Hand { points: fingers.points.map(|point| point + shift), ..fingers.clone() })
+    }
+
     pub fn is_disputed(&self) -> bool {
         self.sides.iter().flatten().any(|followed| followed.disputed_since_s.is_some())
     }
@@ -210,7 +228,7 @@ impl Hands {
             if is_settled || !is_in_sight(body, side, moment) {
                 self.misses[side] = None;
             } else if self.misses[side].is_none_or(is_due) {
-                let crop = networks.recrop(moment.picture, &body.rough_hand(side));
+                let crop = networks.recrop(moment.picture, &Crop::of_rough_hand(body.hand_points(side)));
                 let found = networks.hand(moment.picture, &crop);
                 let is_new = |hand: &Hand| !self.iter().any(|known| are_the_same(known, hand));
                 if let Some(hand) = found.filter(|hand| is_new(hand) && !is_a_neighbours(hand, body, side, neighbours))

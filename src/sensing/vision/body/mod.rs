@@ -1,9 +1,9 @@
 //! Follows the parts of people's bodies.
 //!
 //! ```text
-//! Frame -> picture -> search (detectors) -> people: a track for each (person: body, hands) -> parts -> Movers
-//!                                              |                                                 |
-//!                                           identity: who each is, and who is heard           part_path: place and speed
+//! Frame -> picture -> search (detectors) -> people: a track for each (person: body, hands, face) -> parts -> Movers
+//!                                              |                                                       |
+//!                                           identity: who each is, and who is heard                 part_path: place and speed
 //! ```
 
 mod bones;
@@ -12,9 +12,9 @@ mod colours;
 mod crop;
 mod crop_frame;
 mod detections;
+mod face;
 mod hands;
 mod identity;
-mod landmarks;
 mod model_input;
 mod moment;
 mod neighbours;
@@ -25,7 +25,6 @@ mod patch_shift;
 mod people;
 mod person;
 mod picture;
-mod posture;
 mod search;
 mod steadier;
 
@@ -54,6 +53,8 @@ pub struct BodyFollower {
     networks: Option<Box<Networks>>,
     /// Why they could not be loaded, and when.
     load_failure: Option<(String, f64)>,
+    /// When the face model was last looked for in vain.
+    face_failure_s: Option<f64>,
     picture: Picture,
     before: Picture,
     steadier: Option<Steadier>,
@@ -80,6 +81,18 @@ impl BodyFollower {
         self.load_failure = loaded.as_ref().err().map(|error| (format!("{error:#}"), now_s));
         loaded.map(Box::new)
     }
+
+    /// A body is followed without it, so its lack is only a notice.
+    fn load_face(&mut self, networks: &mut Networks, now_s: f64, context: &mut Context) {
+        if self.face_failure_s.is_some_and(|tried_s| (0.0..RELOAD_EVERY_S).contains(&(now_s - tried_s))) {
+            return;
+        }
+        if let Err(error) = networks.load_face(&context.settings.models)
+            && self.face_failure_s.replace(now_s).is_none()
+        {
+            context.notice = Some(format!("{error:#}"));
+        }
+    }
 }
 
 impl Follower for BodyFollower {
@@ -89,6 +102,9 @@ impl Follower for BodyFollower {
             Some(networks) => networks,
             None => self.load(&context.settings.models, frame.time_s)?,
         };
+        if context.needs.face && !networks.has_face() {
+            self.load_face(&mut networks, frame.time_s, context);
+        }
         std::mem::swap(&mut self.picture, &mut self.before);
         self.picture.read(frame);
         let elapsed_s = ((frame.time_s - self.last_s.unwrap_or(frame.time_s)) as f32).max(LEAST_ELAPSED_S);
@@ -107,8 +123,7 @@ impl Follower for BodyFollower {
         }
         self.last_s = Some(frame.time_s);
         self.unfinished_s = Some(moment.elapsed_s);
-        self.networks = Some(networks);
-        Ok(self.people.findings(&moment, context))
+        Ok(self.people.findings(self.networks.insert(networks), &moment, context))
     }
 
     fn catch_up(&mut self, context: &mut Context) {

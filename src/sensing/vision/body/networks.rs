@@ -1,5 +1,5 @@
-//! MediaPipe's five models, each as a question about a crop: BlazePose (Bazarevsky and others, 2020) and
-//! MediaPipe Hands (Zhang and others, 2020).
+//! MediaPipe's models, each as a question about a crop: BlazePose (Bazarevsky and others, 2020), MediaPipe Hands
+//! (Zhang and others, 2020) and Face Mesh (Kartynnik and others, 2019).
 
 use anyhow::{Context, Result};
 use glam::Vec2;
@@ -7,26 +7,30 @@ use glam::Vec2;
 use super::crop::Crop;
 use super::detections::{Detection, DetectorLayout, sigmoid};
 use super::identity::Stand;
-use super::landmarks::{Body, Hand};
 use super::model_input::{self, InputForm};
 use super::neighbours::Neighbours;
 use super::picture::Picture;
+use crate::base::body::point;
 use crate::sensing::inference::Network;
+use crate::sensing::landmarks::{Body, Face, Hand};
 use crate::sensing::models::{self, Model};
 
 /// Each model, and those of its outputs that are used.
-pub const USED_OUTPUTS: [(Model, &[usize]); 5] = [
+pub const USED_OUTPUTS: [(Model, &[usize]); 6] = [
     (models::BODY_DETECTOR, &[0, 1]),
-    (models::BODY_LANDMARKS, &[0, 1, 3]),
+    (models::BODY_LANDMARKS, &[0, 1, 3, 4]),
     (models::PALM_DETECTOR, &[0, 1]),
-    (models::HAND_LANDMARKS, &[0, 1, 2]),
+    (models::HAND_LANDMARKS, &[0, 1, 2, 3]),
     (models::HAND_RECROP, &[0]),
+    (models::FACE_LANDMARKS, &[0, 1]),
 ];
 
 const BODY_LAYOUT: DetectorLayout = DetectorLayout { grids: &[(28, 2), (14, 2), (7, 6)], points: [0, 1] };
 const PALM_LAYOUT: DetectorLayout = DetectorLayout { grids: &[(24, 2), (12, 6)], points: [0, 2] };
 const LANDMARK_INPUT: InputForm = InputForm { black: 0.0, black_bars: false };
 const LEAST_PRESENCE: f32 = 0.5;
+/// The hand model gives depths at this share of its scale across the crop.
+const HAND_DEPTH_SCALE: f32 = 0.4;
 
 /// The body model's points, of which two after the body's own frame the next crop.
 const MODEL_POINTS: usize = 39;
@@ -62,6 +66,19 @@ impl FoundBody {
     }
 }
 
+impl Body {
+    pub(super) fn stand(&self) -> Stand {
+        Stand {
+            crown: self.frame[1],
+            head: self.points[point::NOSE],
+            chest: self.chest(),
+            hips: self.middle_of(point::HIPS),
+            feet: self.middle_of(point::ANKLES),
+            size: self.size(),
+        }
+    }
+}
+
 /// A palm that the detector has found.
 pub struct FoundPalm {
     pub centre: Vec2,
@@ -75,6 +92,14 @@ pub struct Networks {
     palm_detector: Network,
     hand: Network,
     recrop: Network,
+    /// It is loaded when it is first needed.
+    face: Option<Network>,
+}
+
+/// The model at this place of [`USED_OUTPUTS`].
+fn load(at: usize, folder: &str) -> Result<Network> {
+    let (model, outputs) = &USED_OUTPUTS[at];
+    Network::from_tflite(&model.read(folder)?, outputs).with_context(|| format!("cannot run {}", model.name))
 }
 
 /// Gives the side of the model's input, in which its answers are.
@@ -88,11 +113,23 @@ fn run(network: &mut Network, picture: &Picture, crop: &Crop, form: InputForm) -
 impl Networks {
     /// `folder` is `tracking.models`.
     pub fn load(folder: &str) -> Result<Self> {
-        let load = |at: usize| {
-            let (model, outputs) = &USED_OUTPUTS[at];
-            Network::from_tflite(&model.read(folder)?, outputs).with_context(|| format!("cannot run {}", model.name))
-        };
-        Ok(Self { body_detector: load(0)?, body: load(1)?, palm_detector: load(2)?, hand: load(3)?, recrop: load(4)? })
+        Ok(Self {
+            body_detector: load(0, folder)?,
+            body: load(1, folder)?,
+            palm_detector: load(2, folder)?,
+            hand: load(3, folder)?,
+            recrop: load(4, folder)?,
+            face: None,
+        })
+    }
+
+    pub fn load_face(&mut self, folder: &str) -> Result<()> {
+        self.face = Some(load(5, folder)?);
+        Ok(())
+    }
+
+    pub fn has_face(&self) -> bool {
+        self.face.is_some()
     }
 
     pub fn find_bodies(&mut self, picture: &Picture, area: &Crop) -> Vec<FoundBody> {
@@ -138,11 +175,13 @@ impl Networks {
         let presence = self.body.output(1)[0];
         let (rows, _) = self.body.output(0).as_chunks::<5>();
         let heat = self.body.output(3);
+        let (metres, _) = self.body.output(4).as_chunks::<3>();
         let place = |at: usize| crop.place(refined(Vec2::from_slice(&rows[at]) / side, at, heat));
         (presence >= LEAST_PRESENCE).then(|| Body {
             points: std::array::from_fn(place),
             depths: std::array::from_fn(|at| rows[at][2] / side * crop.side),
             visibilities: std::array::from_fn(|at| sigmoid(rows[at][3])),
+            metres: std::array::from_fn(|at| crop.turned_back(metres[at])),
             frame: FRAME_POINTS.map(place),
             presence,
             has_stale_elbow: [false; 2],
@@ -153,12 +192,23 @@ impl Networks {
         let side = run(&mut self.hand, picture, crop, LANDMARK_INPUT);
         let presence = self.hand.output(1)[0];
         let (rows, _) = self.hand.output(0).as_chunks::<3>();
+        let (metres, _) = self.hand.output(3).as_chunks::<3>();
         (presence >= LEAST_PRESENCE).then(|| Hand {
             points: std::array::from_fn(|at| crop.place(Vec2::from_slice(&rows[at]) / side)),
-            depths: std::array::from_fn(|at| rows[at][2] / side * crop.side),
+            depths: std::array::from_fn(|at| rows[at][2] / side * crop.side / HAND_DEPTH_SCALE),
+            metres: std::array::from_fn(|at| crop.turned_back(metres[at])),
             presence,
             rightness: self.hand.output(2)[0],
         })
+    }
+
+    /// `None` also while the face model is not loaded.
+    pub fn face(&mut self, picture: &Picture, crop: &Crop) -> Option<Face> {
+        let network = self.face.as_mut()?;
+        let side = run(network, picture, crop, LANDMARK_INPUT);
+        let (rows, _) = network.output(0).as_chunks::<3>();
+        let point = |row: &[f32; 3]| crop.place(Vec2::from_slice(row) / side).extend(row[2] / side * crop.side);
+        (sigmoid(network.output(1)[0]) >= LEAST_PRESENCE).then(|| Face { points: rows.iter().map(point).collect() })
     }
 
     /// A crop that the hand model can use, from a rough one.

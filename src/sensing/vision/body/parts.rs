@@ -3,14 +3,13 @@
 use glam::Vec2;
 
 use super::hands::{Hands, LEAST_SHOULDER_PIXELS, is_hidden_behind};
-use super::landmarks::Body;
 use super::moment::Moment;
 use super::neighbours::Neighbours;
 use super::part_path::{PartPath, Sighting, Witness};
-use super::posture;
-use crate::base::body::{BodyPart, PART_SHOULDERS, PICTURE_WIDTHS_A_SHOULDER, Part, point};
+use crate::base::body::{BodyPart, PART_SHOULDERS, PICTURE_WIDTHS_A_SHOULDER, Part, Posture, point};
 use crate::base::mover::{Mover, motion_of_speed};
-use crate::base::units::{approach, lerp};
+use crate::base::units::{approach, lerp, rounded};
+use crate::sensing::landmarks::{Body, Palm};
 use crate::sensing::vision::follower::Context;
 
 /// The body model guesses at what is hidden. A part appears at once if it is this visible...
@@ -44,6 +43,8 @@ const SIGNS_OF_LIFE: [Part; 3] = [Part::LeftHand, Part::RightHand, Part::Head];
 const HEAD_GAIN: f32 = 3.0;
 /// A hand nearer the lens than its body is measured by its own size, less this margin for large hands.
 const HAND_SIZE_SHARE: f32 = 0.8;
+/// A track holds a body's size to this many decimals.
+const SIZE_DECIMALS: i32 = 5;
 /// The patch that gives a mover's luminance: 20 pixels of 640x480.
 const LUMA_PATCH: f32 = 20.0 / 480.0;
 
@@ -210,6 +211,16 @@ impl Parts {
         }
     }
 
+    /// The hands that are seen, whether or not they are heard.
+    pub fn palms(&self, moment: &Moment) -> [Option<Palm>; 2] {
+        Part::HANDS.map(|hand| {
+            let state = &self.states[hand as usize];
+            let path = state.seen_path()?;
+            let place = moment.steadier.at_rest(state.place);
+            Some(Palm { place, motion: motion(hand, path), is_coasting: path.is_coasting() })
+        })
+    }
+
     /// Those of the chosen parts that are seen, moving or not.
     pub fn movers(
         &self,
@@ -246,8 +257,12 @@ fn gain(part: Part) -> f32 {
     if part == Part::Head { HEAD_GAIN } else { 1.0 }
 }
 
+fn motion(part: Part, path: &PartPath) -> f32 {
+    motion_of_speed(gain(part) * path.speed * PICTURE_WIDTHS_A_SHOULDER)
+}
+
 fn hand_side(part: Part) -> Option<usize> {
-    Part::HANDS.iter().position(|&hand| hand == part)
+    part.hand_side().map(|side| side as usize)
 }
 
 /// With its visibility.
@@ -279,11 +294,8 @@ fn sight(part: Part, figure: &Figure) -> Option<(Sighting, f32)> {
 fn mover(id: u32, person: u32, part: Part, place: Vec2, path: &PartPath, figure: &Figure, moment: &Moment) -> Mover {
     let picture = moment.picture;
     let size = path.size();
-    // While a hand goes by its pixels alone, the model has its arm wrong.
-    let arm = hand_side(part)
-        .filter(|_| !path.is_coasting())
-        .map(|side| (side, figure.hands.get(side).map(|hand| hand.points[0])));
-    let posture = figure.body.map(|body| posture::measure(body, figure.size, picture, arm)).unwrap_or_default();
+    let body_size = figure.body.map(|_| rounded(figure.size.into(), SIZE_DECIMALS) as f32);
+    let posture = Posture { body_size, is_in_space: true, ..Posture::default() };
     let luma_patch = (LUMA_PATCH * picture.aspect.min(1.0)).min(PART_SHOULDERS * size / 2.0);
     let quarters = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
     let luma = quarters.map(|quarter| picture.level_for(luma_patch / 2.0).luma(place + quarter * luma_patch / 4.0));
@@ -294,7 +306,7 @@ fn mover(id: u32, person: u32, part: Part, place: Vec2, path: &PartPath, figure:
         y: place.y,
         w: PART_SHOULDERS * size / picture.aspect,
         h: PART_SHOULDERS * size,
-        motion: motion_of_speed(gain(part) * path.speed * PICTURE_WIDTHS_A_SHOULDER),
+        motion: motion(part, path),
         luma: luma.iter().sum::<f32>() / (4.0 * 255.0),
         body: Some(BodyPart { part, person, posture }),
     }

@@ -6,7 +6,6 @@ use glam::Vec2;
 
 use super::colours::Light;
 use super::identity::{Key, Known, Observation, Roster, Rules, Stand, Verdict, Voices};
-use super::landmarks::{Body, Hand};
 use super::moment::Moment;
 use super::neighbours::{Neighbour, Neighbours};
 use super::networks::Networks;
@@ -14,6 +13,7 @@ use super::parts::MoverIds;
 use super::person::Person;
 use super::picture::Picture;
 use crate::base::body::{Company, Somebody};
+use crate::sensing::landmarks::{Body, Hand};
 use crate::sensing::vision::follower::{Context, Findings};
 use crate::settings::Choose;
 
@@ -263,17 +263,17 @@ impl People {
         self.list.clear();
     }
 
-    /// The movers and poses of those who are heard, and a list of all.
-    pub fn findings(&mut self, moment: &Moment, context: &mut Context) -> Findings {
+    /// The movers and landmarks of those who are heard, and a list of all.
+    pub fn findings(&mut self, networks: &mut Networks, moment: &Moment, context: &mut Context) -> Findings {
         let mut findings = Findings::default();
         for person in &mut self.list {
             person.advance_parts(moment, context);
             if let (Some(key), Some(number)) = (person.key, person.number) {
                 findings.movers.extend(person.movers(number, self.mover_ids.entry(key).or_default(), moment, context));
-                findings.poses.push(person.pose(number, moment.picture.aspect));
+                findings.people.push(person.landmarks(number, networks, moment, context));
             }
         }
-        findings.poses.sort_by_key(|pose| pose.person);
+        findings.people.sort_by_key(|landmarks| landmarks.person);
         let shares = |place: Vec2| (place / Vec2::new(moment.picture.aspect, 1.0)).clamp(Vec2::ZERO, Vec2::ONE);
         let somebody = |(person, stand): (&Person, Stand)| {
             let [least, most] = person.bounds(moment.picture).map(shares);

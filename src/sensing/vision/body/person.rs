@@ -1,22 +1,24 @@
-//! One track: a body and its hands, followed from frame to frame by the landmark models.
+//! One track: a body with its hands and face, followed from frame to frame by the landmark models.
 
 use glam::Vec2;
 
-use super::bones::{self, ArmGuard};
+use super::bones::{self, ArmGuard, SideGuard};
 use super::carry::carry_body;
 use super::colours::{Light, looks_of};
 use super::crop_frame::CropFrame;
+use super::face::FollowedFace;
 use super::hands::Hands;
 use super::identity::{Key, Observation, Stand};
-use super::landmarks::{Body, Hand};
 use super::moment::{LATEST_RUN_S, Moment, SOONEST_RUN_S};
 use super::neighbours::Neighbours;
 use super::networks::Networks;
 use super::parts::{Figure, MoverIds, Parts};
 use super::picture::Picture;
-use crate::base::body::{Part, Pose};
+use crate::base::body::Part;
 use crate::base::mover::Mover;
+use crate::base::signal::Hindrance;
 use crate::base::units::{approach, lerp};
+use crate::sensing::landmarks::{Body, Hand, Landmarks};
 use crate::sensing::vision::follower::Context;
 
 /// A size is steadied over this long: people come nearer slowly, and landmarks jitter fast.
@@ -42,12 +44,14 @@ pub struct Person {
     /// When they were last in the watched part of the picture.
     pub watched_s: f64,
     body: Option<(Body, CropFrame)>,
+    face: FollowedFace,
     /// The width of their shoulders from the front, steadied.
     size: f32,
     /// Since the body model last ran.
     carried_s: f32,
     /// The body model has run, and the hands have not been matched to its answer yet.
     has_new_arms: bool,
+    side_guard: SideGuard,
     arm_guard: ArmGuard,
     parts: Parts,
     began_s: f64,
@@ -58,7 +62,7 @@ pub struct Person {
 }
 
 pub fn wants_hands(context: &Context) -> bool {
-    Part::HANDS.iter().any(|hand| context.settings.parts.contains(hand))
+    context.needs.fingers || Part::HANDS.iter().any(|hand| context.settings.parts.contains(hand))
 }
 
 impl Person {
@@ -71,9 +75,11 @@ impl Person {
             hands: Hands::default(),
             watched_s: now_s,
             body: None,
+            face: FollowedFace::default(),
             size: 0.0,
             carried_s: 0.0,
             has_new_arms: false,
+            side_guard: SideGuard::default(),
             arm_guard: ArmGuard::default(),
             parts: Parts::default(),
             began_s: now_s,
@@ -240,6 +246,8 @@ impl Person {
         let Some((last, mut frame)) = self.body.take() else { return };
         let found = networks.body(moment.picture, &frame.crop());
         let Some(mut body) = found.filter(|body| bones::can_follow(&last, body, self.carried_s)) else { return };
+        let palms = [0, 1].map(|side| self.hands.get(side).map(Hand::palm));
+        self.side_guard.guard(&last, &mut body, palms, self.carried_s);
         self.arm_guard.guard(&last, &mut body, &self.neighbours, self.carried_s);
         frame.advance(body.frame, self.carried_s);
         self.size = lerp(self.size, body.size(), approach(self.carried_s, SIZE_S));
@@ -278,11 +286,22 @@ impl Person {
         parts.movers(&figure, number, ids, moment, context)
     }
 
-    pub fn pose(&self, number: u32, aspect: f32) -> Pose {
-        Pose {
-            person: number,
-            body: self.body().map(|body| body.landmarks(aspect)),
-            hands: [0, 1].map(|side| self.hands.get(side).map(|hand| hand.landmarks(aspect))),
+    /// The face and the fingers are looked at here, as far as a signal needs them. That does not move any mover.
+    pub fn landmarks(&mut self, person: u32, networks: &mut Networks, moment: &Moment, context: &Context) -> Landmarks {
+        let body = self.body().cloned();
+        match body.as_ref().filter(|_| context.needs.face && networks.has_face()) {
+            Some(body) => self.face.follow(body, networks, moment),
+            None => self.face = FollowedFace::default(),
         }
+        let no_face = match (context.needs.face, networks.has_face()) {
+            (false, _) => Hindrance::NotFollowed,
+            (true, false) => Hindrance::NoFaceModel,
+            (true, true) => Hindrance::OutOfSight,
+        };
+        let hands = [0, 1].map(|side| {
+            if context.needs.fingers { self.hands.fresh(side, networks, moment) } else { self.hands.get(side).cloned() }
+        });
+        let face = self.face.face.clone().ok_or(no_face);
+        Landmarks { person, body, size: self.size, hands, palms: self.parts.palms(moment), face }
     }
 }

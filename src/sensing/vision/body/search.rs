@@ -6,12 +6,12 @@ use glam::Vec2;
 
 use super::bones;
 use super::crop::Crop;
-use super::landmarks::{Body, Hand};
 use super::moment::Moment;
 use super::networks::{FoundBody, Networks};
 use super::people::{People, chosen_place, is_watched};
 use super::person::{Person, wants_hands};
 use crate::base::body::PART_SHOULDERS;
+use crate::sensing::landmarks::{Body, Hand};
 use crate::sensing::vision::follower::Context;
 use crate::settings::Follow;
 

@@ -15,6 +15,7 @@ use super::event::{CaptureEvent, Event};
 use super::plan::Source;
 use super::status::{Picture, SharedStatus};
 use crate::base::session_clock::SessionClock;
+use crate::base::signal::Needs;
 use crate::base::stats::Stats;
 use crate::sensing::source::{Frame, Video};
 use crate::sensing::vision::Tracker;
@@ -31,6 +32,7 @@ const PREVIEW_WIDTH: usize = 960;
 pub enum CaptureCommand {
     Configure {
         tracking: Box<Tracking>,
+        needs: Needs,
         picture: WholePicture,
         camera: settings::Camera,
     },
@@ -127,11 +129,12 @@ impl CaptureThread {
         let mut changed = false;
         loop {
             match self.commands.recv_deadline(deadline) {
-                Ok(CaptureCommand::Configure { tracking, picture, camera }) => {
+                Ok(CaptureCommand::Configure { tracking, needs, picture, camera }) => {
                     changed |= camera.mode != self.camera.mode
                         || camera.lock_exposure != self.camera.lock_exposure
                         || camera.driver != self.camera.driver;
                     self.tracking = *tracking;
+                    self.tracker.measure(needs, &camera);
                     self.camera = camera;
                     self.tracker.look_at(&picture);
                     self.picture = picture;

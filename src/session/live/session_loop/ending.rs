@@ -51,7 +51,7 @@ impl SessionLoop {
                 self.handle(event);
             }
         }
-        self.close_pose_file();
+        self.close_tables(|_| true);
         while closing.elapsed() < LAST_SOUND
             || (closing.elapsed() < CAMERA_CLOSING && !captures.iter().all(JoinHandle::is_finished))
         {

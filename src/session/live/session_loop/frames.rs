@@ -95,7 +95,7 @@ impl SessionLoop {
         let mut sound = LiveSound { renderer: &mut threads.renderer, patch: &self.status.patch, received };
         match self
             .pipeline
-            .step(movers, &mut [&mut sound, &mut self.plan.receivers, &mut threads.recorder, &mut threads.poses])
+            .step(movers, &mut [&mut sound, &mut self.plan.receivers, &mut threads.recorder, &mut threads.tables])
         {
             Ok(frame) => self.show(frame),
             Err(error) => self.fail_with(error),

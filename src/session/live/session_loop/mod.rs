@@ -18,15 +18,16 @@ use crossbeam_channel::{Receiver, Sender};
 use super::capture::{CaptureCommand, CaptureHandle};
 use super::event::{Command, Event};
 use super::plan::{Outcome, Plan};
-use super::pose_recorder::PoseRecorder;
 use super::recorder::Destination;
 use super::recorder_handle::RecorderHandle;
 use super::scan_keys;
 use super::status::{SharedStatus, Status, Subject};
 use super::stitcher::SourceStitcher;
+use super::table_recorder::TableRecorder;
 use crate::base::console::say;
 use crate::base::interrupt;
 use crate::base::session_clock::SessionClock;
+use crate::base::signal::Needs;
 use crate::base::units::approach;
 use crate::io::send::MoverSink;
 use crate::io::speakers::{RendererHandle, Report, Speakers};
@@ -38,6 +39,8 @@ use choosing::{Choosing, Request};
 const TICK: Duration = Duration::from_millis(40);
 /// A recording and `--duration` count from the first frame, unless it takes longer than this.
 const FIRST_FRAME_S: f64 = 10.0;
+/// Every signal is measured for this long after the window has last asked.
+const WATCHED_S: f64 = 1.0;
 const METER_FALL_S: f32 = 0.15;
 /// Below this the meter is at zero, and not at ever smaller numbers.
 const METER_FLOOR: f32 = 1e-5;
@@ -48,7 +51,7 @@ pub struct ThreadHandles {
     pub speakers: Speakers,
     pub captures: Vec<CaptureHandle>,
     pub recorder: RecorderHandle,
-    pub poses: Option<PoseRecorder>,
+    pub tables: Vec<TableRecorder>,
     /// Its own, for a thread that it starts.
     pub events: Sender<Event>,
 }
@@ -88,6 +91,9 @@ pub struct SessionLoop {
     told_notices: BTreeSet<String>,
     #[cfg(feature = "window")]
     playback: Option<crate::session::offline::playback::Playback>,
+    /// What the captures have been told, and until when the window shows the signals.
+    needs: Needs,
+    watched_until_s: f64,
     unwatched: bool,
     quitting: bool,
     outcome: Outcome,
@@ -121,6 +127,8 @@ impl SessionLoop {
             told_notices: BTreeSet::new(),
             #[cfg(feature = "window")]
             playback: None,
+            needs: Needs::default(),
+            watched_until_s: 0.0,
             unwatched: false,
             quitting: false,
             outcome: Outcome { recordings: Vec::new(), result: Ok(()) },
@@ -130,6 +138,7 @@ impl SessionLoop {
     pub fn run(mut self, events: &Receiver<Event>) -> Outcome {
         let exercise = self.plan.exercise.take();
         self.request(Request { fit: self.plan.fit, exercise, has_countdown: false });
+        self.follow_needs(self.now_s());
         self.configure_captures();
         self.tell_notice();
         if let Some((Some(words), _)) =
@@ -147,9 +156,8 @@ impl SessionLoop {
             self.record_an_unheard_demo(now_s);
             #[cfg(feature = "window")]
             self.watch_playback();
-            if self.threads.poses.as_ref().is_some_and(PoseRecorder::has_failed) {
-                self.close_pose_file();
-            }
+            self.close_tables(TableRecorder::has_failed);
+            self.follow_needs(now_s);
             for notice in self.plan.receivers.take_notices() {
                 self.tell(notice);
             }
@@ -241,7 +249,7 @@ impl SessionLoop {
                 self.pipeline.stop_exercise();
             }
             Command::ChoosePerson(place) => self.choose_person(place),
-            Command::WatchSignals => {}
+            Command::WatchSignals => self.watched_until_s = self.now_s() + WATCHED_S,
             Command::Tell(news) => self.tell(news),
             Command::Unwatched => {
                 self.unwatched = true;
@@ -289,12 +297,24 @@ impl SessionLoop {
         }
     }
 
+    /// A model runs only while something needs it.
+    fn follow_needs(&mut self, now_s: f64) {
+        let are_all_wanted = now_s < self.watched_until_s
+            || self.plan.wants_every_signal
+            || (self.status.patch.settings().osc.signals && self.plan.receivers.takes_signals());
+        let needs = self.pipeline.needs(are_all_wanted);
+        if std::mem::replace(&mut self.needs, needs) != needs {
+            self.configure_captures();
+        }
+    }
+
     fn configure_captures(&mut self) {
         let settings = self.status.patch.settings();
         for (source, capture) in self.threads.captures.iter().enumerate() {
             let tracking = Box::new(self.stitcher.tracking_for(source, &self.pipeline.tracking()));
             capture.send(CaptureCommand::Configure {
                 tracking,
+                needs: self.needs,
                 picture: settings.picture.clone(),
                 camera: settings.camera.clone(),
             });

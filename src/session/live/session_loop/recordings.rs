@@ -11,6 +11,7 @@ use crate::sensing::source::Demo;
 use crate::session::live::event::ClosedRecording;
 use crate::session::live::recorder::Destination;
 use crate::session::live::status::Subject;
+use crate::session::live::table_recorder::TableRecorder;
 
 impl SessionLoop {
     /// `--duration` and `--record` count from here.
@@ -35,7 +36,7 @@ impl SessionLoop {
             && no_sound
             && self.plan.receivers.is_empty()
             && self.plan.record.is_none()
-            && self.plan.pose.is_none()
+            && self.plan.tables.is_empty()
             && !self.threads.recorder.has_recorded()
             && self.pipeline.exercise().is_none();
         if no_output && self.began && now_s < FIRST_FRAME_S && self.sources.iter().all(|state| state.is_demo) {
@@ -87,14 +88,16 @@ impl SessionLoop {
         self.fail_with(anyhow!("a recording is incomplete"));
     }
 
-    pub(super) fn close_pose_file(&mut self) {
-        let Some(poses) = self.threads.poses.take() else { return };
-        self.outcome.recordings.push(poses.path.clone());
-        match poses.finish() {
-            Ok(news) => self.tell(news),
-            Err(error) => {
-                self.set_fault(Subject::Poses, Some(format!("{error:#}")), "");
-                self.fail_with(anyhow!("the pose file is incomplete"));
+    pub(super) fn close_tables(&mut self, is_due: fn(&TableRecorder) -> bool) {
+        for table in self.threads.tables.extract_if(.., |table| is_due(table)).collect::<Vec<_>>() {
+            self.outcome.recordings.push(table.path.clone());
+            let kind = table.kind;
+            match table.finish() {
+                Ok(news) => self.tell(news),
+                Err(error) => {
+                    self.set_fault(Subject::Table(kind), Some(format!("{error:#}")), "");
+                    self.fail_with(anyhow!("the file of {} is incomplete", kind.contents()));
+                }
             }
         }
     }

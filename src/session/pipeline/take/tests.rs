@@ -104,7 +104,7 @@ fn play_live(wav: &Path, settings: &Settings, seconds: f64, deeds: &[(f64, Deed)
             *last_s = frame.track_time_s;
             frame.movers.time_s = *last_s;
             midi.take(&frame).unwrap();
-            recording.add_movers(&frame.movers, &frame.cues).unwrap();
+            recording.add_movers(&frame.movers, &frame.cues, &frame.followed_signals).unwrap();
             let log = recording.changes.as_mut().unwrap();
             log.set(*last_s, &frame.mapping.settings).unwrap();
             for change in frame.changes {

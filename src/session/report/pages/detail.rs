@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::words::{Unit, extent, lost_warning, occasion, part_name, percent};
+use super::words::{Unit, angles_note, extent, lost_warning, occasion, part_name, percent};
 use super::{maps, over_time};
 use crate::base::page::{Page, figure, row};
 use crate::base::units::clock_text;
@@ -89,11 +89,15 @@ fn write_limb(page: &mut Page, session: &Session, limb: &Limb, mut tiles: Vec<(&
     }
     let ranges: Vec<(&str, String)> = (summary.angles.named().into_iter())
         .filter_map(|(name, angle)| {
-            Some((name, format!("{}\u{b0} to {}\u{b0}", figure(angle?.min, 0), figure(angle?.max, 0))))
+            let from = angle?.min.map_or("up".into(), |min| format!("{}\u{b0}", figure(min, 0)));
+            Some((name, format!("{from} to {}\u{b0}", figure(angle?.max, 0))))
         })
         .collect();
     if !ranges.is_empty() {
         page.tiles(&ranges);
+    }
+    if let Some(note) = angles_note(limb) {
+        page.note(&note);
     }
     page.plots(&[over_time::presence(session, limb)])?;
     if !limb.movements.is_empty() {

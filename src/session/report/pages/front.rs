@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 
-use super::words::{Unit, extent, lost_warning, occasion, part_name};
+use super::words::{HOW_TO_TURN, Unit, extent, lost_warning, occasion, part_name};
 use super::{maps, trend};
 use crate::base::page::Page;
+use crate::base::signal::Measure;
 use crate::base::units::clock_text;
 use crate::session::report::session::Session;
 
@@ -77,8 +78,14 @@ fn reach_sentence(session: &Session) -> String {
     if let Some(depth) = reach.depth {
         sentence += &format!(" In depth it covered {depth:.decimals$}.");
     }
-    if limb.summary.angles.arm_elevation.is_some() {
-        sentence += " As the camera sees it, an arm that hangs is at 0\u{b0}, and one held level is at 90\u{b0}.";
+    let angles = &limb.summary.angles;
+    if angles.arm_elevation.is_some() {
+        sentence += " An arm that hangs is at 0\u{b0}, and one held level is at 90\u{b0}.";
+        if angles.are_flat() {
+            sentence += " This session's angles are flat, as the camera saw them.";
+        }
+    } else if angles.withheld.iter().any(|withheld| withheld.angle == Measure::ArmElevation.name()) {
+        sentence += &format!(" How high the arm went could not be measured from this side. {HOW_TO_TURN}");
     }
     sentence
 }

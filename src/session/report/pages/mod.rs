@@ -12,6 +12,13 @@ use anyhow::Result;
 use super::session::Session;
 use crate::base::page::Page;
 
+impl Session {
+    /// What the reader must know of the main part's angles.
+    pub fn angles_note(&self) -> Option<String> {
+        words::angles_note(self.main())
+    }
+}
+
 /// Sessions are in the order of the trend, and the first sheet is about the last.
 pub fn to_html(sessions: &[Session]) -> Result<String> {
     let mut people: Vec<&str> =
@@ -40,7 +47,8 @@ pub fn to_html(sessions: &[Session]) -> Result<String> {
     page.note(
         "Where a body was followed, lengths are in the width of the person's shoulders, so the chair may stand nearer or further. \
          Otherwise they are in picture heights or another tool's own units, and sessions compare only if the camera and the chair stay put. \
-         Angles and lengths are as seen in the picture's plane: what moves towards the camera looks smaller than it is.",
+         Lengths are as seen in the picture's plane: what moves towards the camera looks smaller than it is. \
+         Angles are estimated in space from one camera, and are left out where they may be far out.",
     );
     page.note(
         "A movement lasts while its speed is above 5 % of its peak. A repetition is a way out and back. \

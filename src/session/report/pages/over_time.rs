@@ -64,7 +64,8 @@ pub fn angles(session: &Session, limb: &Limb) -> Vec<Plot> {
     let named = limb.summary.angles.named();
     let mut plots = Vec::new();
     for (what, angles, axis) in [("The arm", &named[..2], ARM_AXIS), ("The trunk", &named[2..], TRUNK_AXIS)] {
-        let mut plot = plot(session, &format!("{what}, as seen in the picture's plane"), "degrees");
+        let how = if limb.summary.angles.are_flat() { "flat, as seen in the picture's plane" } else { "in space" };
+        let mut plot = plot(session, &format!("{what}, {how}"), "degrees");
         for (name, angle) in angles {
             if let Some(angle) = angle {
                 plot = plot.with(&name.to_lowercase(), Mark::Lines(angle.lines.clone()));

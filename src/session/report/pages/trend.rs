@@ -7,6 +7,7 @@ use anyhow::Result;
 use super::words::{Unit, date, extent, part_name, percent};
 use crate::base::page::{Mark, Page, Plot, figure};
 use crate::io::store::Ruler;
+use crate::session::report::angles::Angle;
 use crate::session::report::limb::Limb;
 use crate::session::report::movements::Movement;
 use crate::session::report::session::Session;
@@ -28,14 +29,14 @@ struct Trend {
 }
 
 /// The first that are known go on the first sheet.
-const TRENDS: [Trend; 12] = [
+const TRENDS: [Trend; 13] = [
     Trend {
         name: "Arm elevation (\u{b0})",
         plain_name: Some("How high the arm went, in degrees"),
         axis: (0.0, 180.0),
         decimals: 0,
         unit: None,
-        of: |_, limb| limb.summary.angles.arm_elevation.as_ref().map(|angle| (angle.max, (angle.min, angle.max))),
+        of: |_, limb| limb.summary.angles.arm_elevation.as_ref().map(range),
     },
     Trend {
         name: "Targets hit (%)",
@@ -115,7 +116,15 @@ const TRENDS: [Trend; 12] = [
         axis: (0.0, 30.0),
         decimals: 0,
         unit: None,
-        of: |_, limb| limb.summary.angles.trunk_lean.as_ref().map(|angle| (angle.max, (angle.min, angle.max))),
+        of: |_, limb| limb.summary.angles.trunk_lean.as_ref().map(range),
+    },
+    Trend {
+        name: "Lean forward (\u{b0})",
+        plain_name: None,
+        axis: (0.0, 30.0),
+        decimals: 0,
+        unit: None,
+        of: |_, limb| limb.summary.angles.lean_forward.as_ref().map(range),
     },
     Trend {
         name: "Time to target (s)",
@@ -134,6 +143,10 @@ const NO_BREAK: &str = "\u{a0}";
 
 fn quartiles(limb: &Limb, measure: fn(&Movement) -> Option<f64>) -> Option<Spread> {
     Some((limb.quantile(measure, 0.5)?, (limb.quantile(measure, 0.25)?, limb.quantile(measure, 0.75)?)))
+}
+
+fn range(angle: &Angle) -> Spread {
+    (angle.max, (angle.min.unwrap_or(angle.max), angle.max))
 }
 
 fn diagonal(_: &Session, limb: &Limb) -> Option<Spread> {
@@ -161,12 +174,14 @@ impl Trend {
         sessions.iter().filter(|session| session.parts.iter().any(|limb| self.spread(session, limb).is_some())).count()
     }
 
-    /// Each part has a line of its own, so that one hand is never joined to the other.
+    /// Each part has a line of its own, so that one hand is never joined to the other, nor a flat angle to one in space.
     fn plot(&self, title: &str, sessions: &[Session]) -> Plot {
         let mut series = BTreeMap::<String, Vec<_>>::new();
         for (session, at) in sessions.iter().zip(0..) {
             for limb in &session.parts {
-                let intervals = series.entry(part_name(limb)).or_default();
+                let is_flat = self.name.contains('\u{b0}') && limb.summary.angles.are_flat();
+                let name = part_name(limb) + if is_flat { ", flat angles" } else { "" };
+                let intervals = series.entry(name).or_default();
                 intervals.extend(self.spread(session, limb).map(|(value, spread)| ((f64::from(at), value), spread)));
             }
         }

@@ -1,7 +1,13 @@
 //! Names, units and sentences that several parts of the page share.
 
+use crate::session::report::angles::Withheld;
 use crate::session::report::limb::{Extent, Limb};
 use crate::session::report::session::Session;
+
+pub const HOW_TO_TURN: &str = "Turn so that the movement goes across the picture: side-on for a forward movement, and \
+    facing the camera for a sideways one. Keep the hips, the elbow and the hand in the picture.";
+const FLAT_ANGLES: &str = "This session's angles are flat: an earlier version measured them in the picture's plane, where \
+    a movement towards the camera can be far out. They do not compare with angles in space.";
 
 /// What a limb's lengths are given in.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,6 +62,25 @@ pub fn occasion(session: &Session) -> String {
     words.push(parts.join(", "));
     words.retain(|words| !words.is_empty());
     words.join(" \u{b7} ")
+}
+
+/// Says that the angles are flat, or which were withheld and how to turn.
+pub fn angles_note(limb: &Limb) -> Option<String> {
+    let angles = &limb.summary.angles;
+    if angles.are_flat() {
+        return Some(FLAT_ANGLES.into());
+    }
+    let told = |withheld: &Withheld| {
+        let peak = if withheld.peak { ", so its peak is not given" } else { "" };
+        let mut sentence = format!(
+            "{} could not be measured for {} of the time{peak}. ",
+            withheld.angle.replace('_', " "),
+            percent(withheld.share)
+        );
+        sentence[..1].make_ascii_uppercase();
+        sentence
+    };
+    (!angles.withheld.is_empty()).then(|| angles.withheld.iter().map(told).collect::<String>() + HOW_TO_TURN)
 }
 
 /// `None` unless much time was lost.

@@ -239,7 +239,7 @@ fn adjustments(ui: &mut Ui, form: &mut Form, is_busy: bool, sketch: &mut Option<
         if !sees_the_body {
             ui.disable();
         }
-        for key in ["posture.max_lean", "posture.max_shoulder_lift"] {
+        for key in ["posture.max_lean", "posture.max_lean_forward", "posture.max_shoulder_lift"] {
             form.control(ui, key);
         }
     });

@@ -1,10 +1,12 @@
-//! What the landmark models say of one body or one hand in one frame.
+//! What the landmark models say of a body, a hand or a face in one frame.
+//!
+//! Places are in picture heights from the top left, before mirroring. In space, x is to the right, y is down and z is
+//! away, as somebody would have it who looked from the camera straight at the body or the hand.
 
-use glam::Vec2;
+use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use super::crop::Crop;
-use super::identity::Stand;
-use crate::base::body::{BODY_POINTS, HAND_POINTS, Landmark, point};
+use crate::base::body::{BODY_POINTS, FACE_POINTS, HAND_POINTS, Landmark, Pose, point};
+use crate::base::signal::Hindrance;
 
 /// Typical proportions of an adult, in shoulder widths. They give a size to someone who stands sideways, or to a hand alone.
 const TRUNK_LENGTH: f32 = 1.5;
@@ -22,7 +24,9 @@ pub struct Body {
     pub points: [Vec2; BODY_POINTS],
     pub depths: [f32; BODY_POINTS],
     pub visibilities: [f32; BODY_POINTS],
-    /// The middle of the hips, and a point above the head, for [`Crop::of_body`].
+    /// The model's guess at the points in space, from the middle of the hips. It dates from its last run.
+    pub metres: [Vec3; BODY_POINTS],
+    /// The middle of the hips, and a point above the head, which frame the model's next crop.
     pub frame: [Vec2; 2],
     /// How sure the model is that there is a body at all.
     pub presence: f32,
@@ -31,17 +35,6 @@ pub struct Body {
 }
 
 impl Body {
-    pub fn stand(&self) -> Stand {
-        Stand {
-            crown: self.frame[1],
-            head: self.points[point::NOSE],
-            chest: self.chest(),
-            hips: self.middle_of(point::HIPS),
-            feet: self.middle_of(point::ANKLES),
-            size: self.size(),
-        }
-    }
-
     pub fn seen_points(&self) -> impl Iterator<Item = Vec2> {
         self.points.into_iter().zip(self.visibilities).filter(|&(_, visibility)| visibility >= SEEN).map(|(at, _)| at)
     }
@@ -63,7 +56,8 @@ impl Body {
         self.shoulder_width().max(self.chest().distance(self.middle_of(point::HIPS)) / TRUNK_LENGTH)
     }
 
-    fn hand_points(&self, side: usize) -> [Vec2; 3] {
+    /// The wrist, the index finger and the little finger.
+    pub fn hand_points(&self, side: usize) -> [Vec2; 3] {
         [point::WRISTS, point::INDEX_FINGERS, point::LITTLE_FINGERS].map(|pair| self.points[pair[side]])
     }
 
@@ -96,11 +90,6 @@ impl Body {
         self.distance_to_arm(0, place).min(self.distance_to_arm(1, place))
     }
 
-    pub fn rough_hand(&self, side: usize) -> Crop {
-        let [wrist, index, little] = self.hand_points(side);
-        Crop::of_rough_hand(wrist, index, little)
-    }
-
     pub fn landmarks(&self, aspect: f32) -> [Landmark; BODY_POINTS] {
         std::array::from_fn(|at| landmark(self.points[at], self.depths[at], self.visibilities[at], aspect))
     }
@@ -111,6 +100,8 @@ impl Body {
 pub struct Hand {
     pub points: [Vec2; HAND_POINTS],
     pub depths: [f32; HAND_POINTS],
+    /// The model's guess at the points in space.
+    pub metres: [Vec3; HAND_POINTS],
     pub presence: f32,
     /// The model's guess that it is a right hand. It is often wrong about small ones.
     pub rightness: f32,
@@ -131,6 +122,60 @@ impl Hand {
 
     pub fn landmarks(&self, aspect: f32) -> [Landmark; HAND_POINTS] {
         std::array::from_fn(|at| landmark(self.points[at], self.depths[at], self.presence, aspect))
+    }
+}
+
+/// The face model's answer.
+#[derive(Clone)]
+pub struct Face {
+    /// Each with its depth. There are [`FACE_POINTS`].
+    pub points: Vec<Vec3>,
+}
+
+impl Face {
+    /// The outer corners of the left eye and of the right.
+    pub const EYE_CORNERS: [usize; 2] = [263, 33];
+    const NOSE: usize = 1;
+
+    pub fn nose(&self) -> Vec2 {
+        self.points[Self::NOSE].xy()
+    }
+
+    fn landmarks(&self, aspect: f32) -> [Landmark; FACE_POINTS] {
+        std::array::from_fn(|at| landmark(self.points[at].xy(), self.points[at].z, 1.0, aspect))
+    }
+}
+
+/// Where a hand's mover is, or would be if it were heard.
+#[derive(Clone, Copy)]
+pub struct Palm {
+    pub place: Vec2,
+    pub motion: f32,
+    /// It goes by its pixels alone, since the body model has its arm wrong.
+    pub is_coasting: bool,
+}
+
+/// All that is known of one person who has a voice.
+#[derive(Clone)]
+pub struct Landmarks {
+    pub person: u32,
+    /// `None` when only a hand is in the picture.
+    pub body: Option<Body>,
+    /// The width of the shoulders from the front, steadied.
+    pub size: f32,
+    pub hands: [Option<Hand>; 2],
+    pub palms: [Option<Palm>; 2],
+    pub face: Result<Face, Hindrance>,
+}
+
+impl Landmarks {
+    pub fn pose(&self, aspect: f32) -> Pose {
+        Pose {
+            person: self.person,
+            body: self.body.as_ref().map(|body| body.landmarks(aspect)),
+            hands: self.hands.each_ref().map(|hand| hand.as_ref().map(|hand| hand.landmarks(aspect))),
+            face: self.face.as_ref().ok().map(|face| Box::new(face.landmarks(aspect))),
+        }
     }
 }
 
