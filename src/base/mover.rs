@@ -65,6 +65,18 @@ impl Movers {
         }
     }
 
+    /// Afterwards there are readings for each person who has a mover. With nobody, there is one set without a person.
+    pub fn give_everybody_readings(&mut self) {
+        for person in self.list.iter().filter_map(|mover| Some(mover.body?.person)) {
+            if self.signals.iter().all(|readings| readings.person != Some(person)) {
+                self.signals.push(Readings::unknown(Some(person)));
+            }
+        }
+        if self.signals.is_empty() {
+            self.signals.push(Readings::unknown(None));
+        }
+    }
+
     /// This person's signals, or with `None` the first person's.
     pub fn signals_of(&self, person: Option<u32>) -> Option<&Readings> {
         self.signals.iter().find(|readings| person.is_none() || readings.person == person)

@@ -30,11 +30,11 @@ impl Fit {
         self.start_s.is_none()
     }
 
-    /// Gives the seconds since the first frame.
-    pub fn add(&mut self, now_s: f64, hand: Option<&Mover>) -> f64 {
+    /// Gives the seconds since the first frame. Unless only `one_part` plays, the range is for all that move.
+    pub fn add(&mut self, now_s: f64, hand: Option<&Mover>, one_part: bool) -> f64 {
         if let Some(hand) = hand.filter(|hand| hand.motion > 0.0) {
             // The other hand may be heard for a moment, before one is chosen.
-            if hand.body.is_some() && self.part_id != Some(hand.id) {
+            if one_part && hand.body.is_some() && self.part_id != Some(hand.id) {
                 self.part_id = Some(hand.id);
                 self.places = Default::default();
             }
@@ -59,5 +59,24 @@ impl Fit {
             [middle - half, middle + half].map(|edge| rounded(edge.into(), 3) as f32)
         });
         Ok(Area { left, top, right, bottom })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::body::Part;
+
+    #[test]
+    fn two_hands_that_take_turns_share_the_range_unless_only_one_plays() {
+        for (one_part, left) in [(false, 0.2), (true, 0.6)] {
+            let mut fit = Fit::default();
+            for (hand, x) in Part::HANDS.into_iter().zip([0.2, 0.6]) {
+                for step in 0..=10u8 {
+                    fit.add(0.0, Some(&Mover::part(hand, x + 0.02 * f32::from(step), 0.5)), one_part);
+                }
+            }
+            assert_eq!(fit.area().map(|area| [area.left, area.right]).unwrap(), [left, 0.8]);
+        }
     }
 }

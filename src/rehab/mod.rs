@@ -12,6 +12,8 @@ mod layout;
 mod part_choice;
 mod patient_question;
 mod posture_watch;
+#[cfg(any(test, feature = "window"))]
+mod rest;
 mod runner;
 mod score;
 mod sounds;
@@ -26,5 +28,7 @@ pub use guidance::HandState;
 pub use part_choice::{PartChoice, keep_to_the_chosen};
 pub use patient_question::{PatientQuestion, Readiness};
 pub use posture_watch::{Compensation, PostureWatch};
+#[cfg(feature = "window")]
+pub use rest::Rest;
 pub use runner::{ExerciseOutput, ExerciseRunner};
 pub use score::Score;

@@ -122,7 +122,7 @@ impl ExerciseRunner {
         let mut guidance = Guidance { hand: hand_state, ..Guidance::default() };
         let mut output = ExerciseOutput::default();
         if self.fit.is_some() {
-            self.advance_fit(movers.time_s, hand, &mut guidance, &mut output);
+            self.advance_fit(movers.time_s, hand, tracking.one_part, &mut guidance, &mut output);
         } else if let Some(run) = &mut self.run {
             let mut turn = Turn {
                 exercise: &run.exercise,
@@ -162,10 +162,17 @@ impl ExerciseRunner {
         output
     }
 
-    fn advance_fit(&mut self, now_s: f64, hand: Option<Hand>, guidance: &mut Guidance, output: &mut ExerciseOutput) {
+    fn advance_fit(
+        &mut self,
+        now_s: f64,
+        hand: Option<Hand>,
+        one_part: bool,
+        guidance: &mut Guidance,
+        output: &mut ExerciseOutput,
+    ) {
         let Some(fit) = &mut self.fit else { return };
         let is_first = fit.is_empty();
-        let left_s = FIT_S - fit.add(now_s, hand.as_ref().map(|hand| &hand.mover));
+        let left_s = FIT_S - fit.add(now_s, hand.as_ref().map(|hand| &hand.mover), one_part);
         if is_first {
             output.events.push(Event::of_fit(EventKind::Fit));
         }

@@ -80,7 +80,6 @@ impl Settings {
     }
 
     /// Takes over each setting in which `after` differs from `before`.
-    #[cfg(feature = "window")]
     pub fn take_changes(&mut self, before: &Self, after: &Self) {
         for setting in SETTINGS.iter().filter(|setting| setting.value(before) != setting.value(after)) {
             // What a setting has written, it can read.

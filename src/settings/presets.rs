@@ -68,12 +68,13 @@ pub fn for_a_person() -> Result<Settings> {
     Ok(settings)
 }
 
-/// The built-in preset that these settings are at some volume, if they are one.
+/// The built-in preset that these settings are at some volume and in some room, if they are one.
 pub fn name_of(settings: &Settings) -> Option<&'static str> {
     BUILT_IN.iter().map(|(name, _)| *name).find(|name| {
         let mut preset = settings.clone();
         let is_applied = apply_built_in(&mut preset, name).is_ok();
         preset.output.volume_db = settings.output.volume_db;
+        preset.music.room = settings.music.room;
         is_applied && preset == *settings
     })
 }

@@ -14,7 +14,7 @@ use crate::base::text::{self, fold, quoted};
 
 pub const MAX_ROUTES: usize = 64;
 /// MIDI's controllers above this are commands, such as "all notes off".
-const LAST_CONTROLLER: u8 = 119;
+pub const LAST_CONTROLLER: u8 = 119;
 /// Far beyond any signal's values.
 const BETWEEN: Kind = Kind::Number(-10_000.0, 10_000.0);
 

@@ -1,5 +1,7 @@
 //! Signals: numbers with names that say what a person is doing.
 
+#[cfg(any(test, feature = "window"))]
+pub mod learning;
 mod measures;
 mod readings;
 
@@ -36,6 +38,11 @@ pub struct Signal {
 }
 
 impl Measure {
+    #[cfg(any(test, feature = "window"))]
+    pub fn is_a_switch(self) -> bool {
+        Self::SWITCHES.contains(&self)
+    }
+
     /// The signal of this side. A measure that has no sides ignores it.
     pub fn on(self, side: Side) -> Signal {
         Signal { measure: self, side: self.has_sides().then_some(side) }

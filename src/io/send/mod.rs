@@ -6,6 +6,7 @@ mod midi_file;
 mod midi_link;
 mod midi_port;
 mod osc;
+mod outlets;
 mod tuio;
 mod udp;
 
@@ -13,6 +14,7 @@ pub use midi_file::MidiFile;
 pub use midi_link::midi_port_names;
 pub use midi_port::MidiPort;
 pub use osc::Osc;
+pub use outlets::{Connection, Outlet, Receivers};
 pub use tuio::Tuio;
 
 use crate::base::mover::Movers;

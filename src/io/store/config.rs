@@ -9,8 +9,12 @@ use super::Output;
 use super::names::{self, file_stem};
 use crate::base::text;
 use crate::settings::{Settings, Tracking, World, presets};
+#[cfg(feature = "window")]
+use crate::{base::text::document, io::send::Outlet};
 
 const FIRST_PRESET: &str = "hands";
+/// A dry tone is harsh on headphones. The preset has no room, so that its renders keep their samples.
+const FIRST_ROOM: f32 = 0.25;
 
 /// The kinds of settings that are saved under a name.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,6 +45,7 @@ impl ConfigFolder {
     pub fn first_set_up() -> Result<Settings> {
         let mut settings = Settings::default();
         presets::apply_built_in(&mut settings, FIRST_PRESET)?;
+        settings.music.room = FIRST_ROOM;
         Ok(settings)
     }
 
@@ -72,7 +77,36 @@ impl ConfigFolder {
     }
 
     pub fn remember(&self, settings: &Settings) -> Result<()> {
-        write(self.last_set_up(), settings)
+        write(self.last_set_up(), &settings.to_toml())
+    }
+
+    /// They are kept apart from the settings, so that no preset or recording can make Kinetone send anything.
+    #[cfg(feature = "window")]
+    fn addresses(&self) -> PathBuf {
+        self.0.join("addresses.toml")
+    }
+
+    /// Where the window was last told to send.
+    #[cfg(feature = "window")]
+    pub fn recall_addresses(&self) -> Result<Vec<(Outlet, String)>> {
+        let outlets = [("osc", Outlet::Osc), ("tuio", Outlet::Tuio), ("midi", Outlet::Midi)];
+        let path = self.addresses();
+        let stored = if path.exists() { text::read(&path)? } else { String::new() };
+        let mut addresses = Vec::new();
+        document::read_keys(&stored, &outlets.map(|(key, _)| key), |key, value| {
+            addresses.extend(text::look_up(key, &outlets).zip(Some(document::text_of(value)?)));
+            Ok(())
+        })
+        .with_context(|| path.display().to_string())?;
+        Ok(addresses)
+    }
+
+    #[cfg(feature = "window")]
+    pub fn remember_addresses(&self, addresses: &[(Outlet, &str)]) -> Result<()> {
+        let line = |&(outlet, address): &(Outlet, &str)| {
+            format!("{} = {}\n", outlet.name().to_lowercase(), toml::Value::from(address))
+        };
+        write(self.addresses(), &addresses.iter().map(line).collect::<String>())
     }
 
     pub(super) fn folder_of(&self, kind: ConfigKind) -> PathBuf {
@@ -104,7 +138,7 @@ impl ConfigFolder {
     }
 
     pub fn save(&self, kind: ConfigKind, name: &str, settings: &Settings) -> Result<()> {
-        write(self.path_of(kind, names::checked(name)?), settings)
+        write(self.path_of(kind, names::checked(name)?), &settings.to_toml())
     }
 }
 
@@ -119,9 +153,9 @@ pub fn apply_saved(settings: &mut Settings, path: &Path) -> Result<()> {
     settings.apply_file(path)
 }
 
-fn write(path: PathBuf, settings: &Settings) -> Result<()> {
+fn write(path: PathBuf, toml: &str) -> Result<()> {
     path.parent().map(fs::create_dir_all).transpose().with_context(|| format!("cannot write {}", path.display()))?;
-    Output::create(&path)?.commit_text(&settings.to_toml())
+    Output::create(&path)?.commit_text(toml)
 }
 
 #[cfg(test)]
@@ -146,10 +180,11 @@ mod tests {
     }
 
     #[test]
-    fn the_first_start_follows_hands_and_a_remembered_set_up_keeps_what_it_has() {
+    fn the_first_start_follows_hands_in_a_room_and_a_remembered_set_up_keeps_what_it_has() {
         let folder = tempfile::tempdir().unwrap();
         let config = ConfigFolder(folder.path().into());
-        assert_eq!(config.recall().unwrap(), Settings::of("hands", &[]));
+        assert_eq!(config.recall().unwrap(), Settings::of("hands", &["music.room=0.25"]));
+        assert_eq!(presets::name_of(&config.recall().unwrap()), Some("hands"));
         fs::write(config.last_set_up(), "[pitch]\nlow = 40").unwrap();
         assert_eq!(config.recall().unwrap(), Settings::of("default", &["pitch.low=40"]));
     }

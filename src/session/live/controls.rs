@@ -1,17 +1,19 @@
 //! What a window or a terminal can ask of a session, and the keys that both share.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use crossbeam_channel::Sender;
 
 use super::event::{Command, Event};
 use super::scan_keys::{self, ScanControl};
+use super::wanted::Wanted;
 use super::{SharedStatus, Status};
 use crate::settings::{PictureMode, Settings, presets};
 use crate::sound::mapping::scale;
 
 const VOLUME_STEP_DB: f32 = 3.0;
+/// So many changes of preset can be undone. Beyond that the first is still kept.
+const MOST_UNDONE: usize = 100;
 
 /// What a key or a button asks for.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +26,8 @@ pub enum Action {
     Softer,
     NextScale,
     NextPreset,
+    /// Back to the settings before the last preset or file.
+    Undo,
     FullScreen,
     Help,
     Quit,
@@ -39,6 +43,7 @@ const KEYS: &[(&str, Action, &str)] = &[
     ("-", Action::Softer, "softer"),
     ("S", Action::NextScale, "next scale"),
     ("P", Action::NextPreset, "next preset"),
+    ("U", Action::Undo, "undo a change of preset"),
     ("F", Action::FullScreen, "full screen, with no controls"),
     ("H?", Action::Help, "help"),
     ("Q", Action::Quit, "quit"),
@@ -48,81 +53,80 @@ const KEYS: &[(&str, Action, &str)] = &[
 pub struct Controls {
     /// The settings as they are wanted. Change them, then call [`Controls::apply`].
     pub settings: Settings,
-    sent: Settings,
+    wanted: Wanted,
     refusals: u64,
-    /// When the last fit that has been seen ended.
-    fitted: Option<Instant>,
-    /// False once the settings are those of another person than the one whose fit was asked for.
-    takes_fit: bool,
+    /// Something else has changed the settings since the last [`Controls::apply`].
+    has_news: bool,
+    /// The settings that presets and files have replaced, the latest last.
+    replaced: Vec<Settings>,
     /// A fit or an exercise that waits for the settings with which it was asked for.
     waiting: Option<Command>,
     pub shared: Arc<SharedStatus>,
     events: Sender<Event>,
-    patcher: Sender<Settings>,
 }
 
 impl Controls {
-    pub(super) fn new(
-        settings: Settings,
-        shared: Arc<SharedStatus>,
-        events: Sender<Event>,
-        patcher: Sender<Settings>,
-    ) -> Self {
-        Self {
-            sent: settings.clone(),
-            settings,
-            refusals: 0,
-            fitted: None,
-            takes_fit: true,
-            waiting: None,
-            shared,
-            events,
-            patcher,
-        }
+    pub(super) fn new(wanted: Wanted, shared: Arc<SharedStatus>, events: Sender<Event>) -> Self {
+        let settings = wanted.agreed().clone();
+        Self { settings, wanted, refusals: 0, has_news: false, replaced: Vec::new(), waiting: None, shared, events }
     }
 
-    /// After a refusal the settings become those in force. After a fit they have its range.
+    /// After a refusal the settings become those in force. They also get a fit's range, and what has come by OSC.
     pub fn status(&mut self) -> Arc<Status> {
         let status = self.shared.status.load_full();
         if self.refusals != status.refusals {
             self.refusals = status.refusals;
-            self.settings = status.patch.settings().clone();
-            self.sent = self.settings.clone();
             self.waiting = None;
         }
-        if let Some((range, when)) = status.fitted.filter(|(_, when)| Some(*when) != self.fitted) {
-            self.fitted = Some(when);
-            if self.takes_fit {
-                self.settings.mapping.range = range;
-            }
-        }
+        self.has_news |= self.wanted.catch_up(&mut self.settings, &status);
+        // A file that was refused has left nothing to undo.
+        self.replaced.pop_if(|replaced| *replaced == self.settings);
         status
     }
 
     /// Returns whether anything had changed.
     pub fn apply(&mut self) -> bool {
-        let changed = self.settings != self.sent;
-        if changed {
-            self.sent = self.settings.clone();
-            let _ = self.patcher.send(self.settings.clone());
-        }
+        let changed = self.wanted.send_from_the_machine(&mut self.settings) | std::mem::take(&mut self.has_news);
         if let Some(command) = self.waiting.take_if(|_| *self.shared.status.load().patch.settings() == self.settings) {
             self.send(command);
         }
         changed
     }
 
-    /// For a preset or a file, which makes it no louder, and does not change whose session it is.
-    pub fn load(&mut self, mut settings: Settings) {
+    /// For a preset or a file, which makes it no louder, and does not change whose session it is. It can be undone.
+    pub fn load(&mut self, settings: Settings) {
+        let replaced = self.replace(settings);
+        if replaced != self.settings {
+            self.replaced.push(replaced);
+        }
+        if self.replaced.len() > MOST_UNDONE {
+            self.replaced.remove(1);
+        }
+    }
+
+    fn replace(&mut self, mut settings: Settings) -> Settings {
         settings.keep_as_quiet_as(&self.settings);
         settings.session.clone_from(&self.settings.session);
-        self.settings = settings;
+        std::mem::replace(&mut self.settings, settings)
+    }
+
+    #[cfg(feature = "window")]
+    pub fn can_undo(&self) -> bool {
+        !self.replaced.is_empty()
+    }
+
+    fn undo(&mut self) {
+        let Some(mut settings) = self.replaced.pop() else { return self.tell("there is no change of preset to undo") };
+        settings.take_devices(&self.settings);
+        self.replace(settings);
+        self.tell("the settings are back as they were");
     }
 
     /// Ends what was under way for the person whose settings are being replaced.
     #[cfg(feature = "window")]
     pub fn leave_person(&mut self) {
-        self.takes_fit = false;
+        self.wanted.set_takes_fit(false);
+        self.replaced.clear();
         self.stop_exercise();
     }
 
@@ -140,8 +144,28 @@ impl Controls {
     }
 
     #[cfg(feature = "window")]
+    pub fn replay(&self) {
+        self.send(Command::Replay);
+    }
+
+    /// With no `connection` the outlet is closed.
+    #[cfg(feature = "window")]
+    pub fn connect(&self, outlet: crate::io::send::Outlet, connection: Option<crate::io::send::Connection>) {
+        self.send(Command::Connect(outlet, connection));
+    }
+
+    /// Every frame from now on, however seldom the window draws. It ends an earlier call's.
+    #[cfg(feature = "window")]
+    pub fn frames(&self) -> crossbeam_channel::Receiver<crate::base::mover::Movers> {
+        const MOST_UNREAD: usize = 1000;
+        let (sender, frames) = crossbeam_channel::bounded(MOST_UNREAD);
+        self.send(Command::SendFrames(sender));
+        frames
+    }
+
+    #[cfg(feature = "window")]
     pub fn fit_range(&mut self) {
-        self.takes_fit = true;
+        self.wanted.set_takes_fit(true);
         self.waiting = Some(Command::Fit);
     }
 
@@ -229,8 +253,11 @@ impl Controls {
                 let mut settings = self.settings.clone();
                 let result = presets::apply_built_in(&mut settings, next);
                 self.load(settings);
-                self.tell(result.map_or_else(|error| format!("{error:#}"), |()| format!("preset: {next}")));
+                self.tell(
+                    result.map_or_else(|error| format!("{error:#}"), |()| format!("preset: {next}. U undoes it")),
+                );
             }
+            Action::Undo => self.undo(),
             Action::Scan(control) => control.step(&mut self.settings.picture),
             Action::DescribeScan => self.tell(scan_keys::describe(&self.settings.picture)),
             Action::Help | Action::FullScreen => {}
@@ -252,7 +279,7 @@ mod tests {
     fn controls_of(settings: &Settings) -> (Controls, Receiver<Event>) {
         let shared = Arc::new(SharedStatus::new(Status::new(Patch::new(settings).unwrap(), 1)));
         let (events, sent) = unbounded();
-        (Controls::new(settings.clone(), shared, events, unbounded().0), sent)
+        (Controls::new(Wanted::new(settings.clone(), unbounded().0), shared, events), sent)
     }
 
     #[test]
@@ -268,6 +295,20 @@ mod tests {
     }
 
     #[test]
+    fn any_number_of_presets_can_be_undone_and_that_is_no_louder() {
+        let own = ["pitch.low=50", "music.instrument=marimba"];
+        let (mut controls, _) = controls_of(&Settings::of("piano", &own));
+        for _ in 0..2 * MOST_UNDONE {
+            controls.act(Action::NextPreset);
+        }
+        controls.settings.output.volume_db = -33.0;
+        for _ in 0..=MOST_UNDONE {
+            controls.act(Action::Undo);
+        }
+        assert_eq!(controls.settings, Settings::of("piano", &[own[0], own[1], "output.volume_db=-33"]));
+    }
+
+    #[test]
     fn a_file_brings_neither_its_volume_nor_its_person() {
         let (mut controls, _) = controls_of(&Settings::of("default", &["output.volume_db=-33"]));
         controls.load(Settings::of("rehab", &["output.volume_db=12", "session.name=Ann"]));
@@ -280,7 +321,8 @@ mod tests {
         let range = crate::settings::Area { left: 0.2, top: 0.2, right: 0.4, bottom: 0.4 };
         for has_left in [false, true] {
             let (mut controls, _) = controls_of(&Settings::default());
-            let status = Status { fitted: Some((range, Instant::now())), ..Status::clone(&controls.status()) };
+            let status =
+                Status { fitted: Some((range, std::time::Instant::now())), ..Status::clone(&controls.status()) };
             controls.act(Action::Softer);
             if has_left {
                 controls.leave_person();

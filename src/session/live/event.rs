@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use super::plan::Source;
 use crate::base::mover::Movers;
+use crate::io::send::{Connection, Outlet};
 use crate::io::speakers::Report;
 use crate::rehab::Exercise;
 use crate::sound::engine::Patch;
@@ -51,7 +52,7 @@ pub struct ClosedRecording {
     pub news: Result<String>,
 }
 
-/// From the window or the terminal.
+/// From the window, the terminal or `--osc-in`.
 #[cfg_attr(not(feature = "window"), allow(dead_code))]
 pub enum Command {
     Fit,
@@ -64,7 +65,15 @@ pub enum Command {
     Mute,
     ToggleMute,
     ToggleRecording,
+    MuteFromOutside(bool),
+    RecordFromOutside(bool),
     Switch(usize, Source),
+    /// The films that have ended begin again.
+    Replay,
+    /// With none, the outlet is closed.
+    Connect(Outlet, Option<Connection>),
+    /// Each frame's movers are sent here too, for as long as they are received.
+    SendFrames(crossbeam_channel::Sender<Movers>),
     /// A recording's sound, or its track in this world, in place of whatever moves.
     #[cfg(feature = "window")]
     Play(PathBuf, Option<crate::settings::World>),

@@ -10,12 +10,15 @@ mod plan;
 mod pose_recorder;
 mod recorder;
 mod recorder_handle;
+mod remote;
 mod scan_keys;
 mod session_loop;
 mod start;
 mod status;
 mod stitcher;
+mod switches;
 pub mod terminal;
+mod wanted;
 
 pub use active_recording::ActiveRecording;
 pub use controls::{Action, Controls};
@@ -24,3 +27,5 @@ pub use plan::{Outcome, Plan, Source};
 pub use scan_keys::ScanControl;
 pub use start::Session;
 pub use status::{SharedStatus, Status};
+#[cfg(feature = "window")]
+pub use switches::Presser;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use crate::io::send::MoverSink;
+use crate::io::osc_in::OscInput;
+use crate::io::send::Receivers;
 use crate::rehab::Exercise;
 use crate::sensing::locate::SetUp;
 use crate::sensing::source::camera::Wanted;
@@ -22,7 +23,11 @@ pub struct Plan {
     pub pose: Option<PathBuf>,
     pub duration_s: Option<f64>,
     /// Other programs that are told of the movers.
-    pub receivers: Vec<Box<dyn MoverSink>>,
+    pub receivers: Receivers,
+    /// Where other programs' requests come in.
+    pub osc_input: Option<OscInput>,
+    /// Otherwise a window stays open when its films have ended.
+    pub ends_with_films: bool,
     /// Begin by fitting the range.
     pub fit: bool,
     /// Without a window or a duration, the session ends with it.
@@ -51,6 +56,11 @@ pub enum Source {
 }
 
 impl Source {
+    /// What has come through it cannot be played again.
+    pub fn is_a_pipe(&self) -> bool {
+        matches!(self, Self::File(path, _) if crate::base::piped::is_pipe(path))
+    }
+
     pub fn parse(text: &Path, frames_per_s: Option<f64>) -> Result<Self> {
         if let Some(address) = Address::of(text)? {
             return Ok(Self::Network(address, frames_per_s));

@@ -15,8 +15,10 @@ use super::plan::{Outcome, Plan, Source};
 use super::pose_recorder::PoseRecorder;
 use super::recorder::{Destination, Recorder};
 use super::recorder_handle::RecorderHandle;
+use super::remote::Remote;
 use super::session_loop::{SessionLoop, ThreadHandles};
 use super::status::{SharedStatus, Status};
+use super::wanted::Wanted;
 use crate::base::awake;
 use crate::base::console::say;
 use crate::base::session_clock::SessionClock;
@@ -65,7 +67,9 @@ impl Session {
         awake::keep_the_machine();
         let clock = SessionClock::starting_at(Instant::now());
         let (events, inbox) = unbounded();
-        let shared = Arc::new(SharedStatus::new(Status::new(plan.patch.clone(), plan.sources.len())));
+        let addresses = plan.receivers.addresses().into();
+        let status = Status { addresses, ..Status::new(plan.patch.clone(), plan.sources.len()) };
+        let shared = Arc::new(SharedStatus::new(status));
 
         let (renderer, renderer_handle, tap) = Renderer::new(rate_hz, &plan.patch);
         let to_loop = events.clone();
@@ -99,9 +103,16 @@ impl Session {
             poses,
             events: events.clone(),
         };
-        let session_loop = SessionLoop::new(plan, recording, threads, shared.clone(), clock);
+        let wanted = Wanted::new(settings, to_patcher);
+        let osc_input = plan.osc_input.take();
+        let mut session_loop = SessionLoop::new(plan, recording, threads, shared.clone(), clock);
+        if let Some(input) = osc_input {
+            session_loop.takes_osc = true;
+            let remote = Remote::new(shared.clone(), events.clone(), wanted.clone());
+            spawn("osc-in", move || remote.run(input))?;
+        }
         let session_loop = spawn("session", move || session_loop.run(&inbox))?;
-        Ok(Self { controls: Controls::new(settings, shared, events, to_patcher), session_loop })
+        Ok(Self { controls: Controls::new(wanted, shared, events), session_loop })
     }
 
     /// The controls, and a wait for the end that another thread can do.

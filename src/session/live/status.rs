@@ -8,8 +8,10 @@ use std::time::Instant;
 use arc_swap::{ArcSwap, ArcSwapOption};
 use image::RgbaImage;
 
+use super::switches::Switches;
 use crate::base::mover::Movers;
 use crate::base::signal::Readings;
+use crate::io::send::Outlet;
 use crate::session::view::people::PeopleView;
 use crate::session::view::picture::PictureView;
 use crate::session::view::skeleton::Segment;
@@ -65,6 +67,10 @@ pub struct Status {
     pub signals: Vec<Readings>,
     pub aspect: f32,
     pub sources: Vec<SourceStatus>,
+    /// The films have ended, and can be played again.
+    pub can_replay: bool,
+    /// Where the movers are being sent.
+    pub addresses: Vec<(Outlet, String)>,
     pub sound_device: Option<String>,
     /// Plain sentences that say what is wrong and what to do. Each stays for as long as it is true.
     pub faults: BTreeMap<Subject, String>,
@@ -99,6 +105,8 @@ impl Status {
             signals: Vec::new(),
             aspect: Movers::USUAL_ASPECT,
             sources: vec![SourceStatus { showing: String::new(), span: [0.0, 1.0] }; sources],
+            can_replay: false,
+            addresses: Vec::new(),
             sound_device: None,
             faults: BTreeMap::new(),
             news: None,
@@ -125,6 +133,7 @@ pub struct SharedStatus {
     pub pictures: Vec<ArcSwapOption<Picture>>,
     /// Called whenever there is something new to see.
     pub watcher: OnceLock<Box<dyn Fn() + Send + Sync>>,
+    pub switches: Switches,
 }
 
 impl SharedStatus {
@@ -133,6 +142,7 @@ impl SharedStatus {
             pictures: status.sources.iter().map(|_| ArcSwapOption::empty()).collect(),
             status: ArcSwap::from_pointee(status),
             watcher: OnceLock::new(),
+            switches: Switches::default(),
         }
     }
 

@@ -2,20 +2,13 @@
 
 use crate::base::body::Part;
 use crate::base::mover::Movers;
-use crate::base::signal::{Measure, Reading, Readings, Side};
+use crate::base::signal::{Measure, Reading, Side};
 
 /// Afterwards the frame has readings for each person who has a mover, in the order of their numbers. With nobody, it
 /// has one set without a person. What is known already stays as it is.
 pub fn complete(movers: &mut Movers) {
+    movers.give_everybody_readings();
     let Movers { list, signals, .. } = movers;
-    for person in list.iter().filter_map(|mover| Some(mover.body?.person)) {
-        if signals.iter().all(|readings| readings.person != Some(person)) {
-            signals.push(Readings::unknown(Some(person)));
-        }
-    }
-    if signals.is_empty() {
-        signals.push(Readings::unknown(None));
-    }
     signals.sort_by_key(|readings| readings.person);
     for readings in signals {
         let person = readings.person;

@@ -61,7 +61,6 @@ impl Sound {
         Ok(Self { fundamental_hz: fundamental::detect(&samples, rate_hz as f32), samples, rate_hz, own_rate_hz })
     }
 
-    #[cfg(feature = "window")]
     pub fn built_in_names() -> Vec<&'static str> {
         stimuli::BUILT_IN.iter().map(|&(name, _)| name).collect()
     }

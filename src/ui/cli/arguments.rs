@@ -135,6 +135,9 @@ pub struct Live {
     /// Send each mover as MIDI to this port, by any part of its name; "virtual" makes a new port
     #[arg(long, value_name = "PORT")]
     pub midi: Option<String>,
+    /// Take settings, presets, mute, record and switches as OSC over UDP. A port alone is only for programs on this machine
+    #[arg(long, value_name = "PORT|HOST:PORT")]
+    pub osc_in: Option<String>,
     /// Write frame counts and timings as JSON
     #[arg(long, value_name = "OUT.json")]
     pub stats: Option<PathBuf>,

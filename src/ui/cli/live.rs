@@ -15,7 +15,8 @@ use super::{exit_status, wrong_call};
 use crate::base::console;
 use crate::base::console::say;
 use crate::base::stats::Stats;
-use crate::io::send::{MidiPort, MoverSink, Osc, Tuio};
+use crate::io::osc_in::OscInput;
+use crate::io::send::{Outlet, Receivers};
 use crate::io::store::{ConfigFolder, Encoding, Output, People, Recording, checked_name, looks_like_track};
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Outcome, Plan, Session, Source, terminal};
@@ -53,6 +54,8 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
     let stats_output = arguments.stats.as_deref().map(Output::create).transpose()?;
     let exercise = arguments.exercise.as_deref().map(crate::rehab::Exercise::load).transpose()?;
     let receivers = receivers(arguments)?;
+    let osc_address = arguments.osc_in.as_deref().map(OscInput::address).transpose().map_err(wrong_call)?;
+    let osc_input = osc_address.map(OscInput::open).transpose()?;
 
     let window = match (!arguments.no_window).then(|| window(arguments)) {
         Some(Err(error)) if arguments.need_window => return Err(error),
@@ -88,10 +91,15 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
         pose: arguments.pose.clone(),
         duration_s: arguments.duration,
         receivers,
+        osc_input,
+        ends_with_films: is_a_job(arguments) || !matches!(window, Some(Ok(_))),
         fit: arguments.fit,
         exercise,
     };
     let (mut controls, wait) = Session::start(plan, &stats)?.split();
+    if let Some(address) = osc_address {
+        controls.tell(format!("listening for OSC on {address}"));
+    }
 
     if matches!(window, Some(Ok(_))) && !recovered.is_empty() {
         controls.tell(recovered.join("; "));
@@ -235,18 +243,23 @@ fn remembered(config: &ConfigFolder) -> Result<Settings> {
     })
 }
 
-fn receivers(arguments: &Live) -> Result<Vec<Box<dyn MoverSink>>> {
-    let mut receivers: Vec<Box<dyn MoverSink>> = Vec::new();
-    if let Some(address) = &arguments.osc {
-        receivers.push(Box::new(Osc::to(address).map_err(wrong_call)?));
-    }
-    if let Some(address) = &arguments.tuio {
-        receivers.push(Box::new(Tuio::to(address).map_err(wrong_call)?));
+fn receivers(arguments: &Live) -> Result<Receivers> {
+    let mut receivers = Receivers::default();
+    for (outlet, address) in [(Outlet::Osc, &arguments.osc), (Outlet::Tuio, &arguments.tuio)] {
+        if let Some(address) = address {
+            receivers.add(outlet.open(address).map_err(wrong_call)?);
+        }
     }
     if let Some(name) = &arguments.midi {
-        receivers.push(Box::new(MidiPort::open(name)?));
+        receivers.add(Outlet::Midi.open(name)?);
     }
     Ok(receivers)
+}
+
+/// A script waits for these results, so the window closes when the film ends.
+fn is_a_job(arguments: &Live) -> bool {
+    let has_output = [&arguments.record, &arguments.pose, &arguments.stats].iter().any(|path| path.is_some());
+    has_output || arguments.duration.is_some() || arguments.shared.format.json
 }
 
 fn conclude(outcome: Outcome, stats: &Stats, stats_output: Option<Output>, json: bool) -> Result<()> {

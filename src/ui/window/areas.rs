@@ -14,6 +14,8 @@ pub enum Purpose {
     Region,
     Ignore,
     Range,
+    /// With the player's place in the list.
+    PlayersRange(usize),
     Pad,
     /// Not an area, but the colour at one point.
     Colour,
@@ -45,6 +47,7 @@ impl Sketch {
             Purpose::Region => "the area to listen to",
             Purpose::Ignore => "an area to ignore",
             Purpose::Range => "the area that the person can reach",
+            Purpose::PlayersRange(_) => "the area in which they play",
             Purpose::Pad => "the place of the new pad",
             Purpose::Colour => return "Click on the glove or the ball. Or move the ring there with the arrows and press Enter. Esc cancels".into(),
         };

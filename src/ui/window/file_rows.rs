@@ -28,7 +28,7 @@ pub fn sofa(ui: &mut Ui, settings: &Settings, files: &mut FileChooser) {
 }
 
 /// A label, and a button with the `name` of what is in use.
-pub fn button_row(ui: &mut Ui, label: &str, help: &str, name: &str, file_use: FileUse, files: &mut FileChooser) {
+fn button_row(ui: &mut Ui, label: &str, help: &str, name: &str, file_use: FileUse, files: &mut FileChooser) {
     row(ui, label, help, |ui| {
         let button = Button::new(format!("{name}\u{2026}")).truncate();
         let response = ui.add_sized(vec2(ui.available_width(), 25.0), button);

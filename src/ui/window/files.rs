@@ -12,6 +12,7 @@ use crate::settings::{Pad, PadSound, Settings, World, presets};
 const MIDI_ENDINGS: [&str; 4] = ["mid", "midi", "kar", "rmi"];
 const SOUND_ENDINGS: [&str; 14] =
     ["wav", "flac", "mp3", "ogg", "oga", "aif", "aiff", "m4a", "aac", "opus", "wma", "caf", "webm", "mp4"];
+const FILM_ENDINGS: [&str; 12] = ["mp4", "m4v", "mov", "mkv", "webm", "avi", "wmv", "mpg", "mpeg", "mts", "gif", "y4m"];
 const FONT_ENDINGS: [&str; 2] = ["sf2", "sf3"];
 
 /// What a file is for.
@@ -27,6 +28,8 @@ pub enum FileUse {
     Scale,
     Sofa,
     Sample,
+    /// The source, in place of the camera.
+    Film,
     /// A recorded path, which only the commands `render` and `report` take.
     Track,
 }
@@ -61,6 +64,11 @@ impl FileUse {
         }
     }
 
+    /// Whether a file that is dropped for this may turn out to be a film with no sound.
+    pub fn may_be_a_film(self, path: &Path) -> bool {
+        matches!(self, Self::Song | Self::Pad(_) | Self::Sample) && !MIDI_ENDINGS.contains(&ending_of(path).as_str())
+    }
+
     pub fn apply(self, path: &Path, settings: &mut Settings) -> Result<()> {
         let name = path.to_str().with_context(|| format!("the name of {} is not text; rename it", path.display()))?;
         match self {
@@ -75,6 +83,8 @@ impl FileUse {
                 "{name} is a table or a recorded movement, which the window does not play. The command `kinetone render` \
                  makes its sound, and `kinetone report` measures it"
             ),
+            // The source is no setting.
+            Self::Film => Ok(()),
             Self::SoundFont => settings.set("music.soundfont", &name.into()),
             Self::Preset => apply_saved(settings, path),
             Self::Adjustments => settings.apply_file(path),
@@ -101,6 +111,7 @@ impl FileChooser {
         let (title, kind, endings) = match file_use {
             FileUse::Song => ("Choose a song", "MIDI and sound files", [&MIDI_ENDINGS[..], &SOUND_ENDINGS].concat()),
             FileUse::SoundFont => ("Choose a SoundFont", "SoundFonts", FONT_ENDINGS.into()),
+            FileUse::Film => ("Choose a film", "Films", FILM_ENDINGS.into()),
             FileUse::Sofa => ("Choose a measured head", "SOFA files", vec!["sofa"]),
             _ => ("Choose a sound", "Sound files", SOUND_ENDINGS.into()),
         };

@@ -72,7 +72,17 @@ impl Followed {
 pub fn buttons(ui: &mut Ui, settings: &mut Settings, sketch: &mut Option<Sketch>) {
     let is_in_force = !settings.picture.is_heard();
     if ui.horizontal(|ui| row_of(ui, &Followed::LABELLED, &mut settings.tracking, is_in_force, sketch)).inner {
+        // A person's range and sounds may have brought it along.
+        settings.tracking.one_part = false;
         picture::enter(settings, PictureMode::None);
+    }
+}
+
+/// For a route or a player that needs a body. The parts stay as they are.
+pub fn follow_the_body(tracking: &mut Tracking) {
+    if !models::are_wanted(tracking) {
+        tracking.follow = Follow::Auto;
+        tracking.colour = None;
     }
 }
 

@@ -5,12 +5,15 @@ use egui::{Button, RichText, ScrollArea, Ui, vec2};
 use super::areas::Sketch;
 use super::files::FileChooser;
 use super::model_offer::ModelOffer;
+use super::outlets::Outlets;
 use super::pages::Pages;
+use super::play::Sheets;
 use super::recordings::RecordingsPage;
 use super::rehab::RehabPage;
 use super::set_up::SetUpPage;
 use super::widgets::{Form, mark_as_toggle, section};
-use super::{following, picture, theme, worlds};
+use super::worlds::WorldChoice;
+use super::{following, picture, theme};
 use crate::base::units::clock_text;
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Status};
@@ -42,7 +45,9 @@ pub struct Panel {
     /// The one that is shown unless Rehabilitation is.
     play_tab: Tab,
     models: ModelOffer,
-    set_up: SetUpPage,
+    pub worlds: WorldChoice,
+    pub sheets: Sheets,
+    pub set_up: SetUpPage,
     recordings: RecordingsPage,
     pub rehab: RehabPage,
     pub files: FileChooser,
@@ -50,12 +55,14 @@ pub struct Panel {
 }
 
 impl Panel {
-    pub fn new(pages: Pages) -> Self {
+    pub fn new(pages: Pages, outlets: Outlets) -> Self {
         Self {
             pages,
             play_tab: Tab::Play,
             models: ModelOffer::default(),
-            set_up: SetUpPage::new(),
+            worlds: WorldChoice::default(),
+            sheets: Sheets::default(),
+            set_up: SetUpPage::new(outlets),
             recordings: RecordingsPage::default(),
             rehab: RehabPage::default(),
             files: FileChooser::default(),
@@ -69,7 +76,7 @@ impl Panel {
 
     /// Returns what the buttons ask for.
     pub fn draw(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) -> Option<Action> {
-        let action = transport(ui, status);
+        let action = transport(ui, status, controls.can_undo());
         ui.add_space(4.0);
         ui.add_enabled_ui(status.guidance.is_none(), |ui| self.tabs(ui, controls));
         let tab = self.tab();
@@ -79,7 +86,7 @@ impl Panel {
         }
         let page = ScrollArea::vertical().id_salt(tab).auto_shrink(false);
         match tab {
-            Tab::Play => drop(page.show(ui, |ui| self.play(ui, controls))),
+            Tab::Play => drop(page.show(ui, |ui| self.play(ui, controls, status))),
             Tab::SetUp => {
                 let config = &self.pages.people.config;
                 page.show(ui, |ui| self.set_up.draw(ui, controls, status, config, &mut self.files, &mut self.sketch));
@@ -102,6 +109,9 @@ impl Panel {
             for (tab, title, width) in Tab::ALL {
                 let response = ui.add_sized([width, 25.0], Button::selectable(self.tab() == tab, title));
                 mark_as_toggle(&response, self.tab() == tab);
+                if response.clicked() {
+                    self.sheets.close();
+                }
                 if response.clicked() && self.tab() != tab {
                     self.show(tab, controls);
                 }
@@ -127,15 +137,22 @@ impl Panel {
         }
     }
 
-    fn play(&mut self, ui: &mut Ui, controls: &mut Controls) {
+    fn play(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) {
+        if self.sheets.draw(ui, controls, status, &self.pages.people, &mut self.sketch) {
+            ui.scope(|ui| self.models.draw(ui, controls));
+            return;
+        }
         self.following(ui, controls);
+        let has_movers = !controls.settings.picture.is_heard();
+        ui.add_enabled_ui(has_movers, |ui| self.sheets.access_buttons(ui, controls, status, &mut self.sketch));
         let mut form = Form { settings: &mut controls.settings, complaint: None };
         picture::buttons(ui, form.settings);
         if form.settings.picture.is_heard() {
             self.sketch = None;
             picture::controls(ui, &mut form);
         } else {
-            worlds::draw(ui, &mut form, &mut self.files, &mut self.sketch);
+            self.worlds.draw(ui, &mut form, &mut self.files, &mut self.sketch);
+            self.sheets.instrument_buttons(ui);
         }
         if let Some(complaint) = form.complaint {
             controls.tell(complaint);
@@ -157,7 +174,7 @@ impl Panel {
     }
 }
 
-fn transport(ui: &mut Ui, status: &Status) -> Option<Action> {
+fn transport(ui: &mut Ui, status: &Status, can_undo: bool) -> Option<Action> {
     let mut action = None;
     ui.horizontal(|ui| {
         ui.heading("Kinetone");
@@ -166,6 +183,11 @@ fn transport(ui: &mut Ui, status: &Status) -> Option<Action> {
                 if ui.button(label).clicked() {
                     action = Some(asked);
                 }
+            }
+            if can_undo
+                && ui.button("Undo").on_hover_text("Back to the settings before the last preset or file.").clicked()
+            {
+                action = Some(Action::Undo);
             }
         });
     });

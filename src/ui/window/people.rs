@@ -171,16 +171,19 @@ impl PeopleMarks<'_> {
     /// While a fit or an exercise waits to be told who the patient is.
     pub fn draw_question(&self, ui: &Ui, picture: Rect) {
         let count = self.status.people.marks.len();
+        let [who_is_it, is_hidden] = if self.on_rehab_page {
+            ["Who is the patient?", "The patient is out of sight"]
+        } else {
+            ["Whose range is it?", "The chosen person is out of sight"]
+        };
         let (question, how) = match self.status.waiting {
             None | Some(Readiness::Ready) => return,
             Some(Readiness::Looking) => ("One moment", "Looking who is in the picture.".into()),
-            Some(Readiness::WhichOne) => ("Who is the patient?", "Click them, or press their number.".into()),
-            Some(Readiness::Hidden) => {
-                ("The patient is out of sight", "It begins when they are back, or when you click somebody.".into())
-            }
+            Some(Readiness::WhichOne) => (who_is_it, "Click them, or press their number.".into()),
+            Some(Readiness::Hidden) => (is_hidden, "It begins when they are back, or when you click somebody.".into()),
             Some(Readiness::Awaited) => {
                 let awaited = how_to_be_chosen(&self.status.patch.settings().tracking);
-                ("Who is the patient?", format!("Click them, or wait until {awaited}."))
+                (who_is_it, format!("Click them, or wait until {awaited}."))
             }
         };
         let bottom = picture.center_bottom() - vec2(0.0, 58.0);

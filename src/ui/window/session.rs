@@ -7,7 +7,9 @@ use anyhow::Result;
 use egui::{Align2, CentralPanel, Color32, Frame, Key, Modal, Rect, Sense, Ui, vec2};
 
 use super::files::FileUse;
+use super::films::{self, FilmCheck};
 use super::help::{SILENCE_KEY, help};
+use super::outlets::Outlets;
 use super::pages::Pages;
 use super::panel::{Panel, Tab};
 use super::people::{self, PeopleMarks};
@@ -16,10 +18,10 @@ use super::shell::{Display, Screen};
 use super::spoken;
 use super::surface::Surface;
 use super::wording::sentence;
-use super::{areas, stage, targets, theme, watching, widgets, worlds};
+use super::{areas, stage, switch_input, targets, theme, watching, widgets, worlds};
 use crate::io::store::People;
 use crate::session::live::{Action, Controls, Status};
-use crate::settings::{PictureMode, Settings};
+use crate::settings::{PictureMode, Settings, World};
 
 const PANEL_WIDTH: f32 = 340.0;
 const METER_HEIGHT: f32 = 30.0;
@@ -43,9 +45,12 @@ pub fn show_session(
     crate::base::awake::keep_the_screen();
     let _ = controls.shared.watcher.set(Box::new(display.waker()));
     let pages = Pages::new(People::of_user(), set_up, &controls.settings, on_rehab_page);
+    let outlets = Outlets::new(&pages.people.config, controls, &controls.shared.status.load());
+    switch_input::watch_gamepads(controls.shared.clone());
     let mut screen = SessionScreen {
         controls,
-        panel: Panel::new(pages),
+        panel: Panel::new(pages, outlets),
+        film_check: FilmCheck::default(),
         whole_picture: PictureStage::default(),
         full_screen,
         help: None,
@@ -62,6 +67,7 @@ pub fn show_session(
 struct SessionScreen<'a> {
     controls: &'a mut Controls,
     panel: Panel,
+    film_check: FilmCheck,
     whole_picture: PictureStage,
     full_screen: bool,
     /// The page that the help is about, while it is open.
@@ -76,7 +82,9 @@ impl Screen for SessionScreen<'_> {
     fn draw(&mut self, ui: &mut Ui, surface: &mut Surface) {
         let status = self.controls.status();
         self.panel.pages.follow_refusal(&self.controls.settings);
-        self.take_keys(ui);
+        let was_typing = widgets::is_typing(ui);
+        let has_dialog = self.has_dialog() || self.help.is_some() || self.panel.sketch.is_some();
+        switch_input::read_keys(ui, &self.controls.shared, has_dialog || switch_input::are_keys_taken(ui));
         if !self.full_screen {
             let panel = egui::SidePanel::right("panel")
                 .exact_width(PANEL_WIDTH)
@@ -87,6 +95,8 @@ impl Screen for SessionScreen<'_> {
                 self.act(action);
             }
         }
+        // After the panel, whose lists have taken the keys that are theirs.
+        self.take_keys(ui, was_typing);
         let backdrop = if self.full_screen {
             Frame::new().fill(Color32::BLACK)
         } else {
@@ -94,7 +104,10 @@ impl Screen for SessionScreen<'_> {
         };
         CentralPanel::default().frame(backdrop).show_inside(ui, |ui| self.draw_stage(ui, &status, surface));
         self.panel.rehab.update(ui, self.controls, &status, &mut self.panel.pages);
-        if let Some((path, file_use)) = self.panel.files.draw(ui.ctx()) {
+        self.panel.set_up.outlets.update(self.controls);
+        if let Some((path, file_use)) =
+            self.panel.files.draw(ui.ctx()).or_else(|| self.film_check.update(self.controls))
+        {
             self.take_file(&path, file_use);
         }
         if let Some(shown) = &mut self.help {
@@ -142,14 +155,18 @@ impl SessionScreen<'_> {
         status.guidance.is_some() && status.recording.is_some()
     }
 
-    fn take_keys(&mut self, ui: &Ui) {
+    fn has_dialog(&self) -> bool {
+        self.panel.rehab.has_dialog() || self.panel.files.is_open()
+    }
+
+    fn take_keys(&mut self, ui: &Ui, was_typing: bool) {
         if ui.input(|input| input.key_pressed(SILENCE_KEY)) {
             self.act(Action::Silence);
         }
-        if widgets::is_typing(ui) {
+        if was_typing || widgets::is_typing(ui) {
             return;
         }
-        let has_dialog = self.panel.rehab.has_dialog() || self.panel.files.is_open();
+        let has_dialog = self.has_dialog();
         let is_allowed = |action: &Action| !has_dialog || [Action::Mute, Action::Softer].contains(action);
         for event in ui.input(|input| input.events.clone()) {
             match event {
@@ -163,12 +180,14 @@ impl SessionScreen<'_> {
                         }
                     }
                 }
-                egui::Event::Key { key, pressed: true, repeat: false, .. } if !has_dialog => match key {
+                egui::Event::Key { key, pressed: true, repeat: false, modifiers, .. } if !has_dialog => match key {
                     Key::F1 => self.act(Action::Help),
                     Key::F11 => self.act(Action::FullScreen),
+                    Key::Z if modifiers.command => self.act(Action::Undo),
                     // It closes the help, and no more.
                     Key::Escape if self.help.is_some() => {}
                     Key::Escape if self.panel.sketch.is_some() => self.panel.sketch = None,
+                    Key::Escape if self.panel.sheets.stop_learning() => {}
                     Key::Escape if self.controls.status().guidance.is_some() => self.controls.stop_exercise(),
                     Key::Escape if self.controls.status().playing.is_some() => self.controls.stop_playing(),
                     Key::Escape => self.full_screen = false,
@@ -185,13 +204,22 @@ impl SessionScreen<'_> {
         let point = pointer.map(|point| areas::to_share(picture, point));
         for path in ui.input(|input| input.raw.dropped_files.clone()).into_iter().filter_map(|file| file.path) {
             let file_use = FileUse::of(&path, &self.controls.settings, point, self.panel.pages.on_rehab_page());
-            self.take_file(&path, file_use);
+            if file_use.may_be_a_film(&path) {
+                self.film_check.start(path, file_use);
+            } else {
+                self.take_file(&path, file_use);
+            }
         }
     }
 
     fn take_file(&mut self, path: &Path, file_use: FileUse) {
+        if file_use == FileUse::Film {
+            return self.film_check.start(path.into(), file_use);
+        }
         let mut settings = self.controls.settings.clone();
-        match file_use.apply(path, &mut settings) {
+        let is_plays_song = file_use == FileUse::Song && !self.panel.pages.on_rehab_page();
+        let entered = if is_plays_song { self.panel.worlds.memory.enter(&mut settings, World::Song) } else { Ok(()) };
+        match entered.and_then(|()| file_use.apply(path, &mut settings)) {
             Ok(()) => self.controls.load(settings),
             Err(error) => self.controls.tell(format!("{error:#}")),
         }
@@ -224,6 +252,13 @@ impl SessionScreen<'_> {
         let has_pointer =
             !self.full_screen || ui.input(|input| input.pointer.time_since_last_movement()) <= POINTER_SHOWN_S;
         let on_rehab_page = self.panel.pages.on_rehab_page();
+        if self.panel.sketch.is_none() {
+            switch_input::read_mouse(ui, &picture, &self.controls.shared, &self.controls.settings);
+        }
+        if self.panel.tab() == Tab::Play {
+            let is_clickable = !self.full_screen && self.panel.sketch.is_none() && status.guidance.is_none();
+            self.panel.sheets.draw_on_picture(ui, &picture, self.controls, status, is_clickable);
+        }
         let header_bottom = rect.top() + if on_rehab_page { REHAB_HEADER_HEIGHT } else { 0.0 };
         let room = rect.with_min_y(header_bottom.max(self.notices_bottom).min(rect.center().y));
         let marks = PeopleMarks { status, on_rehab_page, is_clickable: self.panel.sketch.is_none(), room };
@@ -236,7 +271,10 @@ impl SessionScreen<'_> {
             marks.draw_question(ui, rect);
         } else if on_rehab_page {
             self.draw_rehab(ui, rect, status);
+        } else if let Some(guidance) = &status.guidance {
+            targets::draw_words(ui, rect, guidance);
         }
+        films::offer_replay(ui, rect, self.controls, status);
         let colour_at = |point| stage::colour_at(&self.controls.shared, status, point);
         if self
             .panel

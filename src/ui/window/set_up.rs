@@ -7,6 +7,7 @@ use egui::{Button, RichText, TextEdit, Ui};
 
 use super::areas::{self, Sketch};
 use super::files::{FileChooser, FileUse};
+use super::outlets::Outlets;
 use super::widgets::{Form, button, choice, fold, row, section};
 use super::wording::sentence;
 use super::{file_rows, people, theme};
@@ -47,13 +48,14 @@ impl Devices {
 pub struct SetUpPage {
     devices: Devices,
     name_to_save: String,
+    pub outlets: Outlets,
 }
 
 impl SetUpPage {
-    pub fn new() -> Self {
+    pub fn new(outlets: Outlets) -> Self {
         let mut devices = Devices::default();
         devices.fresh();
-        Self { devices, name_to_save: String::new() }
+        Self { devices, name_to_save: String::new(), outlets }
     }
 
     pub fn draw(
@@ -66,7 +68,8 @@ impl SetUpPage {
         sketch: &mut Option<Sketch>,
     ) {
         section(ui, "Devices");
-        self.sources(ui, controls, status);
+        self.sources(ui, controls, status, files);
+        fold(ui, "Other programs: MIDI, OSC and TUIO", |ui| self.outlets.draw(ui, controls, config));
         section(ui, "People");
         people::controls(ui, controls, status);
         self.preset(ui, controls, config);
@@ -91,17 +94,28 @@ impl SetUpPage {
         }
     }
 
-    fn sources(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status) {
+    fn sources(&mut self, ui: &mut Ui, controls: &mut Controls, status: &Status, files: &mut FileChooser) {
         for (source, showing) in status.sources.iter().map(|source| &source.showing).enumerate() {
             let label = if status.sources.len() == 1 { "Camera" } else { ["Left camera", "Right camera"][source % 2] };
             let current =
                 showing.rsplit_once(", ").map_or(if showing.is_empty() { "None" } else { showing }, |(name, _)| name);
             let names = || {
-                self.devices.fresh().cameras.iter().map(|camera| camera.name.clone()).chain(["Demo".into()]).collect()
+                let others = ["Demo", "A film\u{2026}"].into_iter().take(if source == 0 { 2 } else { 1 });
+                self.devices
+                    .fresh()
+                    .cameras
+                    .iter()
+                    .map(|camera| camera.name.clone())
+                    .chain(others.map(String::from))
+                    .collect()
             };
             let Some((at, _)) = choice(ui, label, showing, current, names) else { continue };
             let Some(camera) = self.devices.cameras.get(at) else {
-                controls.switch(source, Source::Demo);
+                if at == self.devices.cameras.len() {
+                    controls.switch(source, Source::Demo);
+                } else {
+                    files.open(FileUse::Film);
+                }
                 continue;
             };
             let has_twin = self.devices.cameras.iter().filter(|other| other.name == camera.name).count() > 1;

@@ -48,7 +48,6 @@ pub struct CaptureHandle {
 }
 
 impl CaptureHandle {
-    /// A thread whose file has ended no longer listens.
     pub fn send(&self, command: CaptureCommand) {
         let _ = self.commands.send(command);
     }
@@ -111,10 +110,17 @@ impl CaptureThread {
                 Source::Network(address, frames_per_s) => self.watch_address(address, *frames_per_s),
                 Source::Microphones(device, set_up) => self.listen(device, set_up),
             };
-            match result {
+            // A film that has ended may be played again, or give way to another source.
+            match result.and_then(|()| self.wait_for_another_source()) {
                 Err(Interruption::Switch(next)) => source = *next,
                 _ => return,
             }
+        }
+    }
+
+    fn wait_for_another_source(&mut self) -> UnlessInterrupted {
+        loop {
+            self.wait_until(Instant::now() + STALLED_AFTER)?;
         }
     }
 

@@ -28,15 +28,12 @@ impl SessionLoop {
             self.begin(self.now_s());
         }
         self.threads.renderer.set_muted(true);
-        if self.pipeline.exercise().is_some() {
-            self.pipeline.stop_exercise();
-            self.perform(Movers { aspect: self.status.aspect, ..Movers::none(self.now_s()) }, None);
-        }
+        self.end_exercise();
         self.threads.recorder.stop(&self.threads.renderer);
         // Everybody leaves, so that no receiver is left with a note or a cursor.
         let nobody = Movers::none(self.now_s());
-        self.plan.receivers.frame(&nobody, &[], &self.status.patch.mapping);
-        self.plan.receivers.clear();
+        self.plan.receivers.sinks.frame(&nobody, &[], &self.status.patch.mapping);
+        self.plan.receivers = Default::default();
 
         let closing = Instant::now();
         // A capture thread ends when its commands do.

@@ -21,6 +21,9 @@ const SOONEST_OVERDUE_S: f64 = 0.35;
 const LATEST_OVERDUE_S: f64 = 3.0;
 /// A source that has stopped gets an empty frame this often, so that the track keeps time.
 const EMPTY_FRAME_EVERY_S: f64 = 1.0;
+/// While a switch is in use and for this long after, it gets one this often, so that a switch plays with no camera.
+const AFTER_A_SWITCH_S: f64 = 3.0;
+const SWITCH_FRAME_EVERY_S: f64 = 0.03;
 
 /// The speakers, as the place where one frame goes.
 struct LiveSound<'a> {
@@ -44,6 +47,7 @@ impl SessionLoop {
             CaptureEvent::Movers(movers, received) => {
                 let interval_s = state.last_frame_s.map_or(0.0, |last_s| movers.time_s - last_s);
                 state.last_frame_s = Some(movers.time_s);
+                state.has_stopped = false;
                 state.overdue_s = now_s + (OVERDUE_INTERVALS * interval_s).clamp(SOONEST_OVERDUE_S, LATEST_OVERDUE_S);
                 let joined = self.stitcher.with(source, movers, self.voices());
                 self.perform(joined, Some(received));
@@ -58,19 +62,20 @@ impl SessionLoop {
             }
             CaptureEvent::Following(fault) => self.set_fault(Subject::Follower(source), fault, "following again"),
             CaptureEvent::Notice(news) => self.tell(news),
-            CaptureEvent::Ended(result) => {
-                state.ended = true;
-                self.quitting |= result.is_err() || self.sources.iter().all(|state| state.ended);
-                if let Err(error) = result {
-                    self.fail_with(error);
-                }
-            }
+            CaptureEvent::Ended(result) => self.film_has_ended(source, result),
         }
     }
 
     pub(super) fn silence_overdue_sources(&mut self, now_s: f64) {
+        if self.shared.switches.are_in_use() {
+            self.switched_s = now_s;
+        }
+        let is_hurried =
+            now_s - self.switched_s < AFTER_A_SWITCH_S && self.sources.iter().all(|state| state.has_stopped);
+        let early_s = if is_hurried { EMPTY_FRAME_EVERY_S - SWITCH_FRAME_EVERY_S } else { 0.0 };
         for source in 0..self.sources.len() {
-            if now_s >= self.sources[source].overdue_s {
+            if now_s + early_s >= self.sources[source].overdue_s {
+                self.sources[source].has_stopped = true;
                 self.sources[source].overdue_s = now_s + EMPTY_FRAME_EVERY_S;
                 let joined = self.stitcher.without(source, now_s, self.voices());
                 self.perform(joined, None);
@@ -82,10 +87,11 @@ impl SessionLoop {
         self.status.patch.settings().tracking.max_objects as usize
     }
 
-    pub(super) fn perform(&mut self, movers: Movers, received: Option<Instant>) {
+    pub(super) fn perform(&mut self, mut movers: Movers, received: Option<Instant>) {
         if !self.began {
             self.begin(movers.time_s);
         }
+        self.shared.switches.write_to(&mut movers);
         self.watch_people(&movers, received.is_some());
         self.pipeline.lead_s = self.threads.renderer.lead_s();
         if let Some(title) = self.pipeline.starting(movers.time_s).map(str::to_owned) {
@@ -95,7 +101,7 @@ impl SessionLoop {
         let mut sound = LiveSound { renderer: &mut threads.renderer, patch: &self.status.patch, received };
         match self
             .pipeline
-            .step(movers, &mut [&mut sound, &mut self.plan.receivers, &mut threads.recorder, &mut threads.poses])
+            .step(movers, &mut [&mut sound, &mut self.plan.receivers.sinks, &mut threads.recorder, &mut threads.poses])
         {
             Ok(frame) => self.show(frame),
             Err(error) => self.fail_with(error),
@@ -108,6 +114,7 @@ impl SessionLoop {
         view::update_markers(&mut self.status.markers, &movers, &cues);
         self.status.skeleton = view::skeleton::segments(&movers.poses);
         self.status.signals.clone_from(&movers.signals);
+        self.learner.take_if(|learner| learner.try_send(movers.clone()).is_err_and(|error| error.is_disconnected()));
         self.status.compensation = compensation;
         let has_ended = self.status.guidance.is_some() && self.status.waiting.is_none() && exercise.guidance.is_none();
         self.status.guidance = exercise.guidance;

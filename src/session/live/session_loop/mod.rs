@@ -2,7 +2,9 @@
 
 mod choosing;
 mod ending;
+mod films;
 mod frames;
+mod outside;
 mod person;
 #[cfg(feature = "window")]
 mod playback;
@@ -26,6 +28,7 @@ use super::status::{SharedStatus, Status, Subject};
 use super::stitcher::SourceStitcher;
 use crate::base::console::say;
 use crate::base::interrupt;
+use crate::base::mover::Movers;
 use crate::base::session_clock::SessionClock;
 use crate::base::units::approach;
 use crate::io::send::MoverSink;
@@ -58,6 +61,8 @@ struct SourceState {
     last_frame_s: Option<f64>,
     /// When its movers are to be cleared if no frame comes.
     overdue_s: f64,
+    /// It is overdue, and empty frames stand in for its own.
+    has_stopped: bool,
     is_demo: bool,
     ended: bool,
 }
@@ -88,6 +93,12 @@ pub struct SessionLoop {
     told_notices: BTreeSet<String>,
     #[cfg(feature = "window")]
     playback: Option<crate::session::offline::playback::Playback>,
+    /// Where the frames go while the window learns from them.
+    learner: Option<Sender<Movers>>,
+    /// When a switch was last in use.
+    switched_s: f64,
+    pub takes_osc: bool,
+    is_muted_from_outside: bool,
     unwatched: bool,
     quitting: bool,
     outcome: Outcome,
@@ -121,6 +132,10 @@ impl SessionLoop {
             told_notices: BTreeSet::new(),
             #[cfg(feature = "window")]
             playback: None,
+            learner: None,
+            switched_s: f64::MIN,
+            takes_osc: false,
+            is_muted_from_outside: false,
             unwatched: false,
             quitting: false,
             outcome: Outcome { recordings: Vec::new(), result: Ok(()) },
@@ -150,7 +165,7 @@ impl SessionLoop {
             if self.threads.poses.as_ref().is_some_and(PoseRecorder::has_failed) {
                 self.close_pose_file();
             }
-            for notice in self.plan.receivers.take_notices() {
+            for notice in self.plan.receivers.sinks.take_notices() {
                 self.tell(notice);
             }
             self.post_status((now_s - last_s) as f32);
@@ -221,6 +236,7 @@ impl SessionLoop {
             Command::StopPlaying => self.stop_playback(),
             Command::Mute | Command::ToggleMute => {
                 self.status.muted = matches!(command, Command::Mute) || !self.status.muted;
+                self.is_muted_from_outside = false;
                 self.threads.renderer.set_muted(self.status.muted);
                 if is_scan {
                     self.tell(if self.status.muted { "muted" } else { "sound on" }.into());
@@ -230,7 +246,12 @@ impl SessionLoop {
                 self.threads.recorder.stop(&self.threads.renderer);
             }
             Command::ToggleRecording => self.record_as(None, self.now_s()),
-            Command::Switch(source, to) => self.threads.captures[source].send(CaptureCommand::Switch(to)),
+            Command::MuteFromOutside(is_muted) => self.mute_from_outside(is_muted),
+            Command::RecordFromOutside(is_wanted) => self.record_from_outside(is_wanted),
+            Command::Switch(source, to) => self.switch_source(source, to),
+            Command::Replay => self.replay_films(),
+            Command::Connect(outlet, connection) => self.connect(outlet, connection),
+            Command::SendFrames(learner) => self.learner = Some(learner),
             Command::Fit => self.request(Request { fit: true, exercise: None, has_countdown: true }),
             Command::Exercise(exercise) => {
                 self.status.last_score = None;
@@ -245,6 +266,7 @@ impl SessionLoop {
             Command::Tell(news) => self.tell(news),
             Command::Unwatched => {
                 self.unwatched = true;
+                self.quitting |= self.sources.iter().all(|state| state.ended);
                 self.begin_request();
             }
             Command::Quit => self.quitting = true,

@@ -5,7 +5,6 @@ use std::time::Instant;
 use anyhow::{Result, anyhow};
 
 use super::SessionLoop;
-use crate::base::mover::Movers;
 use crate::io::store::People;
 use crate::session::live::event::Event;
 use crate::settings::Area;
@@ -18,10 +17,7 @@ impl SessionLoop {
 
     /// Their fit, exercise and recording end under their own name, and the next person sees nothing of them.
     pub(super) fn leave_person(&mut self) {
-        if self.pipeline.exercise().is_some() {
-            self.pipeline.stop_exercise();
-            self.perform(Movers { aspect: self.status.aspect, ..Movers::none(self.now_s()) }, None);
-        }
+        self.end_exercise();
         if !self.person().is_empty() {
             self.threads.recorder.stop(&self.threads.renderer);
         }

@@ -33,7 +33,8 @@ impl SessionLoop {
             self.status.faults.contains_key(&Subject::Sound) && self.status.patch.settings().output.device.is_empty();
         let no_output = self.unwatched
             && no_sound
-            && self.plan.receivers.is_empty()
+            && self.plan.receivers.sinks.is_empty()
+            && !self.takes_osc
             && self.plan.record.is_none()
             && self.plan.pose.is_none()
             && !self.threads.recorder.has_recorded()

@@ -209,12 +209,17 @@ fn range(ui: &mut Ui, controls: &mut Controls, sketch: &mut Option<Sketch>) {
             *sketch = None;
             controls.fit_range();
         }
-        Sketch::button(ui, "Draw it", Purpose::Range, sketch);
-        ui.add_enabled_ui(controls.settings.mapping.range != Area::WHOLE, |ui| {
-            if button(ui, Button::new("Reset")) {
-                controls.settings.mapping.range = Area::WHOLE;
-            }
-        });
+        drawn_range(ui, controls, sketch);
+    });
+}
+
+/// The buttons that draw the range by hand, and reset it.
+pub fn drawn_range(ui: &mut Ui, controls: &mut Controls, sketch: &mut Option<Sketch>) {
+    Sketch::button(ui, "Draw it", Purpose::Range, sketch);
+    ui.add_enabled_ui(controls.settings.mapping.range != Area::WHOLE, |ui| {
+        if button(ui, Button::new("Reset")) {
+            controls.settings.mapping.range = Area::WHOLE;
+        }
     });
 }
 

@@ -1,27 +1,34 @@
 //! The panel's first page: a choice of worlds, and under it what the chosen one can be given.
 
+mod memory;
 mod pads;
 mod stage;
+mod taps;
 
-use egui::{Align2, Button, FontId, RichText, Sense, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType, vec2};
+use egui::{Button, RichText, Ui, WidgetInfo, WidgetType, vec2};
 
 pub use stage::draw as draw_on_stage;
 
 use super::areas::Sketch;
 use super::files::{FileChooser, FileUse};
-use super::widgets::{Form, button, choice, follow_focus, section};
+use super::theme;
+use super::widgets::{Form, choice, follow_focus, name, section};
 use super::wording::{file_name, sentence};
-use super::{file_rows, theme};
 use crate::base::units::note_name;
-use crate::settings::{Program, Settings, World, presets};
+use crate::settings::{Program, Settings, TUNES, World, presets, tune_named};
 use crate::sound::mapping::scale;
+use memory::WorldMemory;
+use taps::Taps;
 
-const CARD_HEIGHT: f32 = 39.0;
-const CARD_GAP: f32 = 3.0;
+const CARD_HEIGHT: f32 = 36.0;
+const CARD_GAP: f32 = 4.0;
+const CARDS_A_ROW: usize = 4;
+const TAP_WIDTH: f32 = 44.0;
 const OWN_INSTRUMENT: &str = "The world's own";
 
 /// Each with its title, and what to do in it.
-pub const WORLDS: [(World, &str, &str); 7] = [
+pub const WORLDS: [(World, &str, &str); 8] = [
+    (World::Solo, "Solo", "A hand holds the note at its height. A fist is silent."),
     (World::Piano, "Piano", "Raise and lower a hand to strike the chord."),
     (World::Strings, "Strings", "Move slowly, and a long note follows you."),
     (World::Drums, "Drums", "Strike down in the air, over a pad."),
@@ -35,61 +42,101 @@ pub fn title_of(world: World) -> &'static str {
     WORLDS.iter().find(|(known, ..)| *known == world).map_or("", |(_, title, _)| title)
 }
 
-pub fn draw(ui: &mut Ui, form: &mut Form, files: &mut FileChooser, sketch: &mut Option<Sketch>) {
-    section(ui, "World");
-    ui.scope(|ui| {
-        ui.spacing_mut().item_spacing.y = CARD_GAP;
-        for (world, title, line) in WORLDS {
-            if card(ui, title, line, form.settings.music.world == world) {
-                *sketch = None;
-                form.complaint = presets::enter_world(form.settings, world).err().map(|error| format!("{error:#}"));
-            }
-        }
-    });
-    form.control(ui, "output.volume_db");
-    let world = form.settings.music.world;
-    ui.push_id(world.name(), |ui| {
-        match world {
-            World::Song => song(ui, form, files),
-            World::Drums => pads::draw(ui, form, files, sketch),
-            World::Band => form.control(ui, "music.tempo"),
-            _ => {}
-        }
-        if [World::Piano, World::Strings, World::Band, World::Song].contains(&world) {
-            instrument(ui, form.settings);
-        }
-        if [World::Piano, World::Strings, World::Band, World::None].contains(&world) {
-            key(ui, form);
-            form.list(ui, "pitch.scale", &scale::names());
-        }
-        form.control(ui, "music.room");
-    });
+pub fn has_an_instrument(world: World) -> bool {
+    matches!(world, World::Solo | World::Piano | World::Strings | World::Band | World::Song)
 }
 
-/// Returns whether it was clicked.
-fn card(ui: &mut Ui, title: &str, line: &str, is_chosen: bool) -> bool {
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), CARD_HEIGHT), Sense::click());
-    response.widget_info(|| WidgetInfo::selected(WidgetType::RadioButton, true, is_chosen, format!("{title}. {line}")));
-    follow_focus(&response);
-    let fill = if is_chosen { theme::ACCENT_FILL } else { ui.style().interact(&response).bg_fill };
-    let rim = if response.has_focus() { Stroke::new(2.0, theme::ACCENT) } else { Stroke::NONE };
-    let painter = ui.painter();
-    painter.rect(rect, 6.0, fill, rim, StrokeKind::Inside);
-    painter.text(rect.left_top() + vec2(10.0, 3.0), Align2::LEFT_TOP, title, FontId::proportional(15.5), theme::TEXT);
-    let ink = if is_chosen { theme::TEXT } else { theme::FAINT };
-    painter.text(rect.left_bottom() + vec2(10.0, -4.0), Align2::LEFT_BOTTOM, line, FontId::proportional(12.5), ink);
-    response.clicked()
+/// What the choice of worlds keeps from frame to frame.
+#[derive(Default)]
+pub struct WorldChoice {
+    pub memory: WorldMemory,
+    taps: Taps,
+}
+
+impl WorldChoice {
+    pub fn draw(&mut self, ui: &mut Ui, form: &mut Form, files: &mut FileChooser, sketch: &mut Option<Sketch>) {
+        section(ui, "World");
+        if let Some(world) = cards(ui, form.settings.music.world) {
+            *sketch = None;
+            form.complaint = self.memory.enter(form.settings, world).err().map(|error| format!("{error:#}"));
+        }
+        form.control(ui, "output.volume_db");
+        let world = form.settings.music.world;
+        ui.push_id(world.name(), |ui| {
+            match world {
+                World::Song => song(ui, form, files),
+                World::Drums => pads::draw(ui, form, files, sketch),
+                World::Band => self.tempo(ui, form),
+                _ => {}
+            }
+            if has_an_instrument(world) {
+                instrument(ui, form.settings);
+            }
+            if world.has_a_ladder() {
+                key(ui, form);
+                form.list(ui, "pitch.scale", &scale::names());
+            }
+            form.control(ui, "music.room");
+        });
+    }
+
+    fn tempo(&mut self, ui: &mut Ui, form: &mut Form) {
+        ui.horizontal(|ui| {
+            let width = ui.available_width() - TAP_WIDTH - ui.spacing().item_spacing.x;
+            ui.allocate_ui(vec2(width, ui.spacing().interact_size.y), |ui| form.control(ui, "music.tempo"));
+            let response = ui.add_sized(vec2(TAP_WIDTH, ui.spacing().interact_size.y), Button::new("Tap"));
+            name(&response, "Tap the tempo");
+            follow_focus(&response);
+            if response.on_hover_text("Click it a few times, in time.").clicked()
+                && let Some(tempo) = self.taps.tap(ui.input(|input| input.time))
+            {
+                form.settings.music.tempo = tempo;
+            }
+        });
+    }
+}
+
+/// Gives the one that was clicked. Under them is what to do in the one that is pointed at, or else in the chosen one.
+fn cards(ui: &mut Ui, chosen: World) -> Option<World> {
+    let mut clicked = None;
+    let mut described = chosen;
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing = vec2(CARD_GAP, CARD_GAP);
+        let width = (ui.available_width() + CARD_GAP) / CARDS_A_ROW as f32 - CARD_GAP;
+        for row in WORLDS.chunks(CARDS_A_ROW) {
+            ui.horizontal(|ui| {
+                for &(world, title, line) in row {
+                    let button = Button::new(RichText::new(title).size(15.5)).selected(world == chosen);
+                    let response = ui.add_sized(vec2(width, CARD_HEIGHT), button);
+                    let name = format!("{title}. {line}");
+                    response
+                        .widget_info(|| WidgetInfo::selected(WidgetType::RadioButton, true, world == chosen, &name));
+                    follow_focus(&response);
+                    if response.hovered() || response.has_focus() {
+                        described = world;
+                    }
+                    if response.clicked() {
+                        clicked = Some(world);
+                    }
+                }
+            });
+        }
+    });
+    let line = WORLDS.iter().find(|(world, ..)| *world == described).map_or("", |(.., line)| line);
+    ui.label(RichText::new(line).size(13.0).color(if described == chosen { theme::TEXT } else { theme::FAINT }));
+    clicked
 }
 
 fn song(ui: &mut Ui, form: &mut Form, files: &mut FileChooser) {
     let song = &mut form.settings.music.song;
-    let name = if song.is_empty() { "Ode to Joy".into() } else { file_name(&*song) };
-    let help = "A MIDI file or a sound file. It can also be dropped on the window.";
-    file_rows::button_row(ui, "Song", help, &name, FileUse::Song, files);
-    if song.is_empty() {
-        ui.label(RichText::new("Click to choose your own, or drop it on the window.").small().color(theme::FAINT));
-    } else if button(ui, Button::new("Back to Ode to Joy")) {
-        song.clear();
+    let current = tune_named(song).map_or_else(|| file_name(&*song), |at| TUNES[at].1.into());
+    let titles =
+        || ["Your own file\u{2026}"].into_iter().chain(TUNES.map(|(_, title)| title)).map(String::from).collect();
+    let help = "A built-in tune, a MIDI file or a sound file. A file can also be dropped on the window.";
+    match choice(ui, "Tune", help, &current, titles) {
+        Some((0, _)) => files.open(FileUse::Song),
+        Some((at, _)) => *song = TUNES[at - 1].0.into(),
+        None => {}
     }
 }
 

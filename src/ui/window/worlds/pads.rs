@@ -1,12 +1,12 @@
 //! The list of pads, where each is given a sound.
 
-use egui::{Button, ComboBox, RichText, Ui};
+use egui::{Button, Response, RichText, Ui};
 
 use crate::settings::{MAX_PADS, Pad, PadSound};
 use crate::ui::window::areas::{Purpose, Sketch};
 use crate::ui::window::files::{FileChooser, FileUse};
 use crate::ui::window::theme;
-use crate::ui::window::widgets::{Form, button, fold, follow_focus};
+use crate::ui::window::widgets::{Form, button, fold, follow_focus, list};
 use crate::ui::window::wording::{file_name, sentence};
 
 const SOUND_WIDTH: f32 = 130.0;
@@ -34,10 +34,8 @@ pub fn draw(ui: &mut Ui, form: &mut Form, files: &mut FileChooser, sketch: &mut 
             ui.horizontal(|ui| {
                 ui.spacing_mut().item_spacing.x = 5.0;
                 let number = ui.add_sized([16.0, 25.0], egui::Label::new((at + 1).to_string()));
-                let list = ComboBox::from_id_salt(at).selected_text(name_of(&pad.sound)).width(SOUND_WIDTH).truncate();
-                let shown =
-                    ui.allocate_ui([SOUND_WIDTH, 25.0].into(), |ui| list.show_ui(ui, |ui| sounds(ui, at, pad, files)));
-                follow_focus(&shown.inner.response.labelled_by(number.id));
+                let response = ui.allocate_ui([SOUND_WIDTH, 25.0].into(), |ui| sounds(ui, at, pad, files)).inner;
+                follow_focus(&response.labelled_by(number.id));
                 let entry = ui.checkbox(&mut pad.on_entry, "On entry");
                 follow_focus(&entry.on_hover_text("It sounds when a hand comes into it, with no stroke."));
                 let remove = ui.add_enabled(can_remove, Button::new("\u{1f5d1}")).on_hover_text("Remove this pad.");
@@ -53,14 +51,14 @@ pub fn draw(ui: &mut Ui, form: &mut Form, files: &mut FileChooser, sketch: &mut 
     });
 }
 
-fn sounds(ui: &mut Ui, at: usize, pad: &mut Pad, files: &mut FileChooser) {
-    if ui.selectable_label(pad.file().is_some(), "A sound file\u{2026}").clicked() {
-        files.open(FileUse::Pad(at));
-        ui.close();
+fn sounds(ui: &mut Ui, at: usize, pad: &mut Pad, files: &mut FileChooser) -> Response {
+    let names =
+        || ["a sound file\u{2026}"].into_iter().chain(PadSound::DRUMS.map(|(name, _)| name)).map(sentence).collect();
+    let (response, chosen) = list(ui, &at.to_string(), &name_of(&pad.sound), names);
+    match chosen {
+        Some((0, _)) => files.open(FileUse::Pad(at)),
+        Some((entry, _)) => pad.sound = PadSound::Drum(PadSound::DRUMS[entry - 1].1),
+        None => {}
     }
-    for (name, key) in PadSound::DRUMS {
-        if ui.selectable_value(&mut pad.sound, PadSound::Drum(key), sentence(name)).clicked() {
-            ui.close();
-        }
-    }
+    response
 }

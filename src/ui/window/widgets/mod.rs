@@ -1,9 +1,11 @@
 //! A control for any setting, made from its declaration.
 
-use egui::{
-    Align, Button, CollapsingHeader, ComboBox, DragValue, Label, Layout, Response, RichText, Slider, TextEdit, Ui, vec2,
-};
+mod list;
+
+use egui::{Align, Button, CollapsingHeader, DragValue, Label, Layout, Response, RichText, Slider, TextEdit, Ui, vec2};
 use toml::Value;
+
+pub use list::list;
 
 use super::theme;
 use super::wording::{choice_name, with_labels};
@@ -11,7 +13,7 @@ use crate::base::text::document::typed_value;
 use crate::base::units::{note_name, rounded};
 use crate::settings::{Kind, Setting, Settings};
 
-const LABEL_WIDTH: f32 = 104.0;
+pub const LABEL_WIDTH: f32 = 104.0;
 const VALUE_WIDTH: f32 = 60.0;
 const STEP_BUTTON_WIDTH: f32 = 28.0;
 /// For each setting that may be "auto": the value from which it leaves that, and its step.
@@ -95,34 +97,30 @@ pub fn choice(
 ) -> Option<(usize, String)> {
     let mut chosen = None;
     row(ui, label, help, |ui| {
-        let list = ComboBox::from_id_salt(label).selected_text(current).width(ui.available_width()).truncate();
-        let shown = list.show_ui(ui, |ui| {
-            let options = options();
-            let entries: Vec<Response> =
-                options.iter().map(|option| ui.selectable_label(option == current, option)).collect();
-            // The keyboard goes into the list as it opens. Left to itself, an arrow would find the control under the list.
-            ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
-            let presses = |key| ui.input(|input| input.num_presses(key));
-            let focused = entries.iter().position(Response::has_focus);
-            let at = focused.or(options.iter().position(|option| option == current)).unwrap_or(0);
-            let next = (at + presses(egui::Key::ArrowDown)).saturating_sub(presses(egui::Key::ArrowUp));
-            if let Some(entry) = entries.get(next)
-                && Some(next) != focused
-            {
-                entry.request_focus();
-                entry.scroll_to_me(None);
-            }
-            chosen = entries.iter().position(Response::clicked).map(|at| (at, options[at].clone()));
-            if chosen.is_some() {
-                ui.close();
-            }
-        });
-        if chosen.is_some() {
-            shown.response.request_focus();
-        }
-        shown.response
+        let response;
+        (response, chosen) = list(ui, label, current, options);
+        response
     });
     chosen
+}
+
+/// A text field. What is typed is given with Enter, or on leaving the field, if it differs from `current`.
+pub fn text_row(ui: &mut Ui, label: &str, help: &str, current: &str, hint: &str) -> Option<String> {
+    let mut edited = None;
+    row(ui, label, help, |ui| {
+        let id = ui.id().with(label);
+        let mut text = ui.data(|data| data.get_temp::<Option<String>>(id)).flatten().unwrap_or_else(|| current.into());
+        let response = ui.add(TextEdit::singleline(&mut text).hint_text(hint).desired_width(ui.available_width()));
+        if response.lost_focus() && text != current {
+            edited = Some(text.clone());
+        }
+        let typing = response.has_focus();
+        ui.data_mut(|data| {
+            data.insert_temp(id, typing.then_some(text));
+        });
+        response
+    });
+    edited
 }
 
 /// The settings under edit, and what was last wrong with an edit.
@@ -187,22 +185,9 @@ impl Form<'_> {
                 }
                 response
             }),
-            Kind::Other(_) => row(ui, setting.label, &help, |ui| {
-                // What is being typed takes effect with Enter, or on leaving the field.
-                let id = ui.id().with(key);
-                let mut text =
-                    ui.data(|data| data.get_temp::<Option<String>>(id)).flatten().unwrap_or_else(|| plain(&value));
-                let response =
-                    ui.add(TextEdit::singleline(&mut text).hint_text(hint(key)).desired_width(ui.available_width()));
-                if response.lost_focus() && text != plain(&value) {
-                    edited = Some(typed_value(&text));
-                }
-                let typing = response.has_focus();
-                ui.data_mut(|data| {
-                    data.insert_temp(id, typing.then_some(text));
-                });
-                response
-            }),
+            Kind::Other(_) => {
+                edited = text_row(ui, setting.label, &help, &plain(&value), hint(key)).map(|text| typed_value(&text));
+            }
         }
         if let Some(value) = edited {
             self.set(key, value);
@@ -277,11 +262,11 @@ fn number_of(value: &Value) -> Option<f64> {
     value.as_float().or(value.as_integer().map(|whole| whole as f64))
 }
 
-/// As it would be typed. Only a list of lists needs brackets.
+/// As it would be typed. Only a list of lists or tables needs brackets.
 fn plain(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
-        Value::Array(items) if !items.iter().any(Value::is_array) => {
+        Value::Array(items) if !items.iter().any(|item| item.is_array() || item.is_table()) => {
             items.iter().map(plain).collect::<Vec<_>>().join(", ")
         }
         other => other.to_string(),
@@ -292,7 +277,7 @@ fn plain(value: &Value) -> String {
 fn hint(key: &str) -> &'static str {
     match key {
         "space.head_size" => "width, height, depth",
-        "tracking.ignore" | "tracking.colour" => "none",
+        "tracking.ignore" | "tracking.colour" | "mapping.routes" | "music.players" => "none",
         _ => "the usual",
     }
 }
@@ -309,12 +294,18 @@ mod tests {
 
     #[test]
     fn a_list_is_shown_without_brackets_and_is_read_back_as_it_is_shown() {
-        for changes in [&[][..], &["space.head_size=15,20.5,19", "tracking.ignore=0,0,0.5,0.5"]] {
+        let tables =
+            ["mapping.routes=[{from='mouth',to='play'},{from='brows',to='room'}]", "music.players=[{person=2}]"];
+        for changes in [&[][..], &["space.head_size=15,20.5,19", "tracking.ignore=0,0,0.5,0.5"], &tables] {
             let settings = Settings::of("default", changes);
             let mut typed = Settings::of("default", &["space.head_size=9,9,9", "tracking.parts=head"]);
             for setting in SETTINGS.iter().filter(|setting| matches!(setting.kind, Kind::Other(_))) {
                 let shown = plain(&setting.value(&settings));
-                assert!(!shown.starts_with('[') || shown.starts_with("[["), "{}: {shown}", setting.key);
+                assert!(
+                    !shown.starts_with('[') || shown.starts_with("[[") || shown.starts_with("[{"),
+                    "{}: {shown}",
+                    setting.key
+                );
                 typed.set(setting.key, &typed_value(&shown)).unwrap();
             }
             assert_eq!(typed, settings);
