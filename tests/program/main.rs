@@ -19,6 +19,7 @@ mod mirror;
 mod models;
 mod network;
 mod ordinary;
+mod osc_in;
 mod outputs;
 mod pacing;
 mod people;
@@ -41,6 +42,8 @@ mod takes;
 mod waiting;
 #[cfg(feature = "window")]
 mod window;
+#[cfg(feature = "window")]
+mod window_instrument;
 #[cfg(feature = "window")]
 mod window_listening;
 #[cfg(feature = "window")]

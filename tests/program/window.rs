@@ -167,9 +167,12 @@ fn help_opens_at_the_page_that_is_shown() {
 #[ignore = "needs Xvfb"]
 fn every_control_of_every_page_has_a_name() {
     let desktop = Desktop::open(Folder::new(), "$K --source demo --preset drums");
-    let pages: [(&str, &[&str], &str); 3] = [
+    let pages: [(&str, &[&str], &str); 6] = [
         ("Play", &["The pads' sounds"], "On entry"),
-        ("Set-up", &["Save these settings", "More settings", "Tracking"], "Mirror"),
+        ("Play", &["Little or much", "An open mouth"], "Mouth is"),
+        ("Play", &["Players"], "MIDI channel"),
+        ("Play", &["Movement to sound"], "Reverse"),
+        ("Set-up", &["Other programs", "Save these settings", "More settings", "Tracking"], "Mirror"),
         ("Rehabilitation", &["Adjust the exercises", "Posture", "Sound and picture"], "Ignore area"),
     ];
     for (tab, folds, last) in pages {

@@ -1,7 +1,7 @@
 //! The worlds, the recordings and the scan, in the window.
 
 use crate::desktop::Desktop;
-use crate::harness::Folder;
+use crate::harness::{Folder, eventually};
 use crate::measure::hz_of;
 
 #[test]
@@ -15,8 +15,10 @@ fn in_the_window_a_pad_is_drawn_and_a_song_is_chosen_and_a_damaged_one_changes_n
     desktop.click("Draw a pad");
     desktop.draw_area([0.3, 0.25], [0.55, 0.65]);
     desktop.turn_on("Song");
-    for (playing, next) in [("Ode to Joy", "mine.wav"), ("mine.wav", "bad.mid")] {
-        desktop.click(playing);
+    desktop.choose("Tune", "Twinkle");
+    eventually("it is remembered", || desktop.folder.text("config/kinetone/last.toml").contains("\"twinkle\""));
+    for next in ["mine.wav", "bad.mid"] {
+        desktop.choose("Tune", "Your own file");
         desktop.click(next);
         desktop.click("Open");
         desktop.no_longer_shows("Cancel");

@@ -115,6 +115,11 @@ impl Sketch {
         let finished = picture.drag_stopped() || (enter && self.frames > 2);
         match self.purpose {
             _ if !finished => {}
+            Purpose::PlayersRange(at) => {
+                if let Some(player) = settings.music.players.get_mut(at) {
+                    player.range = Some(area);
+                }
+            }
             Purpose::Range | Purpose::Colour => settings.mapping.range = area,
             Purpose::Region => settings.tracking.region = area,
             Purpose::Pad => add_pad(settings, area),

@@ -24,15 +24,15 @@ type Row = (&'static str, &'static str);
 
 const OF_MOVERS: &[Row] = &[
     ("Your hands", "Each has a voice, and is silent at rest. Face the camera at first."),
-    ("Up and down", "Higher and lower notes. Their names are at the left."),
-    ("Left and right", "From one ear to the other. Use headphones."),
-    ("Faster", "Louder, with more notes."),
-    ("Lighter", "Brighter, in Tone."),
+    ("Moving", "Up is higher, faster is louder, and left and right go from ear to ear."),
     ("Follow", "Your hands, your head, anything that moves, or a colour that you click on."),
     ("Several people", "Click the one who is to play. They stay chosen while others pass."),
     ("World", "The music that a movement makes. Each says what to do in it."),
+    ("Little or much", "A fitted range, a blink or a switch that plays, and silence for a tremor."),
+    ("Players", "Click a hand in the picture to give it a sound of its own."),
+    ("Movement to sound", "Click what is to change in the sound, and make the movement for it."),
     ("Whole picture", "Plays the picture itself, and follows nothing."),
-    ("Drop a file", "A song, a sound, a SoundFont, a scale or a preset can be dropped on the window."),
+    ("Drop a file", "A song, a sound, a film, a SoundFont, a scale or a preset."),
 ];
 const OF_A_SCAN: &[Row] = &[
     ("Left to right", "Time after the click, and from the left ear to the right."),
@@ -56,8 +56,9 @@ const OF_A_JOURNEY: &[Row] = &[
 ];
 const TO_MOVERS: Row = ("Follow", "Click any of its buttons to hear hands or movement again.");
 const OF_SET_UP: &[Row] = &[
-    ("Camera", "Which one is watched. Demo needs none."),
+    ("Camera", "Which one is watched. Demo and a film need none."),
     ("Sound device", "Where it is heard. If that one is unplugged, Kinetone waits in silence."),
+    ("Other programs", "Where MIDI, OSC and TUIO are sent. They are remembered."),
     ("Who plays", "The nearest person, or whoever holds a hand above their head."),
     ("Already mirrored", "Tick it for a selfie's film, or left and right are exchanged."),
     ("Preset", "A whole sound: built in, or one that you have saved."),
@@ -94,8 +95,9 @@ const OF_REHABILITATION: &[Row] = &[
     ("Red frame", "The lean or the shoulder is beyond what Posture allows."),
     ("Limits", "This is not a medical device. Movement towards the camera is measured too small."),
 ];
-const OTHER_KEYS: [Row; 3] = [
+const OTHER_KEYS: [Row; 4] = [
     ("1, 2", "choose the person with that number; 0 lets go"),
+    ("F5", "to F8 are the switches, as are Space, Enter, Left and Right"),
     ("Esc", "stop an exercise or a playback; leave full screen"),
     ("Tab", "work the panel, with the arrows and Enter"),
 ];

@@ -217,8 +217,8 @@ impl SessionScreen<'_> {
             return self.film_check.start(path.into(), file_use);
         }
         let mut settings = self.controls.settings.clone();
-        let is_plays_song = file_use == FileUse::Song && !self.panel.pages.on_rehab_page();
-        let entered = if is_plays_song { self.panel.worlds.memory.enter(&mut settings, World::Song) } else { Ok(()) };
+        let is_song_of_play = file_use == FileUse::Song && !self.panel.pages.on_rehab_page();
+        let entered = if is_song_of_play { self.panel.worlds.memory.enter(&mut settings, World::Song) } else { Ok(()) };
         match entered.and_then(|()| file_use.apply(path, &mut settings)) {
             Ok(()) => self.controls.load(settings),
             Err(error) => self.controls.tell(format!("{error:#}")),

@@ -37,7 +37,7 @@ pub fn draw(
     let mut clicked = None;
     for (who, area) in people.chain(parts) {
         // The keyboard has the sheet's list.
-        let response = ui.interact(area.intersect(picture), ui.id().with(("player", who)), Sense::CLICK);
+        let response = ui.interact(area.intersect(picture), ui.id().with(("player", who.title())), Sense::CLICK);
         response
             .widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, format!("The sound of: {}", who.title())));
         let is_lit = response.hovered() || (is_open && chosen == Some(who));

@@ -5,7 +5,7 @@ use crate::session::live::Status;
 use crate::settings::{Player, Settings};
 
 /// A part, a person, both, or with neither everybody.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Who {
     pub person: Option<u32>,
     pub part: Option<Part>,
