@@ -58,15 +58,14 @@ const TO_MOVERS: Row = ("Follow", "Click any of its buttons to hear hands or mov
 const OF_SET_UP: &[Row] = &[
     ("Camera", "Which one is watched. Demo and a film need none."),
     ("Sound device", "Where it is heard. If that one is unplugged, Kinetone waits in silence."),
-    ("Other programs", "Where MIDI, OSC and TUIO are sent. They are remembered."),
     ("Who plays", "The nearest person, or whoever holds a hand above their head."),
     ("Already mirrored", "Tick it for a selfie's film, or left and right are exchanged."),
     ("Preset", "A whole sound: built in, or one that you have saved."),
-    ("Scale and notes", "What the picture's height is divided into."),
-    ("Tone and String", "The mix of the plain sound. Worlds do not use them."),
+    ("Notes and voices", "What the picture's height is divided into, and the mix of the plain sound."),
     ("Sensitivity", "Higher hears fainter movement. Lower it if a still room sounds."),
     ("Draw region", "Drag over the only part of the picture that is to be heard."),
     ("Ignore area", "Drag over a screen, a window or a fan. Clear undoes both."),
+    ("Other programs", "Where MIDI, OSC and TUIO are sent. They are remembered."),
     ("Save these settings", "Keeps them as a preset. The last set-up is remembered anyway."),
     ("More settings", "All the rest. Rest the pointer on a name to read what it does."),
 ];

@@ -90,11 +90,12 @@ impl Outlets {
         for at in 0..self.rows.len() {
             let row = &mut self.rows[at];
             let chosen = if row.outlet == Outlet::Midi { port(ui, &row.address) } else { host(ui, row) };
-            ui.scope(|ui| {
-                if let Some((cause, _)) = &row.failure {
-                    ui.label(RichText::new(sentence(cause)).small().color(theme::WARNING));
-                }
-            });
+            if let Some((cause, _)) = &row.failure {
+                ui.label(RichText::new(sentence(cause)).small().color(theme::WARNING));
+            } else {
+                // The rows below keep their ids, and with them the keyboard's focus.
+                ui.skip_ahead_auto_ids(1);
+            }
             let Some(address) = chosen.filter(|address| *address != row.address) else { continue };
             if !row.address.is_empty() && row.failure.take().is_none() {
                 controls.connect(row.outlet, None);

@@ -146,13 +146,13 @@ impl Panel {
         let has_movers = !controls.settings.picture.is_heard();
         ui.add_enabled_ui(has_movers, |ui| self.sheets.access_buttons(ui, controls, status, &mut self.sketch));
         let mut form = Form { settings: &mut controls.settings, complaint: None };
-        picture::buttons(ui, form.settings);
+        ui.add_enabled_ui(status.guidance.is_none(), |ui| picture::buttons(ui, form.settings));
         if form.settings.picture.is_heard() {
             self.sketch = None;
             picture::controls(ui, &mut form);
         } else {
             self.worlds.draw(ui, &mut form, &mut self.files, &mut self.sketch);
-            self.sheets.instrument_buttons(ui);
+            self.sheets.instrument_buttons(ui, form.settings);
         }
         if let Some(complaint) = form.complaint {
             controls.tell(complaint);

@@ -69,16 +69,19 @@ impl SetUpPage {
     ) {
         section(ui, "Devices");
         self.sources(ui, controls, status, files);
-        fold(ui, "Other programs: MIDI, OSC and TUIO", |ui| self.outlets.draw(ui, controls, config));
         section(ui, "People");
         people::controls(ui, controls, status);
         self.preset(ui, controls, config);
         let mut form = Form { settings: &mut controls.settings, complaint: None };
-        form.list(ui, "pitch.scale", &scale::names());
-        for key in ["pitch.low", "pitch.high", "output.volume_db"] {
-            form.control(ui, key);
-        }
-        ui.add_enabled_ui(form.settings.music.world == World::None, |ui| {
+        form.control(ui, "output.volume_db");
+        fold(ui, "Notes and voices", |ui| {
+            form.list(ui, "pitch.scale", &scale::names());
+            for key in ["pitch.low", "pitch.high"] {
+                form.control(ui, key);
+            }
+            if form.settings.music.world != World::None {
+                ui.disable();
+            }
             for key in ["voices.additive", "voices.pluck"] {
                 form.control(ui, key);
             }
@@ -87,6 +90,9 @@ impl SetUpPage {
         form.control(ui, "tracking.sensitivity");
         areas::buttons(ui, &mut form.settings.tracking, sketch);
         ui.add_space(6.0);
+        let complaint = form.complaint;
+        fold(ui, "Other programs: MIDI, OSC and TUIO", |ui| self.outlets.draw(ui, controls, config));
+        let mut form = Form { settings: &mut controls.settings, complaint };
         fold(ui, "Save these settings", |ui| self.save(ui, &mut form, config));
         fold(ui, "More settings", |ui| self.more(ui, &mut form, status, files));
         if let Some(complaint) = form.complaint {

@@ -11,9 +11,10 @@ use egui::{Button, Response, RichText, Ui, vec2};
 
 use super::areas::Sketch;
 use super::theme;
-use super::widgets::{button, follow_focus};
+use super::widgets::{LABEL_WIDTH, button, follow_focus};
 use crate::io::store::People;
 use crate::session::live::{Controls, Status};
+use crate::settings::Settings;
 use lesson::Lesson;
 use routes::RoutesSheet;
 use who::Who;
@@ -28,12 +29,11 @@ enum Sheet {
 }
 
 impl Sheet {
-    /// On its button, and at its top.
-    fn names(self) -> [&'static str; 2] {
+    fn title(self) -> &'static str {
         match self {
-            Self::Access => ["Little or much movement\u{2026}", "Little or much movement"],
-            Self::Players => ["Players\u{2026}", "Players"],
-            Self::Routes => ["Movement to sound\u{2026}", "Movement to sound"],
+            Self::Access => "Little or much movement",
+            Self::Players => "Players",
+            Self::Routes => "Movement to sound",
         }
     }
 }
@@ -69,20 +69,26 @@ impl Sheets {
     ) {
         ui.horizontal(|ui| {
             access::fit_button(ui, controls, status, sketch);
-            self.opener(ui, Sheet::Access, ui.available_width());
+            self.opener(ui, Sheet::Access, 0, ui.available_width());
         });
     }
 
     /// For the first page too.
-    pub fn instrument_buttons(&mut self, ui: &mut Ui) {
+    pub fn instrument_buttons(&mut self, ui: &mut Ui, settings: &Settings) {
         ui.horizontal(|ui| {
-            self.opener(ui, Sheet::Players, super::widgets::LABEL_WIDTH);
-            self.opener(ui, Sheet::Routes, ui.available_width());
+            self.opener(ui, Sheet::Players, settings.music.players.len(), LABEL_WIDTH);
+            self.opener(ui, Sheet::Routes, settings.mapping.routes.len(), ui.available_width());
         });
     }
 
-    fn opener(&mut self, ui: &mut Ui, sheet: Sheet, width: f32) {
-        let response = ui.add_sized(vec2(width, ui.spacing().interact_size.y), Button::new(sheet.names()[0]));
+    /// The `count` tells that the sheet has something which changes the sound.
+    fn opener(&mut self, ui: &mut Ui, sheet: Sheet, count: usize, width: f32) {
+        let label = if count == 0 {
+            format!("{}\u{2026}", sheet.title())
+        } else {
+            format!("{} ({count})\u{2026}", sheet.title())
+        };
+        let response = ui.add_sized(vec2(width, ui.spacing().interact_size.y), Button::new(label));
         if self.turns(&response, sheet) {
             self.open = Some(sheet);
         }
@@ -113,7 +119,7 @@ impl Sheets {
             self.close();
             return false;
         };
-        ui.push_id(sheet.names(), |ui| {
+        ui.push_id(sheet.title(), |ui| {
             ui.add_space(4.0);
             ui.horizontal(|ui| {
                 let back = ui.button("\u{2039} Back");
@@ -121,7 +127,7 @@ impl Sheets {
                     self.close();
                     *sketch = None;
                 }
-                ui.label(RichText::new(sheet.names()[1]).size(TITLE_SIZE));
+                ui.label(RichText::new(sheet.title()).size(TITLE_SIZE));
             });
             match sheet {
                 Sheet::Access => access::draw(ui, controls, status, people, sketch, &mut self.lesson),

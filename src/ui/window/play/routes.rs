@@ -8,7 +8,7 @@ use super::who::Who;
 use crate::base::signal::{Need, Signal};
 use crate::session::live::{Controls, Status};
 use crate::settings::{LAST_CONTROLLER, MAX_ROUTES, Route, Target};
-use crate::ui::window::widgets::{LABEL_WIDTH, choice, follow_focus, name, row, section, toggle};
+use crate::ui::window::widgets::{choice, follow_focus, name, row, section, toggle};
 use crate::ui::window::{following, theme};
 
 /// Each with its button's label. A MIDI controller's button follows them.
@@ -24,6 +24,7 @@ const TARGETS: [(Target, &str); 8] = [
 ];
 const COLUMNS: usize = 3;
 const GAP: f32 = 4.0;
+const ROUTE_BUTTONS_WIDTH: f32 = 104.0;
 /// The modulation wheel.
 const FIRST_CONTROLLER: u8 = 1;
 
@@ -37,6 +38,11 @@ pub struct RoutesSheet {
 fn label_of(target: Target) -> String {
     let named = TARGETS.iter().find(|(known, _)| *known == target);
     named.map_or_else(|| format!("MIDI {}", target.to_string().to_uppercase()), |(_, label)| (*label).into())
+}
+
+/// Without the letters of the axes.
+fn title_of(signal: Signal) -> String {
+    signal.label().replace("hand x", "hand across").replace("hand y", "hand height")
 }
 
 /// It takes the place of an earlier route to its target. Several signals can share a target that is on or off.
@@ -53,7 +59,11 @@ pub fn add(controls: &mut Controls, route: Route) {
     if route.from.measure.need() != Need::Nothing {
         following::follow_the_body(&mut controls.settings.tracking);
     }
-    controls.tell(format!("{} now works \u{201c}{}\u{201d}", route.from.label().to_lowercase(), label_of(route.to)));
+    controls.tell(format!(
+        "\u{201c}{}\u{201d} now follows {}",
+        label_of(route.to),
+        title_of(route.from).to_lowercase()
+    ));
 }
 
 impl RoutesSheet {
@@ -122,8 +132,10 @@ fn edit(ui: &mut Ui, route: &mut Route, status: &Status) -> bool {
     let who = Who { person: route.person, part: route.part };
     let whose = if who == Who::default() { String::new() } else { format!(", {}", who.title().to_lowercase()) };
     let title = format!("{}{whose}", label_of(route.to));
-    let labels = || Signal::all().map(Signal::label).collect();
-    if let Some((at, _)) = choice(ui, &format!("{title} by"), route.from.measure.about(), &route.from.label(), labels) {
+    let labels = || Signal::all().map(title_of).collect();
+    if let Some((at, _)) =
+        choice(ui, &format!("{title} from"), route.from.measure.about(), &title_of(route.from), labels)
+    {
         route.from = Signal::all().nth(at).unwrap_or(route.from);
         route.between = None;
     }
@@ -136,15 +148,12 @@ fn edit(ui: &mut Ui, route: &mut Route, status: &Status) -> bool {
             follow_focus(&response);
             response.on_hover_text(verb).clicked()
         };
-        ui.allocate_ui(vec2(LABEL_WIDTH + GAP, 0.0), |ui| {
-            ui.set_width(LABEL_WIDTH + GAP);
-            is_removed = small_button(ui, "\u{1f5d1}", "Remove");
-            if small_button(ui, "Reverse", "Reverse") {
-                let [from, to] = route.ends();
-                route.between = Some([to, from]);
-            }
-        });
-        bar(ui, route, status, ui.available_width());
+        bar(ui, route, status, ui.available_width() - ROUTE_BUTTONS_WIDTH);
+        if small_button(ui, "Reverse", "Reverse") {
+            let [from, to] = route.ends();
+            route.between = Some([to, from]);
+        }
+        is_removed = small_button(ui, "\u{1f5d1}", "Remove");
     });
     ui.add_space(GAP);
     is_removed
@@ -164,5 +173,5 @@ pub fn bar(ui: &mut Ui, route: &Route, status: &Status, width: f32) {
         ProgressBar::new(share.unwrap_or(0.0)).desired_width(width).desired_height(18.0).corner_radius(4).fill(fill);
     let response = ui.add(bar.text(RichText::new(advice).small().color(theme::WARNING)));
     let value = share.map_or(String::new(), |share| format!("{:.0} % ", 100.0 * share));
-    name(&response, format!("{} is {value}{advice}", route.from.label()).trim_end());
+    name(&response, format!("{} is {value}{advice}", title_of(route.from)).trim_end());
 }

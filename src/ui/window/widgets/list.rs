@@ -80,13 +80,14 @@ impl Search {
     }
 }
 
-/// The places of the options that have every typed word: the one that is typed in full, those that begin so, the rest.
+/// The places of the options that have every typed word: the one that is typed in full, those that begin so, then the rest.
 fn matches(options: &[String], typed: &str) -> Vec<usize> {
     let typed = typed.trim().to_lowercase();
     let names: Vec<String> = options.iter().map(|option| option.to_lowercase()).collect();
     let mut found: Vec<usize> =
         (0..names.len()).filter(|&at| typed.split(' ').all(|word| names[at].contains(word))).collect();
-    found.sort_by_key(|&at| (names[at] != typed, !names[at].starts_with(&typed)));
+    let first_word = typed.split(' ').next().unwrap_or_default();
+    found.sort_by_key(|&at| (names[at] != typed, !names[at].starts_with(first_word)));
     found
 }
 
