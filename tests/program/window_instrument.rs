@@ -125,7 +125,7 @@ fn each_hand_is_given_a_sound_and_a_range_from_the_list() {
     desktop.choose("World", "Drums");
     desktop.click("Draw their range");
     desktop.draw_area([0.5, 0.25], [0.9, 0.75]);
-    desktop.click("\u{2039} Back");
+    desktop.click("Back");
     desktop.turn_on("Piano");
     let players = remembered(&desktop.quit())["music"]["players"].clone();
     assert_eq!(players[0], json!({ "part": "left_hand", "world": "solo", "instrument": "acoustic bass" }));
@@ -147,7 +147,7 @@ fn play_takes_up_a_person_fits_the_range_and_learns_their_rest_and_their_profile
     remembers(&desktop, "range = [0.1, 0.1, 0.9, 0.9]");
     desktop.click("Learn it from five seconds");
     desktop.wait_for("of the range is now rest");
-    desktop.click("\u{2039} Back");
+    desktop.click("Back");
     desktop.click("Fit the range");
     desktop.shows("Move as far as is comfortable");
     desktop.wait_for("the range is fitted");

@@ -93,7 +93,9 @@ impl Learning {
     fn running_median(&self, signal: Signal, length_s: f64) -> Vec<Option<f32>> {
         let frames = &self.frames;
         let median_at = |at: usize| {
-            let time_s = frames[at].0;
+            // At either end the span keeps its length.
+            let time_s =
+                frames[at].0.min(frames[frames.len() - 1].0 - 0.5 * length_s).max(frames[0].0 + 0.5 * length_s);
             let from = frames.partition_point(|frame| frame.0 < time_s - 0.5 * length_s).min(at.saturating_sub(1));
             let to = frames.partition_point(|frame| frame.0 <= time_s + 0.5 * length_s).max(at + 2).min(frames.len());
             let mut around: Vec<f32> =

@@ -57,8 +57,8 @@ pub struct Controls {
     refusals: u64,
     /// Something else has changed the settings since the last [`Controls::apply`].
     has_news: bool,
-    /// The settings that presets and files have replaced, the latest last.
-    replaced: Vec<Settings>,
+    /// The settings that presets and files have replaced, each with what took its place. The latest are last.
+    replaced: Vec<[Settings; 2]>,
     /// A fit or an exercise that waits for the settings with which it was asked for.
     waiting: Option<Command>,
     pub shared: Arc<SharedStatus>,
@@ -80,7 +80,7 @@ impl Controls {
         }
         self.has_news |= self.wanted.catch_up(&mut self.settings, &status);
         // A file that was refused has left nothing to undo.
-        self.replaced.pop_if(|replaced| *replaced == self.settings);
+        self.replaced.pop_if(|[replaced, _]| *replaced == self.settings);
         status
     }
 
@@ -97,7 +97,7 @@ impl Controls {
     pub fn load(&mut self, settings: Settings) {
         let replaced = self.replace(settings);
         if replaced != self.settings {
-            self.replaced.push(replaced);
+            self.replaced.push([replaced, self.settings.clone()]);
         }
         if self.replaced.len() > MOST_UNDONE {
             self.replaced.remove(1);
@@ -116,8 +116,15 @@ impl Controls {
     }
 
     fn undo(&mut self) {
-        let Some(mut settings) = self.replaced.pop() else { return self.tell("there is no change of preset to undo") };
-        settings.take_devices(&self.settings);
+        let Some([mut settings, mut loaded]) = self.replaced.pop() else {
+            return self.tell("there is no change of preset to undo");
+        };
+        // A device that has been chosen since then stays.
+        let as_loaded = loaded.clone();
+        loaded.take_devices(&self.settings);
+        if loaded != as_loaded {
+            settings.take_devices(&self.settings);
+        }
         self.replace(settings);
         self.tell("the settings are back as they were");
     }

@@ -3,8 +3,8 @@
 use egui::{Button, Color32, RichText, Sense, Ui, vec2};
 
 use super::areas::{Purpose, Sketch};
-use super::picture;
 use super::widgets::toggle;
+use super::{picture, theme};
 use crate::base::body::Part;
 use crate::sensing::models;
 use crate::settings::{Follow, PictureMode, Settings, Tracking};
@@ -75,6 +75,17 @@ pub fn buttons(ui: &mut Ui, settings: &mut Settings, sketch: &mut Option<Sketch>
         // A person's range and sounds may have brought it along.
         settings.tracking.one_part = false;
         picture::enter(settings, PictureMode::None);
+    }
+    if is_in_force
+        && settings.tracking.colour.is_none()
+        && settings.tracking_in_force().follow != settings.tracking.follow
+    {
+        ui.label(
+            RichText::new("A body is followed too, for the players and the routes.").small().color(theme::WARNING),
+        );
+    } else {
+        // The controls below keep their ids, and with them the keyboard's focus.
+        ui.skip_ahead_auto_ids(1);
     }
 }
 

@@ -86,7 +86,7 @@ pub fn keep_quiet(settings: &mut Settings, at_the_machine: &Settings) {
 fn as_heard(settings: &Settings, body: BodyPart) -> Settings {
     let mut heard = settings.clone();
     if let Some(player) = Player::index_of(&settings.music.players, body).map(|at| settings.music.players[at]) {
-        heard.music.world = player.world.unwrap_or(settings.music.world);
+        heard.music.world = settings.music.world_of(Some(&player));
         heard.output.volume_db += player.volume_db.unwrap_or(0.0);
     }
     heard

@@ -114,8 +114,8 @@ fn own_sound(ui: &mut Ui, form: &mut Form, who: Who, sketch: &mut Option<Sketch>
 /// The usual controls, on a copy of the settings that has the player's values. Gives what was wrong with an edit.
 fn shared_controls(ui: &mut Ui, settings: &Settings, player: &mut Player) -> Option<String> {
     let mut heard = settings.clone();
-    heard.music.world = player.world.unwrap_or(settings.music.world);
-    heard.music.instrument = player.instrument.or(settings.music.instrument);
+    heard.music.world = settings.music.world_of(Some(player));
+    heard.music.instrument = settings.music.instrument_of(Some(player));
     heard.pitch.low = player.low.unwrap_or(settings.pitch.low);
     heard.pitch.high = player.high.unwrap_or(settings.pitch.high);
     heard.output.volume_db = player.volume_db.unwrap_or(0.0);
