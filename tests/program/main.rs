@@ -40,6 +40,7 @@ mod screen_reader;
 mod songs;
 mod spatial;
 mod speakers;
+mod stage;
 mod structure;
 mod takes;
 mod waiting;
@@ -51,6 +52,8 @@ mod window_instrument;
 mod window_listening;
 #[cfg(feature = "window")]
 mod window_people;
+#[cfg(feature = "window")]
+mod window_stage;
 #[cfg(feature = "window")]
 mod window_worlds;
 mod worlds;

@@ -7,7 +7,9 @@ mod films;
 mod following;
 mod help;
 mod job;
+mod kiosk;
 mod listening;
+mod looks;
 mod model_offer;
 mod outlets;
 mod pages;
@@ -24,6 +26,7 @@ mod spoken;
 mod stage;
 mod surface;
 mod switch_input;
+mod take_tools;
 mod targets;
 mod theme;
 mod watching;
@@ -33,6 +36,7 @@ mod worlds;
 #[cfg(target_os = "linux")]
 mod x11;
 
+pub use kiosk::show_kiosk;
 pub use listening::{show_explorer, show_test_session};
 pub use session::show_session;
 pub use shell::Display;

@@ -142,6 +142,7 @@ impl Panel {
             ui.scope(|ui| self.models.draw(ui, controls));
             return;
         }
+        super::looks::buttons(ui, &mut controls.settings.view);
         self.following(ui, controls);
         let has_movers = !controls.settings.picture.is_heard();
         ui.add_enabled_ui(has_movers, |ui| self.sheets.access_buttons(ui, controls, status, &mut self.sketch));

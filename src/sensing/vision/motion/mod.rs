@@ -14,6 +14,7 @@ mod conditions;
 mod course;
 mod estimate;
 mod flow;
+mod foreground;
 mod gaps;
 mod grouping;
 mod looks;
@@ -40,6 +41,8 @@ use tracker::MotionTracker;
 #[derive(Default)]
 pub struct MotionFollower {
     room: Option<(GridView, MotionTracker)>,
+    /// The last silhouette that was asked for.
+    shape: Option<GrayImage>,
 }
 
 impl Follower for MotionFollower {
@@ -62,10 +65,16 @@ impl Follower for MotionFollower {
     }
 
     fn forget(&mut self) {
-        self.room = None;
+        *self = Self::default();
     }
 
     fn evidence(&self) -> Option<GrayImage> {
         self.room.as_ref().map(|(_, tracker)| tracker.moving())
+    }
+
+    fn silhouette(&mut self, _: &Context, _: usize) -> Option<GrayImage> {
+        let (_, tracker) = self.room.as_ref()?;
+        self.shape = Some(foreground::grown(tracker.moving(), self.shape.as_ref(), tracker.contrast()));
+        self.shape.clone()
     }
 }

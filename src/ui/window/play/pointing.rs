@@ -29,7 +29,7 @@ pub fn draw(
         let who = Who { person: mark.somebody.person, part: None };
         (who, Rect::from_two_pos(place([left, top]), place([right, bottom])).intersect(picture))
     });
-    let parts = status.markers.iter().filter_map(|marker| {
+    let parts = status.scene.markers.iter().filter(|marker| marker.is_seen).filter_map(|marker| {
         let around = Rect::from_center_size(place([marker.mover.x, marker.mover.y]), Vec2::splat(2.0 * REACH));
         Some((Who::pointed_at(marker.mover.body?, settings, status), around))
     });

@@ -2,12 +2,9 @@
 
 mod memory;
 mod pads;
-mod stage;
 mod taps;
 
 use egui::{Button, RichText, Ui, WidgetInfo, WidgetType, vec2};
-
-pub use stage::draw as draw_on_stage;
 
 use super::areas::Sketch;
 use super::files::{FileChooser, FileUse};
