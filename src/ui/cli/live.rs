@@ -92,7 +92,7 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
         duration_s: arguments.duration,
         receivers,
         osc_input,
-        ends_with_films: is_a_job(arguments) || !matches!(window, Some(Ok(_))),
+        ends_with_films: is_a_job(arguments) || arguments.kiosk || !matches!(window, Some(Ok(_))),
         fit: arguments.fit,
         exercise,
     };

@@ -13,6 +13,7 @@ use crate::session::live::{Action, Controls};
 pub fn show_kiosk(display: Display, controls: &mut Controls) -> Result<()> {
     crate::base::awake::keep_the_screen();
     let _ = controls.shared.watcher.set(Box::new(display.waker()));
+    super::switch_input::watch_gamepads(controls.shared.clone());
     display.run(&mut Kiosk { controls, stage: WindowStage::default(), whole_picture: PictureStage::default() })
 }
 

@@ -6,7 +6,7 @@ use toml::Value;
 use crate::base::body::{BodyPart, Part};
 use crate::base::text::{self, quoted};
 use crate::io::store::{ConfigFolder, ConfigKind, apply_saved};
-use crate::settings::{FILE_KEYS, Player, SETTINGS, Setting, Settings, presets, tune_named};
+use crate::settings::{FILE_KEYS, Look, Player, SETTINGS, Setting, Settings, presets, tune_named};
 use crate::sound::mapping::scale;
 use crate::sound::sample::Sound;
 
@@ -63,8 +63,16 @@ pub fn with_preset(settings: &Settings, name: &str, config: &ConfigFolder) -> Re
     Ok(changed)
 }
 
+/// Makes it no louder than it is `at_the_machine`, and shows no camera that is hidden there.
+pub fn keep_within(settings: &mut Settings, at_the_machine: &Settings) {
+    keep_quiet(settings, at_the_machine);
+    if settings.view.look == Look::Camera {
+        settings.view.look = at_the_machine.view.look;
+    }
+}
+
 /// Turns the volume down until no part of anybody is louder than it is `at_the_machine`.
-pub fn keep_quiet(settings: &mut Settings, at_the_machine: &Settings) {
+fn keep_quiet(settings: &mut Settings, at_the_machine: &Settings) {
     const UNNAMED_PERSON: u32 = 0;
     settings.keep_as_quiet_as(at_the_machine);
     let players = settings.music.players.iter().chain(&at_the_machine.music.players);
@@ -130,6 +138,18 @@ mod tests {
         let path = config.path_of(ConfigKind::Presets, "Evening");
         for name in [path.to_str().unwrap(), "../profiles/Ann", "Ann"] {
             assert!(with_preset(&Settings::default(), name, &config).is_err(), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_camera_that_is_hidden_at_the_machine_stays_hidden() {
+        for (own, asked, shown) in
+            [("shadow", "camera", "shadow"), ("shadow", "light", "light"), ("camera", "camera", "camera")]
+        {
+            let [own, mut settings] =
+                [own, asked].map(|look| set(&Settings::default(), &format!("view.look={look}")).unwrap());
+            keep_within(&mut settings, &own);
+            assert_eq!(settings.view.look.name(), shown);
         }
     }
 

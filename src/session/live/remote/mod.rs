@@ -128,7 +128,7 @@ impl Remote {
         // The machine's own changes can keep those of this thread from ever being exactly in force.
         let is_awaited = self.changing_since.is_some_and(|since| now - since < REST_LIMITS[1]);
         if self.settings != *self.wanted.agreed() && !is_awaited && now >= self.next_change {
-            self.wanted.send_from_outside(&mut self.settings, limits::keep_quiet);
+            self.wanted.send_from_outside(&mut self.settings, limits::keep_within);
             self.changing_since = Some(now);
         }
         if now < self.next_command {
