@@ -5,7 +5,7 @@ use std::net::UdpSocket;
 use serde_json::{Value, json};
 
 use crate::desktop::Desktop;
-use crate::harness::{Folder, eventually};
+use crate::harness::{Folder, corpus, eventually};
 use crate::osc_in::Sender;
 
 fn remembered(folder: &Folder) -> Value {
@@ -185,4 +185,28 @@ fn an_address_that_is_typed_is_sent_to_and_remembered_by_the_window_alone_until_
     packets();
     let folder = desktop.quit();
     assert!(packets() == 0 && !folder.text("config/kinetone/addresses.toml").contains("127"));
+}
+
+#[test]
+#[ignore = "needs Xvfb and the corpus"]
+fn a_hand_and_a_person_are_made_players_by_a_click_on_the_picture() {
+    let folder = Folder::new();
+    let clip = corpus("rooms/therapist_table.mp4");
+    folder.run(&format!(
+        "ffmpeg -v error -i '{clip}' -an -vf trim=end_frame=1,loop=1500:1,setpts=N/5/TB -r 5 -preset ultrafast two.mp4"
+    ));
+    let desktop = Desktop::open(folder, "$K --source two.mp4 --preset piano --set tracking.people=2");
+    let hand = desktop.shows("The sound of: Person 2, ").name;
+    desktop.click(&hand);
+    desktop.is_on("Person 2, ");
+    desktop.choose("Instrument", "Flute");
+    desktop.click_within("The sound of: Person 1", [0.5, 0.25]);
+    desktop.is_on("Person 1");
+    desktop.choose("World", "Drums");
+    let players = remembered(&desktop.quit())["music"]["players"].clone();
+    assert!(
+        players[0]["person"] == 2 && players[0]["part"].is_string() && players[0]["instrument"] == "flute",
+        "{players}"
+    );
+    assert_eq!(players[1], json!({ "person": 1, "world": "drums" }));
 }
