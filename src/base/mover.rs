@@ -78,6 +78,22 @@ impl Movers {
                 body.take_angles(readings);
             }
         }
+}
+
+    /// Afterwards there are readings for each person who has a mover. With nobody, there is one set without a person.
+    pub fn give_everybody_readings(&mut self) {
+        for person in self.list.iter().filter_map(|mover| Some(mover.body?.person)) {
+            if self.signals.iter().all(|readings| readings.person != Some(person)) {
+                // A file that names no person is about the first.
+                match self.signals.iter_mut().find(|readings| readings.person.is_none()) {
+                    Some(nobodys) => nobodys.person = Some(person),
+                    None => self.signals.push(Readings::unknown(Some(person))),
+                }
+            }
+        }
+        if self.signals.is_empty() {
+            self.signals.push(Readings::unknown(None));
+        }
     }
 
     /// This person's signals, or with `None` the first person's.

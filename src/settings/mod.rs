@@ -1,16 +1,21 @@
 //! Settings: declared once in [`schema`], read from presets and `--set`, written as commented TOML.
 
 mod area;
+mod cast;
 mod declare;
+mod keyed;
 mod loudness;
 mod pads;
 mod picture;
+mod player;
 pub mod presets;
 mod program;
 #[cfg(test)]
 mod reference;
+mod route;
 mod schema;
 mod timbre;
+mod tunes;
 mod values;
 
 use std::fmt::Write;
@@ -22,16 +27,25 @@ use toml::Value;
 pub use area::*;
 pub use declare::Setting;
 pub use pads::*;
+pub use player::*;
 pub use program::Program;
+pub use route::*;
 pub use schema::*;
 pub use timbre::*;
+pub use tunes::*;
 pub use values::*;
 
 use crate::base::text::{self, document};
 
 /// How the picture is looked at, which is a matter of the room unless a person needs it otherwise.
-const VIEW_KEYS: &[&str] =
-    &["tracking.mirror", "tracking.was_mirrored", "tracking.sensitivity", "tracking.region", "tracking.ignore"];
+const VIEW_KEYS: &[&str] = &[
+    "tracking.mirror",
+    "tracking.was_mirrored",
+    "tracking.sensitivity",
+    "tracking.region",
+    "tracking.ignore",
+    "view.look",
+];
 
 impl Setting {
     pub fn find(key: &str) -> Result<&'static Self> {
@@ -73,7 +87,6 @@ impl Settings {
     }
 
     /// Takes over each setting in which `after` differs from `before`.
-    #[cfg(feature = "window")]
     pub fn take_changes(&mut self, before: &Self, after: &Self) {
         for setting in SETTINGS.iter().filter(|setting| setting.value(before) != setting.value(after)) {
             // What a setting has written, it can read.

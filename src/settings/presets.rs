@@ -19,6 +19,7 @@ pub const BUILT_IN: &[(&str, &str)] = &[
     ("band", include_str!("../../assets/presets/band.toml")),
     ("water", include_str!("../../assets/presets/water.toml")),
     ("song", include_str!("../../assets/presets/song.toml")),
+    ("solo", include_str!("../../assets/presets/solo.toml")),
     ("scan", include_str!("../../assets/presets/scan.toml")),
     ("scan-colour", include_str!("../../assets/presets/scan-colour.toml")),
     ("motiongram", include_str!("../../assets/presets/motiongram.toml")),
@@ -40,9 +41,11 @@ pub fn apply_built_in(settings: &mut Settings, name: &str) -> Result<()> {
 /// Takes the sound of a world's preset, and leaves what is followed, the key, the scale and the volume as they are.
 #[cfg(feature = "window")]
 pub fn apply_world(settings: &mut Settings, world: super::World) -> Result<()> {
+    let players = settings.music.players.clone();
     let mut preset = settings.clone();
     apply_built_in(&mut preset, if world == super::World::None { "default" } else { world.name() })?;
     settings.music = super::Music { tempo: settings.music.tempo, seed: settings.music.seed, ..preset.music };
+    settings.music.players = players;
     settings.picture.mode = preset.picture.mode;
     settings.pitch.low = preset.pitch.low;
     settings.pitch.high = preset.pitch.high;
@@ -67,12 +70,13 @@ pub fn for_a_person() -> Result<Settings> {
     Ok(settings)
 }
 
-/// The built-in preset that these settings are at some volume, if they are one.
+/// The built-in preset that these settings are at some volume and in some room, if they are one.
 pub fn name_of(settings: &Settings) -> Option<&'static str> {
     BUILT_IN.iter().map(|(name, _)| *name).find(|name| {
         let mut preset = settings.clone();
         let is_applied = apply_built_in(&mut preset, name).is_ok();
         preset.output.volume_db = settings.output.volume_db;
+        preset.music.room = settings.music.room;
         is_applied && preset == *settings
     })
 }

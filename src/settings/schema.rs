@@ -3,7 +3,7 @@
 use super::Kind::{Number, Optional, Other, Switch, Whole};
 use super::declare::{Setting, settings};
 use super::values::{SettingValue, choice};
-use super::{Area, Choose, Pad, Program, Timbre};
+use super::{Area, Choose, Pad, Player, Program, Route, Timbre};
 use crate::base::body::Part;
 
 choice!(Follow { Motion = "motion", Body = "body", Auto = "auto" });
@@ -15,7 +15,8 @@ choice!(DistanceModel { None = "none", Level = "level", NearField = "near-field"
 choice!(CameraDriver { Auto = "auto", Nokhwa = "nokhwa" });
 choice!(SampleFormat { Int16 = "16", Int24 = "24", Float32 = "32" });
 choice!(MidiMode { Mpe = "mpe", Single = "single" });
-choice!(World { None = "none", Piano = "piano", Strings = "strings", Drums = "drums", Band = "band", Water = "water", Song = "song" });
+choice!(World { None = "none", Piano = "piano", Strings = "strings", Drums = "drums", Band = "band", Water = "water", Song = "song", Solo = "solo" });
+choice!(Look { Camera = "camera", Shadow = "shadow", Light = "light" });
 choice!(PictureMode { None = "none", Scan = "scan", Motiongram = "motiongram", Journey = "journey" });
 
 settings! {
@@ -54,6 +55,10 @@ settings! {
         range: Area = Area::WHOLE, "Range", Area::KIND;
         /// Filter out tremor above this many hertz while the hand is slow. 0 is no filter. The track keeps the true path.
         steady_hz: f32 = 0.0, "Steady (Hz)", Number(0.0, 10.0);
+        /// Movement smaller than this share of the range is rest, so that a tremor is silent. 0 hears all, and at 1 only routes play.
+        least_movement: f32 = 0.0, "Least movement", Number(0.0, 1.0);
+        /// Each sends a signal to pitch, volume, brightness, vibrato, room, mute, hold, play or a MIDI controller such as "cc 1".
+        routes: Vec<Route> = Vec::new(), "Routes", Route::KIND;
     }
     pitch: Pitch {
         /// The notes that height chooses from. "continuous" glides like a theremin.
@@ -72,12 +77,14 @@ settings! {
     music: Music {
         /// The musical world that is played in place of the voices. Each has a preset of its name.
         world: World = World::None, "World", World::KIND;
-        /// The instrument that a mover plays in piano, strings, band and song. "auto" is the world's own.
+        /// The instrument that a mover plays in solo, piano, strings, band and song. "auto" is the world's own.
         instrument: Option<Program> = None, "Instrument", Program::KIND;
+        /// Parts or people with a sound and a MIDI channel of their own. All share the key, the harmony and the tempo.
+        players: Vec<Player> = Vec::new(), "Players", Player::KIND;
         /// The SoundFont that has the instruments. Empty is the one that `kinetone models` shows.
         soundfont: String = String::new(), "SoundFont", Other("an SF2 or SF3 file, or \"built-in\"");
-        /// What the world song plays. Empty is Beethoven's Ode to Joy.
-        song: String = String::new(), "Song", Other("a MIDI, WAV, FLAC, MP3, Ogg Vorbis or AIFF file");
+        /// What the world song plays: a file, or a built-in tune such as "twinkle". Empty is Beethoven's Ode to Joy.
+        song: String = String::new(), "Song", Other("a built-in tune, or a MIDI, WAV, FLAC, MP3, Ogg Vorbis or AIFF file");
         /// The pads of the world drums, in shares of the range. A sound is a drum's name, a General MIDI drum key or a sound file.
         pads: Vec<Pad> = Pad::kit(), "Pads", Pad::KIND;
         /// The band's beats a minute.
@@ -209,6 +216,12 @@ settings! {
         /// Degrees by which the camera looks downwards. Without it, that tilt is taken for a lean.
         tilt: f32 = 0.0, "Camera tilt", Number(-60.0, 60.0);
     }
+    view: View {
+        /// What the stage shows of people: the camera's picture, soft shadows, or only the light that movement leaves.
+        look: Look = Look::Camera, "Look", Look::KIND;
+        /// Show the names of notes, hands and pads, and the ruler of the scale.
+        labels: bool = true, "Labels", Switch;
+    }
     session: Person {
         /// Whose session it is, for the profile, the exercise's events and the report.
         name: String = String::new(), "Name", Other("any text");
@@ -254,6 +267,13 @@ impl World {
     }
 }
 
+impl View {
+    /// For a stage that has no camera's picture to show.
+    pub fn without_a_camera(&self) -> Self {
+        Self { look: if self.look == Look::Camera { Look::Light } else { self.look }, labels: self.labels }
+    }
+}
+
 impl Tracking {
     pub fn watches(&self, x: f32, y: f32) -> bool {
         self.region.contains(x, y) && !self.ignore.iter().any(|area| area.contains(x, y))
@@ -290,6 +310,8 @@ pub const SET_UP_KEYS: &[&str] = &[
     "music.soundfont",
     "music.song",
     "music.pads",
+    "view.look",
+    "view.labels",
     "session.name",
 ];
 

@@ -9,16 +9,20 @@ mod corpus;
 #[cfg(feature = "window")]
 mod desktop;
 mod harness;
+mod instrument;
 mod laboratory;
 mod listening;
 mod live;
 mod locate;
 #[path = "../support/measure.rs"]
 mod measure;
+#[path = "../support/midi.rs"]
+mod midi;
 mod mirror;
 mod models;
 mod network;
 mod ordinary;
+mod osc_in;
 mod outputs;
 mod pacing;
 mod people;
@@ -36,15 +40,20 @@ mod screen_reader;
 mod songs;
 mod spatial;
 mod speakers;
+mod stage;
 mod structure;
 mod takes;
 mod waiting;
 #[cfg(feature = "window")]
 mod window;
 #[cfg(feature = "window")]
+mod window_instrument;
+#[cfg(feature = "window")]
 mod window_listening;
 #[cfg(feature = "window")]
 mod window_people;
+#[cfg(feature = "window")]
+mod window_stage;
 #[cfg(feature = "window")]
 mod window_worlds;
 mod worlds;

@@ -1,10 +1,14 @@
-//! From a video or a track file to sound, a track and an overlaid video, as fast as the machine allows.
+//! From a video or a track file to sound, a track and a film of the stage, as fast as the machine allows.
 
+#[cfg(feature = "window")]
+pub mod export;
 mod film;
 mod input;
 #[cfg(feature = "window")]
 pub mod playback;
 mod replay;
+#[cfg(feature = "window")]
+mod rerun;
 mod sound;
 mod strip_file;
 mod table_file;
@@ -78,7 +82,7 @@ pub fn run(
     let mut frames = 0;
     let mut has_a_person = false;
     let mut attendance = Attendance::default();
-    while let Some((movers, picture)) = input.next(writers.film.is_some(), stats)? {
+    while let Some((movers, shot)) = input.next(outputs.video.map(|_| patch.settings().view.look), stats)? {
         interrupt::check()?;
         if timeline.advance(movers.time_s, &mut patch, &mut pipeline)? {
             writers.change_patch(&patch);
@@ -86,8 +90,8 @@ pub fn run(
             input.configure(&pipeline.tracking(), needs, patch.settings());
         }
         let frame = pipeline.step(movers, &mut writers.sinks())?;
-        if let Some((film, picture)) = writers.film.as_mut().zip(picture) {
-            film.add(picture, &frame.movers, &frame.cues)?;
+        if let Some(film) = &mut writers.film {
+            film.add(&frame, shot, input.height_px)?;
         }
         let time_s = frame.movers.time_s;
         if let Some(last_s) = last_s {
@@ -104,7 +108,7 @@ pub fn run(
     let picture = &patch.settings().picture;
     if picture.mode == PictureMode::Scan && frames == 1 {
         duration_s = picture.scan_s();
-    } else if !picture.is_on_sines() && (patch.ensemble.is_some() || patch.settings().music.room > 0.0) {
+    } else if !picture.is_on_sines() && patch.rings_on() {
         let latest_s = duration_s + LONGEST_RING_S;
         while duration_s < latest_s && writers.ring_on(&pipeline.ring_on(duration_s))? {
             duration_s += USUAL_STEP_S;

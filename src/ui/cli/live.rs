@@ -15,10 +15,9 @@ use super::{exit_status, wrong_call};
 use crate::base::console;
 use crate::base::console::say;
 use crate::base::stats::Stats;
-use crate::io::send::{MidiPort, MoverSink, Osc, Tuio};
-use crate::io::store::{
-    ConfigFolder, Encoding, Output, People, Recording, TableKind, checked_name, looks_like_track, signals_path,
-};
+use crate::io::osc_in::OscInput;
+use crate::io::send::{Outlet, Receivers};
+use crate::io::store::{ConfigFolder, Encoding, Output, People, Recording, TableKind, checked_name, looks_like_track, signals_path};
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Outcome, Plan, Session, Source, terminal};
 use crate::settings::{Follow, PictureMode, Settings, WholePicture, presets};
@@ -57,9 +56,11 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
     let stats_output = arguments.stats.as_deref().map(Output::create).transpose()?;
     let exercise = arguments.exercise.as_deref().map(crate::rehab::Exercise::load).transpose()?;
     let receivers = receivers(arguments)?;
+    let osc_address = arguments.osc_in.as_deref().map(OscInput::address).transpose().map_err(wrong_call)?;
+    let osc_input = osc_address.map(OscInput::open).transpose()?;
 
     let window = match (!arguments.no_window).then(|| window(arguments)) {
-        Some(Err(error)) if arguments.need_window => return Err(error),
+        Some(Err(error)) if arguments.need_window || arguments.kiosk => return Err(error),
         window => window,
     };
     // Only what this command asks for can stop it. A body that is merely remembered gets a fault in the window.
@@ -93,10 +94,15 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
         wants_every_signal: arguments.signals.is_some(),
         duration_s: arguments.duration,
         receivers,
+        osc_input,
+        ends_with_films: is_a_job(arguments) || arguments.kiosk || !matches!(window, Some(Ok(_))),
         fit: arguments.fit,
         exercise,
     };
     let (mut controls, wait) = Session::start(plan, &stats)?.split();
+    if let Some(address) = osc_address {
+        controls.tell(format!("listening for OSC on {address}"));
+    }
 
     if matches!(window, Some(Ok(_))) && !recovered.is_empty() {
         controls.tell(recovered.join("; "));
@@ -119,7 +125,7 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
         result
     });
     if let Some(Err(error)) = window.map(|window| window.and_then(|show| show(&mut controls, set_up))) {
-        if arguments.need_window {
+        if arguments.need_window || arguments.kiosk {
             controls.act(Action::Quit);
             drop(front_closed);
             let _ = ending.join();
@@ -138,6 +144,9 @@ fn window(arguments: &Live) -> Result<Front> {
     let fullscreen = arguments.fullscreen;
     let rehab = is_for_rehabilitation(arguments);
     let display = crate::ui::window::Display::connect()?;
+    if arguments.kiosk {
+        return Ok(Box::new(move |controls, _| crate::ui::window::show_kiosk(display, controls)));
+    }
     Ok(Box::new(move |controls, set_up| crate::ui::window::show_session(display, controls, set_up, fullscreen, rehab)))
 }
 
@@ -230,6 +239,7 @@ fn in_window(arguments: &Live, people: &People, set_up: &Settings, loudness: Opt
     if let Some(loudness) = loudness {
         settings.keep_as_quiet_as(loudness);
     }
+    settings.view.labels &= !arguments.kiosk;
     Ok(with_output(arguments, shared.assignments_over(settings)?))
 }
 
@@ -249,18 +259,23 @@ fn remembered(config: &ConfigFolder) -> Result<Settings> {
     })
 }
 
-fn receivers(arguments: &Live) -> Result<Vec<Box<dyn MoverSink>>> {
-    let mut receivers: Vec<Box<dyn MoverSink>> = Vec::new();
-    if let Some(address) = &arguments.osc {
-        receivers.push(Box::new(Osc::to(address).map_err(wrong_call)?));
-    }
-    if let Some(address) = &arguments.tuio {
-        receivers.push(Box::new(Tuio::to(address).map_err(wrong_call)?));
+fn receivers(arguments: &Live) -> Result<Receivers> {
+    let mut receivers = Receivers::default();
+    for (outlet, address) in [(Outlet::Osc, &arguments.osc), (Outlet::Tuio, &arguments.tuio)] {
+        if let Some(address) = address {
+            receivers.add(outlet.open(address).map_err(wrong_call)?);
+        }
     }
     if let Some(name) = &arguments.midi {
-        receivers.push(Box::new(MidiPort::open(name)?));
+        receivers.add(Outlet::Midi.open(name)?);
     }
     Ok(receivers)
+}
+
+/// A script waits for these results, so the window closes when the film ends.
+fn is_a_job(arguments: &Live) -> bool {
+    let has_output = [&arguments.record, &arguments.pose, &arguments.stats].iter().any(|path| path.is_some());
+    has_output || arguments.duration.is_some() || arguments.shared.format.json
 }
 
 fn conclude(outcome: Outcome, stats: &Stats, stats_output: Option<Output>, json: bool) -> Result<()> {

@@ -3,8 +3,8 @@
 use egui::{Button, Color32, RichText, Sense, Ui, vec2};
 
 use super::areas::{Purpose, Sketch};
-use super::picture;
 use super::widgets::toggle;
+use super::{picture, theme};
 use crate::base::body::Part;
 use crate::sensing::models;
 use crate::settings::{Follow, PictureMode, Settings, Tracking};
@@ -72,7 +72,28 @@ impl Followed {
 pub fn buttons(ui: &mut Ui, settings: &mut Settings, sketch: &mut Option<Sketch>) {
     let is_in_force = !settings.picture.is_heard();
     if ui.horizontal(|ui| row_of(ui, &Followed::LABELLED, &mut settings.tracking, is_in_force, sketch)).inner {
+        // A person's range and sounds may have brought it along.
+        settings.tracking.one_part = false;
         picture::enter(settings, PictureMode::None);
+    }
+    if is_in_force
+        && settings.tracking.colour.is_none()
+        && settings.tracking_in_force().follow != settings.tracking.follow
+    {
+        ui.label(
+            RichText::new("A body is followed too, for the players and the routes.").small().color(theme::WARNING),
+        );
+    } else {
+        // The controls below keep their ids, and with them the keyboard's focus.
+        ui.skip_ahead_auto_ids(1);
+    }
+}
+
+/// For a route or a player that needs a body. The parts stay as they are.
+pub fn follow_the_body(tracking: &mut Tracking) {
+    if !models::are_wanted(tracking) {
+        tracking.follow = Follow::Auto;
+        tracking.colour = None;
     }
 }
 

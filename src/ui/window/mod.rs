@@ -3,15 +3,20 @@
 mod areas;
 mod file_rows;
 mod files;
+mod films;
 mod following;
 mod help;
 mod job;
+mod kiosk;
 mod listening;
+mod looks;
 mod model_offer;
+mod outlets;
 mod pages;
 mod panel;
 mod people;
 mod picture;
+mod play;
 mod recordings;
 mod rehab;
 mod session;
@@ -21,6 +26,8 @@ mod signals;
 mod spoken;
 mod stage;
 mod surface;
+mod switch_input;
+mod take_tools;
 mod targets;
 mod theme;
 mod watching;
@@ -30,6 +37,7 @@ mod worlds;
 #[cfg(target_os = "linux")]
 mod x11;
 
+pub use kiosk::show_kiosk;
 pub use listening::{show_explorer, show_test_session};
 pub use session::show_session;
 pub use shell::Display;
