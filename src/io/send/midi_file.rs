@@ -43,7 +43,7 @@ struct Track {
 }
 
 impl Track {
-    /// Such as "Left hand: acoustic bass", "Finger bass" or "Drums".
+    /// Such as "Left hand: acoustic bass", "Accompaniment: finger bass" or "Drums".
     fn name(&self) -> String {
         let program = self.messages.iter().find_map(|(_, message)| match message {
             MidiMessage::ProgramChange { program } => Some(Program(program.as_int()).name()),
@@ -52,6 +52,7 @@ impl Track {
         let instrument = if self.channel == DRUM_CHANNEL { "drums" } else { program.unwrap_or("voice") };
         match self.owner.map(|owner| owner.title()).filter(|title| !title.is_empty()) {
             Some(title) => format!("{title}: {instrument}"),
+            None if self.owner.is_none() && self.channel != DRUM_CHANNEL => format!("Accompaniment: {instrument}"),
             None => instrument[..1].to_uppercase() + &instrument[1..],
         }
     }

@@ -21,7 +21,7 @@ use anyhow::Result;
 
 pub use cue::{Cue, Note, Place, Spectrum};
 pub use even::MIDDLE_DB;
-pub use gesture::{Gesture, Who};
+pub use gesture::{Gesture, Steering, Who};
 pub use mapper::Mapper;
 use role::Seat;
 pub use role::{DRUM_CHANNEL, Owner, Role};

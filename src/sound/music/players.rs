@@ -3,7 +3,7 @@
 use super::event::{CHANNELS, channel};
 use crate::base::body::PART_SHOULDERS;
 use crate::settings::Area;
-use crate::sound::mapping::{Gesture, Place, Who};
+use crate::sound::mapping::{Gesture, Place, Steering, Who};
 
 /// Motion after a rest of at least this length is the onset of a new movement.
 const REST_S: f32 = 0.22;
@@ -81,6 +81,11 @@ impl Player {
 
     fn see(&mut self, gesture: &Gesture, range: Area) {
         let Gesture { mover, cue, steering, .. } = gesture;
+        let keeps_sounding = |steering: &Steering| steering.is_held || steering.is_sustained || steering.is_pressed;
+        if keeps_sounding(&self.gesture.steering) && !keeps_sounding(steering) && cue.amplitude == 0.0 {
+            // A note that a route lets go of is over, and is not waited for as a hand that turns is.
+            self.still_s = f32::INFINITY;
+        }
         self.gesture = *gesture;
         self.motion = cue.amplitude;
         self.place = cue.place;

@@ -90,6 +90,7 @@ fn owner_of(gesture: &Gesture, world: World, mapping: &Mapping) -> Owner {
     let Who { person, part, .. } = gesture.who;
     gesture.player.and_then(|at| mapping.owners().nth(at)).unwrap_or(match world {
         World::Drums => Owner { person: None, part: None, channel: Some(DRUM_CHANNEL) },
+        World::Song => Owner { person: None, part: None, channel: None },
         _ => Owner { person: person.filter(|&person| person > 1), part, channel: None },
     })
 }

@@ -72,6 +72,7 @@ fn strings_have_long_notes_and_no_parallel_octaves() {
         };
         let mut lower = sounding(&section);
         lower.sort();
+        lower.dedup();
         [lower, hands.iter().filter_map(|notes| sounding(notes).pop()).collect()].concat()
     };
     let mut changes = 0;

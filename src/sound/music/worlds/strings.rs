@@ -80,6 +80,9 @@ impl WorldRules for Strings {
             }
         }
         self.still_s = if is_moving { 0.0 } else { self.still_s + turn.elapsed_s };
+        if let Some(least_s) = players.iter().map(|player| player.still_s).reduce(f32::min) {
+            self.still_s = self.still_s.max(least_s.min(LIFT_S));
+        }
         self.accompany(players, turn);
     }
 
@@ -124,8 +127,11 @@ impl Strings {
         if let Some((key, due_s)) = bow.resolution {
             return (turn.time_s >= due_s).then_some((if chord.has(key) { key } else { own }, None));
         }
-        let is_out_of_the_chord = !(turn.in_exercise || chord.has(bow.key) || player.gesture.steering.is_held);
-        if is_out_of_the_chord || turn.time_s - bow.since_s > f64::from(0.9 * LONGEST_NOTE_S) {
+        let is_stale = turn.time_s - bow.since_s > f64::from(0.9 * LONGEST_NOTE_S);
+        if player.gesture.steering.is_held {
+            return is_stale.then_some((bow.key, None));
+        }
+        if is_stale || !(turn.in_exercise || chord.has(bow.key)) {
             return Some((own, None));
         }
         let (_, reason) = self.lines[at].due(player, chord, turn)?;
