@@ -59,7 +59,7 @@ pub struct Steering {
 pub struct Gesture {
     /// With the `luma` and the `motion` that the routes and the filters have left it.
     pub mover: Mover,
-    /// Otherwise `mover` is made up.
+    /// Whether it is a mover's, though `hold` may have kept it after that has gone. Otherwise `mover` is made up.
     pub is_seen: bool,
     pub who: Who,
     /// Its place in `music.players`.

@@ -15,6 +15,8 @@ use crate::settings::{Player, Route};
 const FIRST_UNSEEN_ID: u32 = 3 << 30;
 /// The steps of the scale from its middle note that several buttons play, in their order: a chord, and then the rest.
 const BUTTON_STEPS: [f32; 8] = [0.0, 2.0, 4.0, 7.0, 1.0, 3.0, 5.0, 6.0];
+/// `hold` keeps the notes of at most this many movers that have gone.
+const MOST_KEPT: usize = 4;
 /// The size and the luminance of a voice that has no mover.
 const UNSEEN_SIZE: f32 = 0.2;
 const UNSEEN_LUMA: f32 = 0.5;
@@ -136,6 +138,12 @@ impl Mapper {
             Gesture { is_seen: false, who, player, ..Gesture::of(mover, Cue::default()) }
         };
         let mut gestures: Vec<Gesture> = movers.list.iter().map(seen).collect();
+        let is_kept = |last: &&Gesture| {
+            let has_gone = last.mover.id < FIRST_UNSEEN_ID && movers.list.iter().all(|mover| mover.id != last.mover.id);
+            has_gone && last.steering.is_held && self.router.steering(last.who, false).is_held
+        };
+        let kept = |last: &Gesture| Gesture { mover: Mover { motion: 0.0, ..last.mover }, grip: None, ..*last };
+        gestures.extend(self.gestures.iter().filter(is_kept).take(MOST_KEPT).map(kept));
         let seen: Vec<Who> = gestures.iter().map(|gesture| gesture.who).collect();
         gestures.extend(self.router.unseen(&seen).into_iter().map(unseen));
         gestures

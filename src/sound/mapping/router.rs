@@ -33,11 +33,23 @@ struct Followed {
     was_on: bool,
     /// Since it last came on.
     on_s: f32,
+    /// See [`Router::button_of`].
+    button: Option<u8>,
 }
 
 impl Followed {
     fn new(route: Route, person: Option<u32>) -> Self {
-        Self { route, person, share: 0.0, lost_s: 0.0, asked_s: None, is_on: false, was_on: false, on_s: f32::INFINITY }
+        Self {
+            route,
+            person,
+            share: 0.0,
+            lost_s: 0.0,
+            asked_s: None,
+            is_on: false,
+            was_on: false,
+            on_s: f32::INFINITY,
+            button: None,
+        }
     }
 
     fn advance(&mut self, share: Option<f32>, elapsed_s: f32) {
@@ -117,6 +129,9 @@ impl Router {
                 known.advance(own.map(|&(_, share)| share).reduce(f32::max), elapsed_s);
             }
         }
+        for at in 0..self.followed.len() {
+            self.followed[at].button = self.button_of(&self.followed[at]);
+        }
     }
 
     /// In place of `music.room`: the most that a route asks for, of those whose signals were seen last.
@@ -151,7 +166,7 @@ impl Router {
     pub fn unseen(&self, seen: &[Who]) -> Vec<Who> {
         let mut unseen: Vec<Who> = Vec::new();
         for known in self.followed.iter().filter(|known| !known.has_let_go()) {
-            let who = Who { person: self.person_of(known), part: known.route.part, button: self.button_of(known) };
+            let who = Who { person: self.person_of(known), part: known.route.part, button: known.button };
             let is_there = |other: &Who| {
                 (other.person, other.button) == (who.person, who.button)
                     && (who.part.is_none() || other.part == who.part)
@@ -194,7 +209,7 @@ impl Router {
                 Target::Room => steering.room = Some(share),
                 Target::Mute => steering.is_muted |= known.is_on,
                 Target::Hold => steering.is_held |= known.is_on,
-                Target::Play if self.button_of(known) == who.button => {
+                Target::Play if known.button == who.button => {
                     let was_down = own.iter().any(|other| {
                         other.route.to == Target::Play && other.was_on && other.is_the_button_of(&known.route)
                     });

@@ -131,7 +131,8 @@ fn hold_keeps_a_note_wherever_the_hand_goes_and_lets_go_when_its_signal_is_lost(
     let path = |time_s: f64| [0.5, 0.8 - 0.3 * least_jerk(time_s / 0.6) - 0.3 * least_jerk(time_s - 1.5)];
     let frame = |time_s: f64| {
         let mouth = if time_s < 7.0 { &[("mouth", f64::from(time_s > 0.5))][..] } else { &[] };
-        frame_of(time_s, &[part_on(Part::RightHand, &path, time_s)], mouth)
+        let hand = [part_on(Part::RightHand, &path, time_s)];
+        frame_of(time_s, if (4.0..6.5).contains(&time_s) { &[] } else { &hand }, mouth)
     };
     for world in ["default", "solo", "strings", "piano"] {
         let mut settings = routed(world, "{from='mouth',to='hold'}");
