@@ -78,7 +78,7 @@ impl Movers {
                 body.take_angles(readings);
             }
         }
-}
+    }
 
     /// Afterwards there are readings for each person who has a mover. With nobody, there is one set without a person.
     pub fn give_everybody_readings(&mut self) {

@@ -67,7 +67,7 @@ impl StageShow {
                     .list
                     .push(Mover { id, x: hand.x, y: hand.y, w: 0.04, h: 0.07, motion, luma: 0.5, body }.tidied());
             }
-            movers.poses.push(Pose { person, body: Some(body), hands: [None; 2] });
+            movers.poses.push(Pose { person, body: Some(body), hands: [None; 2], face: None });
         }
         self.scene.update(&self.pipeline.step(movers, &mut [])?);
         Ok(())

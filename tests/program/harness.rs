@@ -33,12 +33,13 @@ pub fn corpus_files(folder: &str) -> Vec<PathBuf> {
     files
 }
 
-pub const MODEL_FILES: [&str; 5] = [
+pub const MODEL_FILES: [&str; 6] = [
     "pose_detection.tflite",
     "pose_landmark_full.tflite",
     "palm_detection_lite.tflite",
     "hand_landmark_lite.tflite",
     "hand_recrop.tflite",
+    "face_landmark.tflite",
 ];
 
 /// The real models, where `scripts/test` puts them and the program finds them.
@@ -291,6 +292,12 @@ fn a_silent_recording_is_not_whole_even_at_a_low_frame_rate_and_a_wide_skew() {
     let rows: String = (0..8).map(|frame| format!("{},{frame},0.5,0.5\n", f64::from(frame) / 4.0)).collect();
     folder.write("s.csv", format!("time,frame,x,motion\n{rows}"));
     folder.whole_recording_within("s", 1.5, 1.5);
+}
+
+/// Films the corpus's figure as `NAME.mp4`, with `NAME.truth.csv`. `options` are those of `scripts/rigs/make-figure`.
+pub fn film_figure(folder: &Folder, name: &str, options: &str) {
+    let avatar = corpus("figures/brunette.glb");
+    folder.run(&format!("python3 -B \"$RIGS/make-figure\" {name}.mp4 --avatar '{avatar}' {options}"));
 }
 
 /// A corpus clip through an ffmpeg filter, under the name `clip.mp4`.

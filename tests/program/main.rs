@@ -37,6 +37,7 @@ mod rooms;
 mod samples;
 #[cfg(feature = "window")]
 mod screen_reader;
+mod signals;
 mod songs;
 mod spatial;
 mod speakers;

@@ -9,7 +9,7 @@ use crate::mirror::{Answer, Mirror};
 
 const IN_M: &str = "--set tracking.models=m";
 
-/// The folder `m` has the real models, but the first is missing and the last is damaged.
+/// The folder `m` has the real models, but the first and the face's are missing, and the fifth is damaged.
 fn folder_with_two_faults() -> Folder {
     let folder = Folder::new();
     fs::create_dir(folder.path("m")).unwrap();
@@ -37,16 +37,16 @@ fn only_what_is_missing_or_damaged_is_fetched_and_only_when_asked() {
     let mirror = Mirror::start(Answer::Whole);
     let models = format!("{} $K models {IN_M}", mirror.environment());
     let before = folder.json(&format!("{models} --json"));
-    assert_eq!(states(&before), ["missing", "whole", "whole", "whole", "damaged"]);
+    assert_eq!(states(&before), ["missing", "whole", "whole", "whole", "damaged", "missing"]);
     assert_eq!((&before["ready"], &before["folders"]), (&json!(false), &json!(["m"])));
     assert!(folder.run(&models).0.contains("damaged  m/hand_recrop.tflite"));
     folder.run(&format!("{} $K track demo -o t.csv --preset hands --set tracking.models=none", mirror.environment()));
     assert!(mirror.asked().is_empty());
 
     let after = folder.json(&format!("{models} --get --json"));
-    assert!(after["ready"] == true && after["fetched"].as_array().unwrap().len() == 2);
+    assert!(after["ready"] == true && after["fetched"].as_array().unwrap().len() == 3);
     folder.run(&format!("{models} --get"));
-    assert_eq!(mirror.asked(), [MODEL_FILES[0], MODEL_FILES[4]]);
+    assert_eq!(mirror.asked(), [MODEL_FILES[0], MODEL_FILES[4], MODEL_FILES[5]]);
     for name in MODEL_FILES {
         assert!(folder.bytes(&format!("m/{name}")) == fs::read(models_folder().join(name)).unwrap());
     }

@@ -15,8 +15,8 @@ mod session_loop;
 mod start;
 mod status;
 mod stitcher;
-mod table_recorder;
 mod switches;
+mod table_recorder;
 pub mod terminal;
 mod wanted;
 

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::replay::Replay;
 use super::{Timeline, USUAL_STEP_S};
-use crate::io::store::{Hints, Purpose, RecordingFile, TrackReader};
+use crate::io::store::{Hints, RecordingFile};
 use crate::session::pipeline::{FrameOutput, Pipeline};
 use crate::settings::Settings;
 use crate::sound::engine::Patch;
@@ -44,8 +44,8 @@ impl Rerun {
     }
 
     pub fn new(recording: &Path, patch: Arc<Patch>, timeline: Timeline) -> Result<Self> {
-        let reader = TrackReader::open(&RecordingFile::Track.beside(recording), &Hints::default(), Purpose::Hearing)?;
-        let replay = Replay::new(reader, patch.settings().tracking.max_objects as usize);
+        let voices = patch.settings().tracking.max_objects as usize;
+        let replay = Replay::open(&RecordingFile::Track.beside(recording), &Hints::default(), voices)?;
         Ok(Self { pipeline: Pipeline::new(&patch), patch, replay, timeline, time_s: 0.0, is_in_the_track: true })
     }
 

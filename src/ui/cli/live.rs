@@ -17,7 +17,9 @@ use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::io::osc_in::OscInput;
 use crate::io::send::{Outlet, Receivers};
-use crate::io::store::{ConfigFolder, Encoding, Output, People, Recording, TableKind, checked_name, looks_like_track, signals_path};
+use crate::io::store::{
+    ConfigFolder, Encoding, Output, People, Recording, TableKind, checked_name, looks_like_track, signals_path,
+};
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Outcome, Plan, Session, Source, terminal};
 use crate::settings::{Follow, PictureMode, Settings, WholePicture, presets};

@@ -63,7 +63,7 @@ pub fn draw(canvas: &mut Canvas, moment: &Moment) {
         return;
     }
     let body = waving_body(moment.time_s, aspect);
-    let limbs = Limbs::of(canvas, &Pose { person: 0, body: Some(body), hands: [None; 2] });
+    let limbs = Limbs::of(canvas, &Pose { person: 0, body: Some(body), hands: [None; 2], face: None });
     limbs.draw_glowing(canvas, moment, 700, presence * (0.7 + 0.25 * moment.breath()));
     for hand in INDEX_FINGERS {
         let point = |step: u8| {
