@@ -6,7 +6,7 @@ use midly::{MidiMessage, PitchBend};
 
 use super::Played;
 use super::controllers::{self, BRIGHTNESS, PAN};
-use crate::settings::{Midi, MidiMode};
+use crate::settings::{Midi, MidiMode, World};
 use crate::sound::mapping::{Gesture, Mapping, seven_bits};
 use crate::sound::music::Control;
 
@@ -50,7 +50,9 @@ pub struct MidiEncoder {
 impl MidiEncoder {
     pub fn frame(&mut self, played: Played, mapping: &Mapping) -> Vec<Message> {
         let players_channels = mapping.reserved_channels();
-        if played.events.is_some() && players_channels == 0 {
+        let has_plain_players =
+            players_channels != 0 && mapping.settings.music.sounds().any(|(world, _)| world == World::None);
+        if played.events.is_some() && !has_plain_players {
             return self.make_way();
         }
         let mut settings = mapping.settings.midi.clone();
