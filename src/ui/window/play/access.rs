@@ -4,7 +4,7 @@ use anyhow::Result;
 use egui::{Button, Ui, vec2};
 
 use super::lesson::Lesson;
-use super::{hint, routes};
+use super::{hint, route_list, routes};
 use crate::base::signal::Measure;
 use crate::io::store::People;
 use crate::session::live::{Controls, Status};
@@ -84,7 +84,7 @@ fn trigger(ui: &mut Ui, controls: &mut Controls, status: &Status, measure: Measu
         if route.is_some() {
             controls.settings.mapping.routes.retain(|route| !is_it(route));
         } else {
-            routes::add(controls, Route::new(measure, Target::Play));
+            route_list::add(controls, Route::new(measure, Target::Play));
         }
     }
     if let Some(route) = route {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crossbeam_channel::Receiver;
 use egui::{Align2, Rect, Ui, vec2};
 
-use super::routes;
+use super::route_list;
 use super::who::Who;
 use crate::base::mover::Movers;
 use crate::base::signal::Measure;
@@ -60,7 +60,7 @@ impl Lesson {
             if let Subject::Route(target, who, _) = self.subject
                 && let Some(switch) = pressed_switch(&movers)
             {
-                routes::add(controls, Route { person: who.person, part: who.part, ..Route::new(switch, target) });
+                route_list::add(controls, Route { person: who.person, part: who.part, ..Route::new(switch, target) });
                 return true;
             }
             if self.elapsed_s >= GET_READY_S + LESSON_S {
@@ -100,7 +100,7 @@ impl Lesson {
                     Some(Learnt { signal, between, .. }) => {
                         let route =
                             Route { from: signal, to: *to, between: Some(between), person: *person, part: *part };
-                        routes::add(controls, route);
+                        route_list::add(controls, route);
                     }
                     None => controls.tell("no clear movement was seen. Make it larger or come nearer, and try again"),
                 }

@@ -4,6 +4,7 @@ mod access;
 mod lesson;
 mod players;
 mod pointing;
+mod route_list;
 mod routes;
 mod who;
 

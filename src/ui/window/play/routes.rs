@@ -4,24 +4,14 @@ use egui::{Button, DragValue, ProgressBar, RichText, Ui, vec2};
 
 use super::hint;
 use super::lesson::Lesson;
+use super::route_list::{TARGETS, label_of, title_of};
 use super::who::Who;
-use crate::base::signal::{Need, Signal};
+use crate::base::signal::Signal;
 use crate::session::live::{Controls, Status};
-use crate::settings::{LAST_CONTROLLER, MAX_ROUTES, Route, Target};
+use crate::settings::{LAST_CONTROLLER, Route, Target};
+use crate::ui::window::theme;
 use crate::ui::window::widgets::{choice, follow_focus, name, row, section, toggle};
-use crate::ui::window::{following, theme};
 
-/// Each with its button's label. A MIDI controller's button follows them.
-const TARGETS: [(Target, &str); 8] = [
-    (Target::Pitch, "Pitch"),
-    (Target::Volume, "Loudness"),
-    (Target::Brightness, "Brightness"),
-    (Target::Play, "Play a note"),
-    (Target::Hold, "Hold the note"),
-    (Target::Mute, "Silence"),
-    (Target::Vibrato, "Vibrato"),
-    (Target::Room, "Room"),
-];
 const COLUMNS: usize = 3;
 const GAP: f32 = 4.0;
 const ROUTE_BUTTONS_WIDTH: f32 = 104.0;
@@ -33,37 +23,6 @@ pub struct RoutesSheet {
     /// Whom the next route is for.
     who: Who,
     controller: Option<u8>,
-}
-
-fn label_of(target: Target) -> String {
-    let named = TARGETS.iter().find(|(known, _)| *known == target);
-    named.map_or_else(|| format!("MIDI {}", target.to_string().to_uppercase()), |(_, label)| (*label).into())
-}
-
-/// Without the letters of the axes.
-fn title_of(signal: Signal) -> String {
-    signal.label().replace("hand x", "hand across").replace("hand y", "hand height")
-}
-
-/// It takes the place of an earlier route to its target. Several signals can share a target that is on or off.
-pub fn add(controls: &mut Controls, route: Route) {
-    let routes = &mut controls.settings.mapping.routes;
-    routes.retain(|old| {
-        (old.to, old.person, old.part) != (route.to, route.person, route.part)
-            || (route.to.is_a_switch() && old.from != route.from)
-    });
-    if routes.len() >= MAX_ROUTES {
-        return controls.tell(format!("there can be no more than {MAX_ROUTES} routes; remove one first"));
-    }
-    routes.push(route);
-    if route.from.measure.need() != Need::Nothing {
-        following::follow_the_body(&mut controls.settings.tracking);
-    }
-    controls.tell(format!(
-        "\u{201c}{}\u{201d} now follows {}",
-        label_of(route.to),
-        title_of(route.from).to_lowercase()
-    ));
 }
 
 impl RoutesSheet {
