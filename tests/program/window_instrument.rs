@@ -48,6 +48,7 @@ fn letters_search_a_list_and_a_world_keeps_its_instrument_and_a_preset_is_undone
 #[ignore = "needs Xvfb"]
 fn at_the_first_size_nothing_of_play_is_cut_off_in_any_world() {
     let desktop = Desktop::open(Folder::new(), "$K --source demo");
+    let [width, height] = [1280, 720 - PANEL_MARGIN];
     for name in
         ["Solo", "Piano", "Strings", "Drums", "Band", "Water", "Song", "Tone", "Little or much", "Players", "Set-up"]
     {

@@ -33,7 +33,8 @@ impl SessionLoop {
             self.quitting |= result.is_err() || all_have_ended;
         } else {
             let name = std::mem::take(&mut self.status.sources[source].showing);
-            let cause = result.as_ref().map_or_else(|error| format!("{error:#}"), |()| format!("{name} has ended"));
+            let cause =
+                result.as_ref().map_or_else(|error| format!("{error:#}"), |()| format!("the film {name} has ended"));
             self.set_fault(
                 Subject::Source(source),
                 Some(format!("{cause}. Choose a camera or a film under Set-up")),
