@@ -129,12 +129,6 @@ impl Table {
         }
     }
 
-    /// The columns' names, as [`column_name`] gives them.
-    #[cfg(feature = "window")]
-    pub fn header(&self) -> &[String] {
-        &self.header
-    }
-
     pub fn column(&self, name: &str) -> Option<usize> {
         self.header.iter().position(|column| column == name)
     }

@@ -104,7 +104,7 @@ mod tests {
         for frame in 0..40u8 {
             let time_s = f64::from(frame) / 10.0;
             recording
-                .add_movers(&Movers::of(time_s, &[Mover::at(f32::from(frame) / 100.0, 0.5)]), &[Cue::default()])
+                .add_movers(&Movers::of(time_s, &[Mover::at(f32::from(frame) / 100.0, 0.5)]), &[Cue::default()], &[])
                 .unwrap();
             let settings = Settings::of("default", &[&format!("output.volume_db=-{}", frame / 10)]);
             recording.changes.as_mut().unwrap().set(time_s, &settings).unwrap();

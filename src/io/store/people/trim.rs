@@ -105,7 +105,7 @@ fn write_table(from: &Path, to: &Path, kept_s: &Range<f64>) -> Result<()> {
     let mut table = Table::new(Decoded::open(from)?, &["time"])?;
     let (time, frame) = (table.column("time"), table.column("frame"));
     let mut out = BufWriter::new(step(|| File::create_new(to))?);
-    out.write_all(line(table.header().to_vec()).as_bytes())?;
+    out.write_all(line(table.header.clone()).as_bytes())?;
     let mut first_frame = None;
     while table.advance()? {
         let Some(time_s) = table.number(time)?.filter(|time_s| kept_s.contains(time_s)) else { continue };
@@ -115,7 +115,7 @@ fn write_table(from: &Path, to: &Path, kept_s: &Range<f64>) -> Result<()> {
             (column, Some(number)) if column == frame => number.to_string(),
             (column, _) => table.text(column).into(),
         };
-        out.write_all(line((0..table.header().len()).map(cell)).as_bytes())?;
+        out.write_all(line((0..table.header.len()).map(cell)).as_bytes())?;
     }
     Ok(disk::settle(&out.into_inner()?)?)
 }
