@@ -65,6 +65,37 @@ impl Movers {
         }
     }
 
+    /// Whether anybody's body or hand is followed.
+    pub fn has_a_person(&self) -> bool {
+        self.signals.iter().any(|readings| readings.person.is_some())
+    }
+
+    /// Each part's posture takes its owner's signals. Signals that are nobody's are taken as everybody's.
+    pub fn take_angles(&mut self) {
+        for body in self.list.iter_mut().filter_map(|mover| mover.body.as_mut()) {
+            let is_owners = |readings: &&Readings| readings.person.is_none_or(|person| person == body.person);
+            if let Some(readings) = self.signals.iter().find(is_owners) {
+                body.take_angles(readings);
+            }
+        }
+    }
+
+    /// Afterwards there are readings for each person who has a mover. With nobody, there is one set without a person.
+    pub fn give_everybody_readings(&mut self) {
+        for person in self.list.iter().filter_map(|mover| Some(mover.body?.person)) {
+            if self.signals.iter().all(|readings| readings.person != Some(person)) {
+                // A file that names no person is about the first.
+                match self.signals.iter_mut().find(|readings| readings.person.is_none()) {
+                    Some(nobodys) => nobodys.person = Some(person),
+                    None => self.signals.push(Readings::unknown(Some(person))),
+                }
+            }
+        }
+        if self.signals.is_empty() {
+            self.signals.push(Readings::unknown(None));
+        }
+    }
+
     /// This person's signals, or with `None` the first person's.
     pub fn signals_of(&self, person: Option<u32>) -> Option<&Readings> {
         self.signals.iter().find(|readings| person.is_none() || readings.person == person)

@@ -22,6 +22,7 @@ mod mirror;
 mod models;
 mod network;
 mod ordinary;
+mod osc_in;
 mod outputs;
 mod pacing;
 mod people;
@@ -36,6 +37,7 @@ mod rooms;
 mod samples;
 #[cfg(feature = "window")]
 mod screen_reader;
+mod signals;
 mod songs;
 mod spatial;
 mod speakers;
@@ -45,6 +47,8 @@ mod takes;
 mod waiting;
 #[cfg(feature = "window")]
 mod window;
+#[cfg(feature = "window")]
+mod window_instrument;
 #[cfg(feature = "window")]
 mod window_listening;
 #[cfg(feature = "window")]

@@ -37,7 +37,8 @@ const GAPS: [&str; 21] = [
 /// A table that is read a row at a time.
 pub struct Table {
     reader: csv::Reader<Decoded>,
-    header: Vec<String>,
+    /// The columns' names, in lower case.
+    pub header: Vec<String>,
     header_line: u64,
     delimiter: u8,
     row: csv::StringRecord,
@@ -126,12 +127,6 @@ impl Table {
             follows_a_comment: false,
             empty_rows: 0,
         }
-    }
-
-    /// The columns' names, as [`column_name`] gives them.
-    #[cfg(feature = "window")]
-    pub fn header(&self) -> &[String] {
-        &self.header
     }
 
     pub fn column(&self, name: &str) -> Option<usize> {

@@ -7,6 +7,7 @@ mod midi_file;
 mod midi_link;
 mod midi_port;
 mod osc;
+mod outlets;
 mod tuio;
 mod udp;
 
@@ -14,6 +15,7 @@ pub use midi_file::MidiFile;
 pub use midi_link::midi_port_names;
 pub use midi_port::MidiPort;
 pub use osc::Osc;
+pub use outlets::{Connection, Outlet, Receivers};
 pub use tuio::Tuio;
 
 use crate::base::mover::Movers;
@@ -43,6 +45,11 @@ pub trait MoverSink: Send {
         self.frame(movers, cues, mapping);
     }
 
+    /// Whether it passes the signals on, which must then all be measured.
+    fn takes_signals(&self) -> bool {
+        false
+    }
+
     /// What has become of its receiver since this was last called.
     fn take_notices(&mut self) -> Vec<String> {
         Vec::new()
@@ -60,6 +67,10 @@ impl MoverSink for Vec<Box<dyn MoverSink>> {
         for sink in self {
             sink.played_frame(movers, cues, mapping, played);
         }
+    }
+
+    fn takes_signals(&self) -> bool {
+        self.iter().any(|sink| sink.takes_signals())
     }
 
     fn take_notices(&mut self) -> Vec<String> {

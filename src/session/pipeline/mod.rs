@@ -11,7 +11,7 @@ use anyhow::Result;
 
 use crate::base::body::Part;
 use crate::base::mover::Movers;
-use crate::base::signal::Signal;
+use crate::base::signal::{Needs, Signal};
 use crate::io::send::{MoverSink, Played};
 use crate::io::store::Change;
 use crate::rehab::{
@@ -45,6 +45,8 @@ pub struct FrameOutput {
     pub music: Option<Performance>,
     /// What the sines make of the whole picture.
     pub sight: Option<Arc<Sight>>,
+    /// See [`Pipeline::followed_signals`].
+    pub followed_signals: Vec<Signal>,
     /// The rules by which all this was made.
     pub mapping: Arc<Mapping>,
     /// Its time in a recording's track, by which all this was made. `movers` have the session's.
@@ -182,6 +184,11 @@ impl Pipeline {
         signals
     }
 
+    /// The models that must run, also if somebody `wants_every_signal`.
+    pub fn needs(&self, wants_every_signal: bool) -> Needs {
+        if wants_every_signal { Needs::of(Signal::all()) } else { Needs::of(self.followed_signals()) }
+    }
+
     /// Ends a fit or an exercise with the next frame.
     pub fn stop_exercise(&mut self) {
         self.orders.stop();
@@ -207,6 +214,7 @@ impl Pipeline {
         let session_time_s = movers.time_s;
         self.conform_to_track(&mut movers);
         signals::complete(&mut movers);
+        let followed_signals = self.followed_signals();
         let track_time_s = movers.time_s;
         let exercise_time_s = track_time_s + self.exercise_offset_s();
         let hand_at = self.exercise.as_mut().and_then(|runner| runner.find_hand(&mut movers, &mapping));
@@ -259,6 +267,7 @@ impl Pipeline {
             compensation,
             music,
             sight,
+            followed_signals,
             mapping,
             track_time_s,
             changes,
@@ -287,6 +296,7 @@ impl Pipeline {
             compensation: None,
             music,
             sight: None,
+            followed_signals: Vec::new(),
             mapping,
             track_time_s: time_s,
             changes: Vec::new(),

@@ -1,6 +1,6 @@
 //! `live`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
@@ -15,8 +15,11 @@ use super::{exit_status, wrong_call};
 use crate::base::console;
 use crate::base::console::say;
 use crate::base::stats::Stats;
-use crate::io::send::{MidiPort, MoverSink, Osc, Tuio};
-use crate::io::store::{ConfigFolder, Encoding, Output, People, Recording, checked_name, looks_like_track};
+use crate::io::osc_in::OscInput;
+use crate::io::send::{Outlet, Receivers};
+use crate::io::store::{
+    ConfigFolder, Encoding, Output, People, Recording, TableKind, checked_name, looks_like_track, signals_path,
+};
 use crate::sensing::models;
 use crate::session::live::{Action, Controls, Outcome, Plan, Session, Source, terminal};
 use crate::settings::{Follow, PictureMode, Settings, WholePicture, presets};
@@ -47,12 +50,16 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
     // A recording takes another name where a file of its own exists.
     let recorded = arguments.record.as_deref().map(Recording::files_for).unwrap_or_default();
     let recorded = recorded.iter().filter(|path| !path.exists()).map(|path| Some(path.as_path()));
-    let outputs: Vec<Option<&Path>> = recorded.chain([arguments.pose.as_deref(), arguments.stats.as_deref()]).collect();
+    let tables = tables(arguments);
+    let others = tables.iter().map(|(_, path)| Some(path.as_path())).chain([arguments.stats.as_deref()]);
+    let outputs: Vec<Option<&Path>> = recorded.chain(others).collect();
     arguments.shared.check_outputs(&settings, &outputs, &files)?;
     let mut patch = Patch::new(&settings)?;
     let stats_output = arguments.stats.as_deref().map(Output::create).transpose()?;
     let exercise = arguments.exercise.as_deref().map(crate::rehab::Exercise::load).transpose()?;
     let receivers = receivers(arguments)?;
+    let osc_address = arguments.osc_in.as_deref().map(OscInput::address).transpose().map_err(wrong_call)?;
+    let osc_input = osc_address.map(OscInput::open).transpose()?;
 
     let window = match (!arguments.no_window).then(|| window(arguments)) {
         Some(Err(error)) if arguments.need_window || arguments.kiosk => return Err(error),
@@ -85,13 +92,19 @@ pub fn run(arguments: &Live, recovered: &[String]) -> Result<()> {
         patch,
         sources,
         record: arguments.record.clone(),
-        pose: arguments.pose.clone(),
+        tables,
+        wants_every_signal: arguments.signals.is_some(),
         duration_s: arguments.duration,
         receivers,
+        osc_input,
+        ends_with_films: is_a_job(arguments) || arguments.kiosk || !matches!(window, Some(Ok(_))),
         fit: arguments.fit,
         exercise,
     };
     let (mut controls, wait) = Session::start(plan, &stats)?.split();
+    if let Some(address) = osc_address {
+        controls.tell(format!("listening for OSC on {address}"));
+    }
 
     if matches!(window, Some(Ok(_))) && !recovered.is_empty() {
         controls.tell(recovered.join("; "));
@@ -173,6 +186,14 @@ fn sources(arguments: &Live) -> Result<Vec<Source>> {
     Ok(if sources.is_empty() { vec![Source::Auto] } else { sources })
 }
 
+/// Signals that are asked for under the name that the recording gives its own are written once, by the recording.
+fn tables(arguments: &Live) -> Vec<(TableKind, PathBuf)> {
+    let recordings_own = arguments.record.as_deref().map(signals_path);
+    let signals = arguments.signals.clone().filter(|path| Some(path) != recordings_own.as_ref());
+    let asked = [(TableKind::Poses, arguments.pose.clone()), (TableKind::Signals, signals)];
+    asked.into_iter().filter_map(|(kind, path)| Some((kind, path?))).collect()
+}
+
 fn check_picture(arguments: &Live, sources: &[Source], picture: &WholePicture) -> Result<()> {
     ensure!(
         !picture.is_heard() || matches!(sources, [only] if !matches!(only, Source::Microphones(..))),
@@ -183,6 +204,7 @@ fn check_picture(arguments: &Live, sources: &[Source], picture: &WholePicture) -
         (arguments.exercise.is_some(), "an exercise"),
         (arguments.fit, "--fit"),
         (arguments.pose.is_some(), "--pose"),
+        (arguments.signals.is_some(), "--signals"),
         (arguments.osc.is_some(), "--osc"),
         (arguments.tuio.is_some(), "--tuio"),
         (arguments.midi.is_some() && picture.is_on_sines(), "MIDI"),
@@ -239,18 +261,23 @@ fn remembered(config: &ConfigFolder) -> Result<Settings> {
     })
 }
 
-fn receivers(arguments: &Live) -> Result<Vec<Box<dyn MoverSink>>> {
-    let mut receivers: Vec<Box<dyn MoverSink>> = Vec::new();
-    if let Some(address) = &arguments.osc {
-        receivers.push(Box::new(Osc::to(address).map_err(wrong_call)?));
-    }
-    if let Some(address) = &arguments.tuio {
-        receivers.push(Box::new(Tuio::to(address).map_err(wrong_call)?));
+fn receivers(arguments: &Live) -> Result<Receivers> {
+    let mut receivers = Receivers::default();
+    for (outlet, address) in [(Outlet::Osc, &arguments.osc), (Outlet::Tuio, &arguments.tuio)] {
+        if let Some(address) = address {
+            receivers.add(outlet.open(address).map_err(wrong_call)?);
+        }
     }
     if let Some(name) = &arguments.midi {
-        receivers.push(Box::new(MidiPort::open(name)?));
+        receivers.add(Outlet::Midi.open(name)?);
     }
     Ok(receivers)
+}
+
+/// A script waits for these results, so the window closes when the film ends.
+fn is_a_job(arguments: &Live) -> bool {
+    let has_output = [&arguments.record, &arguments.pose, &arguments.stats].iter().any(|path| path.is_some());
+    has_output || arguments.duration.is_some() || arguments.shared.format.json
 }
 
 fn conclude(outcome: Outcome, stats: &Stats, stats_output: Option<Output>, json: bool) -> Result<()> {

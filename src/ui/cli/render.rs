@@ -11,7 +11,7 @@ use super::wrong_call;
 use crate::base::console::say;
 use crate::base::stats::Stats;
 use crate::base::units::rounded;
-use crate::io::store::{Encoding, Output, events_path, has_recorded_settings, looks_like_track};
+use crate::io::store::{Encoding, Output, events_path, has_recorded_settings, looks_like_track, signals_path};
 use crate::rehab::Exercise;
 use crate::session::offline::{self, Input, Outputs, StripFile, Timeline};
 use crate::settings::{PictureMode, WholePicture};
@@ -44,6 +44,7 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
         video: extras.video.as_deref(),
         video_size_px: extras.video_size,
         pose: extras.pose.as_deref(),
+        signals: extras.signals.as_deref(),
         ..outputs
     };
     let shared = &with_own_settings(&extras.shared, input, &outputs);
@@ -63,11 +64,15 @@ fn run(input: &Path, outputs: Outputs, extras: &Extras) -> Result<()> {
         outputs.midi,
         outputs.video,
         outputs.pose,
+        outputs.signals,
         outputs.picture,
         extras.stats.as_deref(),
     ];
     let events = outputs.track.filter(|_| timeline.has_exercise()).map(events_path);
-    shared.check_outputs(&settings, &[&paths[..], &[events.as_deref()]].concat(), &[input])?;
+    let signals = signals_path(input);
+    let inputs: Vec<&Path> =
+        [input].into_iter().chain(Some(&*signals).filter(|path| path.is_file() && looks_like_track(input))).collect();
+    shared.check_outputs(&settings, &[&paths[..], &[events.as_deref()]].concat(), &inputs)?;
     let patch = Patch::new(&settings)?;
     let input = Input::open(input, &settings.tracking, &extras.unsaid.hints())?;
     let stats = Stats::default();
@@ -117,6 +122,7 @@ fn check_picture(picture: &WholePicture, input: &Path, outputs: &Outputs, extras
     for (is_asked, what) in [
         (outputs.track.is_some(), "a track"),
         (outputs.pose.is_some(), "--pose"),
+        (outputs.signals.is_some(), "--signals"),
         (extras.exercise.is_some(), "an exercise"),
         (outputs.midi.is_some() && picture.is_on_sines(), "MIDI"),
     ] {

@@ -15,6 +15,7 @@ use super::event::{CaptureEvent, Event};
 use super::plan::Source;
 use super::status::{Picture, SharedStatus};
 use crate::base::session_clock::SessionClock;
+use crate::base::signal::Needs;
 use crate::base::stats::Stats;
 use crate::sensing::source::{Frame, Video};
 use crate::sensing::vision::Tracker;
@@ -33,6 +34,7 @@ const SHADOWS_A_FRAME: usize = 1;
 pub enum CaptureCommand {
     Configure {
         tracking: Box<Tracking>,
+        needs: Needs,
         picture: WholePicture,
         camera: settings::Camera,
     },
@@ -50,7 +52,6 @@ pub struct CaptureHandle {
 }
 
 impl CaptureHandle {
-    /// A thread whose file has ended no longer listens.
     pub fn send(&self, command: CaptureCommand) {
         let _ = self.commands.send(command);
     }
@@ -115,10 +116,17 @@ impl CaptureThread {
                 Source::Network(address, frames_per_s) => self.watch_address(address, *frames_per_s),
                 Source::Microphones(device, set_up) => self.listen(device, set_up),
             };
-            match result {
+            // A film that has ended may be played again, or give way to another source.
+            match result.and_then(|()| self.wait_for_another_source()) {
                 Err(Interruption::Switch(next)) => source = *next,
                 _ => return,
             }
+        }
+    }
+
+    fn wait_for_another_source(&mut self) -> UnlessInterrupted {
+        loop {
+            self.wait_until(Instant::now() + STALLED_AFTER)?;
         }
     }
 
@@ -131,11 +139,12 @@ impl CaptureThread {
         let mut changed = false;
         loop {
             match self.commands.recv_deadline(deadline) {
-                Ok(CaptureCommand::Configure { tracking, picture, camera }) => {
+                Ok(CaptureCommand::Configure { tracking, needs, picture, camera }) => {
                     changed |= camera.mode != self.camera.mode
                         || camera.lock_exposure != self.camera.lock_exposure
                         || camera.driver != self.camera.driver;
                     self.tracking = *tracking;
+                    self.tracker.measure(needs, &camera);
                     self.camera = camera;
                     self.tracker.look_at(&picture);
                     self.picture = picture;

@@ -2,7 +2,9 @@
 
 mod choosing;
 mod ending;
+mod films;
 mod frames;
+mod outside;
 mod person;
 #[cfg(feature = "window")]
 mod playback;
@@ -18,15 +20,17 @@ use crossbeam_channel::{Receiver, Sender};
 use super::capture::{CaptureCommand, CaptureHandle};
 use super::event::{Command, Event};
 use super::plan::{Outcome, Plan};
-use super::pose_recorder::PoseRecorder;
 use super::recorder::Destination;
 use super::recorder_handle::RecorderHandle;
 use super::scan_keys;
 use super::status::{SharedStatus, Status, Subject};
 use super::stitcher::SourceStitcher;
+use super::table_recorder::TableRecorder;
 use crate::base::console::say;
 use crate::base::interrupt;
+use crate::base::mover::Movers;
 use crate::base::session_clock::SessionClock;
+use crate::base::signal::Needs;
 use crate::base::units::approach;
 use crate::io::send::MoverSink;
 use crate::io::speakers::{RendererHandle, Report, Speakers};
@@ -38,6 +42,8 @@ use choosing::{Choosing, Request};
 const TICK: Duration = Duration::from_millis(40);
 /// A recording and `--duration` count from the first frame, unless it takes longer than this.
 const FIRST_FRAME_S: f64 = 10.0;
+/// Every signal is measured for this long after the window has last asked.
+const WATCHED_S: f64 = 1.0;
 const METER_FALL_S: f32 = 0.15;
 /// Below this the meter is at zero, and not at ever smaller numbers.
 const METER_FLOOR: f32 = 1e-5;
@@ -48,7 +54,7 @@ pub struct ThreadHandles {
     pub speakers: Speakers,
     pub captures: Vec<CaptureHandle>,
     pub recorder: RecorderHandle,
-    pub poses: Option<PoseRecorder>,
+    pub tables: Vec<TableRecorder>,
     /// Its own, for a thread that it starts.
     pub events: Sender<Event>,
 }
@@ -58,6 +64,8 @@ struct SourceState {
     last_frame_s: Option<f64>,
     /// When its movers are to be cleared if no frame comes.
     overdue_s: f64,
+    /// It is overdue, and empty frames stand in for its own.
+    has_stopped: bool,
     is_demo: bool,
     ended: bool,
 }
@@ -88,6 +96,15 @@ pub struct SessionLoop {
     told_notices: BTreeSet<String>,
     #[cfg(feature = "window")]
     playback: Option<crate::session::offline::playback::Playback>,
+    /// What the captures have been told, and until when the window shows the signals.
+    needs: Needs,
+    watched_until_s: f64,
+    /// Where the frames go while the window learns from them.
+    learner: Option<Sender<Movers>>,
+    /// When a switch was last in use.
+    switched_s: f64,
+    pub takes_osc: bool,
+    is_muted_from_outside: bool,
     unwatched: bool,
     quitting: bool,
     outcome: Outcome,
@@ -121,6 +138,12 @@ impl SessionLoop {
             told_notices: BTreeSet::new(),
             #[cfg(feature = "window")]
             playback: None,
+            needs: Needs::default(),
+            watched_until_s: 0.0,
+            learner: None,
+            switched_s: f64::MIN,
+            takes_osc: false,
+            is_muted_from_outside: false,
             unwatched: false,
             quitting: false,
             outcome: Outcome { recordings: Vec::new(), result: Ok(()) },
@@ -130,6 +153,7 @@ impl SessionLoop {
     pub fn run(mut self, events: &Receiver<Event>) -> Outcome {
         let exercise = self.plan.exercise.take();
         self.request(Request { fit: self.plan.fit, exercise, has_countdown: false });
+        self.follow_needs(self.now_s());
         self.configure_captures();
         self.tell_notice();
         if let Some((Some(words), _)) =
@@ -147,10 +171,9 @@ impl SessionLoop {
             self.record_an_unheard_demo(now_s);
             #[cfg(feature = "window")]
             self.watch_playback();
-            if self.threads.poses.as_ref().is_some_and(PoseRecorder::has_failed) {
-                self.close_pose_file();
-            }
-            for notice in self.plan.receivers.take_notices() {
+            self.close_tables(TableRecorder::has_failed);
+            self.follow_needs(now_s);
+            for notice in self.plan.receivers.sinks.take_notices() {
                 self.tell(notice);
             }
             self.post_status((now_s - last_s) as f32);
@@ -221,6 +244,7 @@ impl SessionLoop {
             Command::StopPlaying => self.stop_playback(),
             Command::Mute | Command::ToggleMute => {
                 self.status.muted = matches!(command, Command::Mute) || !self.status.muted;
+                self.is_muted_from_outside = false;
                 self.threads.renderer.set_muted(self.status.muted);
                 if is_scan {
                     self.tell(if self.status.muted { "muted" } else { "sound on" }.into());
@@ -230,7 +254,12 @@ impl SessionLoop {
                 self.threads.recorder.stop(&self.threads.renderer);
             }
             Command::ToggleRecording => self.record_as(None, self.now_s()),
-            Command::Switch(source, to) => self.threads.captures[source].send(CaptureCommand::Switch(to)),
+            Command::MuteFromOutside(is_muted) => self.mute_from_outside(is_muted),
+            Command::RecordFromOutside(is_wanted) => self.record_from_outside(is_wanted),
+            Command::Switch(source, to) => self.switch_source(source, to),
+            Command::Replay => self.replay_films(),
+            Command::Connect(outlet, connection) => self.connect(outlet, connection),
+            Command::SendFrames(learner) => self.learner = Some(learner),
             Command::Fit => self.request(Request { fit: true, exercise: None, has_countdown: true }),
             Command::Exercise(exercise) => {
                 self.status.last_score = None;
@@ -241,10 +270,11 @@ impl SessionLoop {
                 self.pipeline.stop_exercise();
             }
             Command::ChoosePerson(place) => self.choose_person(place),
-            Command::WatchSignals => {}
+            Command::WatchSignals => self.watched_until_s = self.now_s() + WATCHED_S,
             Command::Tell(news) => self.tell(news),
             Command::Unwatched => {
                 self.unwatched = true;
+                self.quitting |= self.sources.iter().all(|state| state.ended);
                 self.begin_request();
             }
             Command::Quit => self.quitting = true,
@@ -289,12 +319,24 @@ impl SessionLoop {
         }
     }
 
+    /// A model runs only while something needs it.
+    fn follow_needs(&mut self, now_s: f64) {
+        let are_all_wanted = now_s < self.watched_until_s
+            || self.plan.wants_every_signal
+            || (self.status.patch.settings().osc.signals && self.plan.receivers.sinks.takes_signals());
+        let needs = self.pipeline.needs(are_all_wanted);
+        if std::mem::replace(&mut self.needs, needs) != needs {
+            self.configure_captures();
+        }
+    }
+
     fn configure_captures(&mut self) {
         let settings = self.status.patch.settings();
         for (source, capture) in self.threads.captures.iter().enumerate() {
             let tracking = Box::new(self.stitcher.tracking_for(source, &self.pipeline.tracking()));
             capture.send(CaptureCommand::Configure {
                 tracking,
+                needs: self.needs,
                 picture: settings.picture.clone(),
                 camera: settings.camera.clone(),
             });

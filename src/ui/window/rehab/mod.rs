@@ -209,12 +209,17 @@ fn range(ui: &mut Ui, controls: &mut Controls, sketch: &mut Option<Sketch>) {
             *sketch = None;
             controls.fit_range();
         }
-        Sketch::button(ui, "Draw it", Purpose::Range, sketch);
-        ui.add_enabled_ui(controls.settings.mapping.range != Area::WHOLE, |ui| {
-            if button(ui, Button::new("Reset")) {
-                controls.settings.mapping.range = Area::WHOLE;
-            }
-        });
+        drawn_range(ui, controls, sketch);
+    });
+}
+
+/// The buttons that draw the range by hand, and reset it.
+pub fn drawn_range(ui: &mut Ui, controls: &mut Controls, sketch: &mut Option<Sketch>) {
+    Sketch::button(ui, "Draw it", Purpose::Range, sketch);
+    ui.add_enabled_ui(controls.settings.mapping.range != Area::WHOLE, |ui| {
+        if button(ui, Button::new("Reset")) {
+            controls.settings.mapping.range = Area::WHOLE;
+        }
     });
 }
 
@@ -239,7 +244,7 @@ fn adjustments(ui: &mut Ui, form: &mut Form, is_busy: bool, sketch: &mut Option<
         if !sees_the_body {
             ui.disable();
         }
-        for key in ["posture.max_lean", "posture.max_shoulder_lift"] {
+        for key in ["posture.max_lean", "posture.max_lean_forward", "posture.max_shoulder_lift"] {
             form.control(ui, key);
         }
     });
