@@ -36,15 +36,15 @@ fn a_track_alone_is_filmed_with_its_sound_and_a_recording_with_its_own_settings(
 #[test]
 fn what_moves_has_a_shadow_and_no_look_changes_the_track() {
     let folder = Folder::new();
-    folder.run("ffmpeg -v error -f lavfi -i color=black:320x240:r=15:d=1.5 -f lavfi -i color=white:60x120:r=15 -filter_complex overlay=x=-60+160*t:y=110:shortest=1 box.y4m");
+    folder.run("ffmpeg -v error -f lavfi -i color=0x404040:320x240:r=30:d=1.5 -f lavfi -i color=white:40x60:r=30 -filter_complex overlay=x=-40+160*t:y=170:shortest=1 box.y4m");
     let [shadow, light] = ["shadow", "light"].map(|look| {
         folder.run(&format!(
             "$K track box.y4m -o {look}.csv --set view.look={look} --video {look}.mp4 --video-size 320x240"
         ));
         frame_of(&folder, &format!("{look}.mp4"), 1.2)
     });
-    assert!(lightness_at(&shadow, [0.5, 0.9]) < 25 && lightness_at(&shadow, [0.75, 0.9]) > 80);
-    assert!(lightness_at(&light, [0.5, 0.92]) < 70, "the white box is seen");
+    assert!(lightness_at(&shadow, [0.57, 0.92]) < 25 && lightness_at(&shadow, [0.8, 0.9]) > 80);
+    assert!(lightness_at(&light, [0.57, 0.92]) < 70, "the white box is seen");
     folder.run("$K track box.y4m -o plain.csv; cmp plain.csv shadow.csv; cmp plain.csv light.csv");
 }
 

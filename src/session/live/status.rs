@@ -65,6 +65,7 @@ pub struct Status {
     pub people: PeopleView,
     pub scene: Scene,
     /// When its last frame came.
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub scene_came: Instant,
     /// Those of the last frame.
     pub signals: Vec<Readings>,

@@ -13,7 +13,9 @@ use super::{Bounds, Ink, Knot};
 pub const BAND_ROWS: usize = 8;
 /// The width of a sharp edge, in pixels.
 const EDGE_PX: f32 = 1.4;
-const LANE_MIDDLES: f32x8 = f32x8::new([0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5]);
+/// Up to this radius, a line is all edge, and a bell is as good a profile for it.
+const THICKEST_THREAD_PX: f32 = 1.0;
+const LANE_MIDDLES: f32x8 = f32x8::from_array([0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5]);
 
 /// One part of a shape, in pixels.
 pub enum Form {
@@ -107,7 +109,8 @@ impl Band {
                 let [outside, inside] = [radii.x + radius + 0.5 * width, (radii.x - radius - 0.5 * width).max(0.0)];
                 for row in rows {
                     let down = ((middle_of(row) - centre.y) * squash).powi(2);
-                    let (outer, inner) = ((outside * outside - down).max(0.0).sqrt(), (inside * inside - down).max(0.0).sqrt());
+                    let (outer, inner) =
+                        ((outside * outside - down).max(0.0).sqrt(), (inside * inside - down).max(0.0).sqrt());
                     for side in 0..2 {
                         let left = centre.x + if side == 0 { -outer } else { inner };
                         self.span(row, left, left + outer - inner, |x| {
@@ -149,13 +152,26 @@ impl Band {
         }
         let along = way / way.length_squared().max(1e-6);
         // Only a stretch of a slanting line comes near a row. A level one is given a slope that keeps all of it near.
-        let (slope, spare) = if way.y.abs() < 1.0 { (0.0, way.x.abs()) } else { (way.x / way.y, (reach * way.x / way.y).abs()) };
+        let (slope, spare) =
+            if way.y.abs() < 1.0 { (0.0, way.x.abs()) } else { (way.x / way.y, (reach * way.x / way.y).abs()) };
+        let is_thread = softness == 0.0 && from.radius.max(to.radius) <= THICKEST_THREAD_PX;
         let [least, most] = [from.at.x.min(to.at.x), from.at.x.max(to.at.x)];
         for row in rows {
             let down = middle_of(row) - from.at.y;
             let crossing = from.at.x + slope * down;
             let (left, right) = (crossing - spare, crossing + spare);
             let (left, right) = (if left > least { left } else { least }, if right < most { right } else { most });
+            // Most lines are thin threads, which need much less arithmetic.
+            if is_thread {
+                self.span(row, left - reach, right + reach, |x| {
+                    let right = x - from.at.x;
+                    let share = unit(right * along.x + down * along.y);
+                    let (dx, dy) = (right - share * way.x, down - share * way.y);
+                    let nearness = (1.0 - (dx * dx + dy * dy) * (reach * reach).recip()).fast_max(f32x8::ZERO);
+                    nearness * nearness * (share * (to.weight - from.weight) + from.weight)
+                });
+                continue;
+            }
             self.span(row, left - reach, right + reach, |x| {
                 let right = x - from.at.x;
                 let share = unit(right * along.x + down * along.y);
@@ -181,7 +197,8 @@ impl Band {
             }
             let level_of = |cell: usize| f32::from(above[cell]) * (1.0 - down) + f32::from(below[cell]) * down;
             for (cells, is_full) in &stretches {
-                let x_of = |cell: usize| bounds.min.x + (cell as f32 - 0.5).clamp(0.0, width as f32) * size.x / width as f32;
+                let x_of =
+                    |cell: usize| bounds.min.x + (cell as f32 - 0.5).clamp(0.0, width as f32) * size.x / width as f32;
                 let (left, right) = (x_of(cells.start), x_of(cells.end));
                 let within = |x: f32x8| unit((x - left).fast_min(right - x) * 1e3 + 1.0);
                 if *is_full {
@@ -194,7 +211,7 @@ impl Band {
                         let (first, second, share) = neighbours(*level, width);
                         *level = level_of(first) * (1.0 - share) + level_of(second) * share;
                     }
-                    within(x) * edge((f32x8::new(levels) - 0.5 * (low + high)) * (high - low).recip())
+                    within(x) * edge((f32x8::from_array(levels) - 0.5 * (low + high)) * (high - low).recip())
                 });
             }
         }

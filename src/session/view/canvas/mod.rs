@@ -33,8 +33,8 @@ pub const fn rgb(red: u8, green: u8, blue: u8) -> Colour {
 
 /// A line is drawn no thinner than this radius in pixels, but fainter instead, so that it does not break up.
 const THINNEST_PX: f32 = 0.6;
-/// A fainter shape would change no pixel.
-const FAINTEST: f32 = 0.004;
+/// A fainter shape would change no pixel by more than three levels of 255, and is left out. So is a glow of a third of that.
+const FAINTEST: f32 = 0.012;
 
 /// How a shape changes what lies under it.
 #[derive(Clone, Copy)]
@@ -270,7 +270,7 @@ impl Canvas {
 
     /// A bell of light, with these standard deviations.
     pub fn glow(&mut self, centre: Vec2, spread: Vec2, light: Colour) {
-        if light.max_element() >= FAINTEST {
+        if light.max_element() >= FAINTEST / 3.0 {
             self.haze.glow(centre, spread, light);
         }
     }

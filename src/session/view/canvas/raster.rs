@@ -79,7 +79,7 @@ impl Raster {
 fn pack(runs: &[Run], y: usize, bytes: &mut [u8]) {
     /// The order of thresholds with which levels are rounded, so that a dark gradient shows no steps (Bayer, 1973).
     const DITHER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
-    let dither = f32x8::new(std::array::from_fn(|lane| (f32::from(DITHER[y % 4][lane % 4]) - 7.5) / 16.0));
+    let dither = f32x8::from_array(std::array::from_fn(|lane| (f32::from(DITHER[y % 4][lane % 4]) - 7.5) / 16.0));
     let level = |plane: f32x8| (unit(plane) * 255.0 + dither).fast_round_int();
     let (whole, rest) = bytes.as_chunks_mut::<{ 4 * LANES }>();
     for (at, run) in runs.iter().enumerate() {

@@ -104,7 +104,9 @@ impl<'a> Ground<'a> {
 
 fn stretch_haze(haze: &Haze, row: usize, columns: &[(usize, usize, f32)], runs: &mut [Run]) {
     let cells = &haze.cells[row * haze.size[0]..][..haze.size[0]];
-    for (run, columns) in bytemuck::cast_slice_mut::<_, [[f32; LANES]; 3]>(runs).iter_mut().zip(columns.as_chunks::<LANES>().0) {
+    for (run, columns) in
+        bytemuck::cast_slice_mut::<_, [[f32; LANES]; 3]>(runs).iter_mut().zip(columns.as_chunks::<LANES>().0)
+    {
         for (lane, &(left, right, share)) in columns.iter().enumerate() {
             let light = cells[left] + (cells[right] - cells[left]) * share;
             (run[0][lane], run[1][lane], run[2][lane]) = (light.x, light.y, light.z);
@@ -135,7 +137,8 @@ fn add_photo([above, below]: [&[i32x8]; 2], share: f32, out: &mut [Run]) {
         let (mut above, mut below) = (above[at], below[at]);
         for plane in run {
             let byte = i32x8::splat(255);
-            *plane += (1.0 - *plane) * (f32x8::from_i32x8(above & byte) * upper + f32x8::from_i32x8(below & byte) * lower);
+            *plane +=
+                (1.0 - *plane) * (f32x8::from_i32x8(above & byte) * upper + f32x8::from_i32x8(below & byte) * lower);
             (above, below) = (above >> 8, below >> 8);
         }
     }

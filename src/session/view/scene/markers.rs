@@ -41,6 +41,7 @@ const PALETTE: [Colour; 11] = [
 pub struct Marker {
     pub mover: Mover,
     /// Otherwise it is a voice that routes play alone, and is shown at the place that it plays.
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub is_seen: bool,
     pub cue: Cue,
     /// Its player's, or else everybody's.

@@ -22,7 +22,7 @@ const FINGERS: [[usize; 5]; 5] =
     [[0, 1, 2, 3, 4], [0, 5, 6, 7, 8], [0, 9, 10, 11, 12], [0, 13, 14, 15, 16], [0, 17, 18, 19, 20]];
 const MIDDLE_KNUCKLE: usize = 9;
 /// The stars of all figures together, and of one.
-const ALL_STARS: usize = 1800;
+const ALL_STARS: usize = 1200;
 const MOST_STARS: usize = 900;
 
 /// A body as tapered limbs on a canvas. The radii are an adult's usual ones, in the width of the shoulders.

@@ -90,6 +90,11 @@ impl<'a> Moment<'a> {
         self.scene.trails.iter().rfind(|trail| Some(trail.id) == mover).map_or(1.0, |trail| trail.calm.at(self.time_s))
     }
 
+    /// Whether so many play that each is drawn more plainly, which bounds the cost.
+    pub fn is_crowded(&self) -> bool {
+        self.scene.markers.len() > 4
+    }
+
     /// 1 while a sound lasts, and then falling to 0 in `release_s`.
     pub fn held(&self, sound: &Sound, release_s: f32) -> f32 {
         fading((self.time_s - sound.end_s) as f32, release_s)

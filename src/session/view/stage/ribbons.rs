@@ -10,10 +10,10 @@ use crate::session::view::scene::{TRAIL_S, Trail, TrailPoint};
 use crate::settings::Look;
 
 /// The threads of all ribbons together, and of one. A crowd's ribbons are plainer, which bounds the cost.
-const ALL_THREADS: usize = 44;
+const ALL_THREADS: usize = 26;
 const MOST_THREADS: usize = 13;
 /// A ribbon is cut into straight pieces of about this length.
-const PIECE: f32 = 0.012;
+const PIECE: f32 = 0.02;
 const MOST_PIECES_A_FRAME: f32 = 6.0;
 /// A ribbon twists once in this time of its mover's way.
 const TWIST_S: f32 = 2.3;
@@ -100,7 +100,8 @@ pub fn draw_ribbon(
             let light = opacity * first.strength() * first.at.distance(last.at).min(0.1) * 3.0 * calm;
             canvas.glow(first.at.midpoint(last.at), Vec2::splat(0.045), deep(colour) * light);
         }
-        canvas.stroke(line(0.016), Ink::light(colour, 0.4 * opacity).soft(2.0));
+        // It is blurred, so every third point will do, counted from the head.
+        canvas.stroke(line(0.016).rev().step_by(3), Ink::light(colour, 0.4 * opacity).soft(2.0));
     }
     // The threads lie side by side on a bent rod, which turns as the mover goes.
     let rod = |stitch: &Stitch| {

@@ -36,7 +36,10 @@ fn life(moment: &Moment, sound: &Sound, age_s: f32) -> f32 {
 }
 
 pub fn draw_scenery(canvas: &mut Canvas, moment: &Moment) {
-    let notes = || moment.sounds().filter(|(sound, _)| sound.world == World::Piano);
+    let mut newest = [None; 128];
+    for (sound, age_s) in moment.sounds().filter(|(sound, _)| sound.world == World::Piano) {
+        newest[usize::from(sound.key.clamp(*KEYS.start(), *KEYS.end()))] = Some((sound, age_s));
+    }
     let ivory = if moment.look == Look::Shadow { 0.45 * moment.sky.middle } else { 0.06 + 0.16 * moment.sky.aura };
     for draws_black in [false, true] {
         for key in KEYS {
@@ -49,7 +52,7 @@ pub fn draw_scenery(canvas: &mut Canvas, moment: &Moment) {
                 let ink = if is_black { Ink::paint(0.2 * moment.sky.top, 0.95) } else { Ink::paint(ivory, 0.82) };
                 canvas.plate(bounds, 0.002, ink);
             }
-            for (sound, age_s) in notes().filter(|(sound, _)| key == sound.key.clamp(*KEYS.start(), *KEYS.end())) {
+            if let Some((sound, age_s)) = newest[usize::from(key)] {
                 let (life, size) = (life(moment, sound, age_s).powi(2), size_of(sound.level));
                 canvas.plate(bounds, 0.002, Ink::light(sound.colour, 0.9 * life));
                 let (foot, height) = (bounds.at(0.5, 0.0), 0.6 * size * rising(age_s, 0.25));
@@ -62,7 +65,8 @@ pub fn draw_scenery(canvas: &mut Canvas, moment: &Moment) {
 }
 
 pub fn draw_sound(canvas: &mut Canvas, moment: &Moment, sound: &Sound, age_s: f32) {
-    let (life, size) = (life(moment, sound, age_s), size_of(sound.level));
+    let (life, size) =
+        (life(moment, sound, if moment.is_crowded() { 2.2 * age_s } else { age_s }), size_of(sound.level));
     let [phase, side, pace] = moment.dice(sound.number, 1);
     let is_bass = sound.role == Role::Bass;
     let drift = Vec2::new(
@@ -77,7 +81,6 @@ pub fn draw_sound(canvas: &mut Canvas, moment: &Moment, sound: &Sound, age_s: f3
         * (0.35 + 0.65 * rising(age_s, 0.08))
         * (1.0 + 0.12 * age_s);
     canvas.glow(at, Vec2::splat(1.2 * radius), 0.2 * life * deep(sound.colour));
-    canvas.dot(at, radius, Ink::light(deep(sound.colour), 0.2 * life).soft(0.06 + 0.1 * age_s));
     canvas.dot(at, radius / 1.45, Ink::light(sound.colour, life).glass());
     canvas.dot(at, 0.2 * radius * life, Ink::light(hot(sound.colour), 1.2 * life).soft(1.4));
     if !is_bass {

@@ -9,7 +9,7 @@ use crate::session::view::scene::{Role, Sound};
 use crate::session::view::stage::moment::{Moment, deep, hot, rising, size_of};
 use crate::settings::{Look, World};
 
-const RESTING_STRINGS: u8 = 23;
+const RESTING_STRINGS: u8 = 17;
 const RELEASE_S: f32 = 1.5;
 /// A string is drawn at these shares of its widest swing, as the eye sees one that is too quick for it.
 const SWINGS: [f32; 6] = [-1.0, -0.8, -0.35, 0.35, 0.8, 1.0];
@@ -41,7 +41,7 @@ pub fn draw_scenery(canvas: &mut Canvas, moment: &Moment) {
 }
 
 pub fn draw_sound(canvas: &mut Canvas, moment: &Moment, sound: &Sound, age_s: f32) {
-    let life = rising(age_s, 0.05) * moment.held(sound, RELEASE_S);
+    let life = rising(age_s, 0.05) * moment.held(sound, if moment.is_crowded() { 0.4 * RELEASE_S } else { RELEASE_S });
     if sound.role != Role::Lead || life == 0.0 {
         return;
     }
@@ -53,7 +53,9 @@ pub fn draw_sound(canvas: &mut Canvas, moment: &Moment, sound: &Sound, age_s: f3
     let belly = |y: f32| (0.5 * PI * if y < bowed { y / bowed } else { (1.0 - y) / (1.0 - bowed) }).sin().max(0.0);
     let place = |y: f32, share: f32| Vec2::new(at.x + share * swing * belly(y).powi(2), whole.at(0.0, y).y);
     canvas.glow(at, Vec2::new(0.035, 0.22), 0.2 * life * moment.calm_of(sound.owner) * deep(sound.colour));
-    for share in SWINGS {
+    // One that has been let go, or is in a crowd, keeps only its outline.
+    let is_plain = moment.is_crowded() || life < 0.5;
+    for share in SWINGS.into_iter().filter(|share| !is_plain || share.abs() == 1.0) {
         canvas.curve(24, Ink::light(sound.colour, (0.2 + 0.45 * share * share) * life), |y| {
             knot(place(y, share), 0.0008, belly(y))
         });

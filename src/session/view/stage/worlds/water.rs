@@ -12,10 +12,10 @@ use crate::settings::{Look, World};
 const RIPPLE_S: f32 = 2.6;
 /// A ring's height over its width.
 const SLANT: f32 = 0.42;
-const SWELL_LINES: u8 = 30;
-const SWELL_PIECES: usize = 96;
+const SWELL_LINES: u8 = 26;
+const SWELL_PIECES: usize = 80;
 /// Only the newest drops rock the swell, and have more than one ring.
-const MOST_FELT: usize = 28;
+const MOST_FELT: usize = 18;
 /// How far to each side of a ring the swell is rocked.
 const FELT_WITHIN: f32 = 0.11;
 
