@@ -150,6 +150,7 @@ pub fn apply_saved(settings: &mut Settings, path: &Path) -> Result<()> {
     settings.music.room = 0.0;
     settings.music.players.clear();
     settings.mapping.routes.clear();
+    settings.mapping.least_movement = 0.0;
     settings.apply_file(path)
 }
 

@@ -50,9 +50,11 @@ const CORRECTION_SHARE: f32 = 0.23;
 /// From the front, an arm that looks raised above these angles may as well point forward. The error is then this.
 const OVERHEAD_DEG: [f32; 2] = [140.0, 160.0];
 const OVERHEAD_DEVIATION_DEG: f32 = 24.0;
-/// The bend's error with the upper arm pointing at the camera, and from the front with a bent forearm doing so.
+/// The bend's error with the upper arm pointing at the camera, with the forearm doing so, and what a bent one adds from
+/// the front.
 const UPPER_ARM_DEVIATION_DEG: f32 = 17.0;
-const FOREARM_DEVIATION_DEG: f32 = 20.0;
+const FOREARM_DEVIATION_DEG: f32 = 12.0;
+const BENT_FOREARM_DEVIATION_DEG: f32 = 20.0;
 /// Each of these ramps from no to yes: an elbow is bent, a body faces the camera, and a forearm looks shortened.
 const BENT_DEG: [f32; 2] = [12.0, 35.0];
 const SQUARE_ON: [f32; 2] = [0.8, 1.0];
@@ -184,7 +186,8 @@ fn estimates(fit: &LimbFit, seen: &Sighting, trunk: &Trunk) -> [Estimate; 2] {
     let of_bend = [
         SPREAD_SHARES[1] * fit.bend_deviation_deg,
         UPPER_ARM_DEVIATION_DEG * fit.tilt * (1.0 - ramp(fit.bend_deg, FOLDED_DEG) / 2.0),
-        FOREARM_DEVIATION_DEG * ramp(trunk.frontality, SQUARE_ON) * forearm_tilt * bent,
+        forearm_tilt
+            * FOREARM_DEVIATION_DEG.hypot(BENT_FOREARM_DEVIATION_DEG * ramp(trunk.frontality, SQUARE_ON) * bent),
     ];
     [(elevation_deg, of_elevation), (fit.bend_deg, of_bend)].map(|(degrees, own)| Estimate {
         degrees,

@@ -79,7 +79,13 @@ impl FaceMeter {
             let [outer, upper, next_upper, inner, next_lower, lower] = EYES[side as usize];
             let aspect = distance(upper, lower).midpoint(distance(next_upper, next_lower)) / distance(outer, inner);
             let open = self.open_eyes[side as usize].usual(aspect, OPEN_EYE_SHARE, time_s).max(LEAST_OPEN_ASPECT);
-            readings.set(Measure::Blink.on(side), reading(share(aspect / open, SHUTTING), LEAST_PIXELS, MOST_TURN_DEG));
+            // An eye that is turned away looks shut, and a guess would play a note.
+            let blink = if turn_deg > MOST_TURN_DEG {
+                Reading::Unknown(Hindrance::NeedsFrontView)
+            } else {
+                reading(share(aspect / open, SHUTTING), LEAST_PIXELS, MOST_TURN_DEG)
+            };
+            readings.set(Measure::Blink.on(side), blink);
         }
         let gap = distance(INNER_LIPS[0], INNER_LIPS[1]) / width;
         readings.set(Measure::Mouth, reading(share(gap, LIPS_GAP), LEAST_PIXELS, MOST_TURN_DEG));

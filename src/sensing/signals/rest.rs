@@ -109,6 +109,10 @@ impl RestLearner {
         let is_hidden = f32::from(has_no_knees || !point::HIPS.iter().all(|&at| lens.sees(body, at)));
         let share = self.hidden_share.get_or_insert(is_hidden);
         *share += approach(elapsed_s, HIDDEN_SMOOTHING_S) * (is_hidden - *share);
+        // The model's first looks may be sure of knees that it has made up, so its first doubt counts at once.
+        if self.age_s < HIDDEN_SMOOTHING_S {
+            *share = share.max(is_hidden);
+        }
 
         let height = sizes.height();
         let has_jumped = |(hips, usual_height): (Vec3, f32)| {
