@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use midly::MidiMessage;
 
-use crate::harness::Folder;
+use crate::harness::{Folder, film_figure, models_folder};
 use crate::worlds::notes;
 
 const DUET: &str = r#"
@@ -143,4 +143,16 @@ fn a_tune_is_chosen_by_its_name_and_a_wrong_name_or_route_gets_the_nearest() {
     folder.refuses("render t.csv --preset song --set music.song=twinkel -o t.mid", 1, "did you mean twinkle?");
     folder.write("wrong.toml", DUET.replace("mouth", "mout"));
     folder.refuses("render t.csv --preset wrong.toml -o t.mid", 1, "did you mean mouth?");
+}
+
+#[test]
+#[ignore = "needs the corpus and moderngl"]
+fn a_filmed_blink_plays_the_song_if_it_is_held() {
+    models_folder();
+    let folder = Folder::new();
+    for (seconds, played) in [(0.6, 2), (0.15, 0)] {
+        film_figure(&folder, "f", &format!("--move blink --repeats 2 --seconds {seconds}"));
+        folder.run("$K render f.mp4 --preset song --set \"mapping.routes=[{from='left_blink',to='play'}]\" -o f.mid");
+        assert_eq!(notes(&folder, "f.mid").iter().filter(|note| note.channel == 0).count(), played, "{seconds} s");
+    }
 }
