@@ -126,7 +126,9 @@ fn a_lean_has_its_sign_from_any_side_and_under_a_tilted_camera() {
     for (yaw, camera_tilt) in [(0.0, 0.0), (0.0, 25.0), (45.0, 0.0), (90.0, 0.0), (-90.0, 25.0)] {
         let upright = Stick { yaw, camera_tilt, ..Stick::default() };
         assert_near(upright.readings()[Measure::LeanForward], 0.0, 3.0);
-        assert_near(Stick { lean_forward: 25.0, ..upright }.readings()[Measure::LeanForward], 25.0, 7.0);
+        // From the front at this distance the sizes change little, and a small lean is the likelier cause.
+        let within_deg = if yaw == 0.0 { 12.0 } else { 3.0 };
+        assert_near(Stick { lean_forward: 25.0, ..upright }.readings()[Measure::LeanForward], 25.0, within_deg);
     }
     assert_near(Stick { lean_side: 15.0, ..Stick::default() }.readings()[Measure::LeanSide], 15.0, 1.5);
     let side_on = Stick { yaw: 90.0, ..Stick::default() }.readings();

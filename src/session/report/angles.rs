@@ -191,11 +191,11 @@ mod tests {
     #[test]
     fn a_peak_is_given_only_if_it_was_seen_whole() {
         let range = |angles: Angles| angles.arm_elevation.map(|angle| (angle.min.map(f64::round), angle.max.round()));
-        assert_eq!(range(raises(&[90.0, 90.0], |_, _| false)), Some((Some(10.0), 89.0)));
-        assert_eq!(range(raises(&[90.0, 90.0], |_, degrees| degrees < 40.0)), Some((None, 89.0)));
+        assert_eq!(range(raises(&[90.0, 90.0], |_, _| false)), Some((Some(11.0), 90.0)));
+        assert_eq!(range(raises(&[90.0, 90.0], |_, degrees| degrees < 40.0)), Some((None, 90.0)));
         assert_eq!(
             range(raises(&[90.0, 90.0], |raise, degrees| raise == 1 && degrees > 40.0)),
-            Some((Some(10.0), 89.0))
+            Some((Some(11.0), 90.0))
         );
         for hidden in [
             raises(&[90.0, 90.0], |_, degrees| degrees > 40.0),

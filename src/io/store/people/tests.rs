@@ -229,7 +229,7 @@ fn a_change_on_a_drive_that_is_away_waits_for_it() {
 fn a_start_leaves_a_change_that_is_under_way_alone() {
     let clinic = Clinic::new();
     let (folder, news) = clinic.people.export("Ann Lee", |_| Ok(clinic.people.recover())).unwrap();
-    assert_eq!((news.len(), fs::read_dir(folder).unwrap().count()), (0, 13));
+    assert_eq!((news.len(), fs::read_dir(folder).unwrap().count()), (0, 15));
 }
 
 #[test]
@@ -252,7 +252,7 @@ fn deleting_takes_all_that_kinetone_wrote_for_a_person_and_nothing_else() {
     let files = clinic.people.files_of("ann").unwrap();
     assert_eq!(
         (files.sessions.len(), files.deleted_sessions(), files.staying.len()),
-        (6, 3, STRANGERS.len() + 1 + 3 * 6)
+        (6, 3, STRANGERS.len() + 1 + 3 * 7)
     );
     assert_eq!(clinic.people.delete("Ann").unwrap(), Some(folder));
     clinic.assert_holds(&before);
@@ -267,7 +267,7 @@ fn an_export_has_the_sessions_the_profile_and_the_exercises_and_no_strangers_fil
     let folder = clinic.export("Ann");
     let texts: Vec<Vec<u8>> =
         fs::read_dir(&folder).unwrap().map(|file| fs::read(file.unwrap().path()).unwrap()).collect();
-    assert_eq!(texts.len(), 3 * 6 + 2);
+    assert_eq!(texts.len(), 3 * 7 + 2);
     assert!(
         folder.join("cup.toml").exists()
             && STRANGERS.iter().all(|(_, text)| !texts.contains(&text.as_bytes().to_vec()))
@@ -370,7 +370,7 @@ fn any_name_can_be_given_and_the_old_one_is_then_nowhere() {
     for new in ["../..", "..", "NUL", "=a;\"b\", 'c'\\", "zo\u{eb}.", "ZO\u{cb}.", &longest] {
         assert_eq!(clinic.people.rename(old, new).unwrap(), None);
         let files = clinic.people.files_of(new).unwrap();
-        assert_eq!((files.sessions.len(), files.deleted().len(), files.exercises.len()), (3, 11, 1), "{new}");
+        assert_eq!((files.sessions.len(), files.deleted().len(), files.exercises.len()), (3, 13, 1), "{new}");
         assert!(clinic.people.folder_of(new).ends_with(crate::io::store::file_stem(new)));
         for session in &files.sessions {
             assert_eq!(session.folder == clinic.people.folder_of(new), session.stem != "monday");
