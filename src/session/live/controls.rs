@@ -100,7 +100,9 @@ impl Controls {
             self.replaced.push([replaced, self.settings.clone()]);
         }
         if self.replaced.len() > MOST_UNDONE {
-            self.replaced.remove(1);
+            // The first two become one step.
+            let [_, loaded] = self.replaced.remove(1);
+            self.replaced[0][1] = loaded;
         }
     }
 
