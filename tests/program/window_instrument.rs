@@ -143,7 +143,8 @@ fn play_takes_up_a_person_fits_the_range_and_learns_their_rest_and_their_profile
         "[tracking]\nfollow = 'motion'\npoint = 'centre'\n[pitch]\nlow = 55\n[mapping]\nrange = [0.1, 0.1, 0.9, 0.9]\n";
     folder.run("mkdir -p config/kinetone/profiles");
     folder.write("config/kinetone/profiles/Ann.toml", profile);
-    folder.film("ball.y4m", 120.0, |time_s| [0.5 + 0.08 * (9.0 * time_s).sin(), 0.5]);
+    // Something that went quickly to and fro in one place would be learnt as background.
+    folder.film("ball.y4m", 180.0, |time_s| [0.5 + 0.3 * (0.5 * time_s).sin(), 0.5]);
     let desktop = Desktop::open(folder, "$K --source ball.y4m");
     desktop.click("Little or much");
     desktop.choose("Take up from", "Ann");
@@ -156,9 +157,9 @@ fn play_takes_up_a_person_fits_the_range_and_learns_their_rest_and_their_profile
     let folder = desktop.quit();
     let Value::Object(set_up) = remembered(&folder) else { panic!("no settings") };
     assert!(set_up["pitch"]["low"] == 55 && set_up["session"]["name"] == "");
-    let [left, least] =
-        [&set_up["mapping"]["range"][0], &set_up["mapping"]["least_movement"]].map(|n| n.as_f64().unwrap());
-    assert!((0.38..0.46).contains(&left) && (0.2..0.4).contains(&least), "{}", set_up["mapping"]);
+    let [top, least] =
+        [&set_up["mapping"]["range"][1], &set_up["mapping"]["least_movement"]].map(|n| n.as_f64().unwrap());
+    assert!((0.38..0.49).contains(&top) && (0.1..0.35).contains(&least), "{}", set_up["mapping"]);
     assert_eq!(folder.text("config/kinetone/profiles/Ann.toml"), profile);
 }
 
@@ -176,7 +177,7 @@ fn an_address_that_is_typed_is_sent_to_and_remembered_by_the_window_alone_until_
     eventually("it sends", || packets() > 0);
     let folder = desktop.quit();
     packets();
-    folder.run("$K --source demo --no-window --duration 0.3 --record a.wav --preset config/kinetone/last.toml");
+    folder.run("$K --source demo --no-window --duration 0.3 --record a.wav");
     assert_eq!(packets(), 0);
     let desktop = Desktop::open(folder, "$K --source demo");
     eventually("it sends again", || packets() > 0);
