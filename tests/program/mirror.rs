@@ -37,7 +37,8 @@ impl Mirror {
             for stream in listener.incoming().flatten() {
                 let lines = BufReader::new(&stream).lines().map_while(Result::ok);
                 let request: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
-                let name = request[0].strip_prefix("GET /assets/").unwrap().split('?').next().unwrap();
+                let place = request[0].strip_prefix("GET /assets/").unwrap().split(['?', ' ']).next().unwrap();
+                let name = place.rsplit('/').next().unwrap();
                 asked.lock().unwrap().push(name.into());
                 let answer = *answer.lock().unwrap();
                 // A client may hang up on a wrong answer.

@@ -53,7 +53,10 @@ fn a_bodys_track_is_written_back_as_it_was_read() {
     folder.write("in.csv", format!("time,x,y,motion,{columns}\n0,0.5,0.5,0.4,{body}\n"));
     folder.run("$K render in.csv -o s.wav --track out.csv");
     let written = folder.text("out.csv");
-    assert!(written.contains(&format!(",note,{columns},")) && written.ends_with(&format!(",{body},,\n")), "{written}");
+    assert!(
+        written.contains(&format!(",note,{columns},")) && written.ends_with(&format!(",{body},,,,\n")),
+        "{written}"
+    );
 }
 
 #[test]

@@ -37,7 +37,7 @@ fn a_video_becomes_sound_that_rises_and_crosses_with_the_ball() {
     assert!(folder.text("a.csv").starts_with(concat!(
         "time,frame,id,x,y,w,h,motion,luma,aspect,azimuth,elevation,note,",
         "part,person,body_size,arm_elevation,elbow_bend,trunk_lean,shoulder_lift,others_seen,person_chosen,lean_forward,angles\n",
-        "0.000000,0,,,,,,,,,,,,,,,,,,,,\n"
+        "0.000000,0,,,,,,,,,,,,,,,,,,,,,,\n"
     )));
 
     let spec = hound::WavReader::open(folder.path("a.wav")).unwrap().spec();

@@ -255,7 +255,7 @@ fn signals_beside_a_track_are_read_with_it_and_a_new_track_does_not_inherit_them
     assert_eq!(folder.json("$K report t.csv --json")["sessions"][0]["lean_forward"]["max"], 17.0);
     folder.run("$K render t.csv --track u.csv --signals u.signals.csv");
     assert_eq!(folder.csv("u.signals.csv")[5]["lean_forward"], "17");
-    folder.refuses("render t.csv --signals t.signals.csv", 2, "t.signals.csv");
+    folder.refuses("render t.csv --signals t.signals.csv", 1, "it is also an input");
 
     folder.film("ball.y4m", 0.3, |_| [0.5, 0.5]);
     folder.run("$K track ball.y4m -o u.csv");

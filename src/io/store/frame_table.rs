@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::output::is_part_of_recording;
-use super::recording::MOST_WITH_ONE_NAME;
+use super::recording_file::MOST_WITH_ONE_NAME;
 use super::{pose_rows, signal_rows};
 use crate::base::disk;
 use crate::base::mover::Movers;

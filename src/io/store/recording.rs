@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 
 use super::changes::ChangeLog;
 use super::encoding::Encoding;
-use super::recording_file::RecordingFile;
+use super::recording_file::{MOST_WITH_ONE_NAME, RecordingFile};
 use super::{FrameTable, TableKind, TrackWriter, WavWriter};
 use crate::base::disk;
 use crate::base::mover::Movers;
@@ -17,8 +17,6 @@ use crate::base::signal::Signal;
 use crate::settings::Settings;
 use crate::sound::engine::SoundFrame;
 use crate::sound::mapping::Cue;
-
-pub(super) const MOST_WITH_ONE_NAME: u32 = 100_000;
 
 /// What a recording is written on.
 pub trait Medium: Write + Seek {

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 /// For a time in any of them, as in a track: 366 days.
 pub(super) const MAX_TIME_S: f64 = 366.0 * 86_400.0;
+/// A name that is taken is given a number, up to this.
+pub(super) const MOST_WITH_ONE_NAME: u32 = 100_000;
 
 /// A kind of file in a recording. One that is added here is kept free, protected, exported, renamed and deleted with the rest.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -276,7 +276,8 @@ fn receivers(arguments: &Live) -> Result<Receivers> {
 
 /// A script waits for these results, so the window closes when the film ends.
 fn is_a_job(arguments: &Live) -> bool {
-    let has_output = [&arguments.record, &arguments.pose, &arguments.stats].iter().any(|path| path.is_some());
+    let has_output =
+        [&arguments.record, &arguments.pose, &arguments.signals, &arguments.stats].iter().any(|path| path.is_some());
     has_output || arguments.duration.is_some() || arguments.shared.format.json
 }
 
