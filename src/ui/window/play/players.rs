@@ -123,7 +123,7 @@ fn shared_controls(ui: &mut Ui, settings: &Settings, player: &mut Player) -> Opt
     let world = heard.music.world;
     // Tone has no instrument, so whoever is given one there plays Solo.
     ui.add_enabled_ui(worlds::has_an_instrument(world) || world == World::None, |ui| {
-        worlds::instrument(ui, &mut heard)
+        worlds::instrument(ui, &mut heard);
     });
     let mut form = Form { settings: &mut heard, complaint: None };
     ui.add_enabled_ui(world.has_a_ladder(), |ui| {

@@ -26,7 +26,8 @@ fn is_played(moment: &Moment, world: World) -> bool {
 }
 
 pub fn draw_scenery(canvas: &mut Canvas, moment: &Moment) {
-    let sceneries: [(World, fn(&mut Canvas, &Moment)); 7] = [
+    type Drawing = fn(&mut Canvas, &Moment);
+    let sceneries: [(World, Drawing); 7] = [
         (World::Water, water::draw_scenery),
         (World::Strings, strings::draw_scenery),
         (World::Band, band::draw_scenery),
