@@ -67,6 +67,7 @@ impl Target {
     }
 
     /// Whether it is only on or off.
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub fn is_a_switch(self) -> bool {
         matches!(self, Self::Mute | Self::Hold | Self::Play)
     }
@@ -99,6 +100,7 @@ impl Route {
         "a list of up to 64 { from = \"signal\", to = \"target\" }, each perhaps with between, person and part",
     );
 
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub fn new(from: impl Into<Signal>, to: Target) -> Self {
         Self { from: from.into(), to, between: None, person: None, part: None }
     }

@@ -33,7 +33,7 @@ fn in_the_window_a_pad_is_drawn_and_a_song_is_chosen_and_a_damaged_one_changes_n
 #[ignore = "needs Xvfb and PulseAudio"]
 fn the_window_plays_a_recording_as_it_was_and_in_another_world() {
     let folder = Folder::new();
-    folder.film("ball.y4m", 3.0, |time_s| [0.5 + 0.3 * (3.0 * time_s).sin(), 0.5]);
+    folder.film("ball.y4m", 8.0, |time_s| [0.5 + 0.3 * (3.0 * time_s).sin(), 0.5]);
     folder.run("$K --source ball.y4m --no-window --record kinetone-1.wav");
     folder.film("still.y4m", 120.0, |_| [0.5, 0.5]);
     let (folder, tone) = middle_c_in_playback(folder, |desktop| desktop.click("Play"));

@@ -74,11 +74,13 @@ impl Signal {
         })
     }
 
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub fn side(self) -> Option<Side> {
         self.side
     }
 
-    /// What the window and the report call it, such as "Left arm elevation".
+    /// What the window calls it, such as "Left arm elevation".
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub fn label(self) -> String {
         let mut label = self.to_string().replace('_', " ");
         label[..1].make_ascii_uppercase();

@@ -24,6 +24,7 @@ pub enum Hindrance {
 
 impl Hindrance {
     /// What the person can do about it.
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub fn advice(self) -> &'static str {
         match self {
             Self::NotFollowed => "not followed",
@@ -65,6 +66,7 @@ impl Reading {
         }
     }
 
+    #[cfg_attr(not(feature = "window"), allow(dead_code))]
     pub fn hindrance(self) -> Option<Hindrance> {
         match self {
             Self::Known(_) => None,
