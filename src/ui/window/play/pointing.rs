@@ -33,6 +33,11 @@ pub fn draw(
         let around = Rect::from_center_size(place([marker.mover.x, marker.mover.y]), Vec2::splat(2.0 * REACH));
         Some((Who::pointed_at(marker.mover.body?, settings, status), around))
     });
+    // Of hands that are close together, the pointer means the nearer.
+    let aimed_at = ui.ctx().pointer_latest_pos().filter(|_| ui.rect_contains_pointer(picture)).and_then(|pointer| {
+        let under = parts.clone().filter(|(_, area)| area.contains(pointer));
+        under.min_by_key(|(_, area)| area.center().distance_sq(pointer) as u32).map(|(who, _)| who)
+    });
     let painter = ui.painter().with_clip_rect(picture);
     let mut clicked = None;
     for (who, area) in people.chain(parts) {
@@ -40,15 +45,17 @@ pub fn draw(
         let response = ui.interact(area.intersect(picture), ui.id().with(("player", who.title())), Sense::CLICK);
         response
             .widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, format!("The sound of: {}", who.title())));
-        let is_lit = response.hovered() || (is_open && chosen == Some(who));
+        let is_lit =
+            aimed_at.map_or(response.hovered(), |aimed_at| aimed_at == who) || (is_open && chosen == Some(who));
         if is_open || is_lit {
             let (width, ink) = if is_lit { (3.5, theme::ACCENT) } else { (1.5, theme::TEXT) };
             painter.rect_stroke(area, REACH, Stroke::new(width, ink), StrokeKind::Inside);
             let below = area.center_bottom() + vec2(0.0, if who.part.is_some() { 10.0 } else { -40.0 });
             stage::caption(ui, picture, below, Align2::CENTER_TOP, &label(who, settings, is_open), 14.0, ink);
         }
+        let is_by_mouse = response.clicked_by(egui::PointerButton::Primary);
         if response.on_hover_cursor(CursorIcon::PointingHand).clicked() {
-            clicked = Some(who);
+            clicked = aimed_at.filter(|_| is_by_mouse).or(Some(who));
         }
     }
     if let Some(range) = chosen.filter(|_| is_open).and_then(|who| who.player_in(settings)?.range) {
