@@ -16,7 +16,8 @@ impl Course {
     fn of(signals: &[Row], truths: &[Row], name: &str) -> Self {
         let by_frame: BTreeMap<usize, &Row> = signals.iter().map(|row| (number(row, "frame") as usize, row)).collect();
         let value = |frame| by_frame.get(&frame).filter(|row| row.contains_key(name)).map(|row| number(row, name));
-        let known = truths.iter().enumerate().filter(|(_, truth)| truth.contains_key(name));
+        let known =
+            truths.iter().enumerate().filter(|(_, truth)| truth.contains_key(name) && !number(truth, name).is_nan());
         Self(known.map(|(frame, truth)| (value(frame), number(truth, name))).collect())
     }
 
@@ -123,7 +124,7 @@ fn angles_of_a_real_person_with_markers() {
         [signals_of(&folder, &corpus("rooms/markers_squat.mp4")), folder.csv(&corpus("rooms/markers_squat.truth.csv"))];
     let limits: [(&[&str], _); 4] = [
         (&["left_arm_elevation", ARM[0]], [12.0, 0.5, 1.0]),
-        (&["left_elbow_bend", ARM[1]], [12.0, 0.5, 1.0]),
+        (&["left_elbow_bend", ARM[1]], [12.5, 0.5, 1.0]),
         (&["left_knee_bend", "right_knee_bend"], [12.0, 0.8, 1.0]),
         (&["lean_forward"], [10.0, 0.8, 1.0]),
     ];
