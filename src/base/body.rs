@@ -41,6 +41,13 @@ impl Part {
         Self::NAMED[self as usize].0
     }
 
+    /// The same part on the other side.
+    pub fn opposite(self) -> Option<Self> {
+        let (side, name) = self.name().split_once('_')?;
+        let is_opposite = |other: &str| other.split_once('_').is_some_and(|other| other.0 != side && other.1 == name);
+        Self::NAMED.into_iter().find(|(other, _)| is_opposite(other)).map(|(_, part)| part)
+    }
+
     /// Its side, if it is a hand.
     pub fn hand_side(self) -> Option<Side> {
         Side::BOTH.into_iter().find(|&side| Self::HANDS[side as usize] == self)

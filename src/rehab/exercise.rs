@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use anyhow::{Context, Result, bail, ensure};
 use toml::Value;
 
+use crate::base::body::Part;
 use crate::base::text::document::{self, list_of, number_within, shown, text_of, whole_within};
 use crate::settings::{self, SettingValue, choice};
 use crate::sound::mapping::Ladder;
@@ -19,7 +20,7 @@ pub const BUILT_IN: &[(&str, &str)] = &[
     ("paced", include_str!("../../assets/exercises/paced.toml")),
 ];
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "kind",
     "title",
     "radius",
@@ -31,6 +32,7 @@ const KEYS: [&str; 13] = [
     "notes",
     "height",
     "elevation",
+    "goal_share",
     "speed_up",
     "instruction",
 ];
@@ -58,6 +60,8 @@ pub struct Exercise {
     /// For a raise: a share of the range from its bottom, and the arm's angle, which overrules that when it is seen.
     pub height: f32,
     pub elevation_deg: Option<f32>,
+    /// For a raise with no such angle: the goal's share of the way from the person's rest to their best.
+    pub goal_share: Option<f32>,
     /// For a paced exercise: the share by which its last beat is faster than its first.
     pub speed_up: f64,
     instruction: String,
@@ -83,6 +87,7 @@ impl Exercise {
             repeats: 1,
             height: 0.8,
             elevation_deg: None,
+            goal_share: None,
             speed_up: 0.1,
             instruction: String::new(),
             source: toml.into(),
@@ -118,6 +123,7 @@ impl Exercise {
             "repeats" => self.repeats = whole_within(value, 1.0, 100.0)?,
             "height" => self.height = number_within(value, 0.1, 1.0)? as f32,
             "elevation" => self.elevation_deg = Some(number_within(value, 30.0, 180.0)? as f32),
+            "goal_share" => self.goal_share = Some(number_within(value, 0.1, 1.0)? as f32),
             "speed_up" => self.speed_up = number_within(value, 0.0, 50.0)? / 100.0,
             "instruction" => self.instruction = text_of(value)?,
             "targets" => self.targets = each(spot)?,
@@ -152,7 +158,7 @@ impl Exercise {
     }
 
     /// One sentence that says what to do.
-    pub fn instruction(&self, follows_the_head: bool) -> String {
+    pub fn instruction(&self, followed: Option<Part>) -> String {
         if !self.instruction.is_empty() {
             return self.instruction.clone();
         }
@@ -164,11 +170,9 @@ impl Exercise {
             Kind::Both => "Raise and lower both hands together, like mirror images.",
             Kind::Paced => "Go from circle to circle at your own pace, and then keep to the beat.",
         };
-        if follows_the_head {
-            sentence.replace("your hand", "your head").replace("your arm", "your head")
-        } else {
-            sentence.into()
-        }
+        let Some(part) = followed.filter(|part| part.hand_side().is_none()) else { return sentence.into() };
+        let own = format!("your {}", part.name().replace('_', " "));
+        sentence.replace("your hand", &own).replace("your arm", &own)
     }
 
     /// Every target in turn, repeats included.

@@ -36,6 +36,10 @@ pub struct Guidance {
     pub astray: bool,
     /// For an exercise with no target to show: a word for what is measured, and how far it has come, from 0 to 1.
     pub gauge: Option<(&'static str, f32)>,
+    /// What a full gauge stands for, such as "52°". It may be empty.
+    pub gauge_top: String,
+    /// Why nothing counts at the moment, and what to do. It is empty if all is well.
+    pub advice: &'static str,
 }
 
 impl Guidance {

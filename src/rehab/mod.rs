@@ -2,10 +2,12 @@
 //! core, it knows no clock or device.
 
 mod activities;
+mod attempt;
 mod attendance;
 mod event;
 pub mod exercise;
 mod fit;
+mod goal;
 mod guidance;
 mod hand;
 mod layout;
@@ -18,10 +20,14 @@ mod runner;
 mod score;
 mod sounds;
 mod spike_filter;
+mod stillness;
+mod swing;
 
+pub use attempt::Attempt;
 pub use attendance::Attendance;
 pub use event::{Event, EventKind};
 pub use exercise::Exercise;
+pub use goal::{Goal, GoalSource, GoalUnit, Terms};
 pub use guidance::Guidance;
 #[cfg(any(test, feature = "window"))]
 pub use guidance::HandState;

@@ -47,8 +47,7 @@ impl Rest {
             quantile(spans.values().filter(|places| places.len() >= FEWEST_PLACES).map(extent), USUAL_QUANTILE)
         };
         let largest = self.places.values().filter_map(usual).reduce(f64::max);
-        let least =
-            MARGIN * largest.context("nothing was seen. Check that the hand is in the picture, and try again")?;
+        let least = MARGIN * largest.context("nothing was seen. Check that you are in the picture, and try again")?;
         ensure!(least <= LIMITS[1], "that moved over much of the range. Make the range larger, or try again at rest");
         Ok(rounded(least.max(LIMITS[0]), 3) as f32)
     }

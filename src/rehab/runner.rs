@@ -6,14 +6,15 @@ use super::activities::{Activity, Hand, Outcome, Turn, activity_for};
 use super::event::{Event, EventKind};
 use super::exercise::{Exercise, Kind};
 use super::fit::{FIT_S, Fit};
+use super::goal::Goal;
 use super::guidance::Guidance;
 use super::hand::HandFinder;
 use super::layout::Layout;
 use super::score::Score;
 use super::sounds;
-use crate::base::body::Part;
+use super::stillness::Stillness;
 use crate::base::mover::Movers;
-use crate::settings::{Area, Follow};
+use crate::settings::{Fitted, Follow, Tracking};
 use crate::sound::mapping::{Cue, Mapping, Note};
 
 /// From the last hit to the end, while the reward is heard.
@@ -27,7 +28,7 @@ pub struct ExerciseOutput {
     pub notes: Vec<Note>,
     pub guidance: Option<Guidance>,
     /// The outcome of a fit that has just ended.
-    pub fitted: Option<Result<Area>>,
+    pub fitted: Option<Result<Fitted>>,
     /// The exercise that has just started, as it is done.
     pub started: Option<Exercise>,
     /// The score of an exercise that has just ended.
@@ -40,6 +41,8 @@ struct Run {
     activity: Box<dyn Activity>,
     score: Score,
     last_outcome: Option<Outcome>,
+    goal: Option<Goal>,
+    stillness: Stillness,
     countdown_s: f64,
     /// When the countdown ends, once it has begun.
     start_s: Option<f64>,
@@ -67,6 +70,8 @@ impl ExerciseRunner {
         let activity = activity_for(&exercise, mapping);
         let score = Score { title: exercise.title.clone(), total: activity.total(&exercise), ..Score::default() };
         self.run = Some(Run {
+            goal: activity.goal(&exercise),
+            stillness: Stillness::default(),
             exercise,
             activity,
             score,
@@ -122,7 +127,7 @@ impl ExerciseRunner {
         let mut guidance = Guidance { hand: hand_state, ..Guidance::default() };
         let mut output = ExerciseOutput::default();
         if self.fit.is_some() {
-            self.advance_fit(movers.time_s, hand, tracking.one_part, &mut guidance, &mut output);
+            self.advance_fit(movers, hand, tracking, &mut guidance, &mut output);
         } else if let Some(run) = &mut self.run {
             let mut turn = Turn {
                 exercise: &run.exercise,
@@ -131,6 +136,8 @@ impl ExerciseRunner {
                 layout: Layout { mapping, aspect: movers.aspect },
                 score: &mut run.score,
                 last_outcome: &mut run.last_outcome,
+                goal: &mut run.goal,
+                stillness: &mut run.stillness,
                 sounds,
                 notes: &mut output.notes,
                 events: &mut output.events,
@@ -164,24 +171,25 @@ impl ExerciseRunner {
 
     fn advance_fit(
         &mut self,
-        now_s: f64,
+        movers: &Movers,
         hand: Option<Hand>,
-        one_part: bool,
+        tracking: &Tracking,
         guidance: &mut Guidance,
         output: &mut ExerciseOutput,
     ) {
         let Some(fit) = &mut self.fit else { return };
         let is_first = fit.is_empty();
-        let left_s = FIT_S - fit.add(now_s, hand.as_ref().map(|hand| &hand.mover), one_part);
+        let one_part = tracking.one_part || tracking.only_part().is_some();
+        let left_s = FIT_S - fit.add(movers, hand.as_ref().map(|hand| &hand.mover), one_part);
         if is_first {
             output.events.push(Event::of_fit(EventKind::Fit));
         }
         guidance.caption = format!("Move as far as is comfortable: up, down, left and right. {}", left_s.ceil());
-        guidance.covered = fit.area().ok();
+        guidance.covered = fit.area();
         if self.stopping {
             self.run = None;
         } else if left_s <= 0.0 {
-            output.fitted = Some(fit.area());
+            output.fitted = Some(fit.outcome(&tracking.subject()));
         } else {
             return;
         }
@@ -204,6 +212,8 @@ fn advance_activity(activity: &mut dyn Activity, turn: &mut Turn) -> bool {
     if turn.score.is_complete() {
         return turn.last_outcome.is_none_or(|last| !last.is_hit || turn.now_s() - last.time_s >= LAST_REWARD_S);
     }
+    let radius = turn.radius();
+    turn.stillness.watch(turn.hand, radius, turn.layout);
     activity.advance(turn);
     false
 }
@@ -211,7 +221,7 @@ fn advance_activity(activity: &mut dyn Activity, turn: &mut Turn) -> bool {
 /// What every kind of exercise shows.
 fn describe(turn: &mut Turn) {
     turn.guidance.caption = turn.score.to_string();
-    turn.guidance.instruction = turn.exercise.instruction(turn.layout.mapping.settings.tracking.parts == [Part::Head]);
+    turn.guidance.instruction = turn.exercise.instruction(turn.layout.mapping.settings.tracking.only_part());
     turn.guidance.radius = turn.radius();
     if let Some(last) = *turn.last_outcome {
         let shown = Some((turn.layout.in_picture(last.spot), (turn.now_s() - last.time_s) as f32));

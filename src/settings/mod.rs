@@ -3,6 +3,7 @@
 mod area;
 mod cast;
 mod declare;
+mod fits;
 mod keyed;
 mod loudness;
 mod pads;
@@ -26,6 +27,7 @@ use toml::Value;
 
 pub use area::*;
 pub use declare::Setting;
+pub use fits::*;
 pub use pads::*;
 pub use player::*;
 pub use program::Program;

@@ -3,7 +3,7 @@
 use super::Kind::{Number, Optional, Other, Switch, Whole};
 use super::declare::{Setting, settings};
 use super::values::{SettingValue, choice};
-use super::{Area, Choose, Pad, Player, Program, Route, Timbre};
+use super::{Area, Choose, Pad, PartRange, Player, Program, Route, SignalFit, Timbre};
 use crate::base::body::Part;
 
 choice!(Follow { Motion = "motion", Body = "body", Auto = "auto" });
@@ -53,6 +53,8 @@ settings! {
     mapping: Reach {
         /// The part of the picture that spans the whole scale and the whole stereo field.
         range: Area = Area::WHOLE, "Range", Area::KIND;
+        /// Each part's own range, as fitted. While mapping.range is one of these, a part that is followed alone has its own.
+        ranges: Vec<PartRange> = Vec::new(), "Each part's range", PartRange::KIND;
         /// Filter out tremor above this many hertz while the hand is slow. 0 is no filter. The track keeps the true path.
         steady_hz: f32 = 0.0, "Steady (Hz)", Number(0.0, 10.0);
         /// Movement smaller than this share of the range is rest, so that a tremor is silent. 0 hears all, and at 1 only routes play.
@@ -233,8 +235,10 @@ settings! {
         hold_s: Option<f32> = None, "Hold (s)", Optional(0.0, 60.0);
         /// How many times the exercise is gone through. "auto" is the exercise's own.
         repeats: Option<u32> = None, "Repeats", Optional(1.0, 100.0);
-        /// Degrees to which the arm is lifted in a raise. "auto" is the exercise's own.
+        /// Degrees to which the arm is lifted in a raise. "auto" is the exercise's own, which may come from the fit.
         elevation: Option<f32> = None, "Raise to (degrees)", Optional(30.0, 180.0);
+        /// The person's rest and best for each exercise and signal, as fitted. Goals come from these.
+        fits: Vec<SignalFit> = Vec::new(), "Fits", SignalFit::KIND;
     }
     posture: Posture {
         /// A warning sounds while the trunk leans sideways by more than this many degrees. 0 is no warning.
@@ -307,6 +311,8 @@ pub const SET_UP_KEYS: &[&str] = &[
     "tracking.ignore",
     "tracking.colour",
     "mapping.range",
+    "mapping.ranges",
+    "exercise.fits",
     "music.soundfont",
     "music.song",
     "music.pads",

@@ -8,6 +8,7 @@ mod cameras;
 mod corpus;
 #[cfg(feature = "window")]
 mod desktop;
+mod goals;
 mod harness;
 mod instrument;
 mod laboratory;

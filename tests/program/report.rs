@@ -212,7 +212,7 @@ fn the_pitch_is_the_tracks_own_and_a_star_passes_over_what_lies_beside_it() {
 }
 
 /// The picture under a caption.
-fn plot<'a>(page: &'a str, caption: &str) -> &'a str {
+pub fn plot<'a>(page: &'a str, caption: &str) -> &'a str {
     let from = page.find(&format!("<figcaption>{caption}</figcaption>")).unwrap_or_else(|| panic!("no {caption}"));
     page[from..].split("</svg>").next().unwrap()
 }

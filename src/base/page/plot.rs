@@ -61,6 +61,8 @@ pub struct Plot {
     /// It is low, and has no y axis.
     is_strip: bool,
     marks: Vec<(String, Mark)>,
+    /// For the names that do not take the next of the palette.
+    colours: Vec<(String, [u8; 3])>,
 }
 
 impl Plot {
@@ -73,6 +75,7 @@ impl Plot {
             shape: None,
             is_strip: false,
             marks: Vec::new(),
+            colours: Vec::new(),
         }
     }
 
@@ -80,6 +83,16 @@ impl Plot {
     pub fn with(mut self, name: &str, mark: Mark) -> Self {
         self.marks.push((name.into(), mark));
         self
+    }
+
+    /// For a name that must have the same colour in other plots, whatever else they show.
+    pub fn coloured(mut self, name: &str, colour: [u8; 3]) -> Self {
+        self.colours.push((name.into(), colour));
+        self
+    }
+
+    fn colour_given(&self, name: &str) -> Option<[u8; 3]> {
+        self.colours.iter().find(|(own, _)| own == name).map(|&(_, colour)| colour)
     }
 
     pub fn x_range(mut self, from: f64, to: f64) -> Self {
@@ -141,7 +154,8 @@ impl Plot {
             }
         }
         let is_drawn = |name: &str| self.marks.iter().any(|(own, mark)| own == name && !mark.points().is_empty());
-        names.into_iter().zip(PALETTE.into_iter().cycle()).filter(|(name, _)| is_drawn(name)).collect()
+        let drawn = names.into_iter().zip(PALETTE.into_iter().cycle()).filter(|(name, _)| is_drawn(name));
+        drawn.map(|(name, next)| (name, self.colour_given(name).unwrap_or(next))).collect()
     }
 
     fn axis(&self, axis: usize, plot_size: [u32; 2]) -> Axis {
@@ -198,7 +212,8 @@ impl Plot {
         mesh.axis_style(RGBColor(150, 160, 176)).x_label_formatter(&x_label).y_label_formatter(&y_label).draw()?;
         let legend = self.legend();
         for (name, mark) in &self.marks {
-            let [r, g, b] = legend.iter().find(|(known, _)| known == name).map_or(PALETTE[0], |&(_, colour)| colour);
+            let listed = legend.iter().find(|(known, _)| known == name).map(|&(_, colour)| colour);
+            let [r, g, b] = listed.or(self.colour_given(name)).unwrap_or(PALETTE[0]);
             let colour = RGBColor(r, g, b);
             let dot = |point: Point| Circle::new(point, 3, colour.filled());
             match mark {

@@ -6,6 +6,7 @@ use crate::base::mover::Mover;
 use crate::base::units::{approach, lerp};
 use crate::rehab::event::EventKind;
 use crate::rehab::exercise::{Exercise, Spot};
+use crate::rehab::goal::{Goal, GoalUnit};
 use crate::rehab::guidance::HandState;
 use crate::rehab::sounds;
 use crate::rehab::spike_filter::SpikeFilter;
@@ -53,6 +54,10 @@ impl Activity for BothHands {
 
     fn spot(&self, _: usize, _: &Exercise) -> Spot {
         MIDDLE
+    }
+
+    fn goal(&self, _: &Exercise) -> Option<Goal> {
+        Some(Goal::set(ALIKE, GoalUnit::Likeness))
     }
 
     fn advance(&mut self, turn: &mut Turn) {

@@ -1,6 +1,7 @@
 //! The rules of each kind of exercise.
 
 mod both_hands;
+mod lift;
 mod paced;
 mod raises;
 mod targets;

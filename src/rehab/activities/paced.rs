@@ -52,7 +52,7 @@ impl Activity for Paced {
         }
         let shown_s = *self.shown_s.get_or_insert(now_s);
         let rim = if self.arrived_s.is_some() { LEAVING_RADII } else { 1.0 };
-        let is_inside = turn.radii_to(spot).is_some_and(|radii| radii <= rim);
+        let is_inside = turn.has_come_to(spot, rim);
         self.arrived_s = if is_inside { self.arrived_s.or(Some(now_s)) } else { None };
 
         let (is_on_time, is_too_late, filled) = match &self.pulse {

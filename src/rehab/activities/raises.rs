@@ -1,48 +1,35 @@
-//! Raise the arm to a height, and lower it, so many times.
+//! Raise the arm to a goal, and lower it, so many times.
 
+use std::collections::BTreeMap;
+
+use super::lift::{Lift, Scale, Verdict};
 use super::turn::{Activity, Hand, Turn};
+use crate::base::body::Part;
+use crate::base::signal::{Hindrance, Measure};
 use crate::rehab::event::EventKind;
-use crate::rehab::exercise::{Exercise, Spot};
+use crate::rehab::exercise::{Exercise, Kind, Spot};
+use crate::rehab::goal::{Goal, GoalSource, GoalUnit};
+use crate::rehab::guidance::HandState;
 use crate::rehab::sounds;
-use crate::rehab::spike_filter::{Reading, SpikeFilter};
+use crate::rehab::swing::UNSEEN_S;
+use crate::settings::Area;
 
-/// The arm is down below this share of the way, and has made an attempt above this.
-const LOWERED: f32 = 0.5;
-const ATTEMPTED: f32 = 0.7;
-/// It stays at the top down to this share, so that a tremor does not start the hold again.
-const STAYING: f32 = 0.93;
-/// An arm that is unseen for this long may have reached the top meanwhile, so that raise is no miss.
-const UNSEEN_S: f64 = 0.4;
+/// Advice on how to sit stays for this long after the angle is back, so that it can be read between two raises.
+const ADVICE_S: f64 = 4.0;
+const FIRST_REPETITION: &str = "Go up as far as is comfortable, and down again. That sets the goal.";
 
-#[derive(Clone, Copy, Default)]
-enum Stage {
-    /// An arm that is up when the exercise starts, or after a raise, has to come down first.
-    #[default]
-    Lowering,
-    Rising {
-        is_attempt: bool,
-        was_unseen: bool,
-        at_top_since_s: Option<f64>,
-    },
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Verdict {
-    Hit,
-    Short,
-}
-
-/// Counts raises. One that turns back short of the height is a miss.
+/// Counts raises. One that turns back short of the goal is a miss. While the arm cannot be measured, it waits.
 #[derive(Default)]
 pub struct Raises {
-    stage: Stage,
-    /// When the last raise ended, or the exercise started.
+    /// Each arm has its own goal. A thing that is no part of a body has the key `None`.
+    lifts: BTreeMap<Option<Part>, Lift>,
+    /// The key of the one that was last the exercise's hand.
+    current: Option<Part>,
+    /// When the last raise ended, the exercise started, or it last waited.
     since_s: Option<f64>,
-    /// Once the arm's own angle has been seen, the hand's height no longer stands in for it.
-    goes_by_angle: bool,
-    spikes: SpikeFilter,
-    /// When the arm was last measured.
-    seen_s: f64,
+    unseen_since_s: Option<f64>,
+    /// With the time at which it was last needed.
+    advice: Option<(&'static str, f64)>,
 }
 
 impl Activity for Raises {
@@ -54,85 +41,136 @@ impl Activity for Raises {
         [0.5, 1.0 - exercise.height]
     }
 
+    fn goal(&self, exercise: &Exercise) -> Option<Goal> {
+        exercise.elevation_deg.map(|degrees| Goal::set(degrees, GoalUnit::Degrees))
+    }
+
     fn advance(&mut self, turn: &mut Turn) {
         let now_s = turn.now_s();
+        let value = turn.hand.and_then(|hand| self.measure(&hand, turn));
         let mut spot = self.spot(0, turn.exercise);
-        if self.since_s.is_none() {
+        let goal = self.lifts.get(&self.current).map_or(*turn.goal, |lift| lift.goal);
+        if std::mem::replace(turn.goal, goal) != goal || self.since_s.is_none() {
             turn.tell(EventKind::Target, spot);
         }
-        let since_s = *self.since_s.get_or_insert(now_s);
-        let progress = turn.hand.and_then(|hand| self.progress(&hand, turn));
-        let word = if matches!(self.stage, Stage::Lowering) { "Down" } else { "Up" };
-        turn.guidance.gauge = Some((word, progress.unwrap_or(0.0).clamp(0.0, 1.0)));
-        if !self.goes_by_angle {
-            turn.guidance.line = [0.0, 1.0].map(|x| turn.layout.in_picture([x, spot[1]])).into();
-        }
+        let mut since_s = self.since_s.unwrap_or(now_s);
         if let Some(hand) = turn.hand {
             spot = turn.layout.mapping.settings.mapping.range.shares(hand.place);
         }
+        let is_unseen = value.is_none() && (turn.hand.is_some() || turn.guidance.hand == HandState::Lost);
+        self.unseen_since_s = if is_unseen { self.unseen_since_s.or(Some(now_s)) } else { None };
+        if self.unseen_since_s.is_some_and(|unseen_s| now_s - unseen_s >= UNSEEN_S) {
+            since_s = now_s;
+            self.advice = Some((self.how_to_be_seen(turn), now_s));
+        }
+        self.show(value, turn);
 
         let mut verdict = None;
-        for reading in self.spikes.pass(now_s, progress) {
-            verdict = verdict.or(self.judge(reading, turn.exercise.hold_s));
+        for (part, lift) in &mut self.lifts {
+            let own = value.filter(|_| *part == self.current);
+            verdict = verdict.or(lift.advance(now_s, own, turn.exercise.hold_s));
         }
-        if verdict == Some(Verdict::Hit) || matches!(self.stage, Stage::Rising { at_top_since_s: Some(_), .. }) {
+        let lift = self.lifts.get_mut(&self.current);
+        if verdict == Some(Verdict::Hit) || lift.as_ref().is_some_and(|lift| lift.is_at_the_top()) {
             turn.sounds.push(sounds::hold(spot, turn.layout.mapping));
             // An arm that holds is not cut short.
-            self.since_s = Some(since_s.max(now_s - turn.exercise.timeout_s / 2.0));
+            since_s = since_s.max(now_s - turn.exercise.timeout_s / 2.0);
         }
+        if verdict.is_none() && !is_unseen && now_s - since_s >= turn.exercise.timeout_s {
+            verdict = Some(lift.map_or(Verdict::Short, Lift::time_out));
+        }
+        self.since_s = verdict.is_none().then_some(since_s);
         match verdict {
             Some(Verdict::Hit) => {
+                *turn.goal = self.lifts.get(&self.current).and_then(|lift| lift.goal);
                 turn.hit(spot);
                 turn.reward(spot);
             }
             Some(Verdict::Short) => turn.miss(spot),
-            None if self.since_s.is_some_and(|since_s| now_s - since_s >= turn.exercise.timeout_s) => {
-                turn.miss(spot);
-                self.stage = Stage::Lowering;
-            }
-            None => return,
+            None => {}
         }
-        self.since_s = None;
     }
 }
 
 impl Raises {
-    /// Takes the arm to its next stage. Gives a verdict if that ends a raise.
-    fn judge(&mut self, (time_s, progress): Reading, hold_s: f64) -> Option<Verdict> {
-        if progress.is_some() {
-            self.seen_s = time_s;
+    /// The arm's angle if there is an arm in the picture and the exercise can go by it, or else the hand's height.
+    fn measure(&mut self, hand: &Hand, turn: &Turn) -> Option<f32> {
+        let body = hand.mover.body;
+        let goes_by_angle = |lift: &Lift| lift.scale.unit == GoalUnit::Degrees;
+        // While a body is lost, anything that moves is followed. That does not stand in for an arm.
+        if body.is_none() && self.lifts.values().any(goes_by_angle) {
+            return None;
         }
-        let is_down = progress.is_some_and(|progress| progress < LOWERED);
-        let mut verdict = None;
-        if let Stage::Rising { is_attempt, was_unseen, at_top_since_s } = &mut self.stage {
-            let top = if at_top_since_s.is_some() { STAYING } else { 1.0 };
-            *at_top_since_s = if progress >= Some(top) { at_top_since_s.or(Some(time_s)) } else { None };
-            *is_attempt |= progress > Some(ATTEMPTED);
-            *was_unseen |= time_s - self.seen_s >= UNSEEN_S;
-            if at_top_since_s.is_some_and(|since_s| time_s - since_s >= hold_s - 1e-5) {
-                verdict = Some(Verdict::Hit);
-            } else if *is_attempt && is_down && !*was_unseen {
-                verdict = Some(Verdict::Short);
-            }
-        }
-        if verdict.is_some() {
-            self.stage = Stage::Lowering;
-        } else if is_down {
-            self.stage = Stage::Rising { is_attempt: false, was_unseen: false, at_top_since_s: None };
-        }
-        verdict
-    }
-
-    /// 0 when the arm hangs or the hand is at the bottom of the range, and 1 at the height that is asked.
-    fn progress(&mut self, hand: &Hand, turn: &Turn) -> Option<f32> {
-        let elevation_deg = hand.mover.body.and_then(|body| body.posture.arm_elevation_deg);
-        if let Some((elevation_deg, wanted_deg)) = elevation_deg.zip(turn.exercise.elevation_deg) {
-            self.goes_by_angle = true;
-            // An arm at rest stands out from the trunk by about this much, which matters for a low goal.
-            const RESTING_DEG: f32 = 15.0;
-            return Some((elevation_deg - RESTING_DEG) / (wanted_deg - RESTING_DEG));
+        self.current = body.map(|body| body.part);
+        let posture = body.map(|body| body.posture).unwrap_or_default();
+        let has_an_arm = self.current.and_then(Part::hand_side).is_some()
+            && (posture.arm_elevation_deg.is_some() || (posture.is_in_space && posture.body_size.is_some()));
+        let known = self.lifts.get(&self.current).map(goes_by_angle);
+        let wants_angle = turn.exercise.elevation_deg.or(turn.exercise.goal_share).is_some();
+        let by_angle = known == Some(true) || (has_an_arm && wants_angle);
+        if known != Some(by_angle) {
+            let lift = if by_angle { lift_by_angle(self.current, turn) } else { lift_by_height(turn) };
+            self.lifts.insert(self.current, lift);
         }
         let [_, y] = turn.layout.mapping.settings.mapping.range.shares(hand.place);
-        (!self.goes_by_angle).then_some((1.0 - y) / turn.exercise.height)
+        if by_angle { posture.arm_elevation_deg } else { Some(1.0 - y) }
+    }
+
+    fn show(&self, value: Option<f32>, turn: &mut Turn) {
+        let lift = self.lifts.get(&self.current);
+        let word = if lift.is_some_and(Lift::is_lowering) { "Down" } else { "Up" };
+        let progress = lift.zip(value).map_or(0.0, |(lift, value)| lift.progress(value));
+        turn.guidance.gauge = Some((word, progress.clamp(0.0, 1.0)));
+        match *turn.goal {
+            Some(Goal { value, unit: GoalUnit::Height, .. }) => {
+                turn.guidance.line = [0.0, 1.0].map(|x| turn.layout.in_picture([x, 1.0 - value])).into();
+            }
+            Some(goal) => turn.guidance.gauge_top = goal.to_string(),
+            None => turn.guidance.advice = FIRST_REPETITION,
+        }
+        if let Some((advice, _)) = self.advice.filter(|(_, needed_s)| turn.now_s() - needed_s < ADVICE_S) {
+            turn.guidance.advice = advice;
+        }
+    }
+
+    fn how_to_be_seen(&self, turn: &Turn) -> &'static str {
+        let Some(body) = turn.hand.and_then(|hand| hand.mover.body) else {
+            return "Waiting: what is followed is out of sight. Come back into the picture.";
+        };
+        let readings = turn.movers.signals_of(Some(body.person));
+        let signal = self.current.and_then(Part::hand_side).map(|side| Measure::ArmElevation.on(side));
+        match readings.zip(signal).and_then(|(readings, signal)| readings[signal].hindrance()) {
+            Some(Hindrance::NeedsSideView) => {
+                "Waiting: the arm's angle cannot be measured from the front. Sit side-on, or raise it out to the side."
+            }
+            Some(Hindrance::NeedsFrontView) => {
+                "Waiting: the arm's angle cannot be measured from this side. Face the camera, and raise it out to the side."
+            }
+            _ => "Waiting: the arm cannot be seen well enough. Sit with the shoulders, elbow and hips in the picture.",
+        }
+    }
+}
+
+/// Degrees that have been given stay as they are. Otherwise the goal comes from this arm's fit, if it has one.
+fn lift_by_angle(part: Option<Part>, turn: &Turn) -> Lift {
+    let Exercise { elevation_deg, goal_share, .. } = *turn.exercise;
+    let mut lift = Lift::new(Scale::ANGLE, None, goal_share.unwrap_or(1.0));
+    let signal = part.and_then(Part::hand_side).map(|side| Measure::ArmElevation.on(side));
+    let fit = signal.and_then(|signal| turn.layout.mapping.settings.fit_of(Kind::Raise.name(), signal));
+    if let Some(fit) = fit.filter(|fit| fit.best > fit.rest) {
+        lift.take_range([fit.rest, fit.best], GoalSource::Fit);
+    }
+    if let Some(degrees) = elevation_deg {
+        lift.goal = Some(Goal::set(degrees, GoalUnit::Degrees));
+    }
+    lift
+}
+
+fn lift_by_height(turn: &Turn) -> Lift {
+    let Exercise { elevation_deg, goal_share, height, .. } = *turn.exercise;
+    let is_fitted = turn.layout.mapping.settings.mapping.range != Area::WHOLE;
+    match goal_share.filter(|_| elevation_deg.is_none() && !is_fitted) {
+        Some(share) => Lift::new(Scale::HEIGHT, None, share),
+        None => Lift::new(Scale::HEIGHT, Some(Goal::set(height, GoalUnit::Height)), 1.0),
     }
 }

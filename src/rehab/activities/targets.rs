@@ -56,7 +56,7 @@ impl Activity for Targets {
         }
 
         let rim = if self.inside_since_s.is_some() { LEAVING_RADII } else { 1.0 };
-        let is_inside = turn.radii_to(spot).is_some_and(|radii| radii <= rim);
+        let is_inside = turn.has_come_to(spot, rim);
         self.inside_since_s = if is_inside { self.inside_since_s.or(Some(now_s)) } else { None };
         let hold_s = if traces { 0.0 } else { turn.exercise.hold_s };
         let held_s = self.inside_since_s.map(|since_s| now_s - since_s);

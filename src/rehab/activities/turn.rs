@@ -2,11 +2,13 @@
 
 use crate::base::mover::{Mover, Movers};
 use crate::rehab::event::{Event, EventKind};
-use crate::rehab::exercise::{Exercise, Spot};
+use crate::rehab::exercise::{Exercise, Kind, Spot};
+use crate::rehab::goal::{Goal, GoalUnit, Terms};
 use crate::rehab::guidance::Guidance;
 use crate::rehab::layout::Layout;
 use crate::rehab::score::Score;
 use crate::rehab::sounds;
+use crate::rehab::stillness::Stillness;
 use crate::sound::mapping::{Cue, Note};
 
 /// The rules of one kind of exercise, with their own progress.
@@ -16,6 +18,11 @@ pub trait Activity: Send {
 
     /// Where the one with this number, from 0, is.
     fn spot(&self, number: usize, exercise: &Exercise) -> Spot;
+
+    /// What counts as a hit, as far as that is known before the person has been seen.
+    fn goal(&self, exercise: &Exercise) -> Option<Goal> {
+        Some(Goal::set(exercise.radius, GoalUnit::Radius))
+    }
 
     /// It is not called once the score is complete.
     fn advance(&mut self, turn: &mut Turn);
@@ -45,6 +52,8 @@ pub struct Turn<'a> {
     pub layout: Layout<'a>,
     pub score: &'a mut Score,
     pub last_outcome: &'a mut Option<Outcome>,
+    pub goal: &'a mut Option<Goal>,
+    pub stillness: &'a mut Stillness,
     /// At first one cue for each mover. All that is in it afterwards is held until the next frame.
     pub sounds: &'a mut Vec<Cue>,
     pub notes: &'a mut Vec<Note>,
@@ -67,14 +76,36 @@ impl Turn<'_> {
         Some(self.layout.distance(self.hand?.place, self.layout.in_picture(spot)) / self.radius())
     }
 
+    /// Whether the hand is within so many radii of the target, having moved to get there.
+    pub fn has_come_to(&mut self, spot: Spot, radii: f32) -> bool {
+        let is_inside = self.radii_to(spot).is_some_and(|own| own <= radii);
+        if is_inside && !self.stillness.has_moved {
+            self.guidance.advice = "Move out of the circle, and back into it.";
+        }
+        is_inside && self.stillness.has_moved
+    }
+
+    fn terms(&self) -> Terms {
+        let kind = self.exercise.kind;
+        let part = self.hand.and_then(|hand| hand.mover.body).map(|body| body.part);
+        Terms {
+            planned: Some(self.score.total),
+            part: part.or(self.layout.mapping.settings.tracking.only_part()).filter(|_| kind != Kind::Both),
+            goal: *self.goal,
+            hold_s: [Kind::Reach, Kind::Melody, Kind::Raise].contains(&kind).then_some(self.exercise.hold_s),
+        }
+    }
+
     /// About the target that is being tried, which is at `spot`.
     pub fn tell(&mut self, kind: EventKind, spot: Spot) {
+        let has_terms = [EventKind::Start, EventKind::Target, EventKind::End].contains(&kind);
         self.events.push(Event {
             kind,
             exercise: self.exercise.title.clone(),
             target: (self.score.done() + 1).min(self.score.total),
             place: self.layout.in_picture(spot),
             radius: self.radius(),
+            terms: if has_terms { self.terms() } else { Terms::default() },
         });
     }
 
@@ -82,6 +113,10 @@ impl Turn<'_> {
     pub fn hit(&mut self, spot: Spot) {
         self.tell(EventKind::Hit, spot);
         self.score.hits += 1;
+        // The targets along a line may lie closer together than any movement is long.
+        if self.exercise.kind != Kind::Trace {
+            *self.stillness = Stillness::default();
+        }
         *self.last_outcome = Some(Outcome { is_hit: true, time_s: self.now_s(), spot });
     }
 

@@ -43,7 +43,7 @@ pub struct Status {
     /// How often the session has refused a change of settings.
     pub refusals: u64,
     /// The range that the last fit has found, and when.
-    pub fitted: Option<(crate::settings::Area, Instant)>,
+    pub fitted: Option<(crate::settings::Fitted, Instant)>,
     pub guidance: Option<crate::rehab::Guidance>,
     /// Why a fit or an exercise that has been asked for has not begun. There is an empty `guidance` meanwhile.
     pub waiting: Option<crate::rehab::Readiness>,

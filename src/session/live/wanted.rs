@@ -33,11 +33,11 @@ impl State {
             self.refusals = status.refusals;
             self.settings.clone_from(status.patch.settings());
         }
-        if let Some((range, when)) = status.fitted.filter(|(_, when)| Some(*when) > self.fitted) {
-            self.fitted = Some(when);
+        if let Some((fitted, when)) = status.fitted.as_ref().filter(|(_, when)| Some(*when) > self.fitted) {
+            self.fitted = Some(*when);
             if self.takes_fit {
                 let mut settings = self.settings.clone();
-                settings.mapping.range = range;
+                settings.take_fit(fitted);
                 self.send(&settings);
             }
         }

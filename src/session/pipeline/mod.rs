@@ -1,5 +1,6 @@
 //! The one step from a frame's movers to all that follows, for live sessions and for files.
 
+mod range_choice;
 mod signals;
 mod take;
 #[cfg(test)]
@@ -22,6 +23,7 @@ use crate::sound::engine::{FrameSound, Patch};
 use crate::sound::mapping::{Cue, Gesture, Mapper, Mapping};
 use crate::sound::music::{Calls, Performance, Performer};
 use crate::sound::picture::{Journey, Sight};
+use range_choice::RangeChoice;
 pub use take::TrackClock;
 use take::{Orders, Take};
 
@@ -87,6 +89,7 @@ impl<T: MoverSink> FrameSink for T {
 pub struct Pipeline {
     mapper: Mapper,
     part_choice: PartChoice,
+    range_choice: RangeChoice,
     posture: PostureWatch,
     exercise: Option<ExerciseRunner>,
     performer: Option<Performer>,
@@ -104,6 +107,7 @@ impl Pipeline {
         let mut pipeline = Self {
             mapper: Mapper::new(patch.mapping.clone()),
             part_choice: PartChoice::default(),
+            range_choice: RangeChoice::new(patch.mapping.clone()),
             posture: PostureWatch::default(),
             exercise: None,
             performer: None,
@@ -137,8 +141,9 @@ impl Pipeline {
             && new.tracking.one_part == old.tracking.one_part;
         if !follows_the_same || new.session.name != old.session.name {
             self.part_choice = PartChoice::default();
+            self.range_choice = RangeChoice::new(mapping.clone());
         }
-        self.mapper.set_mapping(mapping);
+        self.mapper.set_mapping(self.range_choice.set_mapping(mapping));
     }
 
     /// A world begins again, as it does when a track is rendered: at home, and at its song's first note.
@@ -213,6 +218,12 @@ impl Pipeline {
         }
         let session_time_s = movers.time_s;
         self.conform_to_track(&mut movers);
+        if !self.wants_both_hands()
+            && let Some(mapping) = self.range_choice.follow(&movers)
+        {
+            self.mapper.set_mapping(mapping);
+        }
+        let mapping = self.mapper.mapping().clone();
         signals::complete(&mut movers);
         let followed_signals = self.followed_signals();
         let track_time_s = movers.time_s;

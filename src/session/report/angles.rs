@@ -14,6 +14,8 @@ const MEDIAN_REACH_S: f64 = 0.2;
 const MEDIAN_FRAMES: [usize; 2] = [2, 12];
 /// A peak was seen whole if the angle has fallen this far on both sides before it is withheld.
 const PEAK_DEPTH_DEG: f64 = 10.0;
+/// A repetition rises and falls by that much, and by this share of the angle's whole range.
+const REPETITION_SHARE: f64 = 0.25;
 /// In shoulder widths. A hand that goes this much higher than at the arm's known peak has raised the arm further.
 const HIGHER_HAND: f64 = 0.5;
 /// The report tells of an angle that was withheld for more than this share of the time.
@@ -31,6 +33,9 @@ pub struct Angle {
     /// One for each time that it was known.
     #[serde(skip)]
     pub lines: Vec<Line>,
+    /// The top of each repetition, as far as it was seen.
+    #[serde(skip)]
+    pub peaks: Vec<f64>,
 }
 
 /// An angle that was unknown for much of the time, or at its peak.
@@ -78,7 +83,8 @@ impl Angles {
                 angles.withheld.push(Withheld { angle: name.name(), share, peak: max.is_none() });
             }
             let min = course.peak(-1.0).map(|(_, degrees)| rounded(degrees, 1));
-            Some(Angle { min, max: rounded(max?.1, 1), lines: course.lines })
+            let (_, max) = max?;
+            Some(Angle { min, max: rounded(max, 1), peaks: course.repetition_peaks(max), lines: course.lines })
         };
         let arm_elevation = measure(Some(Measure::ArmElevation), |posture| posture.arm_elevation_deg);
         let elbow_bend = measure(Some(Measure::ElbowBend), |posture| posture.elbow_bend_deg);
@@ -154,6 +160,32 @@ impl<'a> Course<'a> {
         runs.filter(is_whole).flatten().copied().max_by(higher)
     }
 
+    /// In order of time. A last one that has not come down counts only if it is near the `highest`.
+    fn repetition_peaks(&self, highest: f64) -> Vec<f64> {
+        let points = || self.lines.iter().flatten().copied();
+        let lowest = points().fold(highest, |lowest, point| lowest.min(point.1));
+        let depth = PEAK_DEPTH_DEG.max(REPETITION_SHARE * (highest - lowest));
+        let mut peaks = Vec::new();
+        let mut valley = f64::MAX;
+        let mut top: Option<(f64, f64)> = None;
+        for point in points() {
+            valley = valley.min(point.1);
+            match top {
+                Some(peak) if peak.1 - point.1 >= depth => {
+                    peaks.push(peak);
+                    top = None;
+                    valley = point.1;
+                }
+                Some(peak) if point.1 > peak.1 => top = Some(point),
+                None if point.1 - valley >= depth => top = Some(point),
+                _ => {}
+            }
+        }
+        peaks.extend(top.filter(|top| highest - top.1 < PEAK_DEPTH_DEG));
+        peaks.retain(|&(time_s, degrees)| degrees <= highest && !self.has_a_gap_at(time_s));
+        peaks.into_iter().map(|(_, degrees)| rounded(degrees, 1)).collect()
+    }
+
     /// Whether the hand was well above its place at the `peak` while the angle was withheld.
     fn hides_a_higher_hand(&self, (peak_s, _): (f64, f64)) -> bool {
         let at_peak = &self.path[self.path.partition_point(|point| point.time_s < peak_s)];
@@ -186,6 +218,14 @@ mod tests {
             }
         };
         Angles::of(Part::RightHand, &(0..120 * tops_deg.len()).map(point).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn each_repetition_has_its_peak_unless_that_was_withheld() {
+        let peaks =
+            |angles: Angles| angles.arm_elevation.unwrap().peaks.into_iter().map(f64::round).collect::<Vec<_>>();
+        assert_eq!(peaks(raises(&[90.0, 50.0, 14.0, 80.0], |_, _| false)), [89.0, 50.0, 80.0]);
+        assert_eq!(peaks(raises(&[90.0, 90.0], |raise, degrees| raise == 1 && degrees > 40.0)), [89.0]);
     }
 
     #[test]

@@ -43,6 +43,9 @@ pub struct Session {
     pub comfort: Option<Comfort>,
     #[serde(skip)]
     pub aspect: f64,
+    /// What its settings follow, as in "the head".
+    #[serde(skip)]
+    pub subject: String,
     /// Time and MIDI note, for each mover while it sounded. Drums and water have none.
     #[serde(skip)]
     pub notes: Vec<(f64, f64)>,
@@ -85,6 +88,7 @@ impl Session {
 
         let track = Track::read(&session.file, reader, signals, Mapper::new(mapping.clone()), &unmeasured(&events))?;
         let tracking = &mapping.settings.tracking;
+        session.subject = tracking.subject();
         let has_rows = !track.things.is_empty();
         let absence_is_loss = tracking.colour.is_some()
             || (tracking.follow == Follow::Body && !has_rows)

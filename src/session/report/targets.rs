@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use crate::base::units::rounded;
-use crate::rehab::{Event, EventKind};
+use crate::rehab::{Attempt, Event, EventKind};
 
 /// One target of an exercise, and what came of it.
 #[derive(Serialize)]
@@ -28,6 +28,16 @@ pub struct Outcome {
     pub exercises: Vec<String>,
     pub targets: Vec<Target>,
     pub targets_hit: usize,
+    /// These two are `None` without an exercise, and where an older session does not tell.
+    pub targets_planned: Option<usize>,
+    pub stopped_early: Option<bool>,
+    /// These are the last exercise's, if they are known.
+    goal: Option<f64>,
+    goal_unit: Option<&'static str>,
+    goal_from: Option<&'static str>,
+    hold_s: Option<f64>,
+    #[serde(skip)]
+    pub attempts: Vec<Attempt>,
     /// The mean over the targets that were hit.
     pub time_to_target: Option<f64>,
     /// Seconds spent off a traced line.
@@ -40,6 +50,7 @@ impl Outcome {
         let mut shown_s = 0.0;
         let mut strayed_s = None;
         for (time_s, event) in events {
+            Attempt::add_to(&mut outcome.attempts, time_s, &event);
             match event.kind {
                 EventKind::Start => outcome.exercises.push(event.exercise),
                 EventKind::Fit | EventKind::Fitted => {}
@@ -67,7 +78,19 @@ impl Outcome {
         let total_s: f64 = outcome.targets.iter().filter_map(|target| target.time_to_target).sum();
         outcome.time_to_target = (outcome.targets_hit > 0).then(|| rounded(total_s / outcome.targets_hit as f64, 3));
         outcome.exercises.dedup();
+        outcome.take_terms();
         outcome
+    }
+
+    fn take_terms(&mut self) {
+        let Some(last) = self.attempts.last() else { return };
+        self.targets_planned = self.attempts.iter().map(Attempt::planned).sum();
+        let ends: Vec<Option<bool>> = self.attempts.iter().map(Attempt::stopped_early).collect();
+        self.stopped_early = if ends.contains(&Some(true)) { Some(true) } else { ends.into_iter().min().flatten() };
+        self.goal = last.terms.goal.map(|goal| rounded(goal.value.into(), 3));
+        self.goal_unit = last.terms.goal.map(|goal| goal.unit.name());
+        self.goal_from = last.terms.goal.map(|goal| goal.source.name());
+        self.hold_s = last.terms.hold_s;
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{Result, ensure};
 
-use crate::settings::{Area, LevelLaw, Settings, Target};
+use crate::settings::{Fitted, LevelLaw, Settings, Target};
 use crate::sound::mapping::Mapping;
 use crate::sound::music::Ensemble;
 use crate::sound::sample::Bank;
@@ -40,10 +40,10 @@ impl Patch {
         Self::build(settings, self.rate_hz, Some(self))
     }
 
-    /// This patch with another range of movement, which needs nothing to be prepared again.
-    pub fn with_range(&self, range: Area) -> Arc<Self> {
+    /// This patch with the outcome of a fit, which needs nothing to be prepared again.
+    pub fn with_fit(&self, fitted: &Fitted) -> Arc<Self> {
         let mut mapping = Mapping::clone(&self.mapping);
-        mapping.settings.mapping.range = range;
+        mapping.settings.take_fit(fitted);
         Arc::new(Self { mapping: Arc::new(mapping), ..self.clone() })
     }
 

@@ -4,7 +4,7 @@ use egui::{Color32, Key, Painter, Pos2, Rect, Response, Stroke, StrokeKind, Ui, 
 
 use super::{spoken, theme};
 use crate::base::units::rounded;
-use crate::settings::{Area, MAX_IGNORED_AREAS, MAX_PADS, Pad, PadSound, Settings, Tracking};
+use crate::settings::{Area, MAX_IGNORED_AREAS, MAX_PADS, Pad, PadSound, PartRange, Settings, Tracking};
 
 const KEY_STEP: f32 = 0.02;
 
@@ -120,7 +120,9 @@ impl Sketch {
                     player.range = Some(area);
                 }
             }
-            Purpose::Range | Purpose::Colour => settings.mapping.range = area,
+            Purpose::Range | Purpose::Colour => {
+                settings.mapping.set_range(settings.tracking.only_part(), area, PartRange::USUAL_MIDLINE);
+            }
             Purpose::Region => settings.tracking.region = area,
             Purpose::Pad => add_pad(settings, area),
             Purpose::Ignore => {

@@ -34,12 +34,15 @@ pub fn draw_words(ui: &Ui, rect: Rect, guidance: &Guidance) {
     }
     words(rect.right_top() + vec2(-20.0, 18.0), Align2::RIGHT_TOP, &sentence(&guidance.caption), 22.0, theme::TEXT);
     if guidance.recent_miss().is_some() {
-        words(bottom, Align2::CENTER_BOTTOM, "Missed", 30.0, theme::MISS);
+        words(bottom, Align2::CENTER_BOTTOM, "Not quite", 30.0, theme::TEXT);
+    } else {
+        words(bottom, Align2::CENTER_BOTTOM, guidance.advice, 24.0, theme::TEXT);
     }
     if let Some((word, share)) = guidance.gauge {
         let bar = Rect::from_center_size(rect.right_center() - vec2(64.0, 0.0), vec2(GAUGE_WIDTH, 0.6 * rect.height()));
         ui.painter().rect(bar, 8.0, theme::PLATE, Stroke::new(2.0, theme::TEXT), StrokeKind::Outside);
         ui.painter().rect_filled(bar.with_min_y(bar.bottom() - share * bar.height()), 8.0, theme::ACCENT);
+        words(bar.center_top() - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, &guidance.gauge_top, 20.0, theme::TEXT);
         words(bar.center_bottom() + vec2(0.0, 16.0), Align2::CENTER_TOP, word, 20.0, theme::TEXT);
     }
 }

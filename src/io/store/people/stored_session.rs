@@ -13,8 +13,9 @@ use crate::base::text::Decoded;
 use crate::base::text::cells::plain_text;
 use crate::base::text::table::Table;
 use crate::io::store::dates::{self, NAME_FORMAT, session_date};
+use crate::io::store::events::event_in;
 use crate::io::store::recording_file::RecordingFile;
-use crate::rehab::EventKind;
+use crate::rehab::Attempt;
 
 /// The files of one recording, and what they say of it.
 #[derive(Clone, Debug, Default)]
@@ -32,8 +33,7 @@ pub struct StoredSession {
     pub date: Option<DateTime>,
     /// The title of its first exercise. Empty for free playing.
     pub exercise: String,
-    pub hits: usize,
-    pub misses: usize,
+    pub attempts: Vec<Attempt>,
 }
 
 impl StoredSession {
@@ -94,6 +94,18 @@ impl StoredSession {
         self.has(RecordingFile::Track)
     }
 
+    /// Whose it is. `None` for one that was made with no name.
+    #[cfg(feature = "window")]
+    pub fn person(&self) -> Option<&str> {
+        self.named.first().map(String::as_str)
+    }
+
+    /// Whether it has exercises, and all were started by mistake.
+    #[cfg(feature = "window")]
+    pub fn is_a_false_start(&self) -> bool {
+        !self.attempts.is_empty() && self.attempts.iter().all(Attempt::is_a_false_start)
+    }
+
     /// Whether writing its report would replace somebody else's file.
     pub fn has_foreign_page(&self) -> bool {
         let page = self.file(RecordingFile::Report);
@@ -139,6 +151,7 @@ impl StoredSession {
 
     fn read_events(&mut self) -> Result<()> {
         let mut table = Table::new(Decoded::open(&self.file(RecordingFile::Events))?, &["time", "event", "target"])?;
+        self.attempts.clear();
         while table.advance()? {
             let cell = |name| plain_text(table.text(table.column(name)));
             let event = cell("event");
@@ -147,8 +160,9 @@ impl StoredSession {
                 continue;
             }
             self.add_name(cell("person"));
-            self.hits += usize::from(event == EventKind::Hit.name());
-            self.misses += usize::from(event == EventKind::Miss.name());
+            if let Ok((time_s, event)) = event_in(&table) {
+                Attempt::add_to(&mut self.attempts, time_s, &event);
+            }
             if self.exercise.is_empty() {
                 self.exercise = cell("exercise");
             }

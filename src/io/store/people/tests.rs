@@ -5,8 +5,8 @@ use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use super::People;
 use super::steps::STEPS_UNTIL_KILLED;
+use super::{People, StoredSession};
 use crate::io::store::config::{ConfigFolder, ConfigKind};
 use crate::io::store::{EVENTS_HEADER, Recording, RecordingFile, event_line, read_changes, read_events};
 use crate::rehab::{Event, EventKind};
@@ -292,10 +292,11 @@ fn the_sessions_of_both_releases_are_listed_and_deleted() {
     }
     let summary = |name| {
         let sessions = clinic.people.files_of(name).unwrap().sessions.into_iter();
-        sessions.map(|session| (session.exercise, session.hits, session.misses)).collect::<Vec<_>>()
+        let score = |session: &StoredSession| session.attempts.first().map_or((0, 0), |one| (one.hits, one.done));
+        sessions.map(|session| (session.exercise.clone(), score(&session))).collect::<Vec<_>>()
     };
-    assert_eq!(summary("Sample"), [("Up and higher".into(), 2, 0)]);
-    assert_eq!(summary("Ann B."), [("Two cups".into(), 1, 1), (String::new(), 0, 0)]);
+    assert_eq!(summary("Sample"), [("Up and higher".into(), (2, 2))]);
+    assert_eq!(summary("Ann B."), [("Two cups".into(), (1, 2)), (String::new(), (0, 0))]);
     assert_eq!(clinic.people.exercises_for("Ann B.").len(), 1);
     assert_eq!(clinic.people.config.recall().unwrap().output.volume_db, -3.0);
     for name in ["Sample", "Ann B."] {

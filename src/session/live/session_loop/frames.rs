@@ -123,7 +123,7 @@ impl SessionLoop {
             self.configure_captures();
         }
         match exercise.fitted {
-            Some(Ok(range)) => self.take_range(range),
+            Some(Ok(fitted)) => self.take_fit(fitted),
             Some(Err(error)) => self.tell_of_the_fit(Err(error)),
             None => {}
         }

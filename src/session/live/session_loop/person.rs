@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow};
 use super::SessionLoop;
 use crate::io::store::People;
 use crate::session::live::event::Event;
-use crate::settings::Area;
+use crate::settings::Fitted;
 
 impl SessionLoop {
     /// Empty if nobody is named.
@@ -28,10 +28,10 @@ impl SessionLoop {
         self.status.last_score = None;
     }
 
-    /// The new range takes effect. It is saved, and nothing else with it, if the person has a name.
-    pub(super) fn take_range(&mut self, range: Area) {
-        self.change_patch(self.status.patch.with_range(range));
-        self.status.fitted = Some((range, Instant::now()));
+    /// The fit takes effect. It is saved, and nothing else with it, if the person has a name.
+    pub(super) fn take_fit(&mut self, fitted: Fitted) {
+        self.change_patch(self.status.patch.with_fit(&fitted));
+        self.status.fitted = Some((fitted.clone(), Instant::now()));
         if self.person().is_empty() {
             return self.tell_of_the_fit(Ok(()));
         }
@@ -40,7 +40,7 @@ impl SessionLoop {
         let events = self.threads.events.clone();
         self.savings.retain(|saving| !saving.is_finished());
         let saving = std::thread::Builder::new().name("saver".into()).spawn(move || {
-            let saved = People::of_user().change_profile(patch.settings(), |stored| stored.mapping.range = range);
+            let saved = People::of_user().change_profile(patch.settings(), |stored| stored.take_fit(&fitted));
             let _ = events.send(Event::Fitted(saved));
         });
         match saving {

@@ -96,8 +96,8 @@ fn play_live(wav: &Path, settings: &Settings, seconds: f64, deeds: &[(f64, Deed)
         let list = if is_lost { Vec::new() } else { movers_at(elapsed_s, seed) };
         let mut frame = pipeline.step(Movers { list, ..Movers::none(time_s) }, &mut []).unwrap();
         assert_eq!(frame.movers.time_s, time_s, "the speakers and other programs keep the session's time");
-        if let Some(Ok(range)) = frame.exercise.fitted {
-            patch = patch.with_range(range);
+        if let Some(Ok(fitted)) = &frame.exercise.fitted {
+            patch = patch.with_fit(fitted);
             pipeline.set_patch(&patch);
         }
         if let Some(Recorded { recording, midi, last_s }) = &mut recorded {
@@ -213,6 +213,15 @@ fn fits_and_countdowns_in_a_take_render_as_they_were_played() {
         (14.6, Deed::Stop),
     ];
     assert_renders_as_played(18.0, &[], &deeds);
+}
+
+#[test]
+fn each_hands_own_range_renders_as_it_was_played() {
+    let ranges = "mapping.ranges=[{part='left_hand',range=[0,0.2,0.5,0.7]},{part='right_hand',range=[0.4,0,1,1]}]";
+    for in_force in ["mapping.range=0,0.2,0.5,0.7", "mapping.range=0.4,0,1,1"] {
+        let deeds = [(0.5, Deed::Record), (2.0, Deed::Set("pitch.root=62"))];
+        assert_renders_as_played(6.0, &["tracking.one_part=true", ranges, in_force], &deeds);
+    }
 }
 
 #[test]

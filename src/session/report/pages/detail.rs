@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::words::{Unit, angles_note, extent, lost_warning, occasion, part_name, percent};
-use super::{maps, over_time};
+use super::{goals, maps, over_time};
 use crate::base::page::{Page, figure, row};
 use crate::base::units::clock_text;
 use crate::session::report::comfort::Comfort;
@@ -23,10 +23,13 @@ pub fn write(page: &mut Page, session: &Session) -> Result<()> {
         Some(note) => page.note(&note),
         None => {}
     }
+    for sentence in goals::sentences(session) {
+        page.paragraph(&sentence);
+    }
     let outcome = &session.outcome;
     let mut tiles = vec![("Length", clock_text(session.duration + 0.5))];
-    if !outcome.targets.is_empty() {
-        tiles.push(("Targets hit", format!("{} of {}", outcome.targets_hit, outcome.targets.len())));
+    if let Some(reached) = goals::targets_reached(session) {
+        tiles.push(("Targets hit", reached));
         tiles.push(("Time to target", format!("{} s", figure(outcome.time_to_target, 1))));
     }
     if outcome.time_astray > 0.0 {

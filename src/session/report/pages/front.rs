@@ -2,11 +2,12 @@
 
 use anyhow::Result;
 
-use super::words::{HOW_TO_TURN, Unit, extent, lost_warning, occasion, part_name};
-use super::{maps, trend};
+use super::words::{HOW_TO_TURN, Unit, extent, lost_warning, occasion, part_name, subject};
+use super::{goals, maps, trend};
 use crate::base::page::Page;
 use crate::base::signal::Measure;
 use crate::base::units::clock_text;
+use crate::rehab::GoalUnit;
 use crate::session::report::session::Session;
 
 pub fn write(page: &mut Page, sessions: &[Session]) -> Result<()> {
@@ -23,8 +24,15 @@ pub fn write(page: &mut Page, sessions: &[Session]) -> Result<()> {
         page.note(&note);
     }
     page.tiles(&results(latest));
+    for sentence in goals::sentences(latest) {
+        page.paragraph(&sentence);
+    }
     if latest.movements.is_empty() {
-        page.paragraph("No movement was found in this session. Check that the hand was in the picture and well lit.");
+        let mut text = String::from("No movement was found in this session.");
+        if lost_warning(latest).is_none() {
+            text += &format!(" Check that the {} was in the picture and well lit.", subject(latest, latest.main()));
+        }
+        page.paragraph(&text);
     } else {
         page.paragraph(&reach_sentence(latest));
         page.plots(&[maps::path(latest)])?;
@@ -34,7 +42,7 @@ pub fn write(page: &mut Page, sessions: &[Session]) -> Result<()> {
         page.plots(&trend::headline_plots(sessions))?;
         let incomplete = earlier.iter().filter(|session| lost_warning(session).is_some()).count();
         let mut caution = if incomplete > 0 {
-            format!(" In {incomplete} of the earlier sessions the camera often lost the hand.")
+            format!(" In {incomplete} of the earlier sessions much of the movement was not seen.")
         } else {
             String::new()
         };
@@ -42,7 +50,10 @@ pub fn write(page: &mut Page, sessions: &[Session]) -> Result<()> {
         if doubtful > 0 {
             caution += &format!(" In {doubtful} of the earlier sessions somebody else was seen and nobody was chosen.");
         }
-        page.note(&format!("A dot is one session, and its bar is the spread within it. Small differences from day to day are to be expected.{caution}"));
+        page.note(&format!("A dot is one session, and its bar shows how its repetitions differed. Small differences from day to day are to be expected.{caution}"));
+        if let Some(note) = goals::change_note(sessions) {
+            page.note(&note);
+        }
     }
     Ok(())
 }
@@ -51,12 +62,15 @@ fn results(session: &Session) -> Vec<(&'static str, String)> {
     let summary = &session.main().summary;
     let outcome = &session.outcome;
     let mut tiles = vec![("Time", clock_text(session.duration + 0.5))];
-    if !outcome.targets.is_empty() {
-        tiles.push(("Targets reached", format!("{} of {}", outcome.targets_hit, outcome.targets.len())));
+    tiles.extend(goals::targets_reached(session).map(|reached| ("Targets reached", reached)));
+    if let [attempt] = &outcome.attempts[..]
+        && let Some(goal) = attempt.terms.goal.filter(|goal| goal.unit == GoalUnit::Degrees)
+    {
+        tiles.push(("Goal", goal.to_string()));
     }
     tiles.push(("Movements", session.movements.len().to_string()));
     if summary.repetitions > 0 {
-        tiles.push(("Times out and back", summary.repetitions.to_string()));
+        tiles.push(("Repetitions", summary.repetitions.to_string()));
     }
     if let Some(elevation) = &summary.angles.arm_elevation {
         tiles.push(("Arm raised to", format!("{:.0}\u{b0}", elevation.max)));

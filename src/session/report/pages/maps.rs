@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
-use super::words::{Unit, part_name};
+use super::words::{Unit, colour, part_name};
 use crate::base::page::{Mark, Plot};
 use crate::base::units::rounded;
 use crate::session::report::session::Session;
@@ -18,6 +18,9 @@ const VIEW_MARGIN: f64 = 1.1;
 /// More rings would hide the path.
 const MOST_TARGETS: usize = 60;
 const RING_CORNERS: u32 = 32;
+/// No part of a body has these colours.
+const HIT_INK: [u8; 3] = [40, 40, 40];
+const MISSED_INK: [u8; 3] = [170, 170, 170];
 
 /// The part of the picture that a map shows. Lengths are in picture heights.
 struct View {
@@ -84,14 +87,14 @@ pub fn path(session: &Session) -> Plot {
             .stretches
             .iter()
             .map(|stretch| stretch.samples.iter().map(|sample| view.point(sample.in_picture())).collect());
-        plot = plot.with(&part_name(limb), Mark::Lines(lines.collect()));
+        plot = plot.coloured(&part_name(limb), colour(limb)).with(&part_name(limb), Mark::Lines(lines.collect()));
     }
-    for (name, hit) in [("target hit", true), ("target not reached", false)] {
+    for (name, hit, ink) in [("target hit", true, HIT_INK), ("target not reached", false, MISSED_INK)] {
         let targets = session.outcome.targets.iter().filter(|target| target.hit == hit).take(MOST_TARGETS);
         let rings: Vec<_> =
             targets.map(|target| ring(target, session.aspect).map(|place| view.point(place)).collect()).collect();
         if !rings.is_empty() {
-            plot = plot.with(name, Mark::Lines(rings));
+            plot = plot.coloured(name, ink).with(name, Mark::Lines(rings));
         }
     }
     plot

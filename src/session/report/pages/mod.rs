@@ -2,6 +2,7 @@
 
 mod detail;
 mod front;
+mod goals;
 mod maps;
 mod over_time;
 mod trend;
@@ -55,7 +56,7 @@ pub fn to_html(sessions: &[Session]) -> Result<String> {
          Path ratio is the path's length over the straight distance; 1 is straight. \
          Smoothness is SPARC (Balasubramanian and others, 2015); nearer to zero is smoother. Time to target runs from the target's appearing to \
          the end of the hold. A session's figures are the medians of the movements that were seen whole. \
-         Resting is seen and still; lost is not seen. The fitting of the range, and the time before an exercise, are not measured.",
+         Resting is seen and still; lost is not seen, or no picture came. The fitting of the range, and the time before an exercise, are not measured.",
     );
     Ok(page.finish())
 }

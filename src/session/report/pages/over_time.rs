@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::words::{Unit, part_name};
+use super::words::{Unit, colour, part_name};
 use crate::base::page::{Mark, Plot};
 use crate::base::units::note_name;
 use crate::session::report::limb::Limb;
@@ -31,6 +31,7 @@ pub fn presence(session: &Session, limb: &Limb) -> Plot {
         ("lost", State::Lost, 1.0),
         ("resting", State::Resting, 0.3),
         ("not measured", State::Unmeasured, 0.1),
+        ("no pictures", State::Stalled, 0.85),
     ];
     for (name, wanted, height) in states {
         let mut spans: Vec<Range<f64>> = Vec::new();
@@ -56,7 +57,9 @@ pub fn speed(session: &Session, limb: &Limb) -> Plot {
         points.collect()
     };
     let title = format!("Speed of the {}, in {} a second", part_name(limb), Unit::of(limb).name());
-    plot(session, &title, "").with("", Mark::Lines(limb.stretches.iter().map(line).collect()))
+    plot(session, &title, "")
+        .coloured("", colour(limb))
+        .with("", Mark::Lines(limb.stretches.iter().map(line).collect()))
 }
 
 /// One for the arm and one for the trunk, as far as they were seen.

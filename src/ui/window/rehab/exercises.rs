@@ -73,7 +73,7 @@ impl ExerciseList {
                     let response = ui.add_enabled_ui(is_possible, |ui| ui.add_sized(size, button)).inner;
                     follow_focus(&response);
                     let response = response.on_disabled_hover_text("Follow a hand for this one.");
-                    if response.on_hover_text(exercise.instruction(false)).clicked() {
+                    if response.on_hover_text(exercise.instruction(tracking.only_part())).clicked() {
                         clicked = Some(exercise.clone());
                     }
                 }

@@ -9,12 +9,13 @@ use super::records::Records;
 use super::reports;
 use crate::base::console::say;
 use crate::io::store::{MAX_NAME_CHARS, People, PersonFiles, StoredSession, checked_name};
+use crate::rehab::Attempt;
 use crate::ui::window::job::Job;
 use crate::ui::window::theme;
 use crate::ui::window::widgets::{button, follow_focus, section};
 use crate::ui::window::wording::sentence;
 
-const WIDTH: f32 = 560.0;
+const WIDTH: f32 = 720.0;
 const LIST_HEIGHT: f32 = 280.0;
 const FIELD_WIDTH: f32 = 220.0;
 /// Of the files that a deletion leaves. The rest are counted.
@@ -40,6 +41,7 @@ pub struct History {
     person: String,
     typed_name: String,
     is_confirming: bool,
+    shows_false_starts: bool,
     /// A button that is about to appear takes the keyboard from the one that has gone.
     moves_focus: bool,
     /// With whether it tells of a failure.
@@ -52,6 +54,7 @@ pub struct History {
 impl History {
     pub fn open(&mut self, person: &str) {
         self.is_open = true;
+        self.shows_false_starts = false;
         self.is_confirming = false;
         self.moves_focus = true;
         self.message = None;
@@ -124,7 +127,7 @@ impl History {
             } else {
                 if !self.person.is_empty() {
                     ui.heading(&self.person);
-                    ui.scope(|ui| sessions(ui, people, records));
+                    ui.scope(|ui| sessions(ui, people, records, &mut self.shows_false_starts));
                     let is_free =
                         !(is_recording || records.is_writing() || records.is_listing() || self.export.is_running());
                     change = ui.add_enabled_ui(is_free, |ui| self.actions(ui, people, records)).inner;
@@ -219,17 +222,23 @@ impl History {
 }
 
 /// Newest first.
-fn sessions(ui: &mut Ui, people: &People, records: &mut Records) {
+fn sessions(ui: &mut Ui, people: &People, records: &mut Records, shows_false_starts: &mut bool) {
     section(ui, "Sessions");
     if let Some(fault) = &records.fault {
         ui.colored_label(theme::WARNING, sentence(fault));
     } else if records.files.sessions.is_empty() {
         ui.colored_label(theme::FAINT, if records.is_listing() { "Looking" } else { "None yet." });
     }
+    let false_starts = records.files.sessions.iter().filter(|session| session.is_a_false_start()).count();
+    if false_starts > 0 {
+        ui.checkbox(shows_false_starts, format!("Show false starts ({false_starts})"))
+            .on_hover_text("Exercises that were stopped within a few seconds. They are in no trend.");
+    }
+    let is_shown = |session: &&StoredSession| *shows_false_starts || !session.is_a_false_start();
     let mut opened = None;
     let label = if records.is_writing() { "Writing" } else { "Open the report" };
     ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT).show(ui, |ui| {
-        for session in records.files.sessions.iter().rev() {
+        for session in records.files.sessions.iter().rev().filter(is_shown) {
             ui.horizontal(|ui| {
                 ui.colored_label(theme::FAINT, date_of(session));
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -277,8 +286,9 @@ fn date_of(session: &StoredSession) -> String {
 }
 
 pub fn summary_of(session: &StoredSession) -> String {
-    if session.exercise.is_empty() {
+    if session.attempts.is_empty() {
         return "Free playing".into();
     }
-    format!("{}: {} done, {} missed", sentence(&session.exercise), session.hits, session.misses)
+    let told = |attempt: &Attempt| sentence(&format!("{}; goal {}", attempt.summary(), attempt.goal_text()));
+    session.attempts.iter().map(told).collect::<Vec<_>>().join(". ")
 }

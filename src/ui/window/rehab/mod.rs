@@ -14,10 +14,13 @@ use super::areas::{self, Purpose, Sketch};
 use super::pages::Pages;
 use super::widgets::{Form, button, choice, fold, row, section};
 use super::{following, people, theme, worlds};
+use crate::base::body::Part;
+use crate::base::signal::Measure;
 use crate::io::store::{MAX_NAME_CHARS, is_same_name};
+use crate::rehab::exercise::Kind;
 use crate::sensing::models;
 use crate::session::live::{Controls, Status};
-use crate::settings::Area;
+use crate::settings::{Area, PartRange, Reach, Settings};
 use crate::sound::mapping::scale;
 use exercises::ExerciseList;
 use history::History;
@@ -89,7 +92,11 @@ impl RehabPage {
                 }
             }
             section(ui, "2  Follow");
+            let followed = controls.settings.tracking.only_part();
             following::buttons_for_a_person(ui, &mut controls.settings.tracking, sketch);
+            if controls.settings.tracking.only_part() != followed {
+                leave_the_range_to(followed, &mut controls.settings.mapping);
+            }
             section(ui, "3  Range");
             range(ui, controls, sketch);
         });
@@ -211,6 +218,34 @@ fn range(ui: &mut Ui, controls: &mut Controls, sketch: &mut Option<Sketch>) {
         }
         drawn_range(ui, controls, sketch);
     });
+    match fit_note(&controls.settings) {
+        Some(note) => {
+            ui.label(RichText::new(note).small().color(theme::FAINT));
+        }
+        // The controls below keep their ids, and with them the keyboard's focus.
+        None => ui.skip_ahead_auto_ids(1),
+    }
+}
+
+/// A range that is nobody's, as an older profile has it, belongs to the part that was followed with it.
+fn leave_the_range_to(part: Option<Part>, reach: &mut Reach) {
+    if reach.range != Area::WHOLE && !reach.goes_by_part() {
+        reach.set_range(part, reach.range, PartRange::USUAL_MIDLINE);
+    }
+}
+
+/// What is known of the one part that is followed.
+fn fit_note(settings: &Settings) -> Option<String> {
+    let part = settings.tracking.only_part().filter(|_| settings.mapping.goes_by_part())?;
+    let name = settings.tracking.subject();
+    let signal = part.hand_side().map(|side| Measure::ArmElevation.on(side));
+    let arm = signal.and_then(|signal| settings.fit_of(Kind::Raise.name(), signal));
+    Some(match (settings.mapping.own_range(part), arm) {
+        (None, _) => format!("The {name} is not fitted yet."),
+        (Some(own), _) if own.mirrored => format!("The {name} is not fitted yet, and mirrors the other."),
+        (_, Some(arm)) => format!("The {name} is fitted. The arm went from {}\u{b0} to {}\u{b0}.", arm.rest, arm.best),
+        (_, None) => format!("The {name} has its own range."),
+    })
 }
 
 /// The buttons that draw the range by hand, and reset it.
@@ -219,6 +254,8 @@ pub fn drawn_range(ui: &mut Ui, controls: &mut Controls, sketch: &mut Option<Ske
     ui.add_enabled_ui(controls.settings.mapping.range != Area::WHOLE, |ui| {
         if button(ui, Button::new("Reset")) {
             controls.settings.mapping.range = Area::WHOLE;
+            controls.settings.mapping.ranges.clear();
+            controls.settings.exercise.fits.clear();
         }
     });
 }

@@ -57,7 +57,10 @@ impl Records {
     }
 
     pub fn last_exercise(&self) -> Option<&StoredSession> {
-        self.files.sessions.iter().rfind(|session| session.has_track() && !session.exercise.is_empty())
+        self.files
+            .sessions
+            .iter()
+            .rfind(|session| session.has_track() && !session.exercise.is_empty() && !session.is_a_false_start())
     }
 
     /// The track of their last exercise. There is none while that is still being recorded.

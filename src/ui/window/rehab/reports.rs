@@ -24,9 +24,11 @@ fn write_beside(track: &Path, sessions: &[Session]) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// The tracks of the same exercise that came before `latest`, oldest first.
+/// The tracks of the same exercise that came before `latest`, oldest first. False starts are left out.
 fn trend_before(latest: &StoredSession, all: &[StoredSession]) -> Vec<PathBuf> {
-    let is_earlier = |other: &&StoredSession| other.exercise == latest.exercise && other.date < latest.date;
+    let is_earlier = |other: &&StoredSession| {
+        other.exercise == latest.exercise && other.date < latest.date && !other.is_a_false_start()
+    };
     let mut tracks: Vec<PathBuf> = all.iter().filter(is_earlier).map(StoredSession::track).collect();
     tracks.split_off(tracks.len().saturating_sub(MOST_IN_A_TREND - 1))
 }
@@ -56,7 +58,8 @@ fn write_all(mut stored: Vec<StoredSession>) -> Result<usize> {
     let mut unreadable = 0;
     for exercise in stored.chunk_by(|a, b| a.exercise == b.exercise) {
         let mut trend = Vec::new();
-        for track in exercise.iter().map(StoredSession::track) {
+        for stored in exercise {
+            let track = stored.track();
             let Ok(session) = read(&track) else {
                 // Reading gives up when the program is told to stop, and the export must then not pass for whole.
                 interrupt::check()?;
@@ -68,6 +71,9 @@ fn write_all(mut stored: Vec<StoredSession>) -> Result<usize> {
             }
             trend.push(session);
             write_beside(&track, &trend)?;
+            if stored.is_a_false_start() {
+                trend.pop();
+            }
         }
     }
     Ok(unreadable)
@@ -98,6 +104,9 @@ mod tests {
         let first = store("Ann", "Reach", 1);
         store("Ann Lee", "Reach", 2);
         store("Ann", "Trace", 3);
+        let false_start =
+            "time,person,exercise,event,target,x,y,radius\n0,Ann,Reach,start,1,0,0,0\n1,Ann,Reach,end,1,0,0,0\n";
+        fs::write(store("Ann", "Reach", 2).with_extension("events.csv"), false_start).unwrap();
         let opened = store("Ann", "Reach", 4);
         store("Ann", "Reach", 5);
         assert_eq!(trend_before(&StoredSession::at(&opened), &people.files_of("Ann").unwrap().sessions), [first]);
@@ -107,7 +116,7 @@ mod tests {
         let exported = news.split_once("exported to ").unwrap().1;
         let names: Vec<String> =
             fs::read_dir(exported).unwrap().map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
-        assert_eq!((names.len(), names.iter().filter(|name| name.ends_with(".html")).count()), (12, 4));
+        assert_eq!((names.len(), names.iter().filter(|name| name.ends_with(".html")).count()), (15, 5));
 
         fs::write(opened.with_extension("html"), "<p>the therapist's own</p>").unwrap();
         assert!(write(&people, "Ann", &opened).unwrap_err().to_string().contains("is left as it is"));

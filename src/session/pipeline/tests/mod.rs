@@ -1,5 +1,7 @@
 //! Exercises, done by scripted hands at 30 frames a second.
 
+mod goals;
+
 use std::f32::consts::TAU;
 
 use super::*;
@@ -18,7 +20,16 @@ fn perform(
     seconds: u16,
     script: impl Fn(f32) -> Vec<Mover>,
 ) -> Vec<FrameOutput> {
-    let mut pipeline = Pipeline::new(&Patch::new(&Settings::of("rehab", assignments)).unwrap());
+    perform_with(exercise, &Settings::of("rehab", assignments), seconds, script)
+}
+
+fn perform_with(
+    exercise: Option<Exercise>,
+    settings: &Settings,
+    seconds: u16,
+    script: impl Fn(f32) -> Vec<Mover>,
+) -> Vec<FrameOutput> {
+    let mut pipeline = Pipeline::new(&Patch::new(settings).unwrap());
     if let Some(exercise) = exercise {
         pipeline.start_exercise(exercise, 0.0);
     }
@@ -68,7 +79,8 @@ fn a_hand_that_is_lost_in_a_target_scores_nothing_and_one_that_rests_there_does(
     }
     // The follower of motion lets go of a thing that has slowed down and stopped.
     let stopped = perform(one_target(), &[], 5, until_lost(Mover { motion: 0.1, ..thing }));
-    for frames in [stopped, perform(one_target(), &[], 5, |_| vec![hand])] {
+    let arriving = |time_s: f32| vec![if time_s < 0.2 { Mover { y: 0.8, motion: 0.5, ..hand } } else { hand }];
+    for frames in [stopped, perform(one_target(), &[], 5, arriving)] {
         assert_eq!((score(&frames), hand_state_at(&frames, 1)), ([1, 0], HandState::Resting));
     }
 }
@@ -86,7 +98,7 @@ fn raises_count_by_the_arms_angle_or_else_by_the_hands_height_and_a_short_one_is
     let ball = |time_s| vec![Mover::at(0.5, 0.9 - 0.8 * to_and_fro(time_s, 4.0))];
     assert_eq!(score(&perform(raise(), &[], 20, ball)), [5, 0]);
     // An arm that stays up has been raised once at most.
-    assert_eq!(score(&perform(raise(), &["exercise.repeats=2"], 25, |time_s| ball(time_s.min(2.0)))), [1, 1]);
+    assert_eq!(score(&perform(raise(), &["exercise.repeats=2"], 45, |time_s| ball(time_s.min(2.0)))), [1, 1]);
 }
 
 #[test]
@@ -209,6 +221,6 @@ fn a_fit_is_of_the_hand_that_is_chosen_in_it_and_not_of_the_other_that_stirred_f
         let moving = Mover { motion: way.ceil(), ..Mover::part(Part::LeftHand, 0.6 + 0.2 * way, 0.8 - 0.4 * way) };
         pipeline.step(Movers::of(time_s.into(), &[stirring, moving]), &mut []).unwrap().exercise.fitted
     });
-    let range = fitted.unwrap().unwrap();
+    let range = fitted.unwrap().unwrap().range;
     assert!((range.left - 0.6).abs() < 0.01 && (range.top - 0.4).abs() < 0.01, "{range:?}");
 }
