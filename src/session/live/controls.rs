@@ -328,8 +328,9 @@ mod tests {
         let range = crate::settings::Area { left: 0.2, top: 0.2, right: 0.4, bottom: 0.4 };
         for has_left in [false, true] {
             let (mut controls, _) = controls_of(&Settings::default());
+            let fitted = crate::settings::Fitted { range, part: None, midline: 0.5, signals: Vec::new() };
             let status =
-                Status { fitted: Some((range, std::time::Instant::now())), ..Status::clone(&controls.status()) };
+                Status { fitted: Some((fitted, std::time::Instant::now())), ..Status::clone(&controls.status()) };
             controls.act(Action::Softer);
             if has_left {
                 controls.leave_person();

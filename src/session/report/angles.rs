@@ -224,8 +224,8 @@ mod tests {
     fn each_repetition_has_its_peak_unless_that_was_withheld() {
         let peaks =
             |angles: Angles| angles.arm_elevation.unwrap().peaks.into_iter().map(f64::round).collect::<Vec<_>>();
-        assert_eq!(peaks(raises(&[90.0, 50.0, 14.0, 80.0], |_, _| false)), [89.0, 50.0, 80.0]);
-        assert_eq!(peaks(raises(&[90.0, 90.0], |raise, degrees| raise == 1 && degrees > 40.0)), [89.0]);
+        assert_eq!(peaks(raises(&[90.0, 50.0, 14.0, 80.0], |_, _| false)), [90.0, 50.0, 80.0]);
+        assert_eq!(peaks(raises(&[90.0, 90.0], |raise, degrees| raise == 1 && degrees > 40.0)), [90.0]);
     }
 
     #[test]
