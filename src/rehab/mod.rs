@@ -20,7 +20,6 @@ mod runner;
 mod score;
 mod sounds;
 mod spike_filter;
-mod stillness;
 mod swing;
 
 pub use attempt::Attempt;

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::activities::{Activity, Hand, Outcome, Turn, activity_for};
+use super::activities::{Activity, Hand, Outcome, Stillness, Turn, activity_for};
 use super::event::{Event, EventKind};
 use super::exercise::{Exercise, Kind};
 use super::fit::{FIT_S, Fit};
@@ -12,7 +12,6 @@ use super::hand::HandFinder;
 use super::layout::Layout;
 use super::score::Score;
 use super::sounds;
-use super::stillness::Stillness;
 use crate::base::mover::Movers;
 use crate::settings::{Fitted, Follow, Tracking};
 use crate::sound::mapping::{Cue, Mapping, Note};
@@ -212,8 +211,10 @@ fn advance_activity(activity: &mut dyn Activity, turn: &mut Turn) -> bool {
     if turn.score.is_complete() {
         return turn.last_outcome.is_none_or(|last| !last.is_hit || turn.now_s() - last.time_s >= LAST_REWARD_S);
     }
-    let radius = turn.radius();
-    turn.stillness.watch(turn.hand, radius, turn.layout);
+    if let Some(hand) = turn.hand {
+        let radius = turn.radius();
+        turn.stillness.watch(hand.mover, hand.place, radius, turn.layout);
+    }
     activity.advance(turn);
     false
 }

@@ -55,6 +55,8 @@ mod window_listening;
 #[cfg(feature = "window")]
 mod window_people;
 #[cfg(feature = "window")]
+mod window_rehab;
+#[cfg(feature = "window")]
 mod window_stage;
 #[cfg(feature = "window")]
 mod window_worlds;

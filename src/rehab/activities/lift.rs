@@ -12,6 +12,8 @@ const LOWERED: f32 = 0.5;
 const ATTEMPTED: f32 = 0.7;
 /// It stays at the top down to this share, so that a tremor does not start the hold again.
 const STAYING: f32 = 0.93;
+/// The first repetition has turned back when this share of it has been lowered. A small one needs more, up to half.
+const TURNED_BACK: f32 = 0.25;
 /// Its rest is the lowest that it has been in this time, since it may come to lie on an armrest.
 const REST_S: f64 = 8.0;
 
@@ -97,7 +99,7 @@ impl Lift {
     }
 
     pub fn is_at_the_top(&self) -> bool {
-        matches!(self.stage, Stage::Rising { at_top_since_s: Some(_), .. })
+        !self.swing.is_unseen && matches!(self.stage, Stage::Rising { at_top_since_s: Some(_), .. })
     }
 
     fn rest(&self) -> f32 {
@@ -136,10 +138,11 @@ impl Lift {
         if self.goal.is_some() { Verdict::Short } else { self.end_first_repetition().unwrap_or(Verdict::Short) }
     }
 
-    /// The first repetition is over when the arm is half way down. `extremes` are from before the last reading.
+    /// The first repetition counts once the arm has turned back. `extremes` are from before the last reading.
     fn learn(&mut self, extremes: Option<[f32; 2]>) -> Option<Verdict> {
         let ([rest, best], now) = extremes.zip(self.swing.steady)?;
-        if best - rest >= self.scale.least_first_repetition && now < lerp(rest, best, LOWERED) {
+        let (rise, least) = (best - rest, self.scale.least_first_repetition);
+        if rise >= least && best - now > (TURNED_BACK * rise).max(least).min(LOWERED * rise) {
             return self.end_first_repetition();
         }
         if now < rest {
@@ -164,10 +167,13 @@ impl Lift {
         if let Stage::Rising { is_attempt, was_unseen, at_top_since_s } = &mut self.stage {
             // Just under 1, since an arm that is exactly at the goal has reached it however the sums are rounded.
             let top = if at_top_since_s.is_some() { STAYING } else { 1.0 - 1e-5 };
-            *at_top_since_s = if progress >= Some(top) { at_top_since_s.or(Some(time_s)) } else { None };
+            // A hold goes on through a time in which the arm is not measured, if it is still at the top afterwards.
+            if let Some(progress) = progress {
+                *at_top_since_s = if progress >= top { at_top_since_s.or(Some(time_s)) } else { None };
+            }
             *is_attempt |= is_lifted && progress > Some(ATTEMPTED);
             *was_unseen |= self.swing.is_unseen;
-            if at_top_since_s.is_some_and(|since_s| time_s - since_s >= hold_s - 1e-5) {
+            if progress.is_some() && at_top_since_s.is_some_and(|since_s| time_s - since_s >= hold_s - 1e-5) {
                 verdict = Some(Verdict::Hit);
             } else if *is_attempt && is_down && !*was_unseen {
                 verdict = Some(Verdict::Short);

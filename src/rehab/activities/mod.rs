@@ -4,11 +4,13 @@ mod both_hands;
 mod lift;
 mod paced;
 mod raises;
+mod stillness;
 mod targets;
 mod turn;
 
 use super::exercise::{Exercise, Kind};
 use crate::sound::mapping::Mapping;
+pub use stillness::Stillness;
 pub use turn::{Activity, Hand, Outcome, Turn};
 
 pub fn activity_for(exercise: &Exercise, mapping: &Mapping) -> Box<dyn Activity> {

@@ -1,5 +1,6 @@
 //! What the rules of an exercise are given in each frame, and what they can do.
 
+use super::stillness::Stillness;
 use crate::base::mover::{Mover, Movers};
 use crate::rehab::event::{Event, EventKind};
 use crate::rehab::exercise::{Exercise, Kind, Spot};
@@ -8,7 +9,6 @@ use crate::rehab::guidance::Guidance;
 use crate::rehab::layout::Layout;
 use crate::rehab::score::Score;
 use crate::rehab::sounds;
-use crate::rehab::stillness::Stillness;
 use crate::sound::mapping::{Cue, Note};
 
 /// The rules of one kind of exercise, with their own progress.
@@ -87,7 +87,9 @@ impl Turn<'_> {
 
     fn terms(&self) -> Terms {
         let kind = self.exercise.kind;
-        let part = self.hand.and_then(|hand| hand.mover.body).map(|body| body.part);
+        // Until one of two hands has moved, the side is not known.
+        let hand = self.hand.filter(|_| self.stillness.has_moved || self.score.hits > 0);
+        let part = hand.and_then(|hand| hand.mover.body).map(|body| body.part);
         Terms {
             planned: Some(self.score.total),
             part: part.or(self.layout.mapping.settings.tracking.only_part()).filter(|_| kind != Kind::Both),

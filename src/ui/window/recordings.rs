@@ -14,7 +14,7 @@ use super::wording::file_name;
 use super::worlds::{WORLDS, title_of};
 use crate::base::units::clock_text;
 use crate::hearing::audio_file::AudioFile;
-use crate::io::store::{People, name_of_stem, session_date};
+use crate::io::store::{People, StoredSession, is_same_name, name_of_stem, session_date};
 use crate::session::live::{Controls, Status};
 use crate::settings::World;
 
@@ -28,28 +28,46 @@ struct Entry {
     date: Option<DateTime>,
     duration_s: Option<f64>,
     has_track: bool,
+    /// Whose it is. Empty for nobody.
+    person: String,
 }
 
-/// The newest first.
-fn list(mut sounds: Vec<PathBuf>) -> Vec<Entry> {
+impl Entry {
+    fn is_shown_to(&self, person: &str) -> bool {
+        self.person.is_empty() || is_same_name(&self.person, person)
+    }
+
+    /// Whose it is, and what.
+    fn label(&self) -> String {
+        let words = [self.person.clone(), title(&self.sound)];
+        words.into_iter().filter(|words| !words.is_empty()).collect::<Vec<_>>().join(": ")
+    }
+}
+
+/// The newest first. Those of anybody but this person are left out.
+fn list(mut sounds: Vec<PathBuf>, person: &str) -> Vec<Entry> {
     sounds =
         sounds.iter().filter(|sound| sound.is_file()).filter_map(|sound| std::path::absolute(sound).ok()).collect();
     sounds.sort();
     sounds.dedup();
     let entry = |sound: PathBuf| {
         let track = sound.with_extension("csv");
-        Entry { date: session_date(&track), has_track: track.is_file(), duration_s: None, sound }
+        Entry { date: session_date(&track), has_track: track.is_file(), duration_s: None, person: String::new(), sound }
     };
     let mut entries: Vec<Entry> = sounds.into_iter().map(entry).collect();
     entries.sort_by_key(|entry| std::cmp::Reverse(entry.date));
-    entries.truncate(MOST_LISTED);
+    let named = entries.into_iter().map(|entry| {
+        let person = StoredSession::at(&entry.sound).person().unwrap_or_default().to_owned();
+        Entry { person, ..entry }
+    });
+    let mut entries: Vec<Entry> = named.filter(|entry| entry.is_shown_to(person)).take(MOST_LISTED).collect();
     for entry in &mut entries {
         entry.duration_s = AudioFile::open(&entry.sound).ok().and_then(|file| file.duration_s());
     }
     entries
 }
 
-/// Those that are nobody's, those of the person who was last chosen, and all that were made since the start.
+/// Those that are nobody's, and those of the person who was last chosen.
 #[derive(Default)]
 pub struct RecordingsPage {
     entries: Vec<Entry>,
@@ -114,7 +132,7 @@ impl RecordingsPage {
         ui.spacing_mut().item_spacing.y = 2.0;
         for (at, entry) in self.entries.iter().enumerate() {
             let date = entry.date.map_or(String::new(), |date| date.strftime("%Y-%m-%d  %H:%M   ").to_string());
-            let line = Button::selectable(at == chosen, format!("{date}{}", title(&entry.sound)))
+            let line = Button::selectable(at == chosen, format!("{date}{}", entry.label()))
                 .right_text(entry.duration_s.map_or(String::new(), |seconds| clock_text(seconds + 0.5)))
                 .truncate()
                 .min_size(vec2(ui.available_width(), 25.0));
@@ -134,6 +152,8 @@ impl RecordingsPage {
         if let Some(Ok(entries)) = self.listing.take() {
             self.entries = entries;
         }
+        // The list may have been made for the last person.
+        self.entries.retain(|entry| entry.is_shown_to(person));
         let has_more = self.looked.is_none_or(|(_, made)| made != status.recorded.len());
         if !self.listing.is_running() && (has_more || self.looked.is_some_and(|(when, _)| when.elapsed() > LOOK_EVERY))
         {
@@ -152,7 +172,7 @@ impl RecordingsPage {
         self.looked = Some((Instant::now(), status.recorded.len()));
         self.listing = Job::start(move || {
             let closed = people.sounds_of(&person).into_iter().filter(|sound| Some(sound) != open.as_ref());
-            Ok(list(closed.chain(made).collect()))
+            Ok(list(closed.chain(made).collect(), &person))
         });
     }
 }

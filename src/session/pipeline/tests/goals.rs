@@ -106,6 +106,11 @@ fn while_the_angle_is_withheld_a_raise_waits_and_says_how_to_sit() {
         let advice = |time_s: usize| frames[30 * time_s].exercise.guidance.as_ref().unwrap().advice;
         assert!(advice(30).contains("Sit side-on") && advice(70).is_empty(), "{}", advice(30));
     }
+    let hidden_above_the_goal = |time_s| {
+        let degrees = 10.0 + 130.0 * to_and_fro(time_s, 4.0);
+        vec![arm(Side::Right, degrees, degrees < 80.0)]
+    };
+    assert_eq!(score(&perform(raise(), &["exercise.elevation=70"], 21, hidden_above_the_goal)), [5, 0]);
     let half_seen = |time_s| {
         let degrees = 10.0 + 80.0 * to_and_fro(time_s, 4.0);
         vec![arm(Side::Right, degrees, degrees < 35.0)]

@@ -9,7 +9,8 @@ use crate::session::view::canvas::{Bounds, Canvas, Colour, Ink, knot, rgb};
 
 const GOAL: Colour = rgb(86, 214, 190);
 const ASTRAY: Colour = rgb(255, 200, 100);
-const MISS: Colour = rgb(255, 130, 120);
+/// Falling short is no alarm, so it is pale.
+const MISS: Colour = rgb(205, 212, 222);
 const REWARD_S: f32 = 0.6;
 /// A small range makes small targets, which are drawn no smaller than this.
 const LEAST_RADIUS: f32 = 0.016;
@@ -42,8 +43,6 @@ pub fn draw(canvas: &mut Canvas, guidance: &Guidance) {
         }
     }
     if let Some(at) = guidance.recent_miss() {
-        for arm in [Vec2::new(0.7, 0.7), Vec2::new(0.7, -0.7)] {
-            canvas.line(canvas.place(at) - radius * arm, canvas.place(at) + radius * arm, 0.006, Ink::paint(MISS, 1.0));
-        }
+        canvas.ring(canvas.place(at), Vec2::splat(radius), 0.003, Ink::paint(MISS, 0.7));
     }
 }

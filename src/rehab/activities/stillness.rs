@@ -1,8 +1,8 @@
 //! Whether the hand has moved, so that a target which happens to lie where it rests scores nothing.
 
-use super::activities::Hand;
-use super::layout::Layout;
 use crate::base::body::Part;
+use crate::base::mover::Mover;
+use crate::rehab::layout::Layout;
 
 /// A part has moved when it has gone this share of a target's radius.
 const RADIUS_SHARE: f32 = 0.5;
@@ -19,8 +19,7 @@ pub struct Stillness {
 
 impl Stillness {
     /// `radius` is a target's, in picture heights. A body sways at rest, so its `motion` alone would not tell.
-    pub fn watch(&mut self, hand: Option<Hand>, radius: f32, layout: Layout) {
-        let Some(Hand { mover, place }) = hand else { return };
+    pub fn watch(&mut self, mover: Mover, place: [f32; 2], radius: f32, layout: Layout) {
         let Some(body) = mover.body else {
             self.has_moved |= mover.motion > 0.0;
             return;
