@@ -34,7 +34,7 @@ fn fit(assignments: &[&str], script: impl Fn(f32) -> Vec<Mover>) -> Result<Fitte
 }
 
 fn last_goal(frames: &[FrameOutput]) -> (f32, GoalSource) {
-    let goal = frames.iter().flat_map(|frame| &frame.exercise.events).last().unwrap().terms.goal.unwrap();
+    let goal = frames.iter().flat_map(|frame| &frame.exercise.events).next_back().unwrap().terms.goal.unwrap();
     assert_eq!(goal.unit, GoalUnit::Degrees);
     (goal.value, goal.source)
 }
