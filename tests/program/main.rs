@@ -8,6 +8,7 @@ mod cameras;
 mod corpus;
 #[cfg(feature = "window")]
 mod desktop;
+mod goals;
 mod harness;
 mod instrument;
 mod laboratory;
@@ -53,6 +54,8 @@ mod window_instrument;
 mod window_listening;
 #[cfg(feature = "window")]
 mod window_people;
+#[cfg(feature = "window")]
+mod window_rehab;
 #[cfg(feature = "window")]
 mod window_stage;
 #[cfg(feature = "window")]
