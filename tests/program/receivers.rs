@@ -16,11 +16,8 @@ fn list(value: &Value) -> &[Value] {
 fn osc_tells_of_arrival_each_frame_and_departure() {
     let folder = folder_with_ball();
     let packets = folder.json(&format!("{RECEIVE} osc $K --source ball.y4m --no-window --osc {{}} --record s.wav"));
-    let messages: Vec<&Value> = list(&packets)
-        .iter()
-        .map(|packet| &packet[0])
-        .filter(|message| message[0] != "/kinetone/frame" && message[2] != "activity")
-        .collect();
+    let messages: Vec<&Value> =
+        list(&packets).iter().map(|packet| &packet[0]).filter(|message| message[0] != "/kinetone/frame").collect();
     let [first, movers @ .., last] = &messages[..] else { panic!("{packets}") };
     assert_eq!((*first, *last), (&json!(["/kinetone/enter", 1]), &json!(["/kinetone/leave", 1])));
     let rows = folder.movers("s.csv");

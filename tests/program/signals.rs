@@ -163,7 +163,8 @@ fn every_tap_and_every_closing_of_a_real_hand_shows() {
         let mut are_shut: Vec<bool> =
             shares.filter(|share| !(0.0..1.0).contains(share)).map(|share| share > 0.0).collect();
         are_shut.dedup();
-        assert_eq!(are_shut.iter().filter(|&&is_shut| is_shut).count(), count, "{clip}");
+        // One that the clip's end cuts off is not counted.
+        assert_eq!(are_shut.windows(2).filter(|pair| pair[0]).count(), count, "{clip}");
     }
 }
 

@@ -21,11 +21,11 @@ impl Osc {
         Ok(Self { udp: Udp::to(address)?, present: Vec::new(), frames: 0 })
     }
 
-    /// Only those that are known. Person 0 is nobody.
+    /// Only those of people, and only those that are known.
     fn send_signals(&mut self, signals: &[Readings]) {
-        for readings in signals {
+        for (person, readings) in signals.iter().filter_map(|readings| Some((readings.person?, readings))) {
             for (signal, value) in Signal::all().filter_map(|signal| Some((signal, readings[signal].known()?))) {
-                let arguments = [count(readings.person.unwrap_or(0)), signal.to_string().into(), value.into()];
+                let arguments = [count(person), signal.to_string().into(), value.into()];
                 self.udp.send(&message("/kinetone/signal", arguments));
             }
         }
