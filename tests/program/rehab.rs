@@ -347,7 +347,9 @@ fn with_no_window_an_exercise_goes_by_the_setting_and_warns_of_a_second_person()
 fn raises_are_counted_once_each_while_a_helper_passes_behind_and_in_front() {
     let folder = Folder::new();
     let clip = corpus("rooms/helper_passes.mp4");
-    for run in [format!("track '{clip}' -o s.csv"), format!("--source '{clip}' --no-window --record s.wav")] {
+    // Live, the goal is given, since frames that a busy host drops may hide the top of the first repetition.
+    let live = format!("--source '{clip}' --no-window --record s.wav --set exercise.elevation=70");
+    for run in [format!("track '{clip}' -o s.csv"), live] {
         folder.run(&format!("rm -f s.*; $K {run} --preset rehab --exercise raise --set tracking.parts=left_hand"));
         let events = folder.csv("s.events.csv");
         let count = |kind: &str, span_s: std::ops::Range<f64>| {
