@@ -200,17 +200,17 @@ fn a_hand_and_a_person_are_made_players_by_a_click_on_the_picture() {
         "ffmpeg -v error -i '{clip}' -an -vf trim=end_frame=1,loop=1500:1,setpts=N/5/TB -r 5 -preset ultrafast two.mp4"
     ));
     let desktop = Desktop::open(folder, "$K --source two.mp4 --preset piano --set tracking.people=2");
-    let hand = desktop.shows("The sound of: Person 2, ").name;
-    desktop.click(&hand);
-    desktop.is_on("Person 2, ");
+    // The other three hands hold each other.
+    desktop.click("The sound of: Person 1, right hand");
+    desktop.is_on("Person 1, right hand");
     desktop.choose("Instrument", "Flute");
-    desktop.click_within("The sound of: Person 1", [0.5, 0.25]);
-    desktop.is_on("Person 1");
+    desktop.click_within("The sound of: Person 2", [0.5, 0.25]);
+    desktop.is_on("Person 2");
     desktop.choose("World", "Drums");
     let players = remembered(&desktop.quit())["music"]["players"].clone();
     assert!(
-        players[0]["person"] == 2 && players[0]["part"].is_string() && players[0]["instrument"] == "flute",
+        players[0]["person"] == 1 && players[0]["part"] == "right_hand" && players[0]["instrument"] == "flute",
         "{players}"
     );
-    assert_eq!(players[1], json!({ "person": 1, "world": "drums" }));
+    assert_eq!(players[1], json!({ "person": 2, "world": "drums" }));
 }

@@ -34,8 +34,8 @@ const LONGEST_NOTE_S: f32 = 30.0;
 const OVERLAP_S: f32 = 0.04;
 const PASSING_CHANCE: f32 = 0.3;
 /// Gains on the hand's motion, for its own note and for each of the section's.
-const LEAD_SHARE: f32 = 1.01;
-const SECTION_SHARE: f32 = 0.371;
+const LEAD_SHARE: f32 = 1.08;
+const SECTION_SHARE: f32 = 0.397;
 
 /// A note that is being bowed.
 #[derive(Clone, Copy)]
