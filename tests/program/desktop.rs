@@ -166,7 +166,9 @@ impl Desktop {
 
     /// Clicks a text field, and types into it.
     pub fn type_into(&self, field: &str, text: &str) {
-        self.click(field);
+        // Soon after the click that has opened the field, this would be a double click, and select a word.
+        self.point_at(field, MIDDLE);
+        self.xdotool("sleep 0.4 click 1");
         self.has_the_keyboard(field);
         self.scratch.write("typed", text);
         self.xdotool("type --file typed");
