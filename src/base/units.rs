@@ -36,6 +36,11 @@ pub fn lerp(from: f32, to: f32, share: f32) -> f32 {
     from + (to - from) * share
 }
 
+/// 0 up to `from`, and 1 from `to` on. They may be in either order.
+pub fn ramp(value: f32, [from, to]: [f32; 2]) -> f32 {
+    ((value - from) / (to - from)).clamp(0.0, 1.0)
+}
+
 /// `value` rounded to `places` decimals.
 pub fn rounded(value: f64, places: i32) -> f64 {
     let scale = 10f64.powi(places);

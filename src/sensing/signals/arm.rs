@@ -9,6 +9,7 @@ use super::limb::{self, LimbFit, LimbKind, Sighting, Trial};
 use super::trunk::Trunk;
 use crate::base::body::point;
 use crate::base::signal::{Hindrance, Measure, Reading, Readings, Side};
+use crate::base::units::ramp;
 use crate::sensing::landmarks::{Body, Landmarks};
 
 const ARM: LimbKind = LimbKind {
@@ -96,11 +97,6 @@ impl Build {
 
 fn shoulder_distance_m(trunk: &Trunk, side: Side) -> f32 {
     (trunk.chest() + HALF_SHOULDERS_M * trunk.outwards(side)).length()
-}
-
-/// 0 at the first of `ends`, and 1 from the second on.
-fn ramp(value: f32, [from, to]: [f32; 2]) -> f32 {
-    ((value - from) / (to - from)).clamp(0.0, 1.0)
 }
 
 fn odds(Trial { first_bone: upper_arm, joint: elbow }: &Trial) -> f32 {

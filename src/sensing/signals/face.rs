@@ -6,7 +6,7 @@ use super::history::History;
 use super::lens::{Lens, UP};
 use super::trunk::Trunk;
 use crate::base::signal::{Hindrance, Measure, Reading, Readings, Side};
-use crate::base::units::approach;
+use crate::base::units::{approach, ramp};
 use crate::sensing::landmarks::Face;
 
 /// Of the left eye and the right: the outer corner, two points of the upper lid, the inner corner, and two of the lower.
@@ -72,7 +72,6 @@ impl FaceMeter {
                 Reading::Known(value)
             }
         };
-        let share = |value: f32, [from, to]: [f32; 2]| ((value - from) / (to - from)).clamp(0.0, 1.0);
 
         // The eye aspect ratio of Soukupová and Čech (2016).
         for side in Side::BOTH {
@@ -83,16 +82,16 @@ impl FaceMeter {
             let blink = if turn_deg > MOST_TURN_DEG {
                 Reading::Unknown(Hindrance::NeedsFrontView)
             } else {
-                reading(share(aspect / open, SHUTTING), LEAST_PIXELS, MOST_TURN_DEG)
+                reading(ramp(aspect / open, SHUTTING), LEAST_PIXELS, MOST_TURN_DEG)
             };
             readings.set(Measure::Blink.on(side), blink);
         }
         let gap = distance(INNER_LIPS[0], INNER_LIPS[1]) / width;
-        readings.set(Measure::Mouth, reading(share(gap, LIPS_GAP), LEAST_PIXELS, MOST_TURN_DEG));
+        readings.set(Measure::Mouth, reading(ramp(gap, LIPS_GAP), LEAST_PIXELS, MOST_TURN_DEG));
         let brows =
             (mean(&EYES.map(|eye| eye[3])) - mean(&BROWS)).dot(down) / width - BROWS_A_DEGREE * nod_to_camera_deg;
         let resting = self.resting_brows.usual(brows, RESTING_BROWS_SHARE, time_s);
-        let raised = share(brows - resting, [0.0, RAISED_BROWS]);
+        let raised = ramp(brows - resting, [0.0, RAISED_BROWS]);
         readings.set(Measure::Brows, reading(raised, LEAST_PIXELS_FOR_BROWS, MOST_TURN_DEG));
 
         let ray = lens.ray(face.nose());

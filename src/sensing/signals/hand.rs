@@ -5,6 +5,7 @@ use glam::Vec3;
 use super::lens::{Lens, UP};
 use super::trunk::Trunk;
 use crate::base::signal::{Hindrance, Measure, Reading, Readings, Side};
+use crate::base::units::ramp;
 use crate::sensing::landmarks::Hand;
 
 const WRIST: usize = 0;
@@ -66,5 +67,5 @@ fn grip(hand: &Hand) -> f32 {
         points.windows(3).map(|joint| (joint[1] - joint[0]).angle_between(joint[2] - joint[1])).sum::<f32>()
     };
     let mean_deg = (KNUCKLES.into_iter().map(bends).sum::<f32>() / KNUCKLES.len() as f32).to_degrees();
-    ((mean_deg - FLAT_DEG) / (FIST_DEG - FLAT_DEG)).clamp(0.0, 1.0)
+    ramp(mean_deg, [FLAT_DEG, FIST_DEG])
 }

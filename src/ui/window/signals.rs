@@ -4,6 +4,7 @@ use egui::{Align2, FontId, Rect, RichText, Sense, Ui, WidgetInfo, WidgetType, po
 
 use super::theme;
 use crate::base::signal::{Hindrance, Need, Reading, Readings, Signal};
+use crate::base::units::ramp;
 use crate::session::live::{Controls, Status};
 
 const ROW_HEIGHT: f32 = 17.0;
@@ -66,7 +67,7 @@ fn row(ui: &mut Ui, signal: Signal, reading: Reading) {
     painter.rect_filled(bar, 3.0, theme::CONTROL);
     if let Some(value) = reading.known() {
         let [least, most] = signal.measure.usual_range();
-        let x_of = |value: f32| bar.left() + bar.width() * ((value - least) / (most - least)).clamp(0.0, 1.0);
+        let x_of = |value: f32| bar.left() + bar.width() * ramp(value, [least, most]);
         let [from, to] = [x_of(0.0), x_of(value)];
         painter.rect_filled(Rect::from_x_y_ranges(from.min(to)..=from.max(to), bar.y_range()), 3.0, theme::ACCENT_FILL);
     }

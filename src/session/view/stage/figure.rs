@@ -8,7 +8,7 @@ use super::backdrop::shadow_colour;
 use super::moment::{Moment, hot};
 use crate::base::body::point::{ANKLES, EARS, ELBOWS, HIPS, INDEX_FINGERS, KNEES, NOSE, SHOULDERS, TOES, WRISTS};
 use crate::base::body::{Landmark, Pose};
-use crate::base::units::lerp;
+use crate::base::units::{lerp, ramp};
 use crate::session::view::canvas::{Canvas, Colour, Ink, Knot, knot};
 use crate::session::view::scene::Figure;
 use crate::settings::Look;
@@ -43,7 +43,7 @@ impl Limbs {
     pub fn of(canvas: &Canvas, pose: &Pose) -> Self {
         let joint = |point: Landmark, radius: f32| {
             let is_near = [point.x, point.y].iter().all(|at| (-MARGIN..=1.0 + MARGIN).contains(at));
-            let weight = ((point.visibility - SEEN[0]) / (SEEN[1] - SEEN[0])).clamp(0.0, 1.0);
+            let weight = ramp(point.visibility, SEEN);
             knot(canvas.place([point.x, point.y]), radius, if is_near { weight } else { 0.0 })
         };
         let mut limbs = Self::default();
